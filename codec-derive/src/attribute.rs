@@ -1,0 +1,115 @@
+//! The items of `#[codec(..)]` and of binrw's attributes: `name`, `name = value` and `name(value)`.
+
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::ext::IdentExt;
+use syn::parse::{Parse, ParseStream};
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Expr, Ident, LitStr, Path, Token, parse_quote};
+
+use crate::errors::Errors;
+
+pub struct Item {
+    pub name: Ident,
+    pub value: Option<TokenStream>,
+}
+
+impl Parse for Item {
+    fn parse(input: ParseStream) -> syn::Result<Self> {
+        let name = input.call(Ident::parse_any)?;
+        if input.parse::<Option<Token![=]>>()?.is_some() {
+            // An expression or a type may hold commas of its own.
+            let fork = input.fork();
+            if fork.parse::<Expr>().is_ok() && (fork.is_empty() || fork.peek(Token![,])) {
+                return Ok(Self { name, value: Some(input.parse::<Expr>()?.into_token_stream()) });
+            }
+            return Ok(Self { name, value: Some(input.parse::<syn::Type>()?.into_token_stream()) });
+        }
+        let mut rest = Vec::new();
+        while !input.is_empty() && !input.peek(Token![,]) {
+            rest.push(input.parse::<TokenTree>()?);
+        }
+        let value = match &rest[..] {
+            [] => None,
+            [TokenTree::Group(group)] if group.delimiter() == Delimiter::Parenthesis => Some(group.stream()),
+            _ => Some(rest.into_iter().collect()),
+        };
+        Ok(Self { name, value })
+    }
+}
+
+impl Item {
+    pub fn is(&self, name: &str) -> bool {
+        self.name == name
+    }
+
+    /// The value as a `T`. `example` shows how to write it.
+    pub fn value<T: Parse>(&self, example: &str, errors: &mut Errors) -> Option<T> {
+        let value = self.value.clone().and_then(|value| syn::parse2(value).ok());
+        if value.is_none() {
+            errors.add(
+                self.value.clone().unwrap_or_else(|| self.name.to_token_stream()),
+                format_args!("write `{example}`"),
+            );
+        }
+        value
+    }
+
+    /// A string that is not empty.
+    pub fn text(&self, example: &str, errors: &mut Errors) -> Option<LitStr> {
+        let text: LitStr = self.value(example, errors)?;
+        if text.value().is_empty() {
+            errors.add(&text, "a name cannot be empty");
+        }
+        Some(text)
+    }
+
+    pub fn flag(&self, errors: &mut Errors) -> bool {
+        if let Some(value) = &self.value {
+            errors.add(value, format_args!("`{}` takes no value", self.name));
+        }
+        true
+    }
+
+    /// Reports it as none of `known`, which are those for `place`.
+    pub fn unknown(&self, place: &str, known: &[&str], errors: &mut Errors) {
+        let name = self.name.to_string();
+        let advice = match known.iter().find(|known| strsim::jaro(&name, known) > 0.85) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => format!("expected one of `{}`", known.join("`, `")),
+        };
+        errors.add(&self.name, format_args!("`{name}` is no codec attribute for {place}; {advice}"));
+    }
+}
+
+/// The items of every attribute with this name.
+pub fn items(attributes: &[Attribute], name: &str, errors: &mut Errors) -> Vec<Item> {
+    let named = attributes.iter().filter(|attribute| attribute.path().is_ident(name));
+    let parse =
+        |attribute: &Attribute| errors.keep(attribute.parse_args_with(Punctuated::<Item, Token![,]>::parse_terminated));
+    named.filter_map(parse).flatten().collect()
+}
+
+/// The items of `#[codec(..)]`, each once.
+pub fn codec_items(attributes: &[Attribute], errors: &mut Errors) -> Vec<Item> {
+    let mut unique: Vec<Item> = Vec::new();
+    for item in items(attributes, "codec", errors) {
+        if unique.iter().any(|earlier| earlier.name == item.name) {
+            errors.add(&item.name, format_args!("`{}` is given twice", item.name));
+        } else {
+            unique.push(item);
+        }
+    }
+    unique
+}
+
+/// Whether an attribute's path ends in this name, as both `#[binrw]` and `#[binrw::binrw]` do.
+pub fn has(attributes: &[Attribute], name: &str) -> bool {
+    attributes.iter().any(|attribute| attribute.path().segments.last().is_some_and(|last| last.ident == name))
+}
+
+pub fn runtime_path(item: Option<&Item>, errors: &mut Errors) -> Path {
+    let quoted = |item: &Item| syn::parse2::<LitStr>(item.value.clone()?).and_then(|text| text.parse()).ok();
+    item.and_then(|item| quoted(item).or_else(|| item.value("crate = my_crate::codec_runtime", errors)))
+        .unwrap_or_else(|| parse_quote!(::codec_runtime))
+}

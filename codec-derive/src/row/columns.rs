@@ -1,0 +1,180 @@
+//! Generates `<Name>Columns`.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Ident, Member};
+
+use super::model::{Field, Row};
+
+fn columns_ident(row: &Row) -> Ident {
+    format_ident!("{}Columns", row.input.ident, span = row.input.ident.span())
+}
+
+fn is_tuple(row: &Row) -> bool {
+    row.fields.iter().any(|field| field.original.ident.is_none())
+}
+
+pub fn definition(row: &Row) -> TokenStream {
+    let (visibility, ident, runtime, derives) = (&row.input.vis, columns_ident(row), &row.runtime, &row.extra_derives);
+    let (generics, where_clause) = (&row.input.generics, &row.input.generics.where_clause);
+    let doc = format!(" The rows of [`{}`], with a `Vec` for each field. `Columns` has its methods.", row.input.ident);
+    let field = |field: &Field| {
+        let (ty, name) = (&field.original.ty, field.original.ident.iter());
+        let mut docs: Vec<_> = field
+            .original
+            .attrs
+            .iter()
+            .filter(|attribute| attribute.path().is_ident("doc"))
+            .map(|doc| quote!(#doc))
+            .collect();
+        if docs.is_empty() {
+            let doc = format!(" The column `{}`.", field.name);
+            docs.push(quote!(#[doc = #doc]));
+        }
+        quote!(#(#docs)* pub #(#name:)* <#ty as #runtime::__private::Field>::Column)
+    };
+    let fields = row.stored().map(field);
+    let body =
+        if is_tuple(row) { quote!((#(#fields),*) #where_clause;) } else { quote!(#where_clause { #(#fields),* }) };
+    quote! {
+        #[doc = #doc]
+        #[derive(::core::clone::Clone, ::core::fmt::Debug, ::core::cmp::PartialEq, #(#derives),*)]
+        #[allow(dead_code, non_snake_case)]
+        #visibility struct #ident #generics #body
+    }
+}
+
+pub fn impls(row: &Row) -> TokenStream {
+    let (field, collection, binrw) = (field_impl(row), collection_impls(row), binrw_impls(row));
+    quote!(#field #collection #binrw)
+}
+
+/// The members of the columns type, whose indices skip the ignored fields of a tuple struct.
+fn column_members(row: &Row) -> Vec<Member> {
+    row.stored()
+        .enumerate()
+        .map(|(index, field)| field.original.ident.clone().map_or_else(|| index.into(), Member::Named))
+        .collect()
+}
+
+fn field_impl(row: &Row) -> TokenStream {
+    let (ident, columns) = (&row.input.ident, columns_ident(row));
+    let (impl_generics, type_generics, where_clause) = row.input.generics.split_for_impl();
+    let as_field = |field: &Field| {
+        let ty = &field.original.ty;
+        quote_spanned!(ty.span()=> <#ty as __codec::__private::Field>)
+    };
+    let types: Vec<TokenStream> = row.stored().map(as_field).collect();
+    let (members, in_columns): (Vec<&Member>, _) =
+        (row.stored().map(|field| &field.member).collect(), column_members(row));
+    let ignored = row.fields.iter().filter(|field| field.directives.ignore.is_some()).map(|field| &field.member);
+    let (first_type, first) = (&types[0], &in_columns[0]);
+    quote! {
+        #[automatically_derived]
+        impl #impl_generics __codec::__private::Field for #ident #type_generics #where_clause {
+            type Column = #columns #type_generics;
+
+            fn rows(__columns: &Self::Column) -> usize {
+                #first_type::rows(&__columns.#first)
+            }
+
+            fn push_to(self, __columns: &mut Self::Column) {
+                #(#types::push_to(self.#members, &mut __columns.#in_columns);)*
+            }
+
+            fn get_from(__columns: &Self::Column, __row: usize) -> ::core::option::Option<Self> {
+                ::core::option::Option::Some(Self {
+                    #(#members: #types::get_from(&__columns.#in_columns, __row)?,)*
+                    #(#ignored: ::core::default::Default::default(),)*
+                })
+            }
+
+            fn lend<'__a>(__columns: &'__a Self::Column, __bytes: &mut __codec::__private::Vec<&'__a [u8]>) {
+                #(#types::lend(&__columns.#in_columns, __bytes);)*
+            }
+
+            fn release(__columns: Self::Column, __values: &mut __codec::__private::Vec<__codec::Values>) {
+                #(#types::release(__columns.#in_columns, __values);)*
+            }
+
+            fn acquire(__values: &mut dyn ::core::iter::Iterator<Item = __codec::Values>) -> Self::Column {
+                #columns { #(#in_columns: #types::acquire(__values),)* }
+            }
+        }
+
+        #[automatically_derived]
+        impl #impl_generics __codec::Columnar for #ident #type_generics #where_clause {
+            type Columns = #columns #type_generics;
+        }
+
+        #[automatically_derived]
+        impl #impl_generics __codec::Columns for #columns #type_generics #where_clause {
+            type Row = #ident #type_generics;
+        }
+    }
+}
+
+fn collection_impls(row: &Row) -> TokenStream {
+    let (ident, columns, members) = (&row.input.ident, columns_ident(row), column_members(row));
+    let (impl_generics, type_generics, where_clause) = row.input.generics.split_for_impl();
+    quote! {
+        #[automatically_derived]
+        impl #impl_generics ::core::default::Default for #columns #type_generics #where_clause {
+            fn default() -> Self {
+                Self { #(#members: ::core::default::Default::default(),)* }
+            }
+        }
+
+        #[automatically_derived]
+        impl #impl_generics ::core::iter::Extend<#ident #type_generics> for #columns #type_generics #where_clause {
+            fn extend<__I: ::core::iter::IntoIterator<Item = #ident #type_generics>>(&mut self, __rows: __I) {
+                for __row in __rows {
+                    __codec::Columns::push(self, __row);
+                }
+            }
+        }
+
+        #[automatically_derived]
+        impl #impl_generics ::core::iter::FromIterator<#ident #type_generics> for #columns #type_generics #where_clause {
+            fn from_iter<__I: ::core::iter::IntoIterator<Item = #ident #type_generics>>(__rows: __I) -> Self {
+                let mut __columns = <Self as ::core::default::Default>::default();
+                ::core::iter::Extend::extend(&mut __columns, __rows);
+                __columns
+            }
+        }
+    }
+}
+
+fn binrw_impls(row: &Row) -> TokenStream {
+    let columns = columns_ident(row);
+    let (impl_generics, type_generics, where_clause) = row.input.generics.split_for_impl();
+    quote! {
+        #[automatically_derived]
+        impl #impl_generics __codec::binrw::BinRead for #columns #type_generics #where_clause {
+            type Args<'__a> = __codec::CountArgs;
+
+            fn read_options<__R: __codec::binrw::io::Read + __codec::binrw::io::Seek>(
+                __reader: &mut __R,
+                __endian: __codec::binrw::Endian,
+                __args: __codec::CountArgs,
+            ) -> __codec::binrw::BinResult<Self> {
+                __codec::__private::read_columns(__reader, __endian, __args)
+            }
+        }
+
+        #[automatically_derived]
+        impl #impl_generics __codec::binrw::BinWrite for #columns #type_generics #where_clause {
+            type Args<'__a> = ();
+
+            fn write_options<__W: __codec::binrw::io::Write + __codec::binrw::io::Seek>(
+                &self,
+                __writer: &mut __W,
+                __endian: __codec::binrw::Endian,
+                (): (),
+            ) -> __codec::binrw::BinResult<()> {
+                __codec::__private::write_columns(self, __writer, __endian)
+            }
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! The inner loops: one column out of, or into, a run of rows that is in the cache.
+
+/// Where a column lies in a row.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lane {
+    pub offset: usize,
+    /// The bytes of one row of the column.
+    pub size: usize,
+    /// The bytes of one number if they have to be reversed, else 1.
+    pub swap: usize,
+}
+
+/// Calls a kernel that is specialised for the lane, so that each row is a few moves and no loop.
+macro_rules! specialised {
+    ($kernel:ident, $lane:expr, $arguments:tt, $otherwise:expr) => {
+        specialised!(@ $kernel, $lane, $arguments, $otherwise;
+            1 1, 2 1, 3 1, 4 1, 6 1, 8 1, 12 1, 16 1, 24 1, 32 1, 40 1, 48 1,
+            2 2, 4 2, 6 2, 4 4, 8 4, 12 4, 16 4, 8 8, 16 8, 24 8, 32 8)
+    };
+    (@ $kernel:ident, $lane:expr, $arguments:tt, $otherwise:expr; $($size:literal $swap:literal),*) => {
+        match ($lane.size, $lane.swap) {
+            $(($size, $swap) => $kernel::<$size, $swap> $arguments,)*
+            _ => $otherwise,
+        }
+    };
+}
+
+/// Copies one column out of rows of `stride` bytes.
+pub(super) fn gather(rows: &[u8], stride: usize, lane: Lane, column: &mut [u8]) {
+    specialised!(gather_fixed, lane, (rows, stride, lane.offset, column), {
+        for (row, cell) in rows.chunks_exact(stride).zip(column.chunks_exact_mut(lane.size)) {
+            cell.copy_from_slice(&row[lane.offset..][..lane.size]);
+        }
+        swap_in_place(column, lane.swap);
+    });
+}
+
+/// Copies one column into rows of `stride` bytes.
+pub(super) fn scatter(column: &[u8], lane: Lane, rows: &mut [u8], stride: usize) {
+    specialised!(scatter_fixed, lane, (column, lane.offset, rows, stride), {
+        for (row, cell) in rows.chunks_exact_mut(stride).zip(column.chunks_exact(lane.size)) {
+            let place = &mut row[lane.offset..][..lane.size];
+            place.copy_from_slice(cell);
+            swap_in_place(place, lane.swap);
+        }
+    });
+}
+
+fn gather_fixed<const SIZE: usize, const SWAP: usize>(rows: &[u8], stride: usize, offset: usize, column: &mut [u8]) {
+    assert!(offset < stride && SIZE <= stride - offset);
+    for (row, cell) in rows.chunks_exact(stride).zip(column.as_chunks_mut::<SIZE>().0) {
+        copy_cell::<SWAP>(&row[offset..offset + SIZE], cell);
+    }
+}
+
+fn scatter_fixed<const SIZE: usize, const SWAP: usize>(column: &[u8], offset: usize, rows: &mut [u8], stride: usize) {
+    assert!(offset < stride && SIZE <= stride - offset);
+    for (row, cell) in rows.chunks_exact_mut(stride).zip(column.as_chunks::<SIZE>().0) {
+        copy_cell::<SWAP>(cell, &mut row[offset..offset + SIZE]);
+    }
+}
+
+#[inline(always)]
+fn copy_cell<const SWAP: usize>(from: &[u8], to: &mut [u8]) {
+    if SWAP == 1 {
+        return to.copy_from_slice(from);
+    }
+    for (from, to) in from.as_chunks::<SWAP>().0.iter().zip(to.as_chunks_mut::<SWAP>().0) {
+        *to = reversed(*from);
+    }
+}
+
+#[inline(always)]
+fn reversed<const N: usize>(mut number: [u8; N]) -> [u8; N] {
+    // Through integers, which compile to one instruction where `reverse` does not.
+    match N {
+        2 => bytemuck::cast(bytemuck::cast::<_, u16>(number).swap_bytes()),
+        4 => bytemuck::cast(bytemuck::cast::<_, u32>(number).swap_bytes()),
+        8 => bytemuck::cast(bytemuck::cast::<_, u64>(number).swap_bytes()),
+        _ => {
+            number.reverse();
+            number
+        }
+    }
+}
+
+/// Reverses the bytes of each number of `size` bytes.
+pub(crate) fn swap_in_place(numbers: &mut [u8], size: usize) {
+    fn each<const N: usize>(numbers: &mut [u8]) {
+        numbers.as_chunks_mut::<N>().0.iter_mut().for_each(|number| *number = reversed(*number));
+    }
+    match size {
+        2 => each::<2>(numbers),
+        4 => each::<4>(numbers),
+        8 => each::<8>(numbers),
+        _ => {}
+    }
+}
+
+/// The first row that does not have `expected` at `offset`.
+pub(super) fn first_mismatch(rows: &[u8], stride: usize, offset: usize, expected: &[u8]) -> Option<usize> {
+    let mut rows = rows.chunks_exact(stride);
+    match <[u8; 4]>::try_from(expected) {
+        Ok(word) => rows.position(|row| row[offset..offset + 4] != word),
+        Err(_) => rows.position(|row| row[offset..][..expected.len()] != *expected),
+    }
+}
+
+/// Puts `bytes` at `offset` of every row.
+pub(super) fn repeat(bytes: &[u8], offset: usize, rows: &mut [u8], stride: usize) {
+    let rows = rows.chunks_exact_mut(stride);
+    match <[u8; 4]>::try_from(bytes) {
+        Ok(word) => rows.for_each(|row| row[offset..offset + 4].copy_from_slice(&word)),
+        Err(_) => rows.for_each(|row| row[offset..][..bytes.len()].copy_from_slice(bytes)),
+    }
+}

@@ -1,0 +1,17 @@
+//! The engine: moves blocks of rows to columns and back.
+
+mod compression;
+mod engine;
+mod kernel;
+mod run_length;
+mod source;
+mod stream;
+mod table;
+
+pub use compression::Compression;
+pub(crate) use engine::{Bytes, decode, encode, read_now, split, whole_rows, write};
+pub(crate) use kernel::swap_in_place;
+pub(crate) use run_length::{RunWriter, expand_runs};
+pub use source::{Source, SourceReader};
+pub(crate) use table::repeat;
+pub use table::{BlockInfo, BlockTable};

@@ -1,0 +1,176 @@
+//! Bytes that can be read at any offset, from any thread.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::stream::Decoded;
+use crate::memory::zeroed;
+use crate::{Error, Result};
+
+/// The bytes of a file. Clones share it.
+///
+/// Files are read, never mapped, so one that shrinks gives an error and no signal.
+#[derive(Clone)]
+pub struct Source(Arc<Inner>);
+
+struct Inner {
+    path: PathBuf,
+    len: u64,
+    store: Store,
+}
+
+enum Store {
+    File(File),
+    /// The bytes from this offset on.
+    Memory(u64, Vec<u8>),
+    Decoded(Decoded),
+}
+
+impl Source {
+    pub(crate) fn from_file(path: &Path, file: File, len: u64) -> Self {
+        Self::new(path, len, Store::File(file))
+    }
+
+    /// Holds the bytes from `offset` on, so that errors name offsets in the file that they came from.
+    pub(crate) fn from_bytes(path: &Path, offset: u64, bytes: Vec<u8>) -> Self {
+        Self::new(path, offset + bytes.len() as u64, Store::Memory(offset, bytes))
+    }
+
+    pub(super) fn from_decoded(path: &Path, len: u64, decoded: Decoded) -> Self {
+        Self::new(path, len, Store::Decoded(decoded))
+    }
+
+    fn new(path: &Path, len: u64, store: Store) -> Self {
+        Self(Arc::new(Inner { path: path.to_owned(), len, store }))
+    }
+
+    /// The path that errors name.
+    pub fn path(&self) -> &Path {
+        &self.0.path
+    }
+
+    /// The length when it was opened.
+    pub fn len(&self) -> u64 {
+        self.0.len
+    }
+
+    /// Whether it has no bytes.
+    pub fn is_empty(&self) -> bool {
+        self.0.len == 0
+    }
+
+    /// Whether reading out of order is slow.
+    pub(crate) fn is_sequential(&self) -> bool {
+        matches!(self.0.store, Store::Decoded(_))
+    }
+
+    /// Checks that `len` bytes exist at `offset`.
+    pub fn check_range(&self, offset: u64, len: u64) -> Result<()> {
+        let left = self.len().saturating_sub(offset);
+        if len > left || offset > self.len() {
+            return Err(
+                self.locate(Error::truncated(format_args!("{len} bytes are needed here, and {left} are left")), offset)
+            );
+        }
+        Ok(())
+    }
+
+    /// Fills `buffer` from `offset` on.
+    pub fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
+        self.check_range(offset, buffer.len() as u64)?;
+        let result = match &self.0.store {
+            Store::File(file) => read_file(file, offset, buffer),
+            Store::Decoded(decoded) => decoded.read_at(offset, buffer),
+            Store::Memory(start, bytes) => {
+                buffer.copy_from_slice(&bytes[(offset - start) as usize..][..buffer.len()]);
+                Ok(())
+            }
+        };
+        result.map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => self.locate(Error::truncated("the file shrank while it was read"), offset),
+            _ => self.locate(error.into(), offset),
+        })
+    }
+
+    /// Reads `len` bytes at `offset`. Nothing is allocated unless they exist.
+    pub fn read_vec(&self, offset: u64, len: u64) -> Result<Vec<u8>> {
+        self.check_range(offset, len)?;
+        let mut bytes =
+            zeroed(usize::try_from(len).unwrap_or(usize::MAX)).map_err(|error| error.in_file(self.path()))?;
+        self.read_at(offset, &mut bytes).map(|()| bytes)
+    }
+
+    /// An unbuffered reader that starts at `offset`.
+    pub fn reader(&self, offset: u64) -> SourceReader {
+        SourceReader { source: self.clone(), position: offset }
+    }
+
+    fn locate(&self, error: Error, offset: u64) -> Error {
+        error.at_offset(offset).in_file(self.path())
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Source").field("path", &self.0.path).field("len", &self.0.len).finish()
+    }
+}
+
+#[cfg(unix)]
+fn read_file(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
+}
+
+#[cfg(windows)]
+fn read_file(file: &File, mut offset: u64, mut buffer: &mut [u8]) -> io::Result<()> {
+    while !buffer.is_empty() {
+        let count = std::os::windows::fs::FileExt::seek_read(file, buffer, offset)?;
+        if count == 0 {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        (offset, buffer) = (offset + count as u64, &mut buffer[count..]);
+    }
+    Ok(())
+}
+
+/// A [`Source`] as a stream, with a position of its own.
+#[derive(Clone, Debug)]
+pub struct SourceReader {
+    source: Source,
+    position: u64,
+}
+
+impl SourceReader {
+    pub(crate) fn position(&self) -> u64 {
+        self.position
+    }
+}
+
+impl Read for SourceReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.source.len().saturating_sub(self.position).min(buffer.len() as u64) as usize;
+        if count > 0 {
+            self.source.read_at(self.position, &mut buffer[..count])?;
+            self.position += count as u64;
+        }
+        Ok(count)
+    }
+}
+
+impl Seek for SourceReader {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::End(step) => self.source.len().checked_add_signed(step),
+            SeekFrom::Current(step) => self.position.checked_add_signed(step),
+        };
+        // Bounded by `i64`, since binrw computes with positions as such.
+        let position = position.filter(|&position| i64::try_from(position).is_ok());
+        self.position =
+            position.ok_or_else(|| Error::invalid("an offset points outside the file").at_offset(self.position))?;
+        Ok(self.position)
+    }
+}

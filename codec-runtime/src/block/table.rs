@@ -1,0 +1,188 @@
+//! A table that is made of blocks.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+
+use crate::format::{StoredTable, TableSource};
+use crate::{Block, Buffers, Column, ColumnInfo, Element, Error, Result, RowLayout, TableInfo, Values};
+
+/// Where a block lies, for a map of the file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BlockInfo {
+    /// The file that holds it.
+    pub path: PathBuf,
+    /// Its bytes in that file.
+    pub bytes: Range<u64>,
+    /// The rows of the table that it fills.
+    pub rows: Range<usize>,
+    /// The layout of one row.
+    pub layout: RowLayout,
+    /// `zlib`, `zstd` or `run-length`, unless the rows are plain.
+    pub coding: Option<&'static str>,
+}
+
+/// Puts blocks together into a table: side by side for more columns, one below the other for more rows.
+///
+/// The blocks of a column have to come in order of their rows, and leave no gap.
+#[derive(Debug)]
+pub struct BlockTable {
+    info: TableInfo,
+    index_of: HashMap<String, usize>,
+    /// The rows of each column so far.
+    filled: Vec<usize>,
+    pieces: Vec<Piece>,
+}
+
+#[derive(Debug)]
+struct Piece {
+    rows: Range<usize>,
+    /// The table's index of each of the piece's columns.
+    columns: Vec<usize>,
+    content: Content,
+}
+
+#[derive(Debug)]
+enum Content {
+    Block(Block),
+    Constant(Values),
+}
+
+impl BlockTable {
+    /// A table without columns.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            info: TableInfo::new(name, 0, Vec::new()),
+            index_of: HashMap::new(),
+            filled: Vec::new(),
+            pieces: Vec::new(),
+        }
+    }
+
+    /// The table of these blocks.
+    pub fn of<'a>(name: impl Into<String>, blocks: impl IntoIterator<Item = &'a Block>) -> Result<StoredTable> {
+        let mut table = Self::new(name);
+        blocks.into_iter().try_for_each(|block| table.push(block))?;
+        table.finish()
+    }
+
+    pub(crate) fn has_blocks(&self) -> bool {
+        !self.pieces.is_empty()
+    }
+
+    /// Adds a block's columns, or appends its rows to the columns of the same names.
+    pub fn push(&mut self, block: &Block) -> Result<()> {
+        self.push_piece(block.layout().columns(), block.len(), Content::Block(block.clone()))
+    }
+
+    /// Appends `rows` copies of a value that the file does not store row by row.
+    pub fn push_constant<T: Element>(&mut self, column: &str, rows: usize, value: T) -> Result<()> {
+        self.push_piece([ColumnInfo::new(column, T::DTYPE, 1)].iter(), rows, Content::Constant(vec![value].into()))
+    }
+
+    fn push_piece<'a>(
+        &mut self,
+        infos: impl Iterator<Item = &'a ColumnInfo>,
+        rows: usize,
+        content: Content,
+    ) -> Result<()> {
+        let (mut columns, mut first) = (Vec::new(), None);
+        for info in infos {
+            let index = *self.index_of.entry(info.name.clone()).or_insert(self.filled.len());
+            if index == self.filled.len() {
+                self.info.columns.push(info.clone());
+                self.filled.push(0);
+            }
+            let start = *first.get_or_insert(self.filled[index]);
+            if self.info.columns[index] != *info
+                || start != self.filled[index]
+                || (rows == 0 && columns.contains(&index))
+            {
+                return Err(Error::invalid(format_args!(
+                    "table `{}` has two columns named `{}`",
+                    self.info.name, info.name
+                )));
+            }
+            self.filled[index] = start.checked_add(rows).ok_or_else(|| Error::invalid("too many rows"))?;
+            columns.push(index);
+        }
+        let first = first.unwrap_or(0);
+        self.pieces.push(Piece { rows: first..first + rows, columns, content });
+        Ok(())
+    }
+
+    /// Checks that all columns are equally long.
+    pub fn finish(mut self) -> Result<StoredTable> {
+        self.info.rows = self.filled.first().copied().unwrap_or(0);
+        if let Some(odd) = self.filled.iter().position(|&rows| rows != self.info.rows) {
+            let message = format!(
+                "{} rows, but the first column of table `{}` has {}",
+                self.filled[odd], self.info.name, self.info.rows
+            );
+            return Err(Error::invalid(message).in_field(&self.info.columns[odd].name));
+        }
+        StoredTable::new(self.info.clone(), self)
+    }
+}
+
+impl TableSource for BlockTable {
+    fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
+        let infos = || columns.iter().map(|&column| &self.info.columns[column]);
+        let mut values: Vec<Values> =
+            infos().map(|info| buffers.take(info.dtype, rows.len() * info.width)).collect::<Result<_>>()?;
+        let mut unfilled: Vec<Option<&mut [u8]>> = self.filled.iter().map(|_| None).collect();
+        columns.iter().zip(&mut values).for_each(|(&column, values)| unfilled[column] = Some(values.as_bytes_mut()));
+
+        // The pieces of a column are in order, so each takes its room off the front.
+        let mut jobs = Vec::new();
+        for piece in &self.pieces {
+            let shared = rows.start.max(piece.rows.start)..rows.end.min(piece.rows.end);
+            let room = |(index, &column): (usize, &usize)| {
+                let bytes = shared.len() * self.info.columns[column].row_bytes();
+                Some((index, unfilled[column].as_mut()?.split_off_mut(..bytes)?))
+            };
+            let rooms: Vec<(usize, &mut [u8])> = piece.columns.iter().enumerate().filter_map(room).collect();
+            if !shared.is_empty() && !rooms.is_empty() {
+                jobs.push((piece, shared.start - piece.rows.start..shared.end - piece.rows.start, rooms));
+            }
+        }
+        let run = |(piece, rows, rooms): (&Piece, _, Vec<(usize, &mut [u8])>)| match &piece.content {
+            Content::Block(block) => block.load_into(rows, rooms).err(),
+            Content::Constant(value) => {
+                rooms.into_iter().for_each(|(_, room)| repeat(value.as_bytes(), room));
+                None
+            }
+        };
+        let worth_threads = jobs.len() > 1 && rows.len() >= 1 << 15;
+        let failure = if worth_threads {
+            jobs.into_par_iter().with_max_len(1).find_map_first(run)
+        } else {
+            jobs.into_iter().find_map(run)
+        };
+        failure.map_or(Ok(()), Err)?;
+        infos().zip(values).map(|(info, values)| Column::from_values(&info.name, info.width, values)).collect()
+    }
+
+    fn blocks(&self) -> Vec<BlockInfo> {
+        let info = |piece: &Piece| match &piece.content {
+            Content::Block(block) => block.info(piece.rows.clone()),
+            Content::Constant(_) => None,
+        };
+        self.pieces.iter().filter_map(info).collect()
+    }
+}
+
+/// Fills `room` with copies of `cell`.
+pub(crate) fn repeat(cell: &[u8], room: &mut [u8]) {
+    let Some(first) = room.get_mut(..cell.len()) else { return };
+    first.copy_from_slice(cell);
+    let mut done = cell.len();
+    while done < room.len() {
+        let count = done.min(room.len() - done);
+        room.copy_within(..count, done);
+        done += count;
+    }
+}

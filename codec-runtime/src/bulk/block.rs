@@ -1,0 +1,278 @@
+//! Rows whose layout is known at run time.
+
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use binrw::{BinRead, BinResult, BinWrite, Endian, NamedArgs};
+
+use super::skeleton::file_of;
+use super::{check_fits, remaining};
+use crate::block::{self, BlockInfo, BlockTable, Bytes, Compression, RunWriter, Source};
+use crate::format::{Input, StoredTable};
+use crate::memory::zeroed;
+use crate::model::DEFAULT_TABLE;
+use crate::{Buffers, Error, ErrorKind, Limits, Result, RowLayout, Table};
+
+/// Rows whose layout is computed from the header. [`Rows`](crate::Rows) is its twin for a row struct.
+///
+/// Reading records where the rows lie, checks that against the file's length, and seeks past them.
+///
+/// ```
+/// use codec_runtime::prelude::*;
+/// use codec_runtime::{DType, RowLayout};
+///
+/// #[derive(BinRead)]
+/// #[br(little)]
+/// struct Samples {
+///     count: u8,
+///     width: u8,
+///     #[br(args { count: count.into(), layout: RowLayout::new().column("value", DType::U8, width.into()) })]
+///     rows: Block,
+/// }
+///
+/// let samples = Samples::read(&mut std::io::Cursor::new([2, 3, 1, 2, 3, 4, 5, 6]))?;
+/// assert_eq!(samples.rows.load()?.columns()[0].as_slice(), Some(&[[1_u8, 2, 3], [4, 5, 6]][..]));
+/// # Ok::<(), codec_runtime::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Block {
+    layout: Arc<RowLayout>,
+    len: usize,
+    coding: Coding,
+    content: Content,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Coding {
+    Stream(Compression),
+    RunLength,
+}
+
+pub(super) const PLAIN: Coding = Coding::Stream(Compression::None);
+
+#[derive(Clone, Debug)]
+enum Content {
+    Stored(Place),
+    /// The layout's columns, by their indices in a table, from row `first` on.
+    Table {
+        table: StoredTable,
+        columns: Vec<usize>,
+        first: usize,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Place {
+    /// The plain rows start at `offset` of `source`.
+    pub source: Source,
+    pub offset: u64,
+    pub endian: Endian,
+    /// The coded bytes in the file.
+    pub bytes: Range<u64>,
+}
+
+/// The arguments of a [`Block`], given as `#[br(args { count, layout })]`.
+#[derive(Clone, Debug, NamedArgs)]
+pub struct BlockArgs {
+    /// The number of rows.
+    count: usize,
+    /// The layout of one row.
+    layout: RowLayout,
+    /// Whether a row that repeats the one before is followed by an `i32`, the number of copies that it stands for.
+    #[named_args(default = false)]
+    run_length: bool,
+    /// Whether a reader that salvages may keep the complete rows of a block that is cut off.
+    #[named_args(default = false)]
+    salvageable: bool,
+}
+
+impl BlockArgs {
+    /// For `count` plain rows, where arguments are computed, as for `binrw::helpers::args_iter`.
+    pub fn new(count: usize, layout: RowLayout) -> Self {
+        Self { count, layout, run_length: false, salvageable: false }
+    }
+}
+
+impl Block {
+    /// Rows to write: these `rows` of the table's columns that have the layout's names and types.
+    pub fn new(layout: RowLayout, table: &StoredTable, rows: Range<usize>) -> Result<Self> {
+        table.check_rows(&rows)?;
+        let columns = table.indices_of(layout.columns())?;
+        let content = Content::Table { table: table.clone(), columns, first: rows.start };
+        Ok(Self { layout: Arc::new(layout), len: rows.len(), coding: PLAIN, content })
+    }
+
+    pub(super) fn stored(layout: RowLayout, len: usize, coding: Coding, place: Place) -> Self {
+        Self { layout: Arc::new(layout), len, coding, content: Content::Stored(place) }
+    }
+
+    /// Is written as one compressed stream. Read it with [`until_eof`](Self::until_eof).
+    #[must_use]
+    pub fn compressed(mut self, compression: Compression) -> Self {
+        self.coding = Coding::Stream(compression);
+        self
+    }
+
+    /// Is written with run-length coding. Read it with the argument `run_length`.
+    #[must_use]
+    pub fn run_length_coded(mut self) -> Self {
+        self.coding = Coding::RunLength;
+        self
+    }
+
+    /// The compression that was found or chosen.
+    pub fn compression(&self) -> Compression {
+        match self.coding {
+            Coding::Stream(compression) => compression,
+            Coding::RunLength => Compression::None,
+        }
+    }
+
+    /// The layout of one row.
+    pub fn layout(&self) -> &RowLayout {
+        &self.layout
+    }
+
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Loads all rows, as a table named `particles`.
+    pub fn load(&self) -> Result<Table> {
+        BlockTable::of(DEFAULT_TABLE, [self])?.load()
+    }
+
+    /// Loads these rows of some columns, each given by its index in the layout and its room.
+    pub(crate) fn load_into(&self, rows: Range<usize>, rooms: Vec<(usize, &mut [u8])>) -> Result<()> {
+        match &self.content {
+            Content::Stored(place) => {
+                let offset = place.offset + rows.start as u64 * self.layout.size() as u64;
+                block::split(
+                    &self.layout.inheriting(place.endian),
+                    Bytes::Source(&place.source, offset),
+                    rows.len(),
+                    rooms,
+                )
+                .map_err(|error| error.in_file(place.source.path()))
+            }
+            Content::Table { table, columns, first } => {
+                let wanted: Vec<usize> = rooms.iter().map(|(index, _)| columns[*index]).collect();
+                let loaded = table.load_part(first + rows.start..first + rows.end, &wanted, &mut Buffers::default())?;
+                for ((_, room), column) in rooms.into_iter().zip(loaded.columns()) {
+                    room.copy_from_slice(column.values().as_bytes());
+                }
+                Ok(())
+            }
+        }
+    }
+
+    /// Where it lies, if it was read from a file.
+    pub(crate) fn info(&self, rows: Range<usize>) -> Option<BlockInfo> {
+        let Content::Stored(place) = &self.content else { return None };
+        let coding = match self.coding {
+            PLAIN => None,
+            Coding::Stream(compression) => Some(compression.name()),
+            Coding::RunLength => Some("run-length"),
+        };
+        let (path, layout) = (place.source.path().to_owned(), self.layout.inheriting(place.endian));
+        Some(BlockInfo { path, bytes: place.bytes.clone(), rows, layout, coding })
+    }
+
+    pub(super) fn read_plain<R: Read + Seek>(
+        reader: &mut R,
+        endian: Endian,
+        layout: RowLayout,
+        count: usize,
+    ) -> Result<Self> {
+        let (start, available) = remaining(reader)?;
+        let size = check_fits(count, layout.size(), available).map_err(|error| error.at_offset(start))?;
+        let place = Place { source: take(reader, start, size)?, offset: start, endian, bytes: start..start + size };
+        Ok(Self::stored(layout, count, PLAIN, place))
+    }
+
+    fn read_runs<R: Read + Seek>(reader: &mut R, endian: Endian, layout: RowLayout, count: usize) -> Result<Self> {
+        let (start, available) = remaining(reader)?;
+        let size = (count as u64).saturating_mul(layout.size() as u64);
+        Limits::in_force().check_frame_bytes(size).map_err(|error| error.at_offset(start))?;
+        let coded = take(reader, start, available)?;
+        let (source, end) = block::expand_runs(&coded, start, layout.size(), count as u64, endian)?;
+        reader.seek(SeekFrom::Start(end))?;
+        Ok(Self::stored(layout, count, Coding::RunLength, Place { source, offset: 0, endian, bytes: start..end }))
+    }
+
+    fn write_rows(&self, layout: &RowLayout, writer: &mut dyn Write) -> Result<()> {
+        let (table, columns, first) = match &self.content {
+            Content::Table { table, columns, first } => (table.clone(), columns.clone(), *first),
+            Content::Stored(_) => (BlockTable::of(DEFAULT_TABLE, [self])?, (0..layout.columns().count()).collect(), 0),
+        };
+        table.for_each_slice(first..first + self.len, &columns, |count, bytes| {
+            block::write(layout, bytes, count, writer)
+        })
+    }
+}
+
+/// The next `size` bytes as a source, in which they lie at `start`.
+pub(super) fn take<R: Read + Seek>(reader: &mut R, start: u64, size: u64) -> Result<Source> {
+    if let Some(file) = file_of::<R>() {
+        reader.seek(SeekFrom::Start(start + size))?;
+        return file.source();
+    }
+    let mut bytes = zeroed(usize::try_from(size).unwrap_or(usize::MAX))?;
+    reader.read_exact(&mut bytes)?;
+    Ok(Source::from_bytes(Path::new(""), start, bytes))
+}
+
+/// The file, if its complete rows are to be kept in spite of this fault.
+pub(super) fn salvager<R>(fault: &Error) -> Option<Input> {
+    file_of::<R>().filter(|file| file.salvages() && fault.kind() == ErrorKind::Truncated)
+}
+
+impl BinRead for Block {
+    type Args<'a> = BlockArgs;
+
+    fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, args: BlockArgs) -> BinResult<Self> {
+        let BlockArgs { count, layout, run_length, salvageable } = args;
+        if run_length {
+            return Ok(Self::read_runs(reader, endian, layout, count)?);
+        }
+        let (_, available) = remaining(reader)?;
+        let fault = check_fits(count, layout.size(), available).err().filter(|_| salvageable);
+        let Some(file) = fault.as_ref().and_then(salvager::<R>) else {
+            return Ok(Self::read_plain(reader, endian, layout, count)?);
+        };
+        let kept = (available / layout.size() as u64) as usize;
+        file.warn(format_args!("truncated: salvaged {kept} of {count} rows; rows {kept}..{count} are missing"));
+        let block = Self::read_plain(reader, endian, layout, kept)?;
+        reader.seek(SeekFrom::End(0))?;
+        Ok(block)
+    }
+}
+
+impl BinWrite for Block {
+    type Args<'a> = ();
+
+    fn write_options<W: Write + Seek>(&self, writer: &mut W, endian: Endian, (): ()) -> BinResult<()> {
+        let layout = self.layout.inheriting(endian);
+        match self.coding {
+            Coding::Stream(compression) => {
+                let mut compressor = compression.compressor(writer)?;
+                self.write_rows(&layout, &mut compressor)?;
+                compressor.finish()?;
+            }
+            Coding::RunLength => {
+                let mut runs = RunWriter::new(writer, layout.size(), endian);
+                self.write_rows(&layout, &mut runs)?;
+                runs.flush()?;
+            }
+        }
+        Ok(())
+    }
+}

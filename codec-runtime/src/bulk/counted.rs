@@ -1,0 +1,65 @@
+//! Counts that are checked against the file before anything is allocated.
+
+use std::fmt::Display;
+use std::io::{Read, Seek, SeekFrom};
+
+use binrw::{BinRead, BinResult, Endian};
+
+use crate::{Error, Result};
+
+/// Parses `count` items, like `#[br(count = ..)]` on a `Vec`, but a wrong count is an error and never an abort.
+///
+/// binrw reserves a whole `Vec<u8>` before it reads any of it. Each item has to take at least one byte.
+///
+/// ```
+/// use codec_runtime::prelude::*;
+///
+/// #[derive(BinRead)]
+/// #[br(little)]
+/// struct Comment {
+///     length: u64,
+///     #[br(parse_with = counted(length))]
+///     text: Vec<u8>,
+/// }
+///
+/// assert!(Comment::read(&mut std::io::Cursor::new([0xff; 12])).is_err());
+/// ```
+pub fn counted<'a, R, T>(
+    count: impl TryInto<u64> + Display + Copy,
+) -> impl Fn(&mut R, Endian, T::Args<'a>) -> BinResult<Vec<T>>
+where
+    R: Read + Seek,
+    T: BinRead<Args<'a>: Clone>,
+{
+    move |reader, endian, args| {
+        let (start, available) = remaining(reader)?;
+        let Ok(count) = count.try_into() else {
+            return Err(Error::invalid(format_args!("the count is {count}")).at_offset(start).into());
+        };
+        if count > available {
+            let error =
+                Error::truncated(format_args!("{count} items are declared, and only {available} bytes are left"));
+            return Err(error.at_offset(start).into());
+        }
+        (0..count).map(|_| T::read_options(reader, endian, args.clone())).collect()
+    }
+}
+
+/// The reader's position, and the bytes after it.
+pub(crate) fn remaining(reader: &mut impl Seek) -> Result<(u64, u64)> {
+    let position = reader.stream_position()?;
+    let end = reader.seek(SeekFrom::End(0))?;
+    reader.seek(SeekFrom::Start(position))?;
+    Ok((position, end.saturating_sub(position)))
+}
+
+/// The bytes of `count` rows, which have to be available.
+pub(crate) fn check_fits(count: usize, size: usize, available: u64) -> Result<u64> {
+    let needed = count as u128 * size as u128;
+    if needed > u128::from(available) {
+        return Err(Error::truncated(format_args!(
+            "{count} rows of {size} bytes need {needed} bytes, and {available} are left"
+        )));
+    }
+    Ok(needed as u64)
+}

@@ -1,0 +1,231 @@
+//! Fits the columns of one table to slots: those of a format, or of a typed view.
+
+use std::collections::HashSet;
+
+use super::derived::{Binding, Origin, derive};
+use super::{ChangeKind, Notes};
+use crate::error::listing;
+use crate::format::{Absent, Rest, Slot, StoredTable, TableSpec};
+use crate::model::{Component, component_name, find};
+use crate::{ColumnInfo, DType, Error, ErrorKind, Layout, Result};
+
+/// The columns of a row struct, out of any table.
+pub(crate) fn bind_view(table: &StoredTable, layout: Layout, narrows: bool) -> Result<StoredTable> {
+    let columns = &table.info().columns;
+    let bind = |slot: &Slot| match locate(slot, columns) {
+        Some(binding) if binding.info.width != slot.width => Err(missing(slot, table, layout.name())),
+        Some(binding) => {
+            let found = binding.info.dtype;
+            let binding = Binding { info: slot.info(), ..binding };
+            if !narrows && binding.narrows(columns) {
+                let message =
+                    format!("the column is {found}, which `{}` would narrow to {}", layout.name(), binding.info.dtype);
+                return Err(Error::new(ErrorKind::Lossy, message)
+                    .in_field(&slot.name)
+                    .with_hint("widen the field, or allow it with `Select::narrow`"));
+            }
+            Ok(binding)
+        }
+        None => made_up(slot).ok_or_else(|| missing(slot, table, layout.name())),
+    };
+    let bindings =
+        Slot::all_of(layout).iter().map(bind).collect::<Result<_>>().map_err(|error| error.in_file(table.path()))?;
+    derive(table, 0..table.len(), bindings, None)
+}
+
+/// Whether every slot that has to be found is.
+pub(super) fn satisfies(table: &StoredTable, spec: &TableSpec) -> bool {
+    let is_needed = |slot: &&Slot| slot.absent == Absent::Error && slot.group.is_none();
+    spec.slots.iter().filter(is_needed).all(|slot| fitting(slot, &table.info().columns).is_some())
+}
+
+/// The table as `format` holds it.
+pub(super) fn bind_table(table: &StoredTable, spec: &TableSpec, format: &str, notes: &Notes) -> Result<StoredTable> {
+    let columns = &table.info().columns;
+    let found: Vec<Option<Binding>> = spec.slots.iter().map(|slot| fitting(slot, columns)).collect();
+    let is_present = |group: &String| {
+        let members = || spec.slots.iter().zip(&found).filter(|(slot, _)| slot.group.as_ref() == Some(group));
+        members().any(|(_, found)| found.is_some())
+            && members().all(|(slot, found)| found.is_some() || slot.absent != Absent::Error)
+    };
+    let mut bindings = Vec::new();
+    for (slot, found) in spec.slots.iter().zip(&found).filter(|(slot, _)| slot.group.as_ref().is_none_or(is_present)) {
+        match found.clone().or_else(|| made_up(slot)) {
+            Some(binding) => bindings.push(binding),
+            None if slot.absent == Absent::Skip => {}
+            None if table.is_empty() => bindings.push(Binding { info: slot.info(), origin: Origin::RowNumbers }),
+            None => return Err(missing(slot, table, format)),
+        }
+    }
+    bindings.iter().for_each(|binding| describe(binding, table, notes));
+    bind_rest(table, spec.rest.as_ref(), &mut bindings, notes)?;
+    let narrowing: Vec<usize> = (0..bindings.len()).filter(|&index| bindings[index].narrows(columns)).collect();
+    let bound = derive(table, 0..table.len(), bindings, Some(notes))?;
+    if notes.is_strict && !narrowing.is_empty() && !bound.is_in_memory() {
+        // Rounding shows only in the values, and a strict conversion has to refuse before it writes.
+        bound.visit_batches(0..bound.len(), &narrowing, |_, _| Ok(()))?;
+    }
+    Ok(bound)
+}
+
+fn locate(slot: &Slot, columns: &[ColumnInfo]) -> Option<Binding> {
+    let components = [&slot.name].into_iter().chain(&slot.aliases).find_map(|name| find(columns, name))?;
+    Some(Binding::gathered(columns, &slot.name, components))
+}
+
+/// The slot's column, if it has the right width or is a 2D vector.
+fn fitting(slot: &Slot, columns: &[ColumnInfo]) -> Option<Binding> {
+    let Binding { info, origin } = locate(slot, columns)?;
+    let origin = match (origin, info.width, slot.width) {
+        (origin, found, wanted) if found == wanted => origin,
+        (Origin::Whole(column), 2, 3) => Origin::Components((0..2).map(|index| Component { column, index }).collect()),
+        (origin, 2, 3) => origin,
+        _ => return None,
+    };
+    Some(Binding { info: ColumnInfo::new(&slot.name, nearest_type(info.dtype, &slot.dtypes), slot.width), origin })
+}
+
+fn made_up(slot: &Slot) -> Option<Binding> {
+    let origin = match &slot.absent {
+        Absent::Fill(cell) => Origin::Constant(cell.clone()),
+        Absent::RowNumbers => Origin::RowNumbers,
+        Absent::Error | Absent::Skip => return None,
+    };
+    Some(Binding { info: slot.info(), origin })
+}
+
+/// The type itself, else the first that holds it, else the widest of its kind, else the widest.
+fn nearest_type(dtype: DType, choices: &[DType]) -> DType {
+    let widest = || choices.iter().copied().max_by_key(|choice| (choice.is_float() == dtype.is_float(), choice.size()));
+    let same_kind: Vec<DType> =
+        choices.iter().copied().filter(|choice| choice.is_float() == dtype.is_float()).collect();
+    let holding = || DType::holding(&[dtype], &same_kind).or_else(|| DType::holding(&[dtype], choices));
+    choices.contains(&dtype).then_some(dtype).or_else(holding).or_else(widest).unwrap_or(dtype)
+}
+
+/// Adds what no slot took, or reports it as dropped.
+fn bind_rest(table: &StoredTable, rest: Option<&Rest>, bindings: &mut Vec<Binding>, notes: &Notes) -> Result<()> {
+    let columns = &table.info().columns;
+    let components_of = |column: usize| (0..columns[column].width).map(move |index| Component { column, index });
+    let used_by = |binding: &Binding| match &binding.origin {
+        Origin::Whole(column) => components_of(*column).collect(),
+        Origin::Components(components) => components.clone(),
+        _ => Vec::new(),
+    };
+    let used: HashSet<Component> = bindings.iter().flat_map(used_by).collect();
+    let touched: HashSet<usize> = used.iter().map(|component| component.column).collect();
+    let unused = |column: usize| components_of(column).filter(|component| !used.contains(component));
+    let left = (0..columns.len()).filter(|&column| unused(column).next().is_some());
+    let Some(rest) = rest else {
+        let names: Vec<&str> = left.map(|column| columns[column].name.as_str()).collect();
+        if !names.is_empty() {
+            notes.add(
+                ChangeKind::Dropped,
+                names.clone(),
+                format_args!("{} of table `{}`", quoted(&names), table.name()),
+            );
+        }
+        return Ok(());
+    };
+    let mut taken: HashSet<String> = bindings.iter().map(|binding| binding.info.name.clone()).collect();
+    let own_names: HashSet<&str> = table.info().names().collect();
+    let mut unique = |mut name: String, mut is_own: bool| {
+        while taken.contains(&name) || (!is_own && own_names.contains(name.as_str())) {
+            name.push('_');
+            is_own = false;
+        }
+        taken.insert(name.clone());
+        name
+    };
+    for column in left {
+        let ColumnInfo { name, dtype, width } = &columns[column];
+        let dtype = nearest_type(*dtype, &rest.dtypes);
+        if *width <= rest.max_width && !touched.contains(&column) {
+            let binding = Binding {
+                info: ColumnInfo::new(unique(name.clone(), true), dtype, *width),
+                origin: Origin::Whole(column),
+            };
+            describe(&binding, table, notes);
+            bindings.push(binding);
+            continue;
+        }
+        table.limits().check_columns((bindings.len() + width) as u64)?;
+        let first = bindings.len();
+        bindings.extend(unused(column).map(|component| Binding {
+            info: ColumnInfo::new(unique(component_name(name, component.index, *width), false), dtype, 1),
+            origin: Origin::Components(vec![component]),
+        }));
+        let parts: Vec<&str> = bindings[first..].iter().map(|binding| binding.info.name.as_str()).collect();
+        let parts =
+            if parts.len() > 3 { format!("`{}` to `{}`", parts[0], parts[parts.len() - 1]) } else { quoted(&parts) };
+        notes.add(ChangeKind::Split, [name], format_args!("`{name}` into {parts}"));
+        describe_type(&bindings[first], columns, notes);
+    }
+    Ok(())
+}
+
+fn describe(binding: &Binding, table: &StoredTable, notes: &Notes) {
+    let (columns, name) = (&table.info().columns, &binding.info.name);
+    let sources: Vec<&str> = binding.sources().iter().map(|&source| columns[source].name.as_str()).collect();
+    let add = |kind, detail: String| notes.add(kind, sources.clone(), detail);
+    match &binding.origin {
+        Origin::Whole(_) if sources[0] == name => {}
+        Origin::Whole(_) => add(ChangeKind::Renamed, format!("`{}` to `{name}`", sources[0])),
+        Origin::Components(components) => {
+            if sources.len() > 1 {
+                add(ChangeKind::Regrouped, format!("{} as `{name}`", quoted(&sources)));
+            } else if components.len() == 1 {
+                add(ChangeKind::Split, format!("`{name}` off `{}`", sources[0]));
+            } else if sources[0] != name {
+                add(ChangeKind::Renamed, format!("`{}` to `{name}`", sources[0]));
+            }
+            if components.len() < binding.info.width {
+                add(ChangeKind::Padded, format!("`{name}` from 2D with zeros"));
+            }
+        }
+        _ if table.is_empty() => {}
+        Origin::Constant(cell) => {
+            let value = crate::with_values!(cell, numbers => numbers.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "));
+            notes.add(ChangeKind::Filled, [name], format_args!("`{name}` with {value}"));
+        }
+        Origin::RowNumbers => notes.add(ChangeKind::Filled, [name], format_args!("`{name}` with the row numbers")),
+    }
+    describe_type(binding, columns, notes);
+}
+
+fn describe_type(binding: &Binding, columns: &[ColumnInfo], notes: &Notes) {
+    for ColumnInfo { name, dtype, .. } in binding.sources().iter().map(|&source| &columns[source]) {
+        if *dtype != binding.info.dtype {
+            notes.add(ChangeKind::Retyped, [name], format_args!("`{name}` from {dtype} to {}", binding.info.dtype));
+        }
+    }
+}
+
+fn quoted(names: &[&str]) -> String {
+    let names: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
+    listing(names.iter().map(String::as_str))
+}
+
+fn missing(slot: &Slot, table: &StoredTable, asker: &str) -> Error {
+    let (columns, wanted) = (&table.info().columns, slot.info());
+    let found = match locate(slot, columns) {
+        Some(binding) => format!("there it is {}", binding.info.type_name()),
+        None if columns.is_empty() => "it has no columns".into(),
+        None => format!("it has {}", listing(table.info().names())),
+    };
+    let name = &wanted.name;
+    let error = Error::new(
+        ErrorKind::Missing,
+        format!("{asker} needs `{name}` ({}) in table `{}`, but {found}", wanted.type_name(), table.name()),
+    );
+    let alike = |width| {
+        columns.iter().filter(move |column| column.width == width && column.dtype.is_float() == wanted.dtype.is_float())
+    };
+    let scalars: Vec<&str> = alike(1).take(slot.width).map(|column| column.name.as_str()).collect();
+    let guess = match alike(slot.width).next() {
+        Some(column) => column.name.clone(),
+        None if scalars.len() == slot.width => scalars.join(","),
+        None => "COLUMN,...".into(),
+    };
+    error.with_hint(format_args!("say which columns hold it, as in --map {name}={guess}")).in_file(table.path())
+}

@@ -1,0 +1,186 @@
+//! A table whose columns are made from those of another, when they are loaded.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::{ChangeKind, Notes};
+use crate::block::repeat;
+use crate::format::{BlockInfo, StoredTable, TableSource};
+use crate::model::{Component, Lane, common_dtype, copy_lane};
+use crate::{Buffers, Column, ColumnInfo, Result, TableInfo, Values};
+
+/// One column of a derived table, and where its numbers come from.
+#[derive(Clone, Debug)]
+pub(crate) struct Binding {
+    pub info: ColumnInfo,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Origin {
+    Whole(usize),
+    /// Any further components are 0.
+    Components(Vec<Component>),
+    /// One number for all components, or one row.
+    Constant(Values),
+    RowNumbers,
+}
+
+impl Binding {
+    pub(crate) fn whole(columns: &[ColumnInfo], column: usize) -> Self {
+        Self { info: columns[column].clone(), origin: Origin::Whole(column) }
+    }
+
+    /// These components as a column named `name`, of a type that holds them all.
+    pub(crate) fn gathered(columns: &[ColumnInfo], name: &str, components: Vec<Component>) -> Self {
+        let info = ColumnInfo::new(name, common_dtype(columns, &components), components.len());
+        let column = components[0].column;
+        let is_whole =
+            components.iter().copied().eq((0..columns[column].width).map(|index| Component { column, index }));
+        Self { info, origin: if is_whole { Origin::Whole(column) } else { Origin::Components(components) } }
+    }
+
+    /// Like [`gathered`](Self::gathered), but a whole column keeps its own name.
+    pub(crate) fn found(columns: &[ColumnInfo], name: &str, components: Vec<Component>) -> Self {
+        match Self::gathered(columns, name, components) {
+            Self { origin: Origin::Whole(column), .. } if columns[column].name.eq_ignore_ascii_case(name) => {
+                Self::whole(columns, column)
+            }
+            binding => binding,
+        }
+    }
+
+    /// The source's columns that it is made from, each once.
+    pub(crate) fn sources(&self) -> Vec<usize> {
+        let mut sources = match &self.origin {
+            Origin::Whole(column) => vec![*column],
+            Origin::Components(components) => components.iter().map(|component| component.column).collect(),
+            Origin::Constant(_) | Origin::RowNumbers => Vec::new(),
+        };
+        let mut seen = std::collections::HashSet::new();
+        sources.retain(|source| seen.insert(*source));
+        sources
+    }
+
+    /// Whether its type cannot hold every value that its sources could have.
+    pub(crate) fn narrows(&self, columns: &[ColumnInfo]) -> bool {
+        self.sources().iter().any(|&source| !columns[source].dtype.widens_to(self.info.dtype))
+    }
+}
+
+/// These rows of a table, with these columns. Rounding is noted when it happens.
+pub(crate) fn derive(
+    table: &StoredTable,
+    rows: Range<usize>,
+    bindings: Vec<Binding>,
+    notes: Option<&Notes>,
+) -> Result<StoredTable> {
+    let info = TableInfo::new(table.name(), rows.len(), bindings.iter().map(|binding| binding.info.clone()).collect());
+    let is_same = |(index, binding): (usize, &Binding)| binding.origin == Origin::Whole(index);
+    if info == *table.info() && bindings.iter().enumerate().all(is_same) {
+        return Ok(table.clone());
+    }
+    let derived =
+        table.derive(info, Derived { table: table.clone(), first: rows.start, bindings, notes: notes.cloned() })?;
+    // Loaded at once, so that the columns that stay as they are remain shared and are never copied in batches.
+    if table.is_in_memory() { Ok(table.holding(derived.load()?)) } else { Ok(derived) }
+}
+
+struct Derived {
+    table: StoredTable,
+    first: usize,
+    bindings: Vec<Binding>,
+    notes: Option<Notes>,
+}
+
+impl Derived {
+    fn make(
+        &self,
+        binding: &Binding,
+        rows: &Range<usize>,
+        loaded: &BTreeMap<usize, Column>,
+        buffers: &mut Buffers,
+    ) -> Result<Column> {
+        let ColumnInfo { name, dtype, width } = &binding.info;
+        if let Origin::Whole(source) = &binding.origin
+            && loaded[source].dtype() == *dtype
+        {
+            return Ok(loaded[source].clone().renamed(name));
+        }
+        let mut values = buffers.take(*dtype, rows.len().saturating_mul(*width))?;
+        let copy = |from: &Column, source: Lane, values: &mut Values, target: Lane| {
+            let row_of = |position| self.first + rows.start + position * source.width / from.width();
+            let rounded = copy_lane(from.values(), source, values, target)
+                .map_err(|(position, error)| error.in_field(format_args!("{}[{}]", from.name(), row_of(position))))?;
+            if let Some(notes) = self.notes.as_ref().filter(|_| rounded) {
+                notes.add(
+                    ChangeKind::Rounded,
+                    [from.name()],
+                    format_args!("`{}` from {} to {dtype}", from.name(), from.dtype()),
+                );
+            }
+            Ok::<(), crate::Error>(())
+        };
+        match &binding.origin {
+            Origin::Whole(source) => copy(&loaded[source], Lane::WHOLE, &mut values, Lane::WHOLE)?,
+            Origin::Components(components) => {
+                if components.len() < *width {
+                    values.as_bytes_mut().fill(0);
+                }
+                for (index, component) in components.iter().enumerate() {
+                    let from = &loaded[&component.column];
+                    copy(
+                        from,
+                        Lane { index: component.index, width: from.width() },
+                        &mut values,
+                        Lane { index, width: *width },
+                    )?;
+                }
+            }
+            Origin::Constant(cell) => {
+                let cell = Column::from_values(name, 1, cell.clone())?.cast(*dtype)?;
+                repeat(cell.values().as_bytes(), values.as_bytes_mut());
+            }
+            Origin::RowNumbers => {
+                let mut numbers = buffers.take(crate::DType::U64, rows.len())?;
+                bytemuck::cast_slice_mut(numbers.as_bytes_mut())
+                    .iter_mut()
+                    .zip(rows.clone())
+                    .for_each(|(number, row): (&mut u64, _)| *number = row as u64);
+                let numbers = Column::from_values(name, 1, numbers)?;
+                values.as_bytes_mut().fill(0);
+                copy(&numbers, Lane::WHOLE, &mut values, Lane { index: 0, width: *width })?;
+                numbers.recycle(buffers);
+            }
+        }
+        Column::from_values(name, *width, values)
+    }
+}
+
+impl TableSource for Derived {
+    fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
+        // The last of the wanted columns that needs each source, so that the source's memory can serve the next.
+        let last_use: BTreeMap<usize, usize> = columns
+            .iter()
+            .flat_map(|&column| self.bindings[column].sources().into_iter().map(move |source| (source, column)))
+            .collect();
+        let sources: Vec<usize> = last_use.keys().copied().collect();
+        let table = self.table.load_part(self.first + rows.start..self.first + rows.end, &sources, buffers)?;
+        let mut loaded: BTreeMap<usize, Column> = sources.into_iter().zip(table.into_columns()).collect();
+        let mut made = Vec::with_capacity(columns.len());
+        for &column in columns {
+            made.push(self.make(&self.bindings[column], &rows, &loaded, buffers)?);
+            let finished = self.bindings[column].sources().into_iter().filter(|source| last_use[source] == column);
+            finished.filter_map(|source| loaded.remove(&source)).for_each(|source| source.recycle(buffers));
+        }
+        Ok(made)
+    }
+
+    fn loads_in_parts(&self) -> bool {
+        self.table.loads_in_parts()
+    }
+
+    fn blocks(&self) -> Vec<BlockInfo> {
+        self.table.blocks()
+    }
+}

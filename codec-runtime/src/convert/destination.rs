@@ -1,0 +1,223 @@
+//! Where frames go: the format, its options, and the names of the files.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use super::Notes;
+use super::plan::fit;
+use crate::format::{Context, Description, FormatWriter, Options, StoredFrame};
+use crate::output::{Numbering, Output, Pipe, Place, Policy, Transaction};
+use crate::registry::{Settings, WriterMaker};
+use crate::{Error, Registry, Result};
+
+/// How to write.
+///
+/// ```
+/// let options = codec_runtime::CreateOptions::new().option("compression", "zstd").strict(true);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct CreateOptions {
+    format: Option<String>,
+    settings: Settings,
+    is_strict: bool,
+    force: bool,
+    is_live: bool,
+}
+
+impl CreateOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Writes this format, whatever the extension says.
+    #[must_use]
+    pub fn format(self, name: impl Into<String>) -> Self {
+        Self { format: Some(name.into()), ..self }
+    }
+
+    /// Gives the format its `WriteOptions`.
+    #[must_use]
+    pub fn options(mut self, options: impl Options) -> Self {
+        self.settings.push_typed(options);
+        self
+    }
+
+    /// Sets one of the format's options from text.
+    #[must_use]
+    pub fn option(mut self, key: &str, value: &str) -> Self {
+        self.settings.push_text(key, value);
+        self
+    }
+
+    /// Refuses to write a frame that would lose anything.
+    #[must_use]
+    pub fn strict(self, is_strict: bool) -> Self {
+        Self { is_strict, ..self }
+    }
+
+    /// Replaces existing files, and all frames of an older series of the same name.
+    #[must_use]
+    pub fn force(self, force: bool) -> Self {
+        Self { force, ..self }
+    }
+
+    /// Makes each frame of a [`Writer`](crate::Writer) readable at once, so that it outlasts a killed simulation.
+    ///
+    /// A file of many frames then grows under its final name. A format with an index file cannot do this.
+    #[must_use]
+    pub fn live(self, is_live: bool) -> Self {
+        Self { is_live, ..self }
+    }
+}
+
+pub(super) struct Destination {
+    pub path: PathBuf,
+    pub format: Description,
+    pub policy: Policy,
+    pub notes: Notes,
+    pub is_live: bool,
+    maker: WriterMaker,
+    pipe: Option<Arc<Pipe>>,
+}
+
+/// The files of a series in a format of one frame.
+pub(super) struct SeriesNames {
+    pub folder: PathBuf,
+    pub numbering: Numbering,
+    /// Whether the folder is the output, and may have to be made.
+    pub owns_folder: bool,
+}
+
+impl Destination {
+    pub(super) fn new(
+        registry: &Registry,
+        path: &Path,
+        pipe: Option<Box<dyn Write + Send>>,
+        options: &CreateOptions,
+        source: Option<&Arc<Context>>,
+    ) -> Result<Self> {
+        let format = match &options.format {
+            Some(name) => registry.format(name)?,
+            None => registry.format_for(path)?,
+        };
+        let maker = format.writer_maker(&options.settings)?;
+        let pipe: Option<Box<dyn Write + Send>> = match pipe {
+            None if path == Path::new("-") => Some(Box::new(std::io::stdout())),
+            // A named pipe or a device is written to, never replaced.
+            None if path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir()) => Some(Box::new(
+                File::options().write(true).open(path).map_err(|error| Error::from(error).in_file(path))?,
+            )),
+            pipe => pipe,
+        };
+        Ok(Self {
+            path: path.to_owned(),
+            format: *format.description(),
+            policy: Policy { force: options.force, source: source.cloned() },
+            notes: Notes::new(options.is_strict),
+            is_live: options.is_live,
+            maker,
+            pipe: pipe.map(|pipe| Arc::new(Mutex::new(Some(pipe)))),
+        })
+    }
+
+    pub(super) fn is_pipe(&self) -> bool {
+        self.pipe.is_some()
+    }
+
+    pub(super) fn is_folder(&self) -> bool {
+        self.path.is_dir()
+            || self.path.as_os_str().as_encoded_bytes().last().is_some_and(|&last| std::path::is_separator(last.into()))
+    }
+
+    pub(super) fn series_names(&self) -> Result<SeriesNames> {
+        if self.is_pipe() {
+            let message = format!("a {} file holds one frame, and a pipe takes one file", self.format.name);
+            return Err(Error::usage(message).with_hint("choose one with --frames N"));
+        }
+        let usual = OsStr::new(self.format.extensions.first().copied().unwrap_or_default());
+        Ok(if self.is_folder() || self.format.has_series_folder {
+            SeriesNames {
+                folder: self.path.clone(),
+                numbering: Numbering::new(OsStr::new("frame"), usual),
+                owns_folder: true,
+            }
+        } else {
+            let numbering =
+                Numbering::new(self.path.file_stem().unwrap_or_default(), self.path.extension().unwrap_or(usual));
+            SeriesNames {
+                folder: self.path.parent().unwrap_or(Path::new("")).to_owned(),
+                numbering,
+                owns_folder: false,
+            }
+        })
+    }
+
+    /// Starts the one file, or the one index, that the path names.
+    pub(super) fn start_main(&self) -> Result<(Box<dyn FormatWriter>, Arc<Transaction>)> {
+        if self.is_folder() {
+            return Err(Error::usage(format_args!(
+                "this is a folder, and a {} dataset needs a file name",
+                self.format.name
+            ))
+            .in_file(&self.path));
+        }
+        let transaction = Transaction::beside(&self.path, &self.policy);
+        let place = match &self.pipe {
+            Some(pipe) => Place::Pipe(pipe.clone()),
+            None if self.is_live && self.format.has_many_frames => self.start_live()?,
+            None => self.policy.check(&self.path).map(|_| Place::Main)?,
+        };
+        Ok((self.start(Output::new(self.path.clone(), place, &transaction, None, self.notes.clone()))?, transaction))
+    }
+
+    fn start_live(&self) -> Result<Place> {
+        if self.format.is_index {
+            return Err(Error::usage(format_args!(
+                "{} cannot be written live, since its index is complete only at the end",
+                self.format.name
+            )));
+        }
+        self.policy.check(&self.path)?;
+        let file = File::options().read(true).write(true).create(true).truncate(true).open(&self.path);
+        Ok(Place::Live(Mutex::new(Some(file.map_err(|error| Error::from(error).in_file(&self.path))?))))
+    }
+
+    fn start(&self, output: Output) -> Result<Box<dyn FormatWriter>> {
+        let path = output.path().to_owned();
+        (self.maker.create)(output).map_err(|error| error.in_file(path))
+    }
+
+    /// Fits a frame to the format, and writes it.
+    pub(super) fn write(&self, writer: &mut dyn FormatWriter, frame: &StoredFrame, number: usize) -> Result<()> {
+        let (mut capabilities, notes) = (self.maker.capabilities.clone(), self.notes.for_frame(number));
+        let mut write = || {
+            writer.refine(frame, &mut capabilities)?;
+            writer.write_frame(&fit(frame, &capabilities, self.format.name, &notes)?)?;
+            notes.check()
+        };
+        write().map_err(|error| error.in_file(&self.path))
+    }
+
+    pub(super) fn finish(&self, writer: Box<dyn FormatWriter>) -> Result<()> {
+        writer.finish().and_then(|()| self.notes.check()).map_err(|error| error.in_file(&self.path))
+    }
+
+    /// Writes one file of a series, as part of `transaction`.
+    pub(super) fn write_member(
+        &self,
+        path: PathBuf,
+        place: Place,
+        transaction: &Arc<Transaction>,
+        frame: &StoredFrame,
+        number: usize,
+    ) -> Result<()> {
+        let mut writer =
+            self.start(Output::new(path, place, transaction, Some(number), self.notes.for_frame(number)))?;
+        self.write(&mut *writer, frame, number)?;
+        self.finish(writer)
+    }
+}

@@ -1,0 +1,106 @@
+//! A series in a format of one frame: a file for each.
+
+use std::collections::HashMap;
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::destination::{Destination, SeriesNames};
+use crate::format::StoredFrame;
+use crate::output::{Place, Transaction, leftovers};
+use crate::{Error, Result};
+
+/// The numbered files of one output. Frames can be written from any thread, in any order.
+pub(super) struct Numbered {
+    names: SeriesNames,
+    mode: Mode,
+}
+
+enum Mode {
+    /// All files appear at the end.
+    Together { transaction: Arc<Transaction>, series: usize },
+    /// Each file appears when it is complete, with a name for a series of `total` frames.
+    OneByOne { total: usize, leftovers: HashMap<OsString, Vec<PathBuf>> },
+}
+
+impl Numbered {
+    pub(super) fn together(destination: &Destination) -> Result<Self> {
+        let names = destination.series_names()?;
+        let transaction = match names.owns_folder {
+            true => Transaction::inside(&names.folder, &destination.policy)?,
+            false => Transaction::beside(&destination.path, &destination.policy),
+        };
+        let series = transaction.start_series(names.numbering.clone())?;
+        Ok(Self { names, mode: Mode::Together { transaction, series } })
+    }
+
+    /// For a part of a series of `total` frames. Other processes may be writing the rest.
+    ///
+    /// Files that cannot belong to that series are removed now, if the policy allows it. Those are all, without a total.
+    pub(super) fn one_by_one(destination: &Destination, total: Option<usize>) -> Result<Self> {
+        let names = destination.series_names()?;
+        let failed = |error: std::io::Error, path: &Path| Error::from(error).in_file(path);
+        if names.owns_folder && !names.folder.is_dir() {
+            if names.folder.is_file() && destination.policy.check(&names.folder)? {
+                std::fs::remove_file(&names.folder).map_err(|error| failed(error, &names.folder))?;
+            }
+            std::fs::create_dir_all(&names.folder).map_err(|error| failed(error, &names.folder))?;
+        }
+        let is_stale = |number, name: &OsStr| {
+            total.is_none_or(|total| number >= total || name != names.numbering.name(number, total))
+        };
+        for path in Transaction::beside(&names.folder.join("any"), &destination.policy)
+            .old_members(&names.numbering, is_stale)?
+        {
+            match std::fs::remove_file(&path) {
+                Err(error) if error.kind() != std::io::ErrorKind::NotFound => return Err(failed(error, &path)),
+                _ => {}
+            }
+        }
+        let mut by_name: HashMap<OsString, Vec<PathBuf>> = HashMap::new();
+        leftovers(&names.folder.join("."))
+            .into_iter()
+            .for_each(|(name, path)| by_name.entry(name).or_default().push(path));
+        Ok(Self { names, mode: Mode::OneByOne { total: total.unwrap_or(0), leftovers: by_name } })
+    }
+
+    fn path(&self, number: usize) -> PathBuf {
+        let total = match self.mode {
+            Mode::Together { .. } => number + 1,
+            Mode::OneByOne { total, .. } => total,
+        };
+        self.names.folder.join(self.names.numbering.name(number, total))
+    }
+
+    /// Clears away what a killed attempt at this frame left, and says whether its file is there.
+    pub(super) fn resume(&self, number: usize) -> bool {
+        let path = self.path(number);
+        if let Mode::OneByOne { leftovers, .. } = &self.mode {
+            let folders = path.file_name().and_then(|name| leftovers.get(name));
+            folders.into_iter().flatten().for_each(|folder| drop(std::fs::remove_dir_all(folder)));
+        }
+        path.is_file()
+    }
+
+    /// Writes frame `number`.
+    pub(super) fn write(&self, destination: &Destination, frame: &StoredFrame, number: usize) -> Result<()> {
+        let path = self.path(number);
+        match &self.mode {
+            Mode::Together { transaction, series } => {
+                destination.write_member(path, Place::Numbered(*series, number), transaction, frame, number)
+            }
+            Mode::OneByOne { .. } => {
+                let transaction = Transaction::beside(&path, &destination.policy);
+                destination.write_member(path, Place::Main, &transaction, frame, number)?;
+                transaction.commit()
+            }
+        }
+    }
+
+    pub(super) fn finish(self) -> Result<()> {
+        match self.mode {
+            Mode::Together { transaction, .. } => transaction.commit(),
+            Mode::OneByOne { .. } => Ok(()),
+        }
+    }
+}

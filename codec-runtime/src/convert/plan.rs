@@ -1,0 +1,92 @@
+//! The planner: fits a frame to what a format can hold, and notes every difference.
+
+use super::bind::{bind_table, satisfies};
+use super::{ChangeKind, Notes};
+use crate::format::{Capabilities, StoredFrame, StoredTable};
+use crate::{Column, Element, Result, Table, with_values};
+
+const NO_NAMES: [&str; 0] = [];
+
+/// The frame as `format` holds it. Values are converted when they are loaded.
+pub(super) fn fit(
+    frame: &StoredFrame,
+    capabilities: &Capabilities,
+    format: &str,
+    notes: &Notes,
+) -> Result<StoredFrame> {
+    let mut fitted = StoredFrame::new(fit_time(frame.time, capabilities, notes)?, Vec::new());
+    let sources = assign_tables(frame, capabilities);
+    for (spec, source) in capabilities.tables.iter().zip(&sources) {
+        let table =
+            source.map_or_else(|| Table::default().renamed(&spec.name).into(), |index| frame.tables[index].clone());
+        if table.name() != spec.name {
+            notes.add(
+                ChangeKind::TableRenamed,
+                [table.name()],
+                format_args!("table `{}` to `{}`", table.name(), spec.name),
+            );
+        }
+        fitted.tables.push(bind_table(&table, spec, format, notes)?.renamed(&spec.name));
+    }
+    for (_, table) in frame.tables.iter().enumerate().filter(|(index, _)| !sources.contains(&Some(*index))) {
+        match &capabilities.other_tables {
+            Some(spec) => fitted.tables.push(bind_table(table, spec, format, notes)?),
+            None if table.is_empty() => {}
+            None => notes.add(ChangeKind::TableDropped, [table.name()], format_args!("table `{}`", table.name())),
+        }
+    }
+    (fitted.meta, fitted.encoding) = (frame.meta.clone(), frame.encoding.clone());
+    for (key, _) in frame
+        .meta
+        .iter()
+        .filter(|(key, _)| !capabilities.holds_all_meta && !capabilities.meta_keys.iter().any(|held| held == key))
+    {
+        notes.add(ChangeKind::MetaDropped, [key], format_args!("the {key} metadata"));
+        fitted.meta.remove(key);
+    }
+    frame.omitted.iter().for_each(|what| notes.add(ChangeKind::Omitted, NO_NAMES, what));
+    notes.check()?;
+    Ok(fitted)
+}
+
+fn fit_time(time: Option<f64>, capabilities: &Capabilities, notes: &Notes) -> Result<Option<f64>> {
+    let (time, dtype) = match (time, capabilities.time) {
+        (Some(time), Some(dtype)) => (time, dtype),
+        (Some(_), None) => {
+            notes.add(ChangeKind::TimeDropped, NO_NAMES, "the time");
+            return Ok(None);
+        }
+        (None, _) if capabilities.needs_time => {
+            notes.add(ChangeKind::Filled, ["time"], "the time with 0");
+            return Ok(Some(0.0));
+        }
+        (None, _) => return Ok(None),
+    };
+    let stored = Column::new("time", vec![if dtype.is_float() { time } else { time.round() }]).cast(dtype)?;
+    let stored = with_values!(stored.values(), numbers => numbers[0].to_f64());
+    if stored != time && !time.is_nan() {
+        notes.add(ChangeKind::TimeRounded, NO_NAMES, format_args!("the time to {dtype}"));
+    }
+    Ok(Some(stored))
+}
+
+/// The frame's table for each of the format's: that of its name, and for the default table the first that it can fill.
+fn assign_tables(frame: &StoredFrame, capabilities: &Capabilities) -> Vec<Option<usize>> {
+    let specs = &capabilities.tables;
+    let named = |name: &str| frame.tables.iter().position(|table| table.name() == name);
+    let mut sources: Vec<Option<usize>> = specs.iter().map(|spec| named(&spec.name)).collect();
+    let Some(default) = frame.default_index().filter(|default| !sources.contains(&Some(*default))) else {
+        return sources;
+    };
+    let table: &StoredTable = &frame.tables[default];
+    let free = || (0..specs.len()).filter(|&index| sources[index].is_none());
+    // Where nothing at all would be written, the first table's error says what is lacking.
+    let last_resort =
+        || free().next().filter(|_| sources.iter().all(Option::is_none) && capabilities.other_tables.is_none());
+    let main =
+        free().find(|&index| specs[index].name == crate::model::DEFAULT_TABLE && capabilities.other_tables.is_none());
+    if let Some(index) = main.or_else(|| free().find(|&index| satisfies(table, &specs[index]))).or_else(last_resort) {
+        sources[index] = Some(default);
+    }
+    sources
+}

@@ -1,0 +1,162 @@
+//! Reading: datasets, series, selections and typed views.
+
+mod listing;
+mod member;
+mod open;
+mod salvage;
+mod select;
+mod series;
+mod view;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+pub use open::OpenOptions;
+pub use select::Select;
+pub(crate) use select::to_range;
+pub(crate) use view::read;
+pub use view::{Batches, View};
+
+use crate::format::{Context, FormatReader, StoredFrame};
+use crate::memory::locked;
+use crate::{Error, ErrorKind, FormatInfo, Registry, Result, Warning};
+
+/// A sequence of frames, opened lazily: one file, or a series of them.
+///
+/// ```no_run
+/// # use codec_runtime::prelude::*;
+/// use codec_runtime::{Frame, Select};
+///
+/// #[derive(BinRead, BinWrite, Columnar)]
+/// #[brw(little)]
+/// struct Body {
+///     position: [f64; 3],
+/// }
+///
+/// # fn main() -> codec_runtime::Result<()> {
+/// # let registry = codec_runtime::Registry::new();
+/// let dataset = registry.open("run/*.vtp")?;
+/// let first: Frame = dataset.read(0)?;
+/// let mut bodies = BodyColumns::default();
+/// for index in 0..dataset.frame_count()? {
+///     dataset.read_into(index, &Select::new(), &mut bodies)?;
+/// }
+/// # Ok(())
+/// # }
+/// ```
+pub struct Dataset {
+    reader: Mutex<Box<dyn FormatReader>>,
+    format: Option<FormatInfo>,
+    path: PathBuf,
+    pub(crate) is_pipe: bool,
+    pub(crate) context: Arc<Context>,
+    pub(crate) registry: Registry,
+}
+
+impl Dataset {
+    /// The path that was opened, or the first of several.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The format of the file. That of a series is told by its extensions, and is `None` if they differ.
+    pub fn format(&self) -> Option<&FormatInfo> {
+        self.format.as_ref()
+    }
+
+    /// The number of frames, if that is known without reading them.
+    pub fn known_frame_count(&self) -> Option<usize> {
+        locked(&self.reader).known_len()
+    }
+
+    /// The number of frames. Unless that is known, their skeletons are read, which uses up a pipe.
+    pub fn frame_count(&self) -> Result<usize> {
+        count_frames(&mut **locked(&self.reader))
+    }
+
+    /// The skeleton of a frame: its time, metadata, tables and columns, without their values.
+    pub fn frame(&self, index: usize) -> Result<StoredFrame> {
+        self.require(index).map(|frame| self.warn_of_omissions(frame))
+    }
+
+    /// The skeletons of all frames, in order. It ends after an error.
+    pub fn frames(&self) -> impl Iterator<Item = Result<StoredFrame>> {
+        self.frames_from(0)
+    }
+
+    /// Like [`frames`](Self::frames), from frame `first` on.
+    pub fn frames_from(&self, first: usize) -> impl Iterator<Item = Result<StoredFrame>> {
+        let mut next = Some(first);
+        std::iter::from_fn(move || {
+            let index = next.take()?;
+            let frame = self.try_frame(index).transpose()?;
+            next = index.checked_add(1).filter(|_| frame.is_ok());
+            Some(frame.map(|frame| self.warn_of_omissions(frame)))
+        })
+    }
+
+    /// Loads a [`Frame`](crate::Frame), its default [`Table`](crate::Table), or a typed view of that table.
+    pub fn read<T: View>(&self, index: usize) -> Result<T> {
+        self.read_with(index, &Select::new())
+    }
+
+    /// Like [`read`](Self::read), for a part of the frame. Nothing else is read.
+    pub fn read_with<T: View>(&self, index: usize, select: &Select) -> Result<T> {
+        read(self.frame(index)?, select, T::default())
+    }
+
+    /// Like [`read_with`](Self::read_with), into the memory that `view` has. After an error it is empty.
+    pub fn read_into<T: View>(&self, index: usize, select: &Select, view: &mut T) -> Result<()> {
+        let old = std::mem::take(view);
+        *view = read(self.frame(index)?, select, old)?;
+        Ok(())
+    }
+
+    /// Loads one table of a frame, `rows` rows at a time, for tables that are larger than memory.
+    pub fn batches<T: View>(&self, index: usize, select: &Select, rows: usize) -> Result<Batches<T>> {
+        Batches::new(self.frame(index)?, select, rows)
+    }
+
+    /// The warnings since the last call.
+    pub fn take_warnings(&self) -> Vec<Warning> {
+        self.context.take_warnings()
+    }
+
+    pub(crate) fn try_frame(&self, index: usize) -> Result<Option<StoredFrame>> {
+        locked(&self.reader).frame(index)
+    }
+
+    pub(crate) fn require(&self, index: usize) -> Result<StoredFrame> {
+        self.try_frame(index)?.ok_or_else(|| {
+            let count = if self.is_pipe { None } else { self.frame_count().ok() };
+            let count = count.map_or(String::new(), |count| format!(": there are {count}, counted from 0"));
+            Error::new(ErrorKind::Missing, format!("there is no frame {index}{count}")).in_file(&self.path)
+        })
+    }
+
+    fn warn_of_omissions(&self, frame: StoredFrame) -> StoredFrame {
+        let path = frame.tables.first().map_or(self.path(), |table| table.path());
+        frame.omitted.iter().for_each(|what| self.context.warn(path, format!("not read: {what}")));
+        frame
+    }
+}
+
+fn count_frames(reader: &mut dyn FormatReader) -> Result<usize> {
+    let mut count = 0;
+    loop {
+        if let Some(known) = reader.known_len() {
+            return Ok(known);
+        }
+        if reader.frame(count)?.is_none() {
+            return Ok(count);
+        }
+        count += 1;
+    }
+}
+
+impl fmt::Debug for Dataset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Dataset").field("path", &self.path).field("format", &self.format).finish_non_exhaustive()
+    }
+}

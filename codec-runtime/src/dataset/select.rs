@@ -1,0 +1,156 @@
+//! A part of a frame: a table, some of its columns and rows, and columns put together from others.
+
+use std::ops::{Bound, Range, RangeBounds};
+
+use crate::convert::{Binding, derive};
+use crate::format::{StoredFrame, StoredTable};
+use crate::model::{Component, find};
+use crate::{Error, ErrorKind, Result};
+
+/// What to read of a frame. Columns, rows and mappings apply to the chosen table, else to the default one.
+///
+/// ```
+/// let select = codec_runtime::Select::new().map("position", ["c0", "c1", "c2"]).columns(["position"]).rows(..1000);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Select {
+    table: Option<String>,
+    columns: Option<Vec<String>>,
+    rows: Option<Range<usize>>,
+    maps: Vec<(String, Vec<String>)>,
+    pub(super) narrows: bool,
+}
+
+impl Select {
+    /// Everything.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Only this table.
+    #[must_use]
+    pub fn table(self, name: impl Into<String>) -> Self {
+        Self { table: Some(name.into()), ..self }
+    }
+
+    /// Only these columns, in this order. They are found by the shared rule.
+    #[must_use]
+    pub fn columns(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { columns: Some(names.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Only these rows, as far as the table has them.
+    #[must_use]
+    pub fn rows(self, rows: impl RangeBounds<usize>) -> Self {
+        Self { rows: Some(to_range(&rows)), ..self }
+    }
+
+    /// Makes one column of these, which it replaces. A single source is simply renamed.
+    #[must_use]
+    pub fn map(mut self, name: impl Into<String>, sources: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.maps.push((name.into(), sources.into_iter().map(Into::into).collect()));
+        self
+    }
+
+    /// Lets a typed view round numbers to its narrower types. One that would change its meaning stays an error.
+    #[must_use]
+    pub fn narrow(self, narrows: bool) -> Self {
+        Self { narrows, ..self }
+    }
+
+    /// The selected part of a frame. Nothing is read.
+    pub fn apply(&self, mut frame: StoredFrame) -> Result<StoredFrame> {
+        if let Some(name) = &self.table {
+            let by_case = || frame.tables.iter().find(|table| table.name().eq_ignore_ascii_case(name));
+            let table = frame.table(name).or_else(by_case).ok_or_else(|| {
+                let error = Error::new(ErrorKind::Missing, format!("there is no table `{name}`"));
+                let error = error.with_candidates(name, frame.tables.iter().map(StoredTable::name));
+                frame.tables.iter().fold(error, |error, table| error.in_file(table.path()))
+            })?;
+            frame.tables = vec![table.clone()];
+        }
+        let is_whole = self.columns.is_none() && self.rows.is_none() && self.maps.is_empty();
+        let Some(index) = frame.default_index().filter(|_| !is_whole) else { return Ok(frame) };
+        let table = &frame.tables[index];
+        frame.tables[index] = self.apply_to(table, &mut frame.omitted).map_err(|error| error.in_file(table.path()))?;
+        if frame.default_index() != Some(index) {
+            // With fewer rows it is no longer the default, and whoever asks for that would get another table.
+            let chosen = frame.tables.remove(index);
+            let others = std::mem::replace(&mut frame.tables, vec![chosen]);
+            frame.omitted.extend(
+                others.iter().map(|table| format!("table `{}`, since rows of another are selected", table.name())),
+            );
+        }
+        Ok(frame)
+    }
+
+    fn apply_to(&self, table: &StoredTable, omitted: &mut Vec<String>) -> Result<StoredTable> {
+        let mapped = if self.maps.is_empty() {
+            table.clone()
+        } else {
+            derive(table, 0..table.len(), self.mapped(table, omitted)?, None)?
+        };
+        let columns = &mapped.info().columns;
+        let bindings = match &self.columns {
+            None => (0..columns.len()).map(|column| Binding::whole(columns, column)).collect(),
+            Some(names) => names
+                .iter()
+                .map(|name| Ok(Binding::found(columns, name, locate(&mapped, name)?)))
+                .collect::<Result<_>>()?,
+        };
+        let rows = self.rows.as_ref().map_or(0..table.len(), |rows| {
+            let end = rows.end.min(table.len());
+            rows.start.min(end)..end
+        });
+        derive(&mapped, rows, bindings, None)
+    }
+
+    /// The table's columns, with each mapping in the place of its first source.
+    fn mapped(&self, table: &StoredTable, omitted: &mut Vec<String>) -> Result<Vec<Binding>> {
+        let columns = &table.info().columns;
+        let mut made = Vec::new();
+        for (name, sources) in &self.maps {
+            let components = sources.iter().map(|source| locate(table, source)).collect::<Result<Vec<_>>>()?.concat();
+            if components.is_empty() {
+                return Err(Error::usage(format_args!("the mapping of `{name}` names no column")));
+            }
+            made.push((components.clone(), Binding::gathered(columns, name, components)));
+        }
+        let mut bindings = Vec::new();
+        for (column, info) in columns.iter().enumerate() {
+            bindings.extend(
+                made.iter()
+                    .filter(|(components, _)| components[0].column == column)
+                    .map(|(_, binding)| binding.clone()),
+            );
+            let is_used = |index| made.iter().any(|(components, _)| components.contains(&Component { column, index }));
+            match ((0..info.width).all(is_used), self.maps.iter().any(|(name, _)| *name == info.name)) {
+                (true, _) => {}
+                (false, true) => omitted.push(format!("column `{}`, which a mapping replaces", info.name)),
+                (false, false) => bindings.push(Binding::whole(columns, column)),
+            }
+        }
+        Ok(bindings)
+    }
+}
+
+fn locate(table: &StoredTable, name: &str) -> Result<Vec<Component>> {
+    find(&table.info().columns, name).ok_or_else(|| {
+        Error::new(ErrorKind::Missing, format!("table `{}` has no column `{name}`", table.name()))
+            .with_candidates(name, table.info().names())
+    })
+}
+
+/// An open end becomes `usize::MAX`.
+pub(crate) fn to_range(bounds: &impl RangeBounds<usize>) -> Range<usize> {
+    let start = match bounds.start_bound() {
+        Bound::Included(&start) => start,
+        Bound::Excluded(&start) => start.saturating_add(1),
+        Bound::Unbounded => 0,
+    };
+    match bounds.end_bound() {
+        Bound::Included(&end) => start..end.saturating_add(1),
+        Bound::Excluded(&end) => start..end,
+        Bound::Unbounded => start..usize::MAX,
+    }
+}

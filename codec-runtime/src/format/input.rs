@@ -1,0 +1,236 @@
+//! A file that is being read, with the limits and the warnings of its dataset.
+
+use std::collections::{HashMap, HashSet};
+use std::fmt::{self, Display};
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use binrw::{BinRead, Endian};
+
+use super::Source;
+use crate::limits::out_of_memory;
+use crate::memory::locked;
+use crate::output::FileId;
+use crate::{Error, ErrorKind, Limits, Result, Warning};
+
+/// The bytes that detection sees.
+const HEAD_BYTES: u64 = 4096;
+
+type Stream = Box<dyn Read + Send>;
+
+/// What the files of one dataset share.
+#[derive(Debug, Default)]
+pub(crate) struct Context {
+    pub limits: Limits,
+    pub salvage: bool,
+    warnings: Mutex<Warnings>,
+    /// So that no output replaces one of them.
+    pub opened: Mutex<HashSet<FileId>>,
+}
+
+#[derive(Debug, Default)]
+struct Warnings {
+    pending: Vec<Warning>,
+    files_by_message: HashMap<String, Vec<PathBuf>>,
+}
+
+impl Context {
+    pub(crate) fn new(limits: Limits, salvage: bool) -> Arc<Self> {
+        Arc::new(Self { limits, salvage, ..Self::default() })
+    }
+
+    /// Keeps a warning once, and for a few files only: a series can have the same one 100,000 times.
+    pub(crate) fn warn(&self, path: &Path, mut message: String) {
+        const MOST_FILES: usize = 3;
+        let mut warnings = locked(&self.warnings);
+        let files = warnings.files_by_message.entry(message.clone()).or_default();
+        // What salvage leaves out is said in full.
+        if files.iter().any(|file| file == path) || (files.len() >= MOST_FILES && !self.salvage) {
+            return;
+        }
+        files.push(path.to_owned());
+        if files.len() == MOST_FILES && !self.salvage {
+            message.push_str(" (further files with this warning are not listed)");
+        }
+        warnings.pending.push(Warning { path: path.to_owned(), message });
+    }
+
+    pub(crate) fn take_warnings(&self) -> Vec<Warning> {
+        std::mem::take(&mut locked(&self.warnings).pending)
+    }
+}
+
+/// A file or a pipe that a [`Format`](super::Format) reads. Clones share it.
+#[derive(Clone)]
+pub struct Input {
+    path: PathBuf,
+    content: Arc<Mutex<Content>>,
+    context: Arc<Context>,
+    /// The files that name this one, if it is on disk.
+    named_by: Option<Vec<FileId>>,
+}
+
+enum Content {
+    Source(Source),
+    /// The first bytes, and the rest unless it has been taken.
+    Stream(Vec<u8>, Option<Stream>),
+}
+
+impl Input {
+    pub(crate) fn open(path: &Path, context: &Arc<Context>) -> Result<Self> {
+        Self::open_file(path, context, Vec::new()).map_err(|error| error.in_file(path))
+    }
+
+    fn open_file(path: &Path, context: &Arc<Context>, mut chain: Vec<FileId>) -> Result<Self> {
+        let metadata = std::fs::metadata(path)?;
+        if metadata.is_dir() || !(metadata.is_file() || chain.is_empty()) {
+            // A file that names a pipe or a device would make its reader wait for ever.
+            return Err(Error::new(ErrorKind::Io(io::ErrorKind::InvalidInput), "this is no regular file"));
+        }
+        let file = File::open(path)?;
+        if !metadata.is_file() {
+            return Self::from_stream(path, Box::new(file), context);
+        }
+        let id = FileId::of(path, &metadata);
+        if chain.contains(&id) {
+            return Err(Error::invalid("the collection names itself"));
+        }
+        context.limits.check_nesting(chain.len() as u64)?;
+        locked(&context.opened).insert(id.clone());
+        chain.push(id);
+        let len = file.metadata()?.len();
+        Ok(Self { named_by: Some(chain), ..Self::from_source(Source::from_file(path, file, len), context) })
+    }
+
+    pub(crate) fn from_source(source: Source, context: &Arc<Context>) -> Self {
+        let path = source.path().to_owned();
+        Self { path, content: Arc::new(Mutex::new(Content::Source(source))), context: context.clone(), named_by: None }
+    }
+
+    pub(crate) fn from_stream(path: &Path, mut stream: Stream, context: &Arc<Context>) -> Result<Self> {
+        // Not the whole head, which a running simulation may take hours to fill.
+        const SIGNATURE_BYTES: usize = 16;
+        let (mut head, mut filled) = (vec![0; HEAD_BYTES as usize], 0);
+        while filled < SIGNATURE_BYTES {
+            match stream.read(&mut head[filled..]) {
+                Ok(0) => break,
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(Error::from(error).in_file(path)),
+            }
+        }
+        head.truncate(filled);
+        let content = Arc::new(Mutex::new(Content::Stream(head, Some(stream))));
+        Ok(Self { path: path.to_owned(), content, context: context.clone(), named_by: None })
+    }
+
+    /// The same bytes, for a trial whose warnings nobody is to see.
+    pub(crate) fn for_trial(&self) -> Self {
+        Self { context: Context::new(self.context.limits, false), ..self.clone() }
+    }
+
+    pub(crate) fn head(&self) -> Result<Vec<u8>> {
+        match &*locked(&self.content) {
+            Content::Source(source) => source.read_vec(0, source.len().min(HEAD_BYTES)),
+            Content::Stream(head, _) => Ok(head.clone()),
+        }
+    }
+
+    pub(crate) fn is_pipe(&self) -> bool {
+        matches!(*locked(&self.content), Content::Stream(..))
+    }
+
+    /// The path, as errors name it.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// What the file may ask for.
+    pub fn limits(&self) -> &Limits {
+        &self.context.limits
+    }
+
+    /// Whether the complete part of a cut-off file is wanted, with a warning that says what is missing.
+    ///
+    /// A frame that fails as truncated or missing is then skipped for the reader.
+    pub fn salvages(&self) -> bool {
+        self.context.salvage
+    }
+
+    /// Tells the user of something that the reader goes on from.
+    pub fn warn(&self, message: impl Display) {
+        self.context.warn(&self.path, message.to_string());
+    }
+
+    /// The bytes, to read at any offset. A pipe is read to its end first.
+    pub fn source(&self) -> Result<Source> {
+        let mut content = locked(&self.content);
+        let (mut bytes, stream) = match &mut *content {
+            Content::Source(source) => return Ok(source.clone()),
+            Content::Stream(head, stream) => (head.clone(), stream.take()),
+        };
+        let mut stream = stream.ok_or_else(|| Error::usage("a pipe can be read only once").in_file(&self.path))?;
+        let mut read_all = || loop {
+            const STEP: usize = 1 << 20;
+            bytes.try_reserve(STEP).map_err(|_| out_of_memory(bytes.len() + STEP))?;
+            if stream.by_ref().take(STEP as u64).read_to_end(&mut bytes)? == 0 {
+                return Ok(());
+            }
+            self.limits().check_frame_bytes(bytes.len() as u64)?;
+        };
+        read_all().map_err(|error: Error| error.in_file(&self.path))?;
+        let source = Source::from_bytes(&self.path, 0, bytes);
+        *content = Content::Source(source.clone());
+        Ok(source)
+    }
+
+    /// Takes the pipe, from its first byte, if this is one. It cannot be read again.
+    pub fn take_stream(&self) -> Option<Box<dyn Read + Send>> {
+        let Content::Stream(head, stream) = &mut *locked(&self.content) else { return None };
+        Some(Box::new(io::Cursor::new(head.clone()).chain(stream.take()?)))
+    }
+
+    /// Opens a file that this one names, relative to its folder.
+    pub fn sibling(&self, name: impl AsRef<Path>) -> Result<Self> {
+        let path = self.path.parent().unwrap_or(Path::new("")).join(name);
+        let Some(chain) = self.named_by.clone() else {
+            let message = "the data is in no folder, so the files that it names cannot be found";
+            return Err(Error::new(ErrorKind::Io(io::ErrorKind::NotFound), message).in_file(path));
+        };
+        Self::open_file(&path, &self.context, chain).map_err(|error| error.in_file(path))
+    }
+
+    /// Like [`sibling`](Self::sibling), for a file that need not exist.
+    pub fn optional_sibling(&self, name: impl AsRef<Path>) -> Result<Option<Self>> {
+        match self.sibling(name) {
+            Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::NotFound) => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    /// Parses the whole file as a `T`, whose bulk fields only record their places. Bytes that follow are an error.
+    ///
+    /// `T` is little-endian unless it says otherwise.
+    pub fn parse<T: BinRead>(&self, args: T::Args<'_>) -> Result<T> {
+        let (value, end) = self.parse_at(0, Endian::Little, args)?;
+        match self.source()?.len() - end {
+            0 => Ok(value),
+            extra => Err(Error::invalid(format_args!("{extra} bytes follow the end of the data"))
+                .at_offset(end)
+                .in_file(&self.path)),
+        }
+    }
+
+    /// Parses a `T` at `offset`, and returns it with the offset of its end.
+    pub fn parse_at<T: BinRead>(&self, offset: u64, endian: Endian, args: T::Args<'_>) -> Result<(T, u64)> {
+        crate::bulk::parse(self, offset, endian, args)
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input").field("path", &self.path).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,83 @@
+//! A frame whose values are still in the file.
+
+use super::{FormatReader, StoredTable};
+use crate::model::default_table;
+use crate::{Buffers, Error, ErrorKind, Frame, Meta, Result, Select, View};
+
+/// The skeleton of a [`Frame`]: its time, its metadata, and tables that are loaded on request.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct StoredFrame {
+    /// The simulation time.
+    pub time: Option<f64>,
+    /// The tables, in order.
+    pub tables: Vec<StoredTable>,
+    /// See [`Frame::meta`].
+    pub meta: Meta,
+    /// See [`Frame::encoding`].
+    pub encoding: Meta,
+    /// What the file holds and no frame can, such as "12 polygons". Reading warns of it; converting reports a loss.
+    pub omitted: Vec<String>,
+}
+
+impl StoredFrame {
+    /// A frame of these tables.
+    pub fn new(time: Option<f64>, tables: Vec<StoredTable>) -> Self {
+        Self { time, tables, ..Self::default() }
+    }
+
+    /// The table of this name.
+    pub fn table(&self, name: &str) -> Option<&StoredTable> {
+        self.tables.iter().find(|table| table.name() == name)
+    }
+
+    /// The table named `particles`, else the one with most rows.
+    pub fn default_table(&self) -> Result<&StoredTable> {
+        let index = self.default_index().ok_or_else(|| Error::new(ErrorKind::Missing, "the frame has no table"))?;
+        Ok(&self.tables[index])
+    }
+
+    pub(crate) fn default_index(&self) -> Option<usize> {
+        default_table(self.tables.iter().map(|table| (table.name(), table.len())))
+    }
+
+    /// The bytes of all values.
+    pub(crate) fn size(&self) -> u64 {
+        let size = |table: &StoredTable| (table.info().row_bytes() as u64).saturating_mul(table.len() as u64);
+        self.tables.iter().map(size).fold(0, u64::saturating_add)
+    }
+
+    /// Loads every table. Columns that are in memory already are shared, not copied.
+    pub fn load(&self) -> Result<Frame> {
+        self.load_with(&mut Buffers::default())
+    }
+
+    /// Loads a [`Frame`], the default [`Table`](crate::Table), or a typed view of it.
+    pub fn read<T: View>(&self) -> Result<T> {
+        crate::dataset::read(self.clone(), &Select::new(), T::default())
+    }
+
+    pub(crate) fn load_with(&self, buffers: &mut Buffers) -> Result<Frame> {
+        if let Some(table) = self.tables.iter().find(|table| !table.is_in_memory()) {
+            table.limits().check_frame_bytes(self.size()).map_err(|error| error.in_file(table.path()))?;
+        }
+        let tables = self.tables.iter().map(|table| table.load_with(buffers)).collect::<Result<_>>()?;
+        Ok(Frame { time: self.time, tables, meta: self.meta.clone(), encoding: self.encoding.clone() })
+    }
+}
+
+impl From<Frame> for StoredFrame {
+    fn from(Frame { time, tables, meta, encoding }: Frame) -> Self {
+        Self { time, tables: tables.into_iter().map(Into::into).collect(), meta, encoding, omitted: Vec::new() }
+    }
+}
+
+impl FormatReader for StoredFrame {
+    fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
+        Ok((index == 0).then(|| self.clone()))
+    }
+
+    fn known_len(&self) -> Option<usize> {
+        Some(1)
+    }
+}

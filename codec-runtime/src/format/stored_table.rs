@@ -1,0 +1,278 @@
+//! A table whose values are still in the file.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::BlockInfo;
+use crate::{Buffers, Column, ColumnInfo, Error, ErrorKind, Limits, Result, Table, TableInfo};
+
+/// A batch is large enough for threads and small enough for the last-level cache.
+const BATCH_BYTES: usize = 8 << 20;
+
+/// Loads the values of a [`StoredTable`]. A [`BlockTable`](super::BlockTable) does it for binary formats.
+pub trait TableSource: Send + Sync + 'static {
+    /// These rows of these columns, in the order asked for. Both exist, and no column is asked for twice.
+    fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>>;
+
+    /// Whether some rows cost less than all. If not, batches are cut from one load.
+    fn loads_in_parts(&self) -> bool {
+        true
+    }
+
+    /// Where the values lie, for a map of the file.
+    fn blocks(&self) -> Vec<BlockInfo> {
+        Vec::new()
+    }
+}
+
+/// A table whose names, types and length are known, and whose values are loaded on request. Clones share it.
+///
+/// ```
+/// use codec_runtime::format::StoredTable;
+/// use codec_runtime::{Column, Table};
+///
+/// let table = StoredTable::from(Table::new("particles", vec![Column::new("id", vec![7_u32, 8])])?);
+/// let mut rows = 0;
+/// table.for_each_batch(|_first_row, batch| Ok(rows += batch.len()))?;
+/// assert_eq!(rows, table.len());
+/// # Ok::<(), codec_runtime::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct StoredTable {
+    info: Arc<TableInfo>,
+    content: Content,
+    path: PathBuf,
+    limits: Limits,
+}
+
+#[derive(Clone)]
+enum Content {
+    Memory(Arc<[Column]>),
+    Source(Arc<dyn TableSource>),
+}
+
+impl StoredTable {
+    /// A table that `source` loads. Two columns of one name are an error.
+    pub fn new(info: TableInfo, source: impl TableSource) -> Result<Self> {
+        info.check_names()?;
+        Ok(Self {
+            info: Arc::new(info),
+            content: Content::Source(Arc::new(source)),
+            path: PathBuf::new(),
+            limits: Limits::default(),
+        })
+    }
+
+    /// Like [`new`](Self::new), from the same file as this one.
+    pub(crate) fn derive(&self, info: TableInfo, source: impl TableSource) -> Result<Self> {
+        Ok(Self { path: self.path.clone(), limits: self.limits, ..Self::new(info, source)? })
+    }
+
+    /// Columns in memory that come from the same file as this table.
+    pub(crate) fn holding(&self, table: Table) -> Self {
+        Self { path: self.path.clone(), limits: self.limits, ..table.into() }
+    }
+
+    /// Ties it to the file that errors name, and to the limits of its dataset.
+    pub(crate) fn adopt(&mut self, path: &Path, limits: &Limits) -> Result<()> {
+        path.clone_into(&mut self.path);
+        self.limits = *limits;
+        // A column that is split becomes as many columns as it is wide.
+        let widest = self.info.columns.iter().map(|column| column.width).max().unwrap_or(0);
+        limits.check_columns(self.info.columns.len().max(widest) as u64)
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// The name, the length and the columns.
+    pub fn info(&self) -> &TableInfo {
+        &self.info
+    }
+
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.info.name
+    }
+
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.info.rows
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.info.rows == 0
+    }
+
+    /// The same columns under another table name.
+    #[must_use]
+    pub fn renamed(mut self, name: impl Into<String>) -> Self {
+        Arc::make_mut(&mut self.info).name = name.into();
+        self
+    }
+
+    /// Where its values lie.
+    pub fn blocks(&self) -> Vec<BlockInfo> {
+        match &self.content {
+            Content::Memory(_) => Vec::new(),
+            Content::Source(source) => source.blocks(),
+        }
+    }
+
+    /// Loads everything. Columns that are in memory already are shared, not copied.
+    pub fn load(&self) -> Result<Table> {
+        self.load_with(&mut Buffers::default())
+    }
+
+    pub(crate) fn load_with(&self, buffers: &mut Buffers) -> Result<Table> {
+        self.load_part(0..self.len(), &self.all_columns(), buffers)
+    }
+
+    /// Loads these rows of these columns, given by their indices, into `buffers` as far as they have room.
+    pub fn load_part(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Table> {
+        self.load_columns(rows.clone(), columns, buffers)
+            .and_then(|columns| Table::with_rows(self.name(), rows.len(), columns))
+            .map_err(|error| error.in_file(&self.path))
+    }
+
+    fn load_columns(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
+        self.check_rows(&rows)?;
+        let mut unused = vec![true; self.info.columns.len()];
+        if let Some(index) = columns.iter().find(|&&index| !unused.get_mut(index).is_some_and(std::mem::take)) {
+            return Err(Error::usage(format_args!("column {index} does not exist, or is asked for twice")));
+        }
+        let source = match &self.content {
+            Content::Memory(all) => {
+                return columns.iter().map(|&index| all[index].slice(rows.clone(), buffers)).collect();
+            }
+            Content::Source(source) => source,
+        };
+        self.limits.check_frame_bytes((self.row_bytes(columns) as u64).saturating_mul(rows.len() as u64))?;
+        let loaded = source.load(rows, columns, buffers)?;
+        if !loaded.iter().map(Column::info).eq(columns.iter().map(|&index| &self.info.columns[index])) {
+            return Err(Error::invalid("the columns that were loaded are not those that the skeleton describes"));
+        }
+        Ok(loaded)
+    }
+
+    /// Hands all rows to `visit`, a few megabytes at a time, with the number of each batch's first row.
+    pub fn for_each_batch(&self, visit: impl FnMut(usize, &Table) -> Result<()>) -> Result<()> {
+        self.visit_batches(0..self.len(), &self.all_columns(), visit)
+    }
+
+    pub(crate) fn visit_batches(
+        &self,
+        rows: Range<usize>,
+        columns: &[usize],
+        mut visit: impl FnMut(usize, &Table) -> Result<()>,
+    ) -> Result<()> {
+        if !self.loads_in_parts() {
+            let whole = Self::from(self.load_part(rows.clone(), columns, &mut Buffers::default())?);
+            let visit: &mut dyn FnMut(usize, &Table) -> Result<()> =
+                &mut |first, batch| visit(rows.start + first, batch);
+            return whole.visit_parts(0..whole.len(), &whole.all_columns(), visit);
+        }
+        self.visit_parts(rows, columns, &mut visit)
+    }
+
+    fn visit_parts(
+        &self,
+        rows: Range<usize>,
+        columns: &[usize],
+        visit: &mut dyn FnMut(usize, &Table) -> Result<()>,
+    ) -> Result<()> {
+        let mut buffers = Buffers::default();
+        let step = BATCH_BYTES.checked_div(self.row_bytes(columns)).unwrap_or(usize::MAX).max(1);
+        for first in rows.clone().step_by(step) {
+            let batch = self.load_part(first..rows.end.min(first.saturating_add(step)), columns, &mut buffers)?;
+            visit(first, &batch)?;
+            batch.into_columns().into_iter().for_each(|column| column.recycle(&mut buffers));
+        }
+        Ok(())
+    }
+
+    /// Hands these rows to `visit`, as a count and the bytes of each column. What is in memory is not copied.
+    pub(crate) fn for_each_slice(
+        &self,
+        rows: Range<usize>,
+        columns: &[usize],
+        mut visit: impl FnMut(usize, &[&[u8]]) -> Result<()>,
+    ) -> Result<()> {
+        let Content::Memory(all) = &self.content else {
+            return self.visit_batches(rows, columns, |_, batch| {
+                visit(batch.len(), &batch.columns().iter().map(|column| column.values().as_bytes()).collect::<Vec<_>>())
+            });
+        };
+        let slice = |&index: &usize| {
+            let size = all[index].info().row_bytes();
+            &all[index].values().as_bytes()[rows.start * size..rows.end * size]
+        };
+        visit(rows.len(), &columns.iter().map(slice).collect::<Vec<_>>())
+    }
+
+    pub(crate) fn is_in_memory(&self) -> bool {
+        matches!(self.content, Content::Memory(_))
+    }
+
+    pub(crate) fn loads_in_parts(&self) -> bool {
+        match &self.content {
+            Content::Memory(_) => true,
+            Content::Source(source) => source.loads_in_parts(),
+        }
+    }
+
+    pub(crate) fn all_columns(&self) -> Vec<usize> {
+        (0..self.info.columns.len()).collect()
+    }
+
+    /// The indices of the columns that have exactly these names, types and widths.
+    pub(crate) fn indices_of<'a>(&self, wanted: impl Iterator<Item = &'a ColumnInfo>) -> Result<Vec<usize>> {
+        let index_of: HashMap<&str, usize> = self.info.names().zip(0..).collect();
+        let index = |info: &ColumnInfo| {
+            let found = index_of.get(info.name.as_str()).copied().filter(|&index| self.info.columns[index] == *info);
+            found.ok_or_else(|| Error::new(ErrorKind::Missing, format!("table `{}` has no column {info}", self.name())))
+        };
+        wanted.map(index).collect()
+    }
+
+    pub(crate) fn check_rows(&self, rows: &Range<usize>) -> Result<()> {
+        if rows.start > rows.end || rows.end > self.len() {
+            return Err(Error::new(
+                ErrorKind::Missing,
+                format!("table `{}` has {} rows, not {rows:?}", self.name(), self.len()),
+            ));
+        }
+        Ok(())
+    }
+
+    fn row_bytes(&self, columns: &[usize]) -> usize {
+        columns.iter().map(|&index| self.info.columns[index].row_bytes()).fold(0, usize::saturating_add)
+    }
+}
+
+impl From<Table> for StoredTable {
+    fn from(table: Table) -> Self {
+        let info = Arc::new(table.info());
+        Self {
+            info,
+            content: Content::Memory(table.into_columns().into()),
+            path: PathBuf::new(),
+            limits: Limits::default(),
+        }
+    }
+}
+
+impl fmt::Debug for StoredTable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("StoredTable").field(&self.info).finish()
+    }
+}

@@ -1,0 +1,153 @@
+//! The flat layout that the engine works from, declared or computed at run time.
+
+use std::fmt::{self, Display};
+
+use binrw::Endian;
+
+use crate::{ColumnInfo, DType};
+
+/// The layout of one row, built at run time from what a header says. It prints as a table.
+///
+/// The byte order is that of the field which holds the [`Block`](crate::Block).
+///
+/// ```
+/// use codec_runtime::{DType, RowLayout};
+///
+/// let row = RowLayout::new().column("id", DType::U32, 1).padding(4).column("position", DType::F64, 3);
+/// assert_eq!(row.size(), 32);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct RowLayout {
+    parts: Vec<Part>,
+    size: usize,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Part {
+    pub offset: usize,
+    pub size: usize,
+    pub endian: Option<Endian>,
+    pub content: Content,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Content {
+    Column(ColumnInfo),
+    Text(String),
+    Padding,
+    Constant { bytes: Vec<u8>, is_number: bool, label: String },
+}
+
+impl RowLayout {
+    /// A row of nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Appends `width` numbers that become a column.
+    #[must_use]
+    pub fn column(mut self, name: impl Into<String>, dtype: DType, width: usize) -> Self {
+        let info = ColumnInfo::new(name, dtype, width);
+        self.push(info.row_bytes(), Content::Column(info), None);
+        self
+    }
+
+    /// Appends bytes that are skipped when read, and written as zeros.
+    #[must_use]
+    pub fn padding(mut self, bytes: usize) -> Self {
+        self.push(bytes, Content::Padding, None);
+        self
+    }
+
+    /// Appends bytes that every row must have. An error about them names `label` as the field.
+    #[must_use]
+    pub fn constant(mut self, label: impl Into<String>, bytes: &[u8]) -> Self {
+        self.push(
+            bytes.len(),
+            Content::Constant { bytes: bytes.to_vec(), is_number: false, label: label.into() },
+            None,
+        );
+        self
+    }
+
+    /// The bytes of one row.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The columns, in order.
+    pub fn columns(&self) -> impl Iterator<Item = &ColumnInfo> {
+        self.column_parts().map(|(_, info)| info)
+    }
+
+    pub(crate) fn parts(&self) -> &[Part] {
+        &self.parts
+    }
+
+    pub(crate) fn column_parts(&self) -> impl Iterator<Item = (&Part, &ColumnInfo)> {
+        self.parts.iter().filter_map(|part| match &part.content {
+            Content::Column(info) => Some((part, info)),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn push(&mut self, size: usize, content: Content, endian: Option<Endian>) {
+        if size > 0 {
+            self.parts.push(Part { offset: self.size, size, endian, content });
+            self.size = self.size.saturating_add(size);
+        }
+    }
+
+    /// A row for each column alone.
+    pub(crate) fn planes(&self) -> impl Iterator<Item = Self> {
+        self.column_parts().map(|(part, _)| Self { parts: vec![Part { offset: 0, ..part.clone() }], size: part.size })
+    }
+
+    /// Gives this byte order to the parts that have none of their own.
+    pub(crate) fn inheriting(&self, endian: Endian) -> Self {
+        let mut row = self.clone();
+        row.parts.iter_mut().for_each(|part| part.endian = part.endian.or(Some(endian)));
+        row
+    }
+}
+
+impl Part {
+    pub(crate) fn name(&self) -> &str {
+        match &self.content {
+            Content::Column(ColumnInfo { name, .. }) | Content::Text(name) | Content::Constant { label: name, .. } => {
+                name
+            }
+            Content::Padding => "(padding)",
+        }
+    }
+
+    fn type_and_order(&self) -> (String, &'static str) {
+        let order = match self.endian {
+            Some(Endian::Big) => "big",
+            Some(Endian::Little) => "little",
+            None => "inherited",
+        };
+        match &self.content {
+            Content::Column(info) => (info.type_name(), if info.dtype.size() > 1 { order } else { "" }),
+            Content::Text(_) => ("text".into(), ""),
+            Content::Padding => (String::new(), ""),
+            Content::Constant { bytes, is_number: true, .. } => {
+                (bytes.iter().fold("= 0x".into(), |hex, byte| format!("{hex}{byte:02x}")), order)
+            }
+            Content::Constant { bytes, .. } => (format!("= \"{}\"", bytes.escape_ascii()), ""),
+        }
+    }
+}
+
+impl Display for RowLayout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Fixed widths, so that a diff shows only the fields that changed.
+        write!(f, "offset  size  {:<24}  {:<14}  byte order", "field", "type")?;
+        for part in &self.parts {
+            let (kind, order) = part.type_and_order();
+            let line = format!("{:>6}  {:>4}  {:<24}  {kind:<14}  {order}", part.offset, part.size, part.name());
+            write!(f, "\n{}", line.trim_end())?;
+        }
+        Ok(())
+    }
+}

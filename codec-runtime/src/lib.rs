@@ -1,0 +1,100 @@
+//! Columnar readers and writers for particle data, generated from binrw structs.
+//!
+//! ```
+//! use codec_runtime::prelude::*;
+//!
+//! #[derive(BinRead, BinWrite, Columnar)]
+//! #[brw(big)]
+//! struct Body {
+//!     id: u32,
+//!     position: [f32; 3],
+//! }
+//!
+//! #[binrw]
+//! #[brw(big, magic = b"NBDY")]
+//! #[derive(Codec)]
+//! #[codec(name = "nbody", extensions = ["nbd"])]
+//! struct Snapshot {
+//!     #[br(temp)]
+//!     #[bw(try_calc = particles.len().try_into())]
+//!     count: u32,
+//!     #[br(count = count)]
+//!     #[codec(table)]
+//!     particles: Rows<Body>,
+//! }
+//!
+//! # fn main() -> codec_runtime::Result<()> {
+//! let registry = codec_runtime::Registry::new().with::<Snapshot>();
+//! let bodies = BodyColumns { id: vec![7], position: vec![[1.0, 2.0, 3.0]] };
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("start.nbd");
+//! registry.write(&path, &bodies.clone().into_table()?.into())?;
+//! assert_eq!(registry.open(&path)?.read::<BodyColumns>(0)?, bodies);
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! | To | See |
+//! | --- | --- |
+//! | declare rows and files | [`Columnar`](macro@Columnar), [`Codec`], [`Rows`], [`Planar`], [`Record`] |
+//! | read | [`Registry`], [`Dataset`], [`Select`] |
+//! | write and convert | [`Writer`], [`Conversion`], [`Report`] |
+//! | map a format by hand | [`format`](mod@format) |
+
+mod block;
+mod bulk;
+mod columnar;
+mod convert;
+mod dataset;
+mod error;
+pub mod format;
+mod layout;
+mod limits;
+mod memory;
+mod model;
+mod output;
+mod registry;
+#[allow(missing_docs, reason = "only generated code sees these items")]
+mod schema;
+#[cfg(feature = "text")]
+pub mod text;
+
+pub use binrw;
+pub use bulk::{
+    Block, BlockArgs, CountArgs, Planar, PlanarRecords, Precision, PrecisionArgs, Record, Rows, Text, counted,
+};
+pub use codec_derive::{Codec, Columnar, FixedLayout};
+pub use columnar::{Columnar, Columns, RowIter};
+pub use convert::{Change, ChangeKind, Conversion, CreateOptions, Progress, Report, Writer};
+pub use dataset::{Batches, Dataset, OpenOptions, Select, View};
+pub use error::{Error, ErrorKind, Result, Warning};
+pub use half;
+pub use layout::{FixedLayout, Layout, RowLayout};
+pub use limits::Limits;
+pub use model::{Cell, Column, ColumnInfo, DType, Element, Frame, Half, Meta, Table, TableInfo, Values};
+pub use output::discard_unfinished_output;
+pub use registry::{FormatInfo, Registry};
+
+use model::Buffers;
+
+/// All that a schema needs.
+pub mod prelude {
+    pub use ::binrw::{self, BinRead, BinWrite, binrw};
+    pub use ::half;
+
+    pub use crate::{
+        Block, Cell, Codec, Columnar, Columns, FixedLayout, Half, Planar, PlanarRecords, Precision, Record, Rows, Text,
+        counted,
+    };
+}
+
+/// What generated code calls. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use std::boxed::Box;
+    pub use std::vec::Vec;
+
+    pub use crate::columnar::{Field, one_row, read_columns, write_columns};
+    pub use crate::layout::{Fixed, Item, Member, Shape};
+    pub use crate::schema::*;
+}

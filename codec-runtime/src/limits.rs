@@ -1,0 +1,70 @@
+//! How much a file may ask for.
+
+use std::fmt::Display;
+
+use crate::{Error, ErrorKind, Result};
+
+/// Bounds on what a file may make a reader allocate or do. The defaults lie above real use.
+///
+/// ```
+/// let mut limits = codec_runtime::Limits::default();
+/// limits.frame_bytes = 64 << 30;
+/// let options = codec_runtime::OpenOptions::new().limits(limits);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Decoded bytes of one frame that are held at once, or that one compressed stream expands to. 16 GiB.
+    pub frame_bytes: u64,
+    /// Columns in a table. 65,536.
+    pub columns: u64,
+    /// Bytes of headers and metadata in a frame. 64 MiB.
+    pub header_bytes: u64,
+    /// Depth of XML elements, JSON values, and files that name other files. 64.
+    pub nesting: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { frame_bytes: 16 << 30, columns: 1 << 16, header_bytes: 64 << 20, nesting: 64 }
+    }
+}
+
+impl Limits {
+    /// The limits of the file that this thread is parsing, for use in binrw attributes. Otherwise the defaults.
+    pub fn in_force() -> Self {
+        crate::bulk::current_file().map_or_else(Self::default, |file| *file.limits())
+    }
+
+    /// Refuses more decoded bytes than [`frame_bytes`](Self::frame_bytes).
+    pub fn check_frame_bytes(&self, bytes: u64) -> Result<()> {
+        check(bytes, "decoded bytes", self.frame_bytes, "frame-bytes")
+    }
+
+    /// Refuses more columns than [`columns`](Self::columns).
+    pub fn check_columns(&self, columns: u64) -> Result<()> {
+        check(columns, "columns", self.columns, "columns")
+    }
+
+    /// Refuses more bytes than [`header_bytes`](Self::header_bytes).
+    pub fn check_header_bytes(&self, bytes: u64) -> Result<()> {
+        check(bytes, "bytes of headers and metadata", self.header_bytes, "header-bytes")
+    }
+
+    /// Refuses more levels than [`nesting`](Self::nesting).
+    pub fn check_nesting(&self, depth: u64) -> Result<()> {
+        check(depth, "levels of nesting", self.nesting, "nesting")
+    }
+}
+
+fn check(found: u64, unit: &str, limit: u64, name: &str) -> Result<()> {
+    if found <= limit {
+        return Ok(());
+    }
+    let error = Error::new(ErrorKind::Limit, format_args!("{found} {unit} exceed the limit of {limit}"));
+    Err(error.with_hint(format_args!("if the file is sound, raise it with --limit {name}=N")))
+}
+
+pub(crate) fn out_of_memory(bytes: impl Display) -> Error {
+    Error::new(ErrorKind::Limit, format_args!("cannot allocate {bytes} bytes: beyond the memory limit of this process"))
+}

@@ -1,0 +1,56 @@
+//! Allocation of large buffers: fallible, untouched, and on huge pages.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use bytemuck::Pod;
+
+use crate::Result;
+use crate::limits::out_of_memory;
+
+/// Allocates `len` zeros, or fails without aborting. The pages stay untouched until they are written.
+///
+/// ```
+/// assert_eq!(codec_runtime::format::zeroed::<u32>(3)?, [0, 0, 0]);
+/// assert!(codec_runtime::format::zeroed::<u32>(usize::MAX).is_err());
+/// # Ok::<(), codec_runtime::Error>(())
+/// ```
+pub fn zeroed<T: Pod>(len: usize) -> Result<Vec<T>> {
+    let mut values = bytemuck::try_zeroed_vec(len).map_err(|()| out_of_memory(len as u128 * size_of::<T>() as u128))?;
+    advise_huge_pages(&mut values);
+    Ok(values)
+}
+
+/// Gives a buffer a new length, in its own allocation if that is large enough. Its content is unspecified.
+pub(crate) fn refit<T: Pod>(values: &mut Vec<T>, len: usize) -> Result<()> {
+    if len <= values.capacity() {
+        values.resize(len, T::zeroed());
+    } else {
+        *values = Vec::new();
+        *values = zeroed(len)?;
+    }
+    Ok(())
+}
+
+/// Faulting in a column's pages costs more than decoding it; huge pages halve the total.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn advise_huge_pages<T: Pod>(values: &mut [T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let bytes: &mut [u8] = bytemuck::cast_slice_mut(values);
+    let skipped = bytes.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+    let Some(aligned) = bytes.get_mut(skipped..) else { return };
+    let len = aligned.len() / HUGE_PAGE * HUGE_PAGE;
+    if len > 0 {
+        // SAFETY: the range lies inside a buffer that we borrow exclusively, and this advice changes
+        // neither its content nor its validity. A refusal only costs speed.
+        unsafe { libc::madvise(aligned.as_mut_ptr().cast(), len, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advise_huge_pages<T: Pod>(_: &mut [T]) {}
+
+/// Locks what stays consistent even if another thread panicked while it held it.
+pub(crate) fn locked<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

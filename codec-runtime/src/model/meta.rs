@@ -1,0 +1,120 @@
+//! Metadata: any serde value, kept as JSON without loss.
+
+use ciborium::Value as Tree;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Number, Value as Json};
+
+use crate::{Error, Result};
+
+/// The key of the object that stands for a float which JSON cannot hold.
+const FLOAT: &str = "$float";
+
+/// Values by key, usually a format's name. It serialises as a JSON object.
+///
+/// JSON has no infinity or NaN, so these appear as `{"$float": "inf"}`, and come back exactly.
+///
+/// ```
+/// let mut meta = codec_runtime::Meta::default();
+/// meta.insert("range", &[0.0, f64::INFINITY])?;
+/// assert_eq!(meta.get::<[f64; 2]>("range")?, Some([0.0, f64::INFINITY]));
+/// # Ok::<(), codec_runtime::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Meta(Map<String, Json>);
+
+impl Meta {
+    /// Stores a value, in place of any other under this key.
+    pub fn insert<T: Serialize + ?Sized>(&mut self, key: &str, value: &T) -> Result<()> {
+        let tree = Tree::serialized(value).map_err(|error| unusable(key, error))?;
+        self.0.insert(key.into(), to_json(tree).map_err(|error| error.in_field(key))?);
+        Ok(())
+    }
+
+    /// The value under this key. One that is no `T` is an error.
+    pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
+        self.0.get(key).map(|json| from_json(json).deserialized().map_err(|error| unusable(key, error))).transpose()
+    }
+
+    /// Takes a key away.
+    pub fn remove(&mut self, key: &str) {
+        self.0.shift_remove(key);
+    }
+
+    /// The keys and their values, in order.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Json)> {
+        self.0.iter().map(|(key, value)| (key.as_str(), value))
+    }
+
+    /// Whether there is no key.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The object under `key`, as metadata of its own.
+    pub(crate) fn section(&self, key: &str) -> Self {
+        Self(self.0.get(key).and_then(Json::as_object).cloned().unwrap_or_default())
+    }
+
+    pub(crate) fn insert_section(&mut self, key: &str, section: Self) {
+        self.0.insert(key.into(), Json::Object(section.0));
+    }
+}
+
+fn unusable(key: &str, ciborium::value::Error::Custom(cause): ciborium::value::Error) -> Error {
+    Error::invalid(format_args!("unusable metadata: {cause}")).in_field(key)
+}
+
+// serde_json turns a non-finite float into null, so values pass through ciborium's tree, which keeps it.
+fn to_json(tree: Tree) -> Result<Json> {
+    let unsupported = || Error::unsupported("metadata needs text keys, and integers of at most 64 bits");
+    Ok(match tree {
+        Tree::Null => Json::Null,
+        Tree::Bool(value) => value.into(),
+        Tree::Text(text) => text.into(),
+        Tree::Bytes(bytes) => bytes.into(),
+        Tree::Integer(value) => Number::from_i128(value.into()).ok_or_else(unsupported)?.into(),
+        Tree::Float(value) if value.is_finite() => value.into(),
+        Tree::Float(value) if value.is_nan() => serde_json::json!({ FLOAT: format!("NaN:{:x}", value.to_bits()) }),
+        Tree::Float(value) => serde_json::json!({ FLOAT: value.to_string() }),
+        Tree::Array(items) => Json::Array(items.into_iter().map(to_json).collect::<Result<_>>()?),
+        Tree::Map(entries) => {
+            let entry = |(key, value): (Tree, Tree)| {
+                let key = key.into_text().map_err(|_| unsupported())?;
+                Ok((if key.starts_with('$') { format!("${key}") } else { key }, to_json(value)?))
+            };
+            Json::Object(entries.into_iter().map(entry).collect::<Result<_>>()?)
+        }
+        _ => return Err(unsupported()),
+    })
+}
+
+fn from_json(json: &Json) -> Tree {
+    match json {
+        Json::Null => Tree::Null,
+        Json::Bool(value) => Tree::Bool(*value),
+        Json::String(text) => Tree::Text(text.clone()),
+        Json::Number(number) => match (number.as_u64(), number.as_i64()) {
+            (Some(value), _) => value.into(),
+            (_, Some(value)) => value.into(),
+            _ => number.as_f64().map_or(Tree::Null, Tree::Float),
+        },
+        Json::Array(items) => Tree::Array(items.iter().map(from_json).collect()),
+        Json::Object(entries) => match entries.get(FLOAT).and_then(Json::as_str).and_then(non_finite) {
+            Some(value) => Tree::Float(value),
+            None => {
+                let entry =
+                    |(key, value): (&String, _)| (key.strip_prefix('$').unwrap_or(key).into(), from_json(value));
+                Tree::Map(entries.iter().map(entry).collect())
+            }
+        },
+    }
+}
+
+fn non_finite(text: &str) -> Option<f64> {
+    match text.strip_prefix("NaN:") {
+        Some(bits) => u64::from_str_radix(bits, 16).ok().map(f64::from_bits),
+        None => text.parse().ok(),
+    }
+}

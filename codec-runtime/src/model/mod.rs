@@ -1,0 +1,22 @@
+//! The data model: frames of tables of columns.
+
+mod cast;
+mod column;
+mod dtype;
+mod frame;
+mod lookup;
+mod meta;
+mod table;
+mod values;
+
+#[cfg(feature = "text")]
+pub(crate) use cast::Exact;
+pub(crate) use cast::{Lane, copy_lane};
+pub use column::{Column, ColumnInfo};
+pub use dtype::{Cell, DType, Element, Half};
+pub use frame::Frame;
+pub(crate) use frame::{DEFAULT_TABLE, default_table};
+pub(crate) use lookup::{Component, common_dtype, component_name, find};
+pub use meta::Meta;
+pub use table::{Table, TableInfo};
+pub use values::{Buffers, Values};

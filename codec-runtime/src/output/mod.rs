@@ -1,0 +1,151 @@
+//! Files that are being written. They get their names when all of them are complete.
+
+mod numbering;
+mod sink;
+mod staging;
+mod transaction;
+
+use std::ffi::{OsStr, OsString};
+use std::fmt::{self, Display};
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+pub(crate) use numbering::Numbering;
+pub use sink::Sink;
+pub use staging::discard_unfinished_output;
+pub(crate) use staging::leftovers;
+pub(crate) use transaction::{FileId, Policy, Transaction};
+
+use crate::convert::Notes;
+use crate::memory::locked;
+use crate::{ChangeKind, Error, Result};
+
+/// A pipe or the like, until a writer takes it.
+pub(crate) type Pipe = Mutex<Option<Box<dyn Write + Send>>>;
+
+/// Where a [`Format`](crate::format::Format) writes: one main file, and any files beside it.
+///
+/// Nothing has its final name until the writer has finished and every [`Sink`] is dropped. The main file gets it last.
+pub struct Output {
+    path: PathBuf,
+    place: Place,
+    transaction: Arc<Transaction>,
+    frame_number: Option<usize>,
+    notes: Notes,
+}
+
+pub(crate) enum Place {
+    Main,
+    /// A frame's file, by its series in the transaction and its index.
+    Numbered(usize, usize),
+    Pipe(Arc<Pipe>),
+    /// A file that has its final name already, until a writer takes it.
+    Live(Mutex<Option<File>>),
+}
+
+impl Output {
+    pub(crate) fn new(
+        path: PathBuf,
+        place: Place,
+        transaction: &Arc<Transaction>,
+        frame_number: Option<usize>,
+        notes: Notes,
+    ) -> Self {
+        Self { path, place, transaction: transaction.clone(), frame_number, notes }
+    }
+
+    /// The path of the main file, as errors name it.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The number of this file's frame, if it is one file of a series.
+    pub fn frame_number(&self) -> Option<usize> {
+        self.frame_number
+    }
+
+    /// Creates the main file.
+    pub fn create(&self) -> Result<Sink> {
+        match &self.place {
+            Place::Main => self.transaction.create(self.file_name(), true),
+            Place::Numbered(series, index) => self.transaction.create_numbered(*series, *index),
+            Place::Pipe(pipe) => {
+                let pipe = locked(pipe).take().ok_or_else(|| Error::usage("a pipe takes one file only"))?;
+                Ok(Sink::to_pipe(pipe, &self.path, &self.transaction))
+            }
+            Place::Live(file) => {
+                let file = locked(file).take().ok_or_else(|| Error::usage("the main file was created already"))?;
+                Ok(Sink::to_file(file, &self.path, &self.transaction))
+            }
+        }
+    }
+
+    /// Creates a file whose name is that of the main file followed by `suffix`.
+    pub fn create_sidecar(&self, suffix: &str) -> Result<Sink> {
+        self.check_folder()?;
+        let mut name = self.file_name().to_owned();
+        name.push(suffix);
+        self.transaction.create(&name, false)
+    }
+
+    /// Starts the files `<stem>_0000.<extension>`, ... beside the main file. They replace a whole older series.
+    pub fn frame_files(&self, extension: &str) -> Result<FrameFiles> {
+        self.check_folder()?;
+        let numbering = Numbering::new(self.path.file_stem().unwrap_or_default(), OsStr::new(extension));
+        let series = self.transaction.start_series(numbering.clone())?;
+        Ok(FrameFiles { transaction: self.transaction.clone(), numbering, series, count: 0 })
+    }
+
+    /// Adds a change that the planner cannot know of to the report. `detail` follows the kind's verb.
+    ///
+    /// A loss is an error if the conversion is strict, so report it before writing.
+    pub fn report(&self, kind: ChangeKind, name: &str, detail: impl Display) -> Result<()> {
+        self.notes.add(kind, [name], detail);
+        self.notes.check()
+    }
+
+    fn file_name(&self) -> &OsStr {
+        self.path.file_name().unwrap_or_default()
+    }
+
+    fn check_folder(&self) -> Result<()> {
+        match self.place {
+            Place::Main => Ok(()),
+            _ => {
+                Err(Error::usage("the format writes several files, so it needs a file name of its own")
+                    .in_file(&self.path))
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Output {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Output").field("path", &self.path).finish_non_exhaustive()
+    }
+}
+
+/// Numbered files beside a main file. They have 4 digits, and 6 beyond 10,000 frames.
+#[derive(Debug)]
+pub struct FrameFiles {
+    transaction: Arc<Transaction>,
+    numbering: Numbering,
+    series: usize,
+    count: usize,
+}
+
+impl FrameFiles {
+    /// Creates the next file.
+    pub fn create(&mut self) -> Result<Sink> {
+        let sink = self.transaction.create_numbered(self.series, self.count)?;
+        self.count += 1;
+        Ok(sink)
+    }
+
+    /// The names that the files get if no more follow.
+    pub fn names(&self) -> impl ExactSizeIterator<Item = OsString> {
+        (0..self.count).map(|index| self.numbering.name(index, self.count))
+    }
+}

@@ -1,0 +1,145 @@
+//! One file that is being written.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use binrw::{BinWrite, Endian};
+use close_err::Closable;
+
+use super::Transaction;
+use crate::format::{Context, Input, Source};
+use crate::{Error, Limits, Result};
+
+const BUFFER_BYTES: usize = 64 << 10;
+
+/// A buffered file or pipe. Dropping it closes it, and a failure to do so fails the whole output.
+pub struct Sink {
+    /// `None` only while it is dropped.
+    writer: Option<BufWriter<Target>>,
+    position: u64,
+    path: PathBuf,
+    transaction: Arc<Transaction>,
+}
+
+enum Target {
+    File(File),
+    Pipe(Box<dyn Write + Send>),
+}
+
+impl Write for Target {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::File(file) => file.write(bytes),
+            Self::Pipe(pipe) => pipe.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::File(file) => file.flush(),
+            Self::Pipe(pipe) => pipe.flush(),
+        }
+    }
+}
+
+impl Seek for Target {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        match self {
+            Self::File(file) => file.seek(to),
+            Self::Pipe(_) => {
+                Err(Error::usage("the format goes back to fill in sizes, so it cannot be written to a pipe").into())
+            }
+        }
+    }
+}
+
+impl Sink {
+    pub(super) fn to_file(file: File, path: &Path, transaction: &Arc<Transaction>) -> Self {
+        Self::new(Target::File(file), path, transaction)
+    }
+
+    pub(super) fn to_pipe(pipe: Box<dyn Write + Send>, path: &Path, transaction: &Arc<Transaction>) -> Self {
+        Self::new(Target::Pipe(pipe), path, transaction)
+    }
+
+    fn new(target: Target, path: &Path, transaction: &Arc<Transaction>) -> Self {
+        let writer = Some(BufWriter::with_capacity(BUFFER_BYTES, target));
+        Self { writer, position: 0, path: path.to_owned(), transaction: transaction.clone() }
+    }
+
+    /// Writes a binrw value, which is little-endian unless it says otherwise.
+    pub fn write_value<T: for<'a> BinWrite<Args<'a>: Default>>(&mut self, value: &T) -> Result<()> {
+        value
+            .write_options(self, Endian::Little, Default::default())
+            .map_err(|error| Error::from(error).in_file(&self.path))
+    }
+
+    /// The offset of the next byte.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// What has been written so far, unless this is a pipe.
+    pub(crate) fn reread(&mut self) -> Result<Option<Input>> {
+        self.flush()?;
+        let Some(Target::File(file)) = self.writer.as_ref().map(BufWriter::get_ref) else { return Ok(None) };
+        let limits = Limits { frame_bytes: u64::MAX, header_bytes: u64::MAX, ..Limits::default() };
+        let source = Source::from_file(&self.path, file.try_clone()?, self.position);
+        Ok(Some(Input::from_source(source, &Context::new(limits, false))))
+    }
+
+    /// Runs an operation, and fails the whole output if it fails: a writer may lose the error.
+    fn attempt<T>(&mut self, operation: impl FnOnce(&mut BufWriter<Target>) -> io::Result<T>) -> io::Result<T> {
+        let writer = self.writer.as_mut().ok_or(io::ErrorKind::NotConnected)?;
+        operation(writer).map_err(|error| match error.kind() {
+            io::ErrorKind::Interrupted => error,
+            _ => self.transaction.fail(Error::from(error).in_file(&self.path)).into(),
+        })
+    }
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = self.attempt(|writer| writer.write(bytes))?;
+        self.position += count as u64;
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(Write::flush)
+    }
+}
+
+impl Seek for Sink {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        if to != SeekFrom::Current(0) && to != SeekFrom::Start(self.position) {
+            self.position = self.attempt(|writer| writer.seek(to))?;
+        }
+        Ok(self.position)
+    }
+}
+
+impl Drop for Sink {
+    fn drop(&mut self) {
+        let flushed = self.flush();
+        let closed = match self.writer.take().map(|writer| writer.into_parts().0) {
+            // Some file systems report a full disk only when the file is closed.
+            Some(Target::File(file)) if flushed.is_ok() => {
+                self.transaction.make_durable(&file).and_then(|()| file.close())
+            }
+            _ => Ok(()),
+        };
+        if let Err(error) = closed {
+            self.transaction.fail(Error::from(error).in_file(&self.path));
+        }
+    }
+}
+
+impl fmt::Debug for Sink {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sink").field("path", &self.path).field("position", &self.position).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,70 @@
+//! Which format a file has: by its content, then by its extension, then by trial.
+
+use std::path::Path;
+
+use super::{FormatInfo, Registry, Settings};
+use crate::error::listing;
+use crate::format::{Detection, Input};
+use crate::{Error, ErrorKind, Result};
+
+impl Registry {
+    /// The formats that claim this path's extension, the last one added first.
+    pub(crate) fn by_extension(&self, path: &Path) -> impl Iterator<Item = &FormatInfo> {
+        let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default().to_owned();
+        self.formats.iter().rev().filter(move |format| format.has_extension(&extension))
+    }
+
+    /// The format that a file of this name would be written in.
+    pub fn format_for(&self, path: impl AsRef<Path>) -> Result<&FormatInfo> {
+        let path = path.as_ref();
+        self.by_extension(path).next().ok_or_else(|| {
+            let Some(extension) = path.extension().map(|extension| extension.to_string_lossy()) else {
+                return Error::usage("there is no extension to tell the format by")
+                    .in_file(path)
+                    .with_hint("name it with --to");
+            };
+            let known = self.formats.iter().flat_map(|format| format.description().extensions.iter().copied());
+            let error = Error::usage(format_args!("no format has the extension `{extension}`")).in_file(path);
+            error.with_candidates(&extension, known).with_first_hint("name one with --to")
+        })
+    }
+
+    pub(crate) fn detect(&self, input: &Input, settings: &Settings) -> Result<&FormatInfo> {
+        let head = input.head()?;
+        let detected =
+            |level| self.formats.iter().rev().filter(|format| (format.detect)(&head) == level).collect::<Vec<_>>();
+        let claimed: Vec<&FormatInfo> = self.by_extension(input.path()).collect();
+        let certain = detected(Detection::Certain);
+        let also_claimed = certain.iter().find(|format| claimed.iter().any(|other| other.name() == format.name()));
+        if let Some(format) = also_claimed.or(certain.first()) {
+            return Ok(format);
+        }
+        let reads = |format: &&FormatInfo| {
+            let trial = input.for_trial();
+            trial.source().is_ok()
+                && matches!((format.open)(&trial, settings).and_then(|mut reader| reader.frame(0)), Ok(Some(_)))
+        };
+        match claimed[..] {
+            [] => {}
+            [only] => return Ok(only),
+            [last_added, ..] => return Ok(claimed.iter().copied().find(reads).unwrap_or(last_added)),
+        }
+        let possible = detected(Detection::Possible);
+        // A trial would use up a pipe.
+        let streams: Vec<_> = possible.iter().filter(|format| format.description().is_stream).collect();
+        if let (true, [only]) = (input.is_pipe(), &streams[..]) {
+            return Ok(only);
+        }
+        let message = match possible.into_iter().filter(reads).collect::<Vec<_>>()[..] {
+            [only] => return Ok(only),
+            [] if head.is_empty() => "the file is empty, and its name tells no format".into(),
+            [] => format!("neither the content nor the extension is that of {}", listing(self.names())),
+            ref several => {
+                format!("the content could be any of {}", listing(several.iter().map(|format| format.name())))
+            }
+        };
+        Err(Error::new(ErrorKind::UnknownFormat, message)
+            .with_hint("name the format with --from")
+            .in_file(input.path()))
+    }
+}

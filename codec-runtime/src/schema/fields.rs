@@ -1,0 +1,131 @@
+//! The marked fields of a file struct, to a frame and back.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::TableField;
+use crate::format::{BlockTable, Capabilities, Slot, StoredFrame, TableSpec};
+use crate::{Column, DType, Element, Error, Meta, Result, TableInfo};
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be metadata",
+    note = "add `#[derive(Default, serde::Serialize, serde::Deserialize)]` to it, or use `#[codec(skip)]`"
+)]
+pub trait MetaField: Serialize + DeserializeOwned + Default {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Serialize + DeserializeOwned + Default> MetaField for T {}
+
+struct DeclaredTable {
+    name: &'static str,
+    slots: fn(bool) -> Vec<Slot>,
+    needs_double: fn(&TableInfo) -> bool,
+}
+
+/// Collects what the fields can hold.
+#[derive(Default)]
+pub struct Declaration {
+    time: Option<DType>,
+    tables: Vec<DeclaredTable>,
+}
+
+impl Declaration {
+    /// Takes the type from an accessor, since a nested field's is not spelled out.
+    pub fn time<S, T: Element>(&mut self, _field: fn(&S) -> T) {
+        self.time = Some(T::DTYPE);
+    }
+
+    pub fn table<T: TableField>(&mut self, name: &'static str) {
+        self.tables.push(DeclaredTable { name, slots: T::slots, needs_double: T::needs_double });
+    }
+
+    pub fn finish(self, meta_key: Option<&str>, frame: Option<&StoredFrame>) -> Capabilities {
+        let needs_double = |declared: &DeclaredTable| {
+            let table = frame.and_then(|frame| frame.table(declared.name).or(frame.default_table().ok()));
+            table.is_some_and(|table| (declared.needs_double)(table.info()))
+        };
+        let double = self.tables.iter().any(needs_double);
+        let mut capabilities = self.time.map_or_else(Capabilities::new, |dtype| Capabilities::new().time(dtype));
+        for DeclaredTable { name, slots, .. } in self.tables {
+            match capabilities.tables.iter_mut().find(|table| table.name == name) {
+                Some(table) => table.slots.extend(slots(double)),
+                None => capabilities.tables.push(TableSpec::new(name).slots(slots(double))),
+            }
+        }
+        meta_key.into_iter().fold(capabilities, Capabilities::meta)
+    }
+}
+
+/// Makes a frame of the fields.
+#[derive(Default)]
+pub struct FrameBuilder {
+    time: Option<f64>,
+    tables: Vec<(&'static str, BlockTable)>,
+    meta: Meta,
+    encoding: Meta,
+}
+
+impl FrameBuilder {
+    pub fn time<T: Element>(&mut self, time: T) {
+        self.time = Some(time.to_f64());
+    }
+
+    pub fn table<T: TableField>(&mut self, name: &'static str, field: &T) -> Result<()> {
+        let index = self.tables.iter().position(|(known, _)| *known == name).unwrap_or(self.tables.len());
+        if index == self.tables.len() {
+            self.tables.push((name, BlockTable::new(name)));
+        }
+        field.push_to(&mut self.tables[index].1)
+    }
+
+    pub fn meta<T: MetaField>(&mut self, name: &str, field: &T) -> Result<()> {
+        self.meta.insert(name, field)
+    }
+
+    pub fn encoding<T: MetaField>(&mut self, name: &str, field: &T) -> Result<()> {
+        self.encoding.insert(name, field)
+    }
+
+    pub fn finish(self, format: &str) -> Result<StoredFrame> {
+        let tables = self.tables.into_iter().map(|(_, table)| table).filter(BlockTable::has_blocks);
+        let mut frame = StoredFrame::new(self.time, tables.map(BlockTable::finish).collect::<Result<_>>()?);
+        for (section, all) in [(self.meta, &mut frame.meta), (self.encoding, &mut frame.encoding)] {
+            if !section.is_empty() {
+                all.insert_section(format, section);
+            }
+        }
+        Ok(frame)
+    }
+}
+
+/// Makes the fields of a frame that has been fitted to them.
+pub struct FrameParts<'a> {
+    frame: &'a StoredFrame,
+    meta: Meta,
+    encoding: Meta,
+}
+
+impl<'a> FrameParts<'a> {
+    pub fn new(format: &str, frame: &'a StoredFrame) -> Self {
+        Self { frame, meta: frame.meta.section(format), encoding: frame.encoding.section(format) }
+    }
+
+    pub fn time<T: Element>(&self) -> Result<T> {
+        let time = Column::new("time", vec![self.frame.time.unwrap_or(0.0)]).cast(T::DTYPE)?;
+        Ok(time.as_slice().map_or_else(T::default, |time| time[0]))
+    }
+
+    pub fn table<T: TableField>(&self, name: &str) -> Result<T> {
+        T::from_table(
+            self.frame.table(name).ok_or_else(|| Error::usage(format_args!("the frame has no table `{name}`")))?,
+        )
+    }
+
+    pub fn meta<T: MetaField>(&self, name: &str) -> Result<T> {
+        self.meta.get(name).map(Option::unwrap_or_default)
+    }
+
+    pub fn encoding<T: MetaField>(&self, name: &str) -> Result<T> {
+        self.encoding.get(name).map(Option::unwrap_or_default)
+    }
+}

@@ -1,0 +1,71 @@
+//! What a derive cannot see of a type: whether it has a magic number, or a layout.
+//!
+//! Method resolution finds out: `(&Probe::<T>::NEW).detect(..)` takes [`WithMagic`] where that applies, and
+//! [`NoMagic`] after one more reference.
+
+use std::io::Cursor;
+use std::marker::PhantomData;
+
+use binrw::meta::{ReadEndian, ReadMagic};
+use binrw::{BinWrite, Endian};
+
+use crate::format::Detection;
+use crate::{FixedLayout, Layout, Record};
+
+pub struct Probe<T>(PhantomData<T>);
+
+impl<T> Probe<T> {
+    pub const NEW: Self = Self(PhantomData);
+}
+
+pub trait WithMagic {
+    fn detect(&self, head: &[u8]) -> Detection;
+}
+
+impl<T: ReadMagic<MagicType: for<'a> BinWrite<Args<'a> = ()>> + ReadEndian> WithMagic for Probe<T> {
+    fn detect(&self, head: &[u8]) -> Detection {
+        let starts_with_magic = |endian| {
+            let mut magic = Cursor::new(Vec::new());
+            T::MAGIC.write_options(&mut magic, endian, ()).is_ok() && head.starts_with(magic.get_ref())
+        };
+        let orders = T::ENDIAN.endian().map_or([Endian::Little, Endian::Big], |endian| [endian; 2]);
+        match (orders.into_iter().any(starts_with_magic), size_of::<T::MagicType>()) {
+            (false, _) => Detection::No,
+            // So few bytes start other files by chance.
+            (true, ..=2) => Detection::Possible,
+            (true, _) => Detection::Certain,
+        }
+    }
+}
+
+pub trait NoMagic {
+    fn detect(&self, _head: &[u8]) -> Detection {
+        Detection::Possible
+    }
+}
+
+impl<T> NoMagic for &Probe<T> {}
+
+pub trait WithLayout {
+    fn layouts(&self) -> Vec<Layout>;
+}
+
+impl<T: FixedLayout> WithLayout for Probe<T> {
+    fn layouts(&self) -> Vec<Layout> {
+        vec![T::LAYOUT]
+    }
+}
+
+impl<T: FixedLayout, M> WithLayout for Probe<Record<T, M>> {
+    fn layouts(&self) -> Vec<Layout> {
+        vec![T::LAYOUT]
+    }
+}
+
+pub trait NoLayout {
+    fn layouts(&self) -> Vec<Layout> {
+        Vec::new()
+    }
+}
+
+impl<T> NoLayout for &Probe<T> {}

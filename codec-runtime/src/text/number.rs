@@ -1,0 +1,77 @@
+//! Numbers as decimal text, exactly.
+
+use bytemuck::cast;
+
+use crate::{DType, Element, Half};
+
+/// Appends the shortest text that reads back as this number. Non-finite floats are `NaN`, `inf` and `-inf`.
+///
+/// A half is written as the `f32` that it equals.
+///
+/// ```
+/// let mut text = Vec::new();
+/// codec_runtime::text::write_number(0.1_f32, &mut text);
+/// assert_eq!(text, b"0.1");
+/// ```
+#[inline]
+pub fn write_number<T: Element>(number: T, text: &mut Vec<u8>) {
+    fn integer(number: impl itoa::Integer, text: &mut Vec<u8>) {
+        text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    }
+    fn float(number: impl zmij::Float, text: &mut Vec<u8>) {
+        text.extend_from_slice(zmij::Buffer::new().format(number).as_bytes());
+    }
+    match T::DTYPE {
+        DType::I8 => integer(cast::<T, i8>(number), text),
+        DType::U8 => integer(cast::<T, u8>(number), text),
+        DType::I16 => integer(cast::<T, i16>(number), text),
+        DType::U16 => integer(cast::<T, u16>(number), text),
+        DType::I32 => integer(cast::<T, i32>(number), text),
+        DType::U32 => integer(cast::<T, u32>(number), text),
+        DType::I64 => integer(cast::<T, i64>(number), text),
+        DType::U64 => integer(cast::<T, u64>(number), text),
+        DType::F16 => float(f32::from(cast::<T, Half>(number)), text),
+        DType::F32 => float(cast::<T, f32>(number), text),
+        DType::F64 => float(cast::<T, f64>(number), text),
+    }
+}
+
+/// The number that all of `text` spells, rounded once. `None` if it is no number, or beyond the type's range.
+///
+/// A `+` may precede it. Floats can be `nan`, `inf` or `infinity` in any letter case.
+///
+/// ```
+/// use codec_runtime::text::parse_number;
+///
+/// assert_eq!(parse_number(b"+.5e1"), Some(5.0_f32));
+/// assert_eq!(parse_number::<f32>(b"1e39"), None);
+/// assert_eq!(parse_number::<u8>(b"256"), None);
+/// ```
+#[inline]
+pub fn parse_number<T: Element>(text: &[u8]) -> Option<T> {
+    // A finite number that overflows parses as infinite, and only a spelled infinity ends in a letter.
+    let in_range = |is_infinite: bool| !is_infinite || text.last().is_some_and(u8::is_ascii_alphabetic);
+    match T::DTYPE {
+        DType::F64 => fast_float2::parse::<f64, _>(text).ok().filter(|number| in_range(number.is_infinite())).map(cast),
+        DType::F32 => fast_float2::parse::<f32, _>(text).ok().filter(|number| in_range(number.is_infinite())).map(cast),
+        DType::F16 => {
+            let number = half::f16::from_f64(fast_float2::parse(text).ok()?);
+            in_range(number.is_infinite()).then(|| cast(number))
+        }
+        _ => parse_integer(text),
+    }
+}
+
+#[inline]
+fn parse_integer<T: Element>(text: &[u8]) -> Option<T> {
+    use crate::model::Exact;
+    let (is_negative, digits) = match text {
+        [b'-', digits @ ..] => (true, digits),
+        [b'+', digits @ ..] | digits => (false, digits),
+    };
+    let step = |number: u64, digit: &u8| number.checked_mul(10)?.checked_add(char::from(*digit).to_digit(10)?.into());
+    let magnitude = digits.iter().try_fold(0, step).filter(|_| !digits.is_empty())?;
+    let exact =
+        if is_negative { Exact::Signed(0_i64.checked_sub_unsigned(magnitude)?) } else { Exact::Unsigned(magnitude) };
+    T::nearest(exact).map(|(number, _)| number)
+}

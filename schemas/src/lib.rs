@@ -1,0 +1,59 @@
+//! The particle formats that ship with partcodec. Each is a feature, and all are on by default.
+//!
+//! ```no_run
+//! let frame: codec_runtime::Frame = codec_schemas::open("impact.ssf")?.read(0)?;
+//! let report = codec_schemas::registry().write("impact.vtp", &frame)?;
+//! # Ok::<(), codec_runtime::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "arrow")]
+pub mod arrow;
+#[cfg(feature = "binpool")]
+pub mod binpool;
+#[cfg(feature = "chpf")]
+pub mod chpf;
+#[cfg(feature = "csv")]
+pub mod csv;
+#[cfg(feature = "demdf")]
+pub mod demdf;
+#[cfg(feature = "opensph")]
+pub mod opensph;
+#[cfg(feature = "parquet")]
+pub mod parquet;
+#[cfg(feature = "ptfx")]
+pub mod ptfx;
+#[cfg(feature = "vtk")]
+pub mod vtk;
+
+use std::path::Path;
+
+use codec_runtime::{Dataset, Registry, Result};
+
+/// The built-in formats whose features are on.
+pub fn registry() -> Registry {
+    let registry = Registry::new();
+    #[cfg(feature = "chpf")]
+    let registry = registry.with::<chpf::File>();
+    #[cfg(feature = "opensph")]
+    let registry = registry.with::<opensph::StateFile>().with::<opensph::DataFile>();
+    // ptfx
+    //
+    // binpool
+    //
+    // demdf
+    //
+    // vtk
+    //
+    // csv
+    //
+    // arrow
+    //
+    registry
+}
+
+/// Opens a file, a folder or a glob pattern of any built-in format.
+pub fn open(path: impl AsRef<Path>) -> Result<Dataset> {
+    registry().open(path)
+}

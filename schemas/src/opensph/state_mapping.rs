@@ -1,0 +1,193 @@
+//! A state file as a frame, and back.
+
+use std::ops::Range;
+
+use codec_runtime::format::{
+    BlockTable, Capabilities, Input, Mapping, Output, Slot, StoredFrame, StoredTable, TableSpec,
+};
+use codec_runtime::prelude::*;
+use codec_runtime::{DType, Layout, Result, Select, Table, TableInfo};
+use serde::{Deserialize, Serialize};
+
+use super::quantity::POSITION;
+use super::state::{LATEST, NoMaterial};
+use super::{
+    AttractorState, Body, Material, Order, Quantity, QuantityRange, Settings, StateFile, StateHeader, attractor,
+};
+
+const NAME: &str = "ssf";
+const MATERIAL_ID: &str = "material_id";
+
+/// What a state file says besides its tables: a frame's metadata under the key `ssf`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct StateMeta {
+    /// See [`StateHeader::run_type`].
+    pub run_type: Text<16>,
+    /// See [`StateHeader::time_step`].
+    pub time_step: f64,
+    /// See [`StateHeader::build_date`].
+    pub build_date: Text<16>,
+    /// See [`StateHeader::wall_clock`].
+    pub wall_clock: i64,
+    /// The materials, by the column `material_id`.
+    pub materials: Vec<Material>,
+    /// The settings of each row of the table `attractors`.
+    pub attractors: Vec<Settings<i64, f64>>,
+}
+
+impl Default for StateMeta {
+    fn default() -> Self {
+        let run_type = "sph".parse().unwrap_or_default();
+        Self {
+            run_type,
+            time_step: 0.0,
+            build_date: Text::default(),
+            wall_clock: 0,
+            materials: Vec::new(),
+            attractors: Vec::new(),
+        }
+    }
+}
+
+/// How a file was stored, so that a rewrite gives the same bytes.
+#[derive(Serialize, Deserialize)]
+struct Encoding {
+    version: i64,
+    quantities: Vec<Quantity>,
+    reserved: Text<156>,
+}
+
+impl Mapping for StateFile {
+    type ReadOptions = ();
+    type WriteOptions = ();
+
+    fn capabilities((): &(), frame: Option<&StoredFrame>) -> Capabilities {
+        let quantities = frame.map_or_else(|| vec![Quantity::position(Order::Second)], quantities);
+        let mut particles =
+            TableSpec::new("particles").slots(quantities.iter().flat_map(|quantity| quantity.slots(DType::F64)));
+        let meta = frame.map_or_else(|| Some(StateMeta::default()), |frame| usable_meta(frame).map(|(meta, _)| meta));
+        if meta.as_ref().is_some_and(|meta| !meta.materials.is_empty()) {
+            particles = particles.slot(Slot::new(MATERIAL_ID, DType::U32, 1).optional());
+        }
+        let capabilities = Capabilities::new().time(DType::F64).table(particles).table(attractor::spec::<f64>());
+        if meta.is_some() { capabilities.meta(NAME) } else { capabilities }
+    }
+
+    fn into_frame(self, _: &Input) -> Result<StoredFrame> {
+        let StateHeader { time, time_step, version, run_type, build_date, wall_clock, reserved, .. } = self.header;
+        let mut particles = BlockTable::new("particles");
+        for body in &self.bodies {
+            body.arrays.iter().try_for_each(|array| particles.push(array))?;
+            if let Some(material) = &body.material {
+                particles.push_constant(
+                    MATERIAL_ID,
+                    (body.end - body.first).try_into()?,
+                    u32::try_from(material.index)?,
+                )?;
+            }
+        }
+        let mut frame = StoredFrame::new(Some(time), vec![particles.finish()?]);
+        let attractors = attractor::into_frame(self.attractors, &mut frame)?;
+        let materials = self.bodies.into_iter().filter_map(|body| body.material).collect();
+        frame.meta.insert(NAME, &StateMeta { run_type, time_step, build_date, wall_clock, materials, attractors })?;
+        frame.encoding.insert(NAME, &Encoding { version, quantities: self.quantities, reserved })?;
+        Ok(frame)
+    }
+
+    fn from_frame(frame: &StoredFrame, (): &(), _: &Output) -> Result<Self> {
+        let mut frame = frame.clone();
+        // Loaded once, since a source of whole rows would be read again for each array.
+        frame.tables[0] = frame.tables[0].load()?.into();
+        let (table, quantities) = (&frame.tables[0], quantities(&frame));
+        let (meta, rows) = usable_meta(&frame).unwrap_or_default();
+        let bodies: Vec<Body> = match &meta.materials[..] {
+            [] => vec![body(table, 0..table.len(), &quantities, None)?],
+            materials => {
+                let of_material = |((material, index), rows)| {
+                    body(table, rows, &quantities, Some(with_ranges(material, index, &quantities)))
+                };
+                materials.iter().zip(0..).zip(rows).map(of_material).collect::<Result<_>>()?
+            }
+        };
+        let attractors = attractor::from_frame(&frame, &meta.attractors)?;
+        let source = frame.encoding.get::<Encoding>(NAME)?;
+        let header = StateHeader {
+            time: frame.time.unwrap_or_default(),
+            particle_count: table.len() as u64,
+            quantity_count: quantities.len() as u64,
+            material_count: meta.materials.len() as u64,
+            time_step: meta.time_step,
+            version: source.as_ref().filter(|_| attractors.is_empty()).map_or(LATEST, |source| source.version),
+            run_type: meta.run_type,
+            build_date: meta.build_date,
+            wall_clock: meta.wall_clock,
+            attractor_count: attractors.len() as u64,
+            reserved: source.map(|source| source.reserved).unwrap_or_default(),
+        };
+        Ok(Self { header, quantities, bodies, attractors })
+    }
+
+    fn layouts() -> Vec<Layout> {
+        vec![StateHeader::LAYOUT, Quantity::LAYOUT, QuantityRange::LAYOUT, AttractorState::<f64>::LAYOUT]
+    }
+}
+
+/// The quantities that a frame has columns for: those of its own file first, and in their order.
+fn quantities(frame: &StoredFrame) -> Vec<Quantity> {
+    let no_table = TableInfo::new("", 0, Vec::new());
+    let table = frame.default_table().map_or(&no_table, StoredTable::info);
+    let stored = frame.encoding.get::<Encoding>(NAME).ok().flatten().map(|source| source.quantities);
+    let stored = stored.unwrap_or_else(|| vec![Quantity::position(Order::Second)]);
+    let of_stored = |stored: &Quantity| match Quantity::find(table, stored.id, Some(*stored)) {
+        // OpenSPH needs positions, and their derivatives.
+        found if stored.id == POSITION => {
+            Some(Quantity { order: found.map_or(stored.order, |found| found.order.max(stored.order)), ..*stored })
+        }
+        found => found,
+    };
+    let others = Quantity::candidates(table).filter(|id| stored.iter().all(|stored| stored.id != *id));
+    stored.iter().filter_map(of_stored).chain(others.filter_map(|id| Quantity::find(table, id, None))).collect()
+}
+
+/// The frame's metadata and the rows of each material, unless the two have come apart.
+fn usable_meta(frame: &StoredFrame) -> Option<(StateMeta, Vec<Range<usize>>)> {
+    let meta: StateMeta = frame.meta.get(NAME).ok()??;
+    let (count, table) = (meta.materials.len(), frame.default_table().ok()?);
+    let rows = match table.info().find(MATERIAL_ID) {
+        _ if count == 0 => Vec::new(),
+        None => (count == 1).then(|| std::iter::once(0..table.len()).collect())?,
+        Some(_) => {
+            let ids: Table =
+                Select::new().columns([MATERIAL_ID]).apply(frame.clone()).and_then(|frame| frame.read()).ok()?;
+            let ids = ids.columns().first().filter(|ids| ids.width() == 1)?.cast(DType::U32).ok()?;
+            let ids = ids
+                .as_slice::<u32>()
+                .filter(|ids| ids.is_sorted() && ids.last().is_none_or(|&last| (last as usize) < count))?;
+            let start = |material: usize| ids.partition_point(|&id| (id as usize) < material);
+            (0..count).map(|material| start(material)..start(material + 1)).collect()
+        }
+    };
+    attractor::fit(frame, &meta.attractors).then_some((meta, rows))
+}
+
+/// The material with a range for exactly these quantities. A new quantity is unbounded.
+fn with_ranges(material: &Material, index: u64, quantities: &[Quantity]) -> Material {
+    let range = |(place, &Quantity { id, .. }): (usize, &Quantity)| {
+        let known = material.ranges.get(place).into_iter().chain(&material.ranges).find(|range| range.id == id);
+        known.copied().unwrap_or(QuantityRange { id, lower: f64::NEG_INFINITY, upper: f64::INFINITY, minimal: 0.0 })
+    };
+    Material { index, settings: material.settings.clone(), ranges: quantities.iter().enumerate().map(range).collect() }
+}
+
+fn body(table: &StoredTable, rows: Range<usize>, quantities: &[Quantity], material: Option<Material>) -> Result<Body> {
+    let layouts = quantities.iter().flat_map(|quantity| quantity.rows(DType::F64));
+    Ok(Body {
+        no_material: material.is_none().then_some(NoMaterial),
+        material,
+        first: rows.start as u64,
+        end: rows.end as u64,
+        arrays: layouts.map(|layout| Block::new(layout, table, rows.clone())).collect::<Result<_>>()?,
+    })
+}
