@@ -56,6 +56,7 @@ mod output;
 mod registry;
 #[allow(missing_docs, reason = "only generated code sees these items")]
 mod schema;
+mod statistics;
 #[cfg(feature = "text")]
 pub mod text;
 
@@ -74,6 +75,7 @@ pub use limits::Limits;
 pub use model::{Cell, Column, ColumnInfo, DType, Element, Frame, Half, Meta, Table, TableInfo, Values};
 pub use output::discard_unfinished_output;
 pub use registry::{FormatInfo, Registry};
+pub use statistics::{ColumnStatistics, Statistics, Summary};
 
 use model::Buffers;
 

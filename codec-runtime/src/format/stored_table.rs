@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::BlockInfo;
+use crate::convert::{Binding, derive};
 use crate::{Buffers, Column, ColumnInfo, Error, ErrorKind, Limits, Result, Table, TableInfo};
 
 /// A batch is large enough for threads and small enough for the last-level cache.
@@ -118,6 +119,17 @@ impl StoredTable {
     pub fn renamed(mut self, name: impl Into<String>) -> Self {
         Arc::make_mut(&mut self.info).name = name.into();
         self
+    }
+
+    /// Only the columns of these indices. Nothing is read.
+    pub fn only(&self, columns: &[usize]) -> Result<Self> {
+        let all = &self.info.columns;
+        match columns.iter().find(|&&index| index >= all.len()) {
+            Some(index) => Err(Error::usage(format_args!("column {index} does not exist"))),
+            None => {
+                derive(self, 0..self.len(), columns.iter().map(|&index| Binding::whole(all, index)).collect(), None)
+            }
+        }
     }
 
     /// Where its values lie.

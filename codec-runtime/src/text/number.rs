@@ -31,6 +31,8 @@ pub fn write_number<T: Element>(number: T, text: &mut Vec<u8>) {
         DType::I64 => integer(cast::<T, i64>(number), text),
         DType::U64 => integer(cast::<T, u64>(number), text),
         DType::F16 => float(f32::from(cast::<T, Half>(number)), text),
+        // The one f32 whose shortest text gives its neighbour when it is read as an f64 and then narrowed.
+        DType::F32 if cast::<T, f32>(number).abs() == 7.038531e-26 => float(number.to_f64(), text),
         DType::F32 => float(cast::<T, f32>(number), text),
         DType::F64 => float(cast::<T, f64>(number), text),
     }

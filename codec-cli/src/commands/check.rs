@@ -1,0 +1,115 @@
+//! `check`: reads everything, and goes on after a fault.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use codec_runtime::format::StoredFrame;
+use codec_runtime::{Error, ErrorKind, Registry, Result};
+
+use crate::reading::{Opened, Opening, Selecting};
+use crate::terminal::{self, Bar, clean, counted};
+
+/// So many faulty frames in a row end a dataset's check: a header can claim four billion.
+const MOST_FAULTS_IN_A_ROW: usize = 1000;
+
+#[derive(Args)]
+pub struct Check {
+    /// Files or series, each checked on its own
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    selecting: Selecting,
+    #[command(flatten)]
+    opening: Opening,
+}
+
+#[derive(Default)]
+struct Tally {
+    frames: usize,
+    rows: usize,
+    faults: usize,
+}
+
+impl Tally {
+    /// Bad usage is no fault of the file, and ends the command.
+    fn fault(&mut self, error: Error) -> Result<()> {
+        if error.kind() == ErrorKind::Usage {
+            return Err(error);
+        }
+        terminal::error(error);
+        self.faults += 1;
+        Ok(())
+    }
+}
+
+impl Check {
+    pub fn run(self, registry: &Registry, out: &mut impl Write) -> Result<ExitCode> {
+        let mut status = ExitCode::SUCCESS;
+        for path in &self.paths {
+            let mut tally = Tally::default();
+            match self.opening.open(registry, std::slice::from_ref(path)) {
+                Ok(opened) => self.check_frames(&opened, &mut tally)?,
+                Err(error) => tally.fault(error)?,
+            }
+            let verdict = if tally.faults == 0 { "ok".into() } else { counted(tally.faults, "fault") };
+            let (frames, rows) = (counted(tally.frames, "sound frame"), counted(tally.rows, "row"));
+            let printed =
+                writeln!(out, "{}: {verdict}; {frames}, {rows}", clean(path.display())).and_then(|()| out.flush());
+            if tally.faults > 0 {
+                status = ExitCode::FAILURE;
+            }
+            // The status matters more than a closed pipe.
+            printed.or_else(|error| if status == ExitCode::FAILURE { Ok(()) } else { Err(error) })?;
+        }
+        Ok(status)
+    }
+
+    fn check_frames(&self, opened: &Opened, tally: &mut Tally) -> Result<()> {
+        let (range, select, bar) = (self.selecting.frame_range(), self.selecting.select(), Bar::new(true));
+        let (total, mut faults_in_a_row) = (self.selecting.frame_count(&opened.0), 0);
+        for index in range.clone() {
+            let Some(frame) = opened.0.frames_from(index).next() else {
+                let absent = self
+                    .selecting
+                    .frames
+                    .as_ref()
+                    .filter(|_| index == range.start)
+                    .and_then(|_| opened.0.frame(index).err());
+                return absent.map_or(Ok(()), |error| tally.fault(error));
+            };
+            let before = tally.faults;
+            match frame.and_then(|frame| select.apply(frame)) {
+                Ok(frame) => check_values(&frame, tally, |part| bar.set((index - range.start) as f64 + part, total))?,
+                // Where the next frame starts is unknown.
+                Err(error) if total.is_none() => return tally.fault(error),
+                Err(error) => tally.fault(error)?,
+            }
+            opened.print_warnings();
+            faults_in_a_row = if tally.faults > before { faults_in_a_row + 1 } else { 0 };
+            tally.frames += usize::from(faults_in_a_row == 0);
+            if faults_in_a_row == MOST_FAULTS_IN_A_ROW {
+                terminal::note(format_args!(
+                    "{faults_in_a_row} frames in a row are faulty; those after frame {index} were not checked"
+                ));
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_values(frame: &StoredFrame, tally: &mut Tally, progress: impl Fn(f64)) -> Result<()> {
+    for (index, table) in frame.tables.iter().enumerate() {
+        let read = table.for_each_batch(|first, _| {
+            progress((index as f64 + first as f64 / table.len() as f64) / frame.tables.len() as f64);
+            Ok(())
+        });
+        match read {
+            Ok(()) => tally.rows = tally.rows.saturating_add(table.len()),
+            Err(error) => tally.fault(error)?,
+        }
+    }
+    Ok(())
+}

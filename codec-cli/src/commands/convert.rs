@@ -1,0 +1,103 @@
+//! `convert`: the conversion, and its report.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use codec_runtime::{Conversion, CreateOptions, Error, FormatInfo, Registry, Result};
+
+use crate::reading::{Opening, Selecting, Span};
+use crate::terminal::{self, Bar, counted};
+
+/// What a shell reports for a command that Ctrl-C ended.
+const INTERRUPTED: i32 = 130;
+
+#[derive(Args)]
+pub struct Convert {
+    /// Files, folders or patterns, read as one series in natural order
+    #[arg(required = true, value_name = "IN")]
+    inputs: Vec<PathBuf>,
+    /// A file, a folder, or - for standard output. Several frames of a one-frame format are numbered: OUT_0000.ext
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// The output's format, whatever its extension says
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<String>,
+    /// Refuses, and writes nothing, if anything would be lost
+    #[arg(long)]
+    strict: bool,
+    /// Replaces existing output, with all frames of an older series
+    #[arg(short, long)]
+    force: bool,
+    /// Skips the frames whose numbered files exist
+    #[arg(long)]
+    resume: bool,
+    /// Hides the report and the progress bar
+    #[arg(short, long)]
+    quiet: bool,
+    #[command(flatten)]
+    selecting: Selecting,
+    #[command(flatten)]
+    opening: Opening,
+}
+
+impl Convert {
+    pub fn run(self, registry: &Registry) -> Result<()> {
+        let format =
+            self.to.as_ref().map_or_else(|| registry.format_for(&self.output), |name| registry.format(name))?;
+        let mut options = CreateOptions::new().format(format.name()).strict(self.strict).force(self.force);
+        let mut for_reading = Vec::new();
+        for (key, value) in &self.opening.options {
+            match writer_key(key, format, registry)? {
+                Some(key) => options = options.option(key, value),
+                None => for_reading.push((key.clone(), value.clone())),
+            }
+        }
+        let opened = self.opening.open_with(registry, &self.inputs, &for_reading)?;
+        // Without the handler, an interrupt leaves a hidden folder behind and nothing worse.
+        let _ = ctrlc::set_handler(|| {
+            codec_runtime::discard_unfinished_output();
+            std::process::exit(INTERRUPTED);
+        });
+        let bar = Bar::new(!self.quiet);
+        let conversion = Conversion::new(&opened.0).select(self.selecting.select()).resume(self.resume);
+        let conversion = match self.selecting.frames {
+            Some(Span { range, is_single: true }) => conversion.frame(range.start),
+            Some(Span { range, .. }) => conversion.frames(range),
+            None => conversion,
+        };
+        let report = conversion
+            .on_progress(move |progress| bar.set(progress.done, progress.total))
+            .write(&self.output, &options)?;
+        opened.print_warnings();
+        if !self.quiet {
+            report
+                .changes
+                .iter()
+                .for_each(|change| if change.kind.is_loss() { terminal::loss(change) } else { terminal::note(change) });
+            if report.skipped > 0 {
+                terminal::note(format_args!(
+                    "wrote {}, and found {} finished",
+                    counted(report.frames, "frame"),
+                    report.skipped
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The key for the writer, or `None` if the option is the reader's.
+fn writer_key<'a>(key: &'a str, writer: &FormatInfo, registry: &Registry) -> Result<Option<&'a str>> {
+    let for_writing = writer.write_options();
+    let for_reading: Vec<_> = registry.formats().iter().flat_map(FormatInfo::read_options).collect();
+    let plain = key.to_lowercase().replace('_', "-");
+    match key.strip_prefix("out.") {
+        Some(key) => Ok(Some(key)),
+        None if for_writing.iter().any(|option| option.key == plain) => Ok(Some(key)),
+        None if key.starts_with("in.") || for_reading.iter().any(|option| option.key == plain) => Ok(None),
+        None => {
+            Err(Error::usage(format_args!("there is no option `{key}` for writing {}, or for reading", writer.name()))
+                .with_candidates(key, for_reading.iter().chain(&for_writing).map(|option| option.key.as_str())))
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! `dump`: the values of each frame's default table.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::Args;
+use codec_runtime::format::StoredTable;
+use codec_runtime::{Column, ColumnInfo, Registry, Result, with_values};
+
+use crate::json;
+use crate::reading::{Opening, Selecting};
+use crate::terminal::{Grid, clean, counted, float, number};
+
+/// JSON has each column whole, so a table larger than this is read once for each column.
+const WHOLE_TABLE_BYTES: usize = 64 << 20;
+/// Text is aligned within this many cells; after them a column can still grow wider.
+const ALIGNED_CELLS: usize = 100_000;
+
+#[derive(Args)]
+pub struct Dump {
+    /// A file or a series
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Prints one JSON object for each frame, on a line of its own
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    selecting: Selecting,
+    #[command(flatten)]
+    opening: Opening,
+}
+
+impl Dump {
+    pub fn run(self, registry: &Registry, out: &mut impl Write) -> Result<()> {
+        let opened = self.opening.open(registry, &self.paths)?;
+        let first_row = self.selecting.rows.as_ref().map_or(0, |rows| rows.range.start);
+        self.selecting.for_each_frame(&opened, |index, frame| {
+            let table = frame.default_table().cloned().unwrap_or_else(|_| codec_runtime::Table::default().into());
+            let is_small = table.info().row_bytes().saturating_mul(table.len()) <= WHOLE_TABLE_BYTES;
+            // Loaded first, so that a fault leaves no half of a frame in the output.
+            let table = if is_small { table.load()?.into() } else { table };
+            if self.json {
+                as_json(index, frame.time, &table, out)?
+            } else {
+                as_text(index, frame.time, &table, first_row, out)?
+            }
+            Ok(out.flush()?)
+        })
+    }
+}
+
+fn as_json(index: usize, time: Option<f64>, table: &StoredTable, out: &mut impl Write) -> Result<()> {
+    write!(out, r#"{{"index":{index},"time":{},"rows":{},"columns":["#, json::float(time), table.len())?;
+    for (place, ColumnInfo { name, dtype, width, .. }) in table.info().columns.iter().enumerate() {
+        let (comma, quoted) = (if place == 0 { "" } else { "," }, json::text(&name.as_str().into()));
+        write!(out, r#"{comma}{{"name":{quoted},"dtype":"{dtype}","width":{width},"values":["#)?;
+        table.only(&[place])?.for_each_batch(|first, batch| {
+            let mut text = Vec::new();
+            with_values!(batch.columns()[0].values(), numbers => for &number in numbers {
+                text.push(b',');
+                json::push_number(number, &mut text);
+            });
+            Ok(out.write_all(&text[usize::from(first == 0)..])?)
+        })?;
+        out.write_all(b"]}")?;
+    }
+    Ok(out.write_all(b"]}\n")?)
+}
+
+fn as_text(index: usize, time: Option<f64>, table: &StoredTable, first_row: usize, out: &mut impl Write) -> Result<()> {
+    let time = time.map_or(String::new(), |time| format!(", time {}", float(time)));
+    writeln!(out, "frame {index}{time}: table {}, {}", clean(table.name()), counted(table.len(), "row"))?;
+    let titles: Vec<String> = table.info().columns.iter().flat_map(component_titles).collect();
+    let aligned_rows = ALIGNED_CELLS / (titles.len() + 1) + 1;
+    let mut grid = Grid::new(0, ">");
+    grid.push(["row".to_owned()].into_iter().chain(titles));
+    table.for_each_batch(|first, batch| {
+        for row in 0..batch.len() {
+            let cells = |column: &Column| {
+                (0..column.width())
+                    .map(|index| number(column.values(), row * column.width() + index))
+                    .collect::<Vec<_>>()
+            };
+            grid.push(
+                [(first_row + first + row).to_string()].into_iter().chain(batch.columns().iter().flat_map(cells)),
+            );
+            if (first + row + 1) % aligned_rows == 0 {
+                grid.print(out)?;
+            }
+        }
+        Ok(())
+    })?;
+    Ok(grid.print(out)?)
+}
+
+/// `mass`, or `position[0]`, `position[1]`, ...
+pub fn component_titles(column: &ColumnInfo) -> Vec<String> {
+    match column.width {
+        1 => vec![column.name.clone()],
+        width => (0..width).map(|index| format!("{}[{index}]", column.name)).collect(),
+    }
+}

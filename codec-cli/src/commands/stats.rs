@@ -1,0 +1,83 @@
+//! `stats`: the default table's columns, over all selected frames.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::Args;
+use codec_runtime::{ColumnStatistics, Registry, Result, Statistics, Summary};
+use serde_json::{Value, json};
+
+use super::dump::component_titles;
+use crate::json;
+use crate::reading::{Opening, Selecting};
+use crate::terminal::{Bar, Grid, counted, float, number};
+
+#[derive(Args)]
+pub struct Stats {
+    /// A file or a series. All selected frames count together
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Prints one JSON object; a vector has lists, with an entry for each component
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    selecting: Selecting,
+    #[command(flatten)]
+    opening: Opening,
+}
+
+impl Stats {
+    pub fn run(self, registry: &Registry, out: &mut impl Write) -> Result<()> {
+        let opened = self.opening.open(registry, &self.paths)?;
+        let (mut statistics, mut frames, mut rows) = (Statistics::default(), 0, 0_usize);
+        let (bar, total) = (Bar::new(true), self.selecting.frame_count(&opened.0));
+        self.selecting.for_each_frame(&opened, |_, frame| {
+            if let Ok(table) = frame.default_table() {
+                if table.is_empty() {
+                    statistics.add(&table.load()?);
+                }
+                table.for_each_batch(|first, batch| {
+                    bar.set(frames as f64 + first as f64 / table.len() as f64, total);
+                    statistics.add(batch);
+                    Ok(())
+                })?;
+                rows = rows.saturating_add(table.len());
+            }
+            frames += 1;
+            Ok(())
+        })?;
+        drop(bar);
+        if self.json {
+            let all = json!({ "frames": frames, "rows": rows, "columns": statistics.columns().iter().map(column_json).collect::<Value>() });
+            return Ok(writeln!(out, "{}", json::text(&all))?);
+        }
+        writeln!(out, "{}, {}", counted(frames, "frame"), counted(rows, "row"))?;
+        let mut grid = Grid::new(0, "<<>");
+        grid.push(["column", "type", "min", "max", "mean", "non-finite"]);
+        for ColumnStatistics { info, components, .. } in statistics.columns() {
+            for (title, summary) in component_titles(info).into_iter().zip(components) {
+                let end = |index| summary.range.as_ref().map_or("-".into(), |range| number(range, index));
+                let mean = summary.mean.map_or("-".into(), float);
+                grid.push([title, info.dtype.to_string(), end(0), end(1), mean, summary.non_finite.to_string()]);
+            }
+        }
+        Ok(grid.print(out)?)
+    }
+}
+
+fn column_json(ColumnStatistics { info, components, .. }: &ColumnStatistics) -> Value {
+    let each = |figure: &dyn Fn(&Summary) -> Value| match &components[..] {
+        [scalar] => figure(scalar),
+        vector => vector.iter().map(figure).collect(),
+    };
+    let end = |index| each(&|summary| summary.range.as_ref().map_or(Value::Null, |range| json::number(range, index)));
+    json!({
+        "name": info.name,
+        "dtype": info.dtype.name(),
+        "width": info.width,
+        "min": end(0),
+        "max": end(1),
+        "mean": each(&|summary| json::float(summary.mean)),
+        "non_finite": each(&|summary| summary.non_finite.into()),
+    })
+}

@@ -1,0 +1,120 @@
+//! `plot`: a projection of the particles, with axes and a colour bar.
+
+mod canvas;
+mod figure;
+mod particles;
+mod scale;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use codec_runtime::{Error, ErrorKind, Registry, Result};
+
+use self::figure::Figure;
+use self::particles::Particles;
+use crate::reading::{Opening, Selecting};
+use crate::terminal::{self, counted};
+
+#[derive(Args)]
+pub struct Plot {
+    /// A file or a series. Its first frame is drawn, unless --frames names another
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// The picture
+    #[arg(value_name = "OUT.png")]
+    output: PathBuf,
+    /// The horizontal and the vertical axis. Particles with a greater third coordinate are in front
+    #[arg(long, default_value = "xy", visible_alias = "axes")]
+    projection: Projection,
+    /// The column that gives the colours; a vector gives its length [default: the third coordinate]
+    #[arg(long, value_name = "COLUMN", visible_alias = "colour")]
+    color: Option<String>,
+    /// Spreads the colours by the logarithm
+    #[arg(long)]
+    log: bool,
+    /// The picture's size in pixels
+    #[arg(long, value_name = "WxH", default_value = "1000x800", value_parser = size)]
+    size: (u32, u32),
+    /// A particle's radius in pixels [default: by their number]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=64))]
+    radius: Option<u8>,
+    /// Replaces an existing picture
+    #[arg(short, long)]
+    force: bool,
+    #[command(flatten)]
+    selecting: Selecting,
+    #[command(flatten)]
+    opening: Opening,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Projection {
+    Xy,
+    Xz,
+    Yx,
+    Yz,
+    Zx,
+    Zy,
+}
+
+impl Projection {
+    /// The horizontal axis, the vertical one, and that of the depth.
+    fn axes(self) -> [usize; 3] {
+        [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]][self as usize]
+    }
+}
+
+fn size(text: &str) -> Result<(u32, u32), String> {
+    let side = |text: &str| text.parse().ok().filter(|side| (400..=8000).contains(side));
+    let size = text.split_once(['x', 'X']).and_then(|(width, height)| side(width).zip(side(height)));
+    size.ok_or_else(|| "expected a width and a height from 400 to 8000, as in 1000x800".into())
+}
+
+impl Plot {
+    pub fn run(self, registry: &Registry) -> Result<()> {
+        if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+            return Err(Error::usage("the picture's name has to end in .png").in_file(&self.output));
+        }
+        if self.selecting.frames.as_ref().is_some_and(|frames| frames.range.len() != 1) {
+            return Err(Error::usage("a picture shows one frame").with_hint("choose it with --frames N"));
+        }
+        if !self.force && self.output.exists() {
+            return Err(Error::new(ErrorKind::Exists, "the file exists")
+                .with_hint("--force replaces it")
+                .in_file(&self.output));
+        }
+        let opened = self.opening.open(registry, &self.paths)?;
+        let frame = self.selecting.select().apply(opened.0.frame(self.selecting.frame_range().start)?)?;
+        let particles = Particles::new(&frame, self.projection.axes(), self.color.as_deref(), self.log);
+        let particles = particles.map_err(|error| error.in_file(opened.0.path()))?;
+        let extent = particles.extent()?;
+        if extent.hidden > 0 {
+            terminal::warning(format_args!(
+                "left out {} without a finite position",
+                counted(extent.hidden, "particle")
+            ));
+        }
+        if extent.grey > 0 {
+            terminal::warning(format_args!(
+                "drew {} in grey, whose value has no colour",
+                counted(extent.grey, "particle")
+            ));
+        }
+        let name = opened.0.path().file_name().unwrap_or_default().to_string_lossy();
+        let time = frame.time.map_or(String::new(), |time| format!(", time {}", scale::short(time)));
+        let title = format!("{name}: {}{time}", counted(extent.shown, "particle"));
+        let png = Figure::new(self.size, &extent, self.radius).draw(&particles, &title)?.to_png();
+        png.and_then(|png| save(&png, &self.output)).map_err(|error| Error::from(error).in_file(&self.output))
+    }
+}
+
+/// The file appears whole or not at all.
+fn save(bytes: &[u8], path: &Path) -> std::io::Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut file =
+        tempfile::Builder::new().prefix(".partcodec-").make_in(folder, |path| std::fs::File::create_new(path))?;
+    file.as_file_mut().write_all(bytes)?;
+    file.as_file().sync_data()?;
+    file.persist(path).map(drop).map_err(|failure| failure.error)
+}

@@ -1,0 +1,71 @@
+//! Intervals of numbers, and round ticks along them.
+
+#[derive(Clone, Copy)]
+pub struct Interval {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Default for Interval {
+    fn default() -> Self {
+        Self { low: f64::INFINITY, high: f64::NEG_INFINITY }
+    }
+}
+
+impl Interval {
+    pub fn include(&mut self, value: f64) {
+        (self.low, self.high) = (self.low.min(value), self.high.max(value));
+    }
+
+    pub fn around(middle: f64, half: f64) -> Self {
+        Self { low: (middle - half).max(f64::MIN), high: (middle + half).min(f64::MAX) }
+    }
+
+    pub fn middle(self) -> f64 {
+        if self.low <= self.high { self.low.midpoint(self.high) } else { 0.0 }
+    }
+
+    /// Half the length, which cannot overflow.
+    pub fn half(self) -> f64 {
+        (self.high / 2.0 - self.low / 2.0).max(0.0)
+    }
+
+    /// Itself, or an interval around its one value.
+    pub fn opened(self) -> Self {
+        if self.half() > self.middle().abs() * 1e-14 {
+            self
+        } else {
+            Self::around(self.middle(), (self.middle().abs() * 0.1).max(0.5))
+        }
+    }
+
+    /// 0 at the low end, 1 at the high end.
+    pub fn fraction(self, value: f64) -> f64 {
+        (value / 2.0 - self.low / 2.0) / self.half()
+    }
+
+    /// About `count` multiples of 1, 2 or 5 times a power of ten, each with its label.
+    pub fn ticks(self, count: u32) -> Vec<(f64, String)> {
+        let rough = self.half() / f64::from(count.max(2)) * 2.0;
+        let power = 10_f64.powf(rough.log10().floor());
+        let step = [1.0, 2.0, 5.0]
+            .into_iter()
+            .map(|factor| factor * power)
+            .find(|step| *step >= rough)
+            .unwrap_or(10.0 * power);
+        let (last_digit, first_digit) = (step.log10().floor(), self.low.abs().max(self.high.abs()).log10().floor());
+        let label = |value: f64| match value {
+            0.0 => "0".to_owned(),
+            _ if (-3.0..6.0).contains(&first_digit) => format!("{value:.*}", (-last_digit).max(0.0) as usize),
+            _ => format!("{value:.*e}", (first_digit - last_digit).clamp(0.0, 16.0) as usize),
+        };
+        let first = (self.low / step).ceil();
+        let values = (0..=count.max(2)).map(|index| (first + f64::from(index)) * step);
+        values.take_while(|value| *value <= self.high).map(|value| (value, label(value))).collect()
+    }
+}
+
+/// A number with at most six digits.
+pub fn short(value: f64) -> String {
+    crate::terminal::float(format!("{value:.5e}").parse().unwrap_or(value))
+}

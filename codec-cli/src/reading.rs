@@ -1,0 +1,172 @@
+//! The arguments that say how to open a dataset, and what to take from it.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use clap::Args;
+use codec_runtime::format::StoredFrame;
+use codec_runtime::{Dataset, Error, ErrorKind, Limits, OpenOptions, Registry, Result, Select};
+
+use crate::terminal;
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading")]
+pub struct Opening {
+    /// The input's format, whatever its content and extension say
+    #[arg(long, value_name = "FORMAT")]
+    from: Option<String>,
+    /// An option of a format; `formats` lists them. Write in.KEY or out.KEY where both sides have it
+    #[arg(short = 'o', long = "option", value_name = "KEY=VALUE", value_parser = pair)]
+    pub options: Vec<(String, String)>,
+    /// Reads the complete rows and frames of cut-off data, and says what is missing
+    #[arg(long)]
+    salvage: bool,
+    /// Changes frame-bytes, header-bytes, columns or nesting, as in frame-bytes=64G
+    #[arg(long = "limit", value_name = "NAME=N", value_parser = pair)]
+    limits: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Selecting")]
+pub struct Selecting {
+    /// Only these frames, counted from 0 and without B; also A.., ..B, or one number
+    #[arg(long, value_name = "A..B", value_parser = span, visible_alias = "frame")]
+    pub frames: Option<Span>,
+    /// Only these rows of each frame
+    #[arg(long, value_name = "A..B", value_parser = span)]
+    pub rows: Option<Span>,
+    /// Only these columns
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    columns: Option<Vec<String>>,
+    /// Only this table [default: particles, else the one with most rows]
+    #[arg(long, value_name = "NAME")]
+    table: Option<String>,
+    /// Makes one column of others, or renames one, as in position=c0,c1,c2
+    #[arg(long, value_name = "NAME=A,B,C", value_parser = pair)]
+    map: Vec<(String, String)>,
+}
+
+#[derive(Clone)]
+pub struct Span {
+    pub range: Range<usize>,
+    /// Whether it was given as one number.
+    pub is_single: bool,
+}
+
+fn span(text: &str) -> Result<Span, String> {
+    let number =
+        |text: &str| text.trim().parse::<usize>().map_err(|_| "expected A..B, A.., ..B or one number".to_owned());
+    let Some((start, end)) = text.split_once("..") else {
+        return number(text).map(|index| Span { range: index..index.saturating_add(1), is_single: true });
+    };
+    let start = if start.is_empty() { 0 } else { number(start)? };
+    let end = match end.strip_prefix('=') {
+        Some(last) => number(last)?.saturating_add(1),
+        None if end.is_empty() => usize::MAX,
+        None => number(end)?,
+    };
+    if start > end { Err("it ends before it starts".into()) } else { Ok(Span { range: start..end, is_single: false }) }
+}
+
+fn pair(text: &str) -> Result<(String, String), String> {
+    let (key, value) =
+        text.split_once('=').filter(|(key, _)| !key.is_empty()).ok_or("expected a name, = and a value")?;
+    Ok((key.into(), value.into()))
+}
+
+/// A number with an optional binary unit: `64G`, `64GiB`.
+fn amount(text: &str) -> Option<u64> {
+    let text = text.to_ascii_uppercase();
+    let (digits, unit) = text.split_at(text.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(text.len()));
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|known| *known == unit.trim_end_matches("IB").trim_end_matches('B'))?;
+    digits.parse::<u64>().ok()?.checked_mul(1 << (10 * power))
+}
+
+/// A dataset whose warnings are printed, also if the command fails.
+pub struct Opened(pub Dataset);
+
+impl Opened {
+    pub fn print_warnings(&self) {
+        self.0.take_warnings().iter().for_each(terminal::warning);
+    }
+}
+
+impl Drop for Opened {
+    fn drop(&mut self) {
+        self.print_warnings();
+    }
+}
+
+impl Opening {
+    pub fn open(&self, registry: &Registry, paths: &[PathBuf]) -> Result<Opened> {
+        self.open_with(registry, paths, &self.options)
+    }
+
+    /// With only some of the format options.
+    pub fn open_with(&self, registry: &Registry, paths: &[PathBuf], options: &[(String, String)]) -> Result<Opened> {
+        let start = OpenOptions::new().limits(self.limits()?).salvage(self.salvage);
+        let start = self.from.iter().fold(start, OpenOptions::format);
+        let options =
+            options.iter().fold(start, |all, (key, value)| all.option(key.strip_prefix("in.").unwrap_or(key), value));
+        registry.open_with(paths, &options).map(Opened)
+    }
+
+    fn limits(&self) -> Result<Limits> {
+        let mut limits = Limits::default();
+        for (name, value) in &self.limits {
+            let limit = match name.as_str() {
+                "frame-bytes" => &mut limits.frame_bytes,
+                "header-bytes" => &mut limits.header_bytes,
+                "columns" => &mut limits.columns,
+                "nesting" => &mut limits.nesting,
+                _ => {
+                    let known = ["frame-bytes", "header-bytes", "columns", "nesting"];
+                    return Err(Error::usage(format_args!("there is no limit `{name}`")).with_candidates(name, known));
+                }
+            };
+            *limit = amount(value)
+                .ok_or_else(|| Error::usage(format_args!("the limit `{value}` is no number like 4096 or 64G")))?;
+        }
+        Ok(limits)
+    }
+}
+
+impl Selecting {
+    pub fn select(&self) -> Select {
+        let select = self.table.iter().fold(Select::new(), Select::table);
+        let select = self.columns.iter().fold(select, Select::columns);
+        let select = self.rows.iter().fold(select, |select, rows| select.rows(rows.range.clone()));
+        self.map.iter().fold(select, |select, (name, sources)| select.map(name, sources.split(',')))
+    }
+
+    pub fn frame_range(&self) -> Range<usize> {
+        self.frames.as_ref().map_or(0..usize::MAX, |frames| frames.range.clone())
+    }
+
+    /// How many frames are selected, if that is known.
+    pub fn frame_count(&self, dataset: &Dataset) -> Option<usize> {
+        let range = self.frame_range();
+        dataset.known_frame_count().map(|count| count.min(range.end).saturating_sub(range.start))
+    }
+
+    /// Hands the selected part of each selected frame to `visit`. It is an error if `--frames` selects none.
+    pub fn for_each_frame(
+        &self,
+        opened: &Opened,
+        mut visit: impl FnMut(usize, StoredFrame) -> Result<()>,
+    ) -> Result<()> {
+        let (range, select, mut count) = (self.frame_range(), self.select(), 0);
+        for (index, frame) in range.clone().zip(opened.0.frames_from(range.start)) {
+            opened.print_warnings();
+            visit(index, select.apply(frame?)?)?;
+            count += 1;
+        }
+        if count == 0 && self.frames.is_some() {
+            opened.0.frame(range.start)?;
+            return Err(Error::new(ErrorKind::Missing, format_args!("the range {range:?} holds no frame")));
+        }
+        Ok(())
+    }
+}

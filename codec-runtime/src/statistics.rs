@@ -1,0 +1,115 @@
+//! Minimum, maximum and mean of columns, a batch at a time.
+
+use rayon::prelude::*;
+
+use crate::{Column, ColumnInfo, Element, Table, Values, with_values};
+
+/// Sums stay accurate if they are taken over this many rows and then combined.
+const CHUNK_ROWS: usize = 4096;
+
+/// Statistics of the columns of any number of tables. Columns of the same name, type and width count together.
+///
+/// ```
+/// use codec_runtime::{Column, Statistics, Table};
+///
+/// let mut statistics = Statistics::default();
+/// statistics.add(&Table::new("particles", vec![Column::new("mass", vec![1.0, 2.0, f64::NAN])])?);
+/// let mass = &statistics.columns()[0].components[0];
+/// assert_eq!((mass.mean, mass.non_finite), (Some(1.5), 1));
+/// # Ok::<(), codec_runtime::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Statistics {
+    columns: Vec<ColumnStatistics>,
+}
+
+/// The statistics of one column.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ColumnStatistics {
+    /// The column.
+    pub info: ColumnInfo,
+    /// One for each number of a row.
+    pub components: Vec<Summary>,
+}
+
+/// The statistics of one component.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The least and the greatest finite value, in the column's type so that integers stay exact.
+    pub range: Option<Values>,
+    /// The mean of the finite values.
+    pub mean: Option<f64>,
+    /// How many values are finite.
+    pub finite: u64,
+    /// How many are NaN or infinite.
+    pub non_finite: u64,
+}
+
+impl Statistics {
+    /// Counts these rows in.
+    pub fn add(&mut self, table: &Table) {
+        let mut columns: Vec<Option<&Column>> = vec![None; self.columns.len()];
+        for (place, column) in table.columns().iter().enumerate() {
+            let is_same = |&index: &usize| self.columns.get(index).is_some_and(|known| known.info == *column.info());
+            match [place].into_iter().chain(0..self.columns.len()).find(is_same) {
+                Some(index) => columns[index] = Some(column),
+                None => {
+                    self.columns.push(ColumnStatistics {
+                        info: column.info().clone(),
+                        components: vec![Summary::default(); column.width()],
+                    });
+                    columns.push(Some(column));
+                }
+            }
+        }
+        self.columns.par_iter_mut().zip(columns).for_each(|(statistics, column)| {
+            column.into_iter().for_each(
+                |column| with_values!(column.values(), numbers => add_rows(numbers, &mut statistics.components)),
+            );
+        });
+    }
+
+    /// The columns, in the order in which they first appeared.
+    pub fn columns(&self) -> &[ColumnStatistics] {
+        &self.columns
+    }
+}
+
+fn add_rows<T: Element>(numbers: &[T], components: &mut [Summary]) {
+    let width = components.len();
+    for chunk in numbers.chunks(CHUNK_ROWS * width) {
+        for (index, summary) in components.iter_mut().enumerate() {
+            summary.add(chunk[index..].iter().step_by(width).copied());
+        }
+    }
+}
+
+impl Summary {
+    fn add<T: Element>(&mut self, numbers: impl ExactSizeIterator<Item = T> + Clone) {
+        let all = numbers.len() as u64;
+        let finite = numbers.filter(|number| number.to_f64().is_finite());
+        let Some(first) = finite.clone().next() else { return self.non_finite += all };
+        let known = self.range.as_ref().and_then(Values::as_slice::<[T; 2]>).and_then(|range| range.first().copied());
+        let ([mut least, mut greatest], mut sum, mut count) = (known.unwrap_or([first; 2]), 0.0, 0_u64);
+        for number in finite.clone() {
+            least = if number < least { number } else { least };
+            greatest = if number > greatest { number } else { greatest };
+            sum += number.to_f64();
+            count += 1;
+        }
+        // A sum can overflow where the mean does not.
+        let mean = if sum.is_finite() {
+            sum / count as f64
+        } else {
+            finite.map(|number| number.to_f64() / count as f64).sum()
+        };
+        self.finite += count;
+        self.non_finite += all - count;
+        let share = count as f64 / self.finite as f64;
+        let mean = self.mean.map_or(mean, |before| before * (1.0 - share) + mean * share);
+        self.mean = Some(mean.clamp(least.to_f64(), greatest.to_f64()));
+        self.range = Some(vec![least, greatest].into());
+    }
+}
