@@ -10,7 +10,7 @@ pub fn format_impl(file: &File) -> TokenStream {
     let (impl_generics, type_generics, where_clause) = file.input.generics.split_for_impl();
     let (is_repeated, allows_trailing, is_verified) =
         (file.has("repeated"), file.has("allow_trailing"), !file.has("manual"));
-    let many_frames = is_repeated.then(|| quote!(.many_frames()));
+    let many_frames = is_repeated.then(|| quote!(.many_frames().stream()));
     let row_salvage = file.has("salvageable").then(|| quote!(.row_salvage()));
     let magic_of = file.magic_of.as_ref().map_or_else(|| quote!(Self), ToTokens::to_token_stream);
     let this = quote_spanned!(ident.span()=> Self);

@@ -20,7 +20,8 @@ pub fn check(row: &Row, errors: &mut Errors) {
 /// `#[binrw]` strips its attributes, so a derive below it would see no padding and no byte order.
 fn attributes_are_visible(row: &Row, errors: &mut Errors) {
     let attributes = &row.input.attrs;
-    if !has(attributes, "brw") && !(has(attributes, "br") && has(attributes, "bw")) {
+    let is_visible = has(attributes, "brw") || (has(attributes, "br") && has(attributes, "bw"));
+    if !is_visible {
         let name = row.derive.name();
         let message = format!(
             "`{name}` sees no `#[brw(..)]` on this struct\n\

@@ -204,7 +204,7 @@ pub(crate) fn decode(layout: &RowLayout, bytes: Bytes<'_>, count: usize, buffers
 
 /// Like [`decode`], from any reader.
 pub(crate) fn read_now(reader: &mut (impl Read + Seek), layout: &RowLayout, count: usize) -> Result<Vec<Values>> {
-    let (start, available) = remaining(reader)?;
+    let (start, available) = remaining(reader, layout.size_of(count))?;
     crate::bulk::check_fits(count, layout.size(), available).map_err(|error| error.at_offset(start))?;
     let mut values = allocate(layout, count, &mut Buffers::default())?;
     let plan = Plan::new(layout, 0..values.len());

@@ -69,13 +69,7 @@ impl Source {
 
     /// Checks that `len` bytes exist at `offset`.
     pub fn check_range(&self, offset: u64, len: u64) -> Result<()> {
-        let left = self.len().saturating_sub(offset);
-        if len > left || offset > self.len() {
-            return Err(
-                self.locate(Error::truncated(format_args!("{len} bytes are needed here, and {left} are left")), offset)
-            );
-        }
-        Ok(())
+        check_range(offset, len, self.len()).map_err(|error| error.in_file(self.path()))
     }
 
     /// Fills `buffer` from `offset` on.
@@ -162,15 +156,30 @@ impl Read for SourceReader {
 
 impl Seek for SourceReader {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let position = match to {
-            SeekFrom::Start(offset) => Some(offset),
-            SeekFrom::End(step) => self.source.len().checked_add_signed(step),
-            SeekFrom::Current(step) => self.position.checked_add_signed(step),
-        };
-        // Bounded by `i64`, since binrw computes with positions as such.
-        let position = position.filter(|&position| i64::try_from(position).is_ok());
-        self.position =
-            position.ok_or_else(|| Error::invalid("an offset points outside the file").at_offset(self.position))?;
+        self.position = sought(to, self.position, || Ok(self.source.len()))?;
         Ok(self.position)
     }
+}
+
+/// Checks that `len` bytes exist at `offset`, among `total`.
+pub(crate) fn check_range(offset: u64, len: u64, total: u64) -> Result<()> {
+    let left = total.saturating_sub(offset);
+    if len > left || offset > total {
+        return Err(
+            Error::truncated(format_args!("{len} bytes are needed here, and {left} are left")).at_offset(offset)
+        );
+    }
+    Ok(())
+}
+
+/// Where a seek from `position` leads.
+pub(crate) fn sought(to: SeekFrom, position: u64, len: impl FnOnce() -> Result<u64>) -> Result<u64> {
+    let target = match to {
+        SeekFrom::Start(offset) => Some(offset),
+        SeekFrom::End(step) => len()?.checked_add_signed(step),
+        SeekFrom::Current(step) => position.checked_add_signed(step),
+    };
+    // Bounded by `i64`, since binrw computes with positions as such.
+    let target = target.filter(|&target| i64::try_from(target).is_ok());
+    target.ok_or_else(|| Error::invalid("an offset points outside the file").at_offset(position))
 }

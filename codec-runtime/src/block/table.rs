@@ -156,7 +156,7 @@ impl TableSource for BlockTable {
                 None
             }
         };
-        let worth_threads = jobs.len() > 1 && rows.len() >= 1 << 15;
+        let worth_threads = jobs.len() > 1 && rows.len() >= super::ROWS_WORTH_THREADS;
         let failure = if worth_threads {
             jobs.into_par_iter().with_max_len(1).find_map_first(run)
         } else {

@@ -192,16 +192,15 @@ impl Block {
         layout: RowLayout,
         count: usize,
     ) -> Result<Self> {
-        let (start, available) = remaining(reader)?;
+        let (start, available) = remaining(reader, layout.size_of(count))?;
         let size = check_fits(count, layout.size(), available).map_err(|error| error.at_offset(start))?;
         let place = Place { source: take(reader, start, size)?, offset: start, endian, bytes: start..start + size };
         Ok(Self::stored(layout, count, PLAIN, place))
     }
 
     fn read_runs<R: Read + Seek>(reader: &mut R, endian: Endian, layout: RowLayout, count: usize) -> Result<Self> {
-        let (start, available) = remaining(reader)?;
-        let size = (count as u64).saturating_mul(layout.size() as u64);
-        Limits::in_force().check_frame_bytes(size).map_err(|error| error.at_offset(start))?;
+        let (start, available) = remaining(reader, u64::MAX)?;
+        Limits::in_force().check_frame_bytes(layout.size_of(count)).map_err(|error| error.at_offset(start))?;
         let coded = take(reader, start, available)?;
         let (source, end) = block::expand_runs(&coded, start, layout.size(), count as u64, endian)?;
         reader.seek(SeekFrom::Start(end))?;
@@ -223,7 +222,7 @@ impl Block {
 pub(super) fn take<R: Read + Seek>(reader: &mut R, start: u64, size: u64) -> Result<Source> {
     if let Some(file) = file_of::<R>() {
         reader.seek(SeekFrom::Start(start + size))?;
-        return file.source();
+        return file.part(start..start + size);
     }
     let mut bytes = zeroed(usize::try_from(size).unwrap_or(usize::MAX))?;
     reader.read_exact(&mut bytes)?;
@@ -243,7 +242,7 @@ impl BinRead for Block {
         if run_length {
             return Ok(Self::read_runs(reader, endian, layout, count)?);
         }
-        let (_, available) = remaining(reader)?;
+        let (_, available) = remaining(reader, layout.size_of(count))?;
         let fault = check_fits(count, layout.size(), available).err().filter(|_| salvageable);
         let Some(file) = fault.as_ref().and_then(salvager::<R>) else {
             return Ok(Self::read_plain(reader, endian, layout, count)?);

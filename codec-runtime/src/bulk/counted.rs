@@ -5,6 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 
 use binrw::{BinRead, BinResult, Endian};
 
+use super::skeleton::file_of;
 use crate::{Error, Result};
 
 /// Parses `count` items, like `#[br(count = ..)]` on a `Vec`, but a wrong count is an error and never an abort.
@@ -32,10 +33,11 @@ where
     T: BinRead<Args<'a>: Clone>,
 {
     move |reader, endian, args| {
-        let (start, available) = remaining(reader)?;
         let Ok(count) = count.try_into() else {
-            return Err(Error::invalid(format_args!("the count is {count}")).at_offset(start).into());
+            let error = Error::invalid(format_args!("the count is {count}"));
+            return Err(error.at_offset(reader.stream_position()?).into());
         };
+        let (start, available) = remaining(reader, count)?;
         if count > available {
             let error =
                 Error::truncated(format_args!("{count} items are declared, and only {available} bytes are left"));
@@ -45,9 +47,12 @@ where
     }
 }
 
-/// The reader's position, and the bytes after it.
-pub(crate) fn remaining(reader: &mut impl Seek) -> Result<(u64, u64)> {
+/// The reader's position, and the bytes after it. A pipe is read only until `wanted` of them have come.
+pub(crate) fn remaining<R: Seek>(reader: &mut R, wanted: u64) -> Result<(u64, u64)> {
     let position = reader.stream_position()?;
+    if let Some(file) = file_of::<R>() {
+        return Ok((position, file.reach(position.saturating_add(wanted))?.saturating_sub(position)));
+    }
     let end = reader.seek(SeekFrom::End(0))?;
     reader.seek(SeekFrom::Start(position))?;
     Ok((position, end.saturating_sub(position)))

@@ -79,7 +79,7 @@ pub(super) fn read_record<M: Marker, R: Read + Seek, T>(
 ) -> Result<T> {
     let at = reader.stream_position()?;
     let stated: u64 = M::read_options(reader, endian, ())?.into();
-    let (start, available) = remaining(reader)?;
+    let (start, available) = remaining(reader, stated)?;
     if stated > available {
         let error = Error::truncated(format_args!("the record marker says {stated} bytes, and {available} are left"));
         let swapped = stated.swap_bytes() >> (64 - 8 * size_of::<M>());

@@ -5,8 +5,9 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use binrw::{BinRead, Endian};
 
-use crate::format::{Input, Source};
-use crate::{Error, Limits, Result};
+use crate::block::{check_range, sought};
+use crate::format::Input;
+use crate::{Error, Result};
 
 /// One page: a skeleton that is scattered over a large file must not pull in its blocks.
 const BUFFER_BYTES: u64 = 4096;
@@ -26,9 +27,7 @@ impl Drop for Restore {
 
 /// Parses a `T` at `offset`, and returns it with the offset of its end.
 pub(crate) fn parse<T: BinRead>(input: &Input, offset: u64, endian: Endian, args: T::Args<'_>) -> Result<(T, u64)> {
-    let source = input.source()?;
-    let mut reader =
-        Skeleton { source, limits: *input.limits(), position: offset, buffer: Vec::new(), start: 0, consumed: 0 };
+    let mut reader = Skeleton { input: input.clone(), position: offset, buffer: Vec::new(), start: 0, consumed: 0 };
     let _restore = Restore(CURRENT.replace(Some(input.clone())));
     match T::read_options(&mut reader, endian, args) {
         Ok(value) => Ok((value, reader.position)),
@@ -46,8 +45,7 @@ pub(crate) fn current_file() -> Option<Input> {
 }
 
 struct Skeleton {
-    source: Source,
-    limits: Limits,
+    input: Input,
     position: u64,
     /// The bytes from `start` on.
     buffer: Vec<u8>,
@@ -55,25 +53,45 @@ struct Skeleton {
     consumed: u64,
 }
 
+impl Skeleton {
+    fn buffered(&self) -> u64 {
+        if self.position < self.start {
+            0
+        } else {
+            (self.start + self.buffer.len() as u64).saturating_sub(self.position)
+        }
+    }
+
+    fn check_ahead(&self, bytes: u64) -> Result<()> {
+        if bytes <= self.buffered() {
+            return Ok(());
+        }
+        check_range(self.position, bytes, self.input.reach(self.position.saturating_add(bytes))?)
+    }
+}
+
 impl Read for Skeleton {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        let left = self.source.len().saturating_sub(self.position);
-        if left == 0 || into.is_empty() {
+        if into.is_empty() {
             return Ok(0);
         }
-        if !(self.start..self.start + self.buffer.len() as u64).contains(&self.position) {
-            self.buffer = self.source.read_vec(self.position, left.min(BUFFER_BYTES))?;
+        if self.buffered() == 0 {
+            let size = self.input.reach(self.position + 1)?.saturating_sub(self.position).min(BUFFER_BYTES);
+            if size == 0 {
+                return Ok(0);
+            }
+            self.buffer = self.input.part(self.position..self.position + size)?.read_vec(self.position, size)?;
             self.start = self.position;
         }
         let count = (&self.buffer[(self.position - self.start) as usize..]).read(into)?;
         self.consumed += count as u64;
-        self.limits.check_header_bytes(self.consumed).map_err(|error| error.at_offset(self.position))?;
+        self.input.limits().check_header_bytes(self.consumed).map_err(|error| error.at_offset(self.position))?;
         self.position += count as u64;
         Ok(count)
     }
 
     fn read_exact(&mut self, mut into: &mut [u8]) -> io::Result<()> {
-        self.source.check_range(self.position, into.len() as u64)?;
+        self.check_ahead(into.len() as u64)?;
         while !into.is_empty() {
             let count = self.read(into)?;
             into = &mut into[count..];
@@ -84,9 +102,9 @@ impl Read for Skeleton {
 
 impl Seek for Skeleton {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let position = self.source.reader(self.position).seek(to)?;
+        let position = sought(to, self.position, || self.input.reach(u64::MAX))?;
         // binrw skips padding by seeking, which would pass a file that is cut inside it.
-        self.source.check_range(self.position, position.saturating_sub(self.position))?;
+        self.check_ahead(position.saturating_sub(self.position))?;
         self.position = position;
         Ok(position)
     }

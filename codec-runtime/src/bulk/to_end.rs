@@ -23,7 +23,7 @@ impl Block {
         endian: Endian,
         (layout, compression): (RowLayout, Option<Compression>),
     ) -> BinResult<Self> {
-        let (start, available) = remaining(reader)?;
+        let (start, available) = remaining(reader, u64::MAX)?;
         let coded = take(reader, start, available)?;
         let Plain { compression, source, offset, fault } = plain_rows::<R>(&coded, start, &layout, compression)?;
         let size = source.len() - offset;
@@ -74,9 +74,9 @@ fn plain_rows<R>(coded: &Source, start: u64, layout: &RowLayout, stated: Option<
             }
             return Ok(as_is);
         }
-        Some((error, _)) if may_be_plain => {
-            Some(error.with_hint("if these are plain rows that only begin like one, read them as uncompressed"))
-        }
+        Some((error, _)) if may_be_plain => Some(error.with_hint(
+            "if these are plain rows that only begin like one, read them as uncompressed, as with -o compression=none",
+        )),
         fault => fault.map(|(error, _)| error),
     };
     Ok(Plain { compression, source: expanded.source, offset: 0, fault })

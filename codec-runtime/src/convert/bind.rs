@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::derived::{Binding, Origin, derive};
+use super::report::quoted;
 use super::{ChangeKind, Notes};
 use crate::error::listing;
 use crate::format::{Absent, Rest, Slot, StoredTable, TableSpec};
@@ -159,7 +160,7 @@ fn bind_rest(table: &StoredTable, rest: Option<&Rest>, bindings: &mut Vec<Bindin
         let parts =
             if parts.len() > 3 { format!("`{}` to `{}`", parts[0], parts[parts.len() - 1]) } else { quoted(&parts) };
         notes.add(ChangeKind::Split, [name], format_args!("`{name}` into {parts}"));
-        describe_type(&bindings[first], columns, notes);
+        describe_type(&bindings[first], table, notes);
     }
     Ok(())
 }
@@ -190,20 +191,14 @@ fn describe(binding: &Binding, table: &StoredTable, notes: &Notes) {
         }
         Origin::RowNumbers => notes.add(ChangeKind::Filled, [name], format_args!("`{name}` with the row numbers")),
     }
-    describe_type(binding, columns, notes);
+    describe_type(binding, table, notes);
 }
 
-fn describe_type(binding: &Binding, columns: &[ColumnInfo], notes: &Notes) {
-    for ColumnInfo { name, dtype, .. } in binding.sources().iter().map(|&source| &columns[source]) {
-        if *dtype != binding.info.dtype {
-            notes.add(ChangeKind::Retyped, [name], format_args!("`{name}` from {dtype} to {}", binding.info.dtype));
-        }
+fn describe_type(binding: &Binding, table: &StoredTable, notes: &Notes) {
+    let sources = binding.sources().into_iter().map(|source| &table.info().columns[source]);
+    for source in sources.filter(|source| source.dtype != binding.info.dtype) {
+        notes.add_retyping(ChangeKind::Retyped, table.name(), source, binding.info.dtype);
     }
-}
-
-fn quoted(names: &[&str]) -> String {
-    let names: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
-    listing(names.iter().map(String::as_str))
 }
 
 fn missing(slot: &Slot, table: &StoredTable, asker: &str) -> Error {

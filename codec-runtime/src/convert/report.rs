@@ -7,7 +7,8 @@ use std::sync::{Arc, Mutex};
 
 use crate::error::listing;
 use crate::memory::locked;
-use crate::{Error, ErrorKind, Result};
+use crate::model::DEFAULT_TABLE;
+use crate::{ColumnInfo, DType, Error, ErrorKind, Result};
 
 /// What happened to a part of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -165,6 +166,38 @@ impl Notes {
             .collect();
         changes.retain(|(change, _)| change.kind != ChangeKind::Retyped || !rounded.contains(&change.detail));
         changes.sort_by_key(|(_, first)| *first);
-        Report { changes: changes.into_iter().map(|(change, _)| change).collect(), frames, skipped: 0 }
+        Report { changes: merge_retypings(changes.into_iter().map(|(change, _)| change)), frames, skipped: 0 }
     }
+
+    /// Notes that a column gets another type: `Retyped`, and then `Rounded` if a value changes.
+    pub(super) fn add_retyping(&self, kind: ChangeKind, table: &str, column: &ColumnInfo, to: DType) {
+        let place = if table == DEFAULT_TABLE { String::new() } else { format!(" in table `{table}`") };
+        self.add(kind, [&column.name], format_args!("`{}` from {} to {to}{place}", column.name, column.dtype));
+    }
+}
+
+/// One line for all the columns that went from one type to another.
+fn merge_retypings(changes: impl Iterator<Item = Change>) -> Vec<Change> {
+    let mut merged: Vec<Change> = Vec::new();
+    let mut lines: HashMap<(ChangeKind, String), usize> = HashMap::new();
+    for change in changes {
+        let types = match (change.kind, &change.names[..]) {
+            (ChangeKind::Retyped | ChangeKind::Rounded, [name]) => change.detail.strip_prefix(&format!("`{name}` ")),
+            _ => None,
+        };
+        let line = types.map(|types| *lines.entry((change.kind, types.to_owned())).or_insert(merged.len()));
+        match line.and_then(|line| merged.get_mut(line)) {
+            Some(earlier) => earlier.names.extend(change.names),
+            None => merged.push(change),
+        }
+    }
+    for ((_, types), line) in lines {
+        merged[line].detail = format!("{} {types}", quoted(&merged[line].names));
+    }
+    merged
+}
+
+pub(super) fn quoted(names: &[impl AsRef<str>]) -> String {
+    let names: Vec<String> = names.iter().map(|name| format!("`{}`", name.as_ref())).collect();
+    listing(names.iter().map(String::as_str))
 }

@@ -4,21 +4,20 @@ use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Display};
 use std::fs::File;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use binrw::{BinRead, Endian};
 
 use super::Source;
-use crate::limits::out_of_memory;
-use crate::memory::locked;
+use super::pipe::Pipe;
+use crate::memory::{locked, zeroed};
 use crate::output::FileId;
 use crate::{Error, ErrorKind, Limits, Result, Warning};
 
 /// The bytes that detection sees.
 const HEAD_BYTES: u64 = 4096;
-
-type Stream = Box<dyn Read + Send>;
 
 /// What the files of one dataset share.
 #[derive(Debug, Default)]
@@ -74,8 +73,7 @@ pub struct Input {
 
 enum Content {
     Source(Source),
-    /// The first bytes, and the rest unless it has been taken.
-    Stream(Vec<u8>, Option<Stream>),
+    Pipe(Pipe),
 }
 
 impl Input {
@@ -109,21 +107,12 @@ impl Input {
         Self { path, content: Arc::new(Mutex::new(Content::Source(source))), context: context.clone(), named_by: None }
     }
 
-    pub(crate) fn from_stream(path: &Path, mut stream: Stream, context: &Arc<Context>) -> Result<Self> {
+    pub(crate) fn from_stream(path: &Path, stream: Box<dyn Read + Send>, context: &Arc<Context>) -> Result<Self> {
         // Not the whole head, which a running simulation may take hours to fill.
-        const SIGNATURE_BYTES: usize = 16;
-        let (mut head, mut filled) = (vec![0; HEAD_BYTES as usize], 0);
-        while filled < SIGNATURE_BYTES {
-            match stream.read(&mut head[filled..]) {
-                Ok(0) => break,
-                Ok(count) => filled += count,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(Error::from(error).in_file(path)),
-            }
-        }
-        head.truncate(filled);
-        let content = Arc::new(Mutex::new(Content::Stream(head, Some(stream))));
-        Ok(Self { path: path.to_owned(), content, context: context.clone(), named_by: None })
+        const SIGNATURE_BYTES: u64 = 16;
+        let content = Arc::new(Mutex::new(Content::Pipe(Pipe::new(stream))));
+        let input = Self { path: path.to_owned(), content, context: context.clone(), named_by: None };
+        input.reach(SIGNATURE_BYTES).map(|_| input)
     }
 
     /// The same bytes, for a trial whose warnings nobody is to see.
@@ -134,12 +123,12 @@ impl Input {
     pub(crate) fn head(&self) -> Result<Vec<u8>> {
         match &*locked(&self.content) {
             Content::Source(source) => source.read_vec(0, source.len().min(HEAD_BYTES)),
-            Content::Stream(head, _) => Ok(head.clone()),
+            Content::Pipe(pipe) => pipe.bytes(0..HEAD_BYTES).map(<[u8]>::to_vec),
         }
     }
 
     pub(crate) fn is_pipe(&self) -> bool {
-        matches!(*locked(&self.content), Content::Stream(..))
+        matches!(*locked(&self.content), Content::Pipe(_))
     }
 
     /// The path, as errors name it.
@@ -167,29 +156,48 @@ impl Input {
     /// The bytes, to read at any offset. A pipe is read to its end first.
     pub fn source(&self) -> Result<Source> {
         let mut content = locked(&self.content);
-        let (mut bytes, stream) = match &mut *content {
+        let source = match &mut *content {
             Content::Source(source) => return Ok(source.clone()),
-            Content::Stream(head, stream) => (head.clone(), stream.take()),
-        };
-        let mut stream = stream.ok_or_else(|| Error::usage("a pipe can be read only once").in_file(&self.path))?;
-        let mut read_all = || loop {
-            const STEP: usize = 1 << 20;
-            bytes.try_reserve(STEP).map_err(|_| out_of_memory(bytes.len() + STEP))?;
-            if stream.by_ref().take(STEP as u64).read_to_end(&mut bytes)? == 0 {
-                return Ok(());
+            Content::Pipe(pipe) => {
+                let bytes = pipe.take_all(self.limits()).map_err(|error| error.in_file(&self.path))?;
+                Source::from_bytes(&self.path, 0, bytes)
             }
-            self.limits().check_frame_bytes(bytes.len() as u64)?;
         };
-        read_all().map_err(|error: Error| error.in_file(&self.path))?;
-        let source = Source::from_bytes(&self.path, 0, bytes);
         *content = Content::Source(source.clone());
         Ok(source)
     }
 
-    /// Takes the pipe, from its first byte, if this is one. It cannot be read again.
-    pub fn take_stream(&self) -> Option<Box<dyn Read + Send>> {
-        let Content::Stream(head, stream) = &mut *locked(&self.content) else { return None };
-        Some(Box::new(io::Cursor::new(head.clone()).chain(stream.take()?)))
+    /// Whether there is no byte at `offset`. A pipe waits until that is known.
+    pub fn ends_at(&self, offset: u64) -> Result<bool> {
+        Ok(self.reach(offset.saturating_add(1))? <= offset)
+    }
+
+    /// Promises that nothing before `offset` is parsed again, so that a pipe need not be held in memory.
+    pub fn release_before(&self, offset: u64) {
+        if let Content::Pipe(pipe) = &mut *locked(&self.content) {
+            pipe.release_before(offset);
+        }
+    }
+
+    /// The length. That of a pipe counts only the bytes that have come, having waited for those before `end`.
+    pub(crate) fn reach(&self, end: u64) -> Result<u64> {
+        match &mut *locked(&self.content) {
+            Content::Source(source) => Ok(source.len()),
+            Content::Pipe(pipe) => pipe.reach(end, self.limits()).map_err(|error| error.in_file(&self.path)),
+        }
+    }
+
+    /// A source that has these bytes at their offsets, once they have been reached. Those of a pipe are copied.
+    pub(crate) fn part(&self, range: Range<u64>) -> Result<Source> {
+        match &*locked(&self.content) {
+            Content::Source(source) => Ok(source.clone()),
+            Content::Pipe(pipe) => {
+                let bytes = pipe.bytes(range.clone())?;
+                let mut copy = zeroed(bytes.len())?;
+                copy.copy_from_slice(bytes);
+                Ok(Source::from_bytes(&self.path, range.start, copy))
+            }
+        }
     }
 
     /// Opens a file that this one names, relative to its folder.
@@ -214,8 +222,9 @@ impl Input {
     ///
     /// `T` is little-endian unless it says otherwise.
     pub fn parse<T: BinRead>(&self, args: T::Args<'_>) -> Result<T> {
+        let len = self.source()?.len();
         let (value, end) = self.parse_at(0, Endian::Little, args)?;
-        match self.source()?.len() - end {
+        match len - end {
             0 => Ok(value),
             extra => Err(Error::invalid(format_args!("{extra} bytes follow the end of the data"))
                 .at_offset(end)
@@ -223,7 +232,7 @@ impl Input {
         }
     }
 
-    /// Parses a `T` at `offset`, and returns it with the offset of its end.
+    /// Parses a `T` at `offset`, and returns it with the offset of its end. A pipe is read only that far.
     pub fn parse_at<T: BinRead>(&self, offset: u64, endian: Endian, args: T::Args<'_>) -> Result<(T, u64)> {
         crate::bulk::parse(self, offset, endian, args)
     }

@@ -8,6 +8,7 @@
 mod capabilities;
 mod input;
 mod options;
+mod pipe;
 mod stored_frame;
 mod stored_table;
 
@@ -19,7 +20,7 @@ pub use options::{OptionInfo, OptionValue, Options};
 pub use stored_frame::StoredFrame;
 pub use stored_table::{StoredTable, TableSource};
 
-pub use crate::block::{BlockInfo, BlockTable, Compression, Source, SourceReader};
+pub use crate::block::{BlockInfo, BlockTable, Compression, ReplayedColumn, Source, SourceReader};
 pub use crate::memory::zeroed;
 pub use crate::model::Buffers;
 pub use crate::output::{FrameFiles, Output, Sink};

@@ -80,6 +80,11 @@ impl RowLayout {
         self.column_parts().map(|(_, info)| info)
     }
 
+    /// The bytes of `count` rows, or `u64::MAX`.
+    pub(crate) fn size_of(&self, count: usize) -> u64 {
+        (count as u64).saturating_mul(self.size as u64)
+    }
+
     pub(crate) fn parts(&self) -> &[Part] {
         &self.parts
     }

@@ -6,6 +6,7 @@ use std::io::{Read, Seek, Write};
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 use bytemuck::{Pod, Zeroable};
 use half::f16;
+use serde::{Deserialize, Serialize};
 
 use super::Values;
 use super::cast::Cast;
@@ -111,7 +112,8 @@ pub trait Variant: Sized {
 macro_rules! dtypes {
     ($($variant:ident $name:literal $type:ty,)*) => {
         /// The type of a column's numbers.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        #[serde(rename_all = "lowercase")]
         pub enum DType {
             $(#[doc = concat!("`", $name, "`")] $variant,)*
         }

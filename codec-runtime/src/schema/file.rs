@@ -139,13 +139,19 @@ where
     M: Mapping + FileStruct<M::ReadOptions>,
 {
     if rules.is_repeated {
-        return Ok(Box::new(Repeated::<M> { input: input.clone(), options: options.clone(), starts: vec![0] }));
+        return Ok(Box::new(Repeated::<M> {
+            input: input.clone(),
+            options: options.clone(),
+            starts: vec![0],
+            count: None,
+        }));
     }
     if !rules.allows_trailing {
         return Ok(Box::new(input.parse::<M>(FromOptions::from_options(options))?.into_frame(input)?));
     }
+    let len = input.source()?.len();
     let (mut frame, end) = parse::<M>(input, 0, options)?;
-    let extra = input.source()?.len() - end;
+    let extra = len - end;
     frame.omitted.extend((extra > 0).then(|| format!("the last {extra} bytes, which the format does not declare")));
     Ok(Box::new(frame))
 }
@@ -156,16 +162,18 @@ struct Repeated<M: Mapping> {
     options: M::ReadOptions,
     /// Where each frame starts, as far as the frames before it have been parsed.
     starts: Vec<u64>,
+    count: Option<usize>,
 }
 
 impl<M: Mapping + FileStruct<M::ReadOptions>> FormatReader for Repeated<M> {
     fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
-        let len = self.input.source()?.len();
         for current in index.min(self.starts.len() - 1)..=index {
             let start = self.starts[current];
-            if start >= len {
+            if self.input.ends_at(start)? {
+                self.count = Some(current);
                 break;
             }
+            self.input.release_before(start);
             let (frame, end) = parse::<M>(&self.input, start, &self.options)
                 .map_err(|error| error.in_field(format_args!("frames[{current}]")))?;
             if end <= start {
@@ -182,7 +190,7 @@ impl<M: Mapping + FileStruct<M::ReadOptions>> FormatReader for Repeated<M> {
     }
 
     fn known_len(&self) -> Option<usize> {
-        (*self.starts.last()? >= self.input.source().ok()?.len()).then(|| self.starts.len() - 1)
+        self.count
     }
 }
 
