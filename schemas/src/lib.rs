@@ -38,9 +38,10 @@ pub fn registry() -> Registry {
     let registry = registry.with::<chpf::File>();
     #[cfg(feature = "opensph")]
     let registry = registry.with::<opensph::StateFile>().with::<opensph::DataFile>();
-    // ptfx
-    //
-    // binpool
+    #[cfg(feature = "ptfx")]
+    let registry = registry.with::<ptfx::Ptfx>();
+    #[cfg(feature = "binpool")]
+    let registry = registry.with::<binpool::Binpool>();
     //
     // demdf
     //
