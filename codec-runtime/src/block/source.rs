@@ -47,6 +47,12 @@ impl Source {
         Self(Arc::new(Inner { path: path.to_owned(), len, store }))
     }
 
+    /// Bytes that were decoded from these, as a source whose errors name the same file.
+    #[must_use]
+    pub fn with_bytes(&self, bytes: Vec<u8>) -> Self {
+        Self::from_bytes(self.path(), 0, bytes)
+    }
+
     /// The path that errors name.
     pub fn path(&self) -> &Path {
         &self.0.path

@@ -3,5 +3,5 @@
 mod encoding;
 mod number;
 
-pub use encoding::{Encoding, to_utf8};
+pub use encoding::{Encoding, decode_as, to_utf8};
 pub use number::{parse_number, write_number};
