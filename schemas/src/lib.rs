@@ -45,7 +45,9 @@ pub fn registry() -> Registry {
     //
     // demdf
     //
-    // vtk
+    #[cfg(feature = "vtk")]
+    let registry =
+        registry.with::<vtk::Vtp>().with::<vtk::Vtu>().with::<vtk::Pvtp>().with::<vtk::Pvtu>().with::<vtk::Pvd>();
     //
     // csv
     //

@@ -1,0 +1,87 @@
+//! The data after the XML, and where each array lies in it.
+
+use std::io::BufRead;
+
+use codec_runtime::format::{Input, Source};
+use codec_runtime::{Error, Result};
+
+use super::bytes::Bytes;
+use crate::vtk::xml::{Element, Tree, Window};
+
+/// The closing tags are looked for in this much of the file's end.
+const TAIL_BYTES: u64 = 4096;
+
+pub struct Appended {
+    source: Source,
+    is_raw: bool,
+    /// Where offset 0 lies in the file.
+    start: u64,
+    /// The offsets of all arrays, in order. Each array ends where the next starts.
+    offsets: Vec<u64>,
+}
+
+impl Appended {
+    pub fn find(input: &Input, tree: &Tree) -> Result<Option<Self>> {
+        let Some((element, after_tag)) = &tree.appended else { return Ok(None) };
+        let encoding = element.choice("encoding", &[("raw", true), ("base64", false)]);
+        let is_raw = encoding.map_err(tree.locate(element))?.unwrap_or(false);
+        if is_raw && tree.is_transcoded {
+            return Err(Error::invalid(
+                "the file was saved as UTF-16 or UTF-32 text, which destroys raw appended data",
+            ));
+        }
+        let mut offsets = Vec::new();
+        collect_offsets(&tree.root, &mut offsets);
+        offsets.sort_unstable();
+        let mut window = Window::new(&tree.source, *after_tag);
+        match window.skip_blanks()? {
+            Some(b'_') => window.consume(1),
+            Some(_) if !offsets.is_empty() => input.warn("the appended data lacks its `_`; starting at its first byte"),
+            _ => {}
+        }
+        Ok(Some(Self { source: tree.source.clone(), is_raw, start: window.position(), offsets }))
+    }
+
+    pub fn position_of(&self, offset: u64) -> u64 {
+        self.start.saturating_add(offset)
+    }
+
+    pub fn last_offset(&self) -> Option<u64> {
+        self.offsets.last().copied()
+    }
+
+    /// The bytes from this offset to the next array, or to the end of the data.
+    pub fn array_at(&self, offset: u64) -> Result<Bytes> {
+        let (start, len) = (self.position_of(offset), self.source.len());
+        if start > len {
+            return Err(Error::truncated(format_args!(
+                "offset {offset} lies beyond the end of the file, at byte {len}"
+            )));
+        }
+        let next = self.offsets.get(self.offsets.partition_point(|&other| other <= offset));
+        let next = next.map(|&next| self.position_of(next)).filter(|&next| next < len);
+        let end = next.map_or_else(|| self.end_after(start), Ok)?;
+        let bytes =
+            if self.is_raw { Bytes::raw(&self.source, start..end) } else { Bytes::base64(&self.source, start..end)? };
+        Ok(bytes.ending_the_file(next.is_none()))
+    }
+
+    /// The end of the last array: before the closing tags, if the file has them.
+    fn end_after(&self, start: u64) -> Result<u64> {
+        let start = start.max(self.source.len().saturating_sub(TAIL_BYTES));
+        let tail = self.source.read_vec(start, self.source.len() - start)?;
+        let data = if self.is_raw {
+            // The same bytes can be data, so they only count where the file ends as XML does.
+            let is_closed = tail.trim_ascii_end().ends_with(b"</VTKFile>");
+            &tail[..memchr::memmem::rfind(&tail, b"</AppendedData>").filter(|_| is_closed).unwrap_or(tail.len())]
+        } else {
+            tail[..memchr::memchr(b'<', &tail).unwrap_or(tail.len())].trim_ascii_end()
+        };
+        Ok(start + data.len() as u64)
+    }
+}
+
+fn collect_offsets(element: &Element, offsets: &mut Vec<u64>) {
+    offsets.extend(element.number::<u64>("offset").ok().flatten());
+    element.children.iter().for_each(|child| collect_offsets(child, offsets));
+}

@@ -1,0 +1,181 @@
+//! A `DataArray` element: what it declares, and its values in whichever encoding.
+
+use codec_runtime::binrw::Endian;
+use codec_runtime::format::{Buffers, Input, Source};
+use codec_runtime::{Block, BlockArgs, ColumnInfo, Error, Result, RowLayout, Values, with_dtype, with_values};
+
+use super::ascii::Ascii;
+use super::binary::Binary;
+use super::bytes::Bytes;
+use super::document::Document;
+use crate::vtk::Encoding;
+use crate::vtk::vocabulary::NUMBER_TYPES;
+use crate::vtk::xml::{Element, line_at};
+
+pub fn is_array(element: &Element) -> bool {
+    element.is("DataArray") || element.is("Array")
+}
+
+/// The kind of an array that no column can hold.
+pub fn kind_without_numbers(element: &Element) -> Option<&'static str> {
+    element.choice("type", &[("String", "string"), ("Bit", "bit")]).ok().flatten()
+}
+
+/// The column that an array of numbers is, under this name.
+pub fn column_of(element: &Element, name: &str) -> Result<ColumnInfo> {
+    let dtype = element.choice("type", NUMBER_TYPES)?.ok_or_else(|| element.lacks("type"))?;
+    let width = element.number::<u32>("NumberOfComponents")?.unwrap_or(1).max(1);
+    Ok(ColumnInfo::new(name, dtype, width as usize))
+}
+
+pub struct Array {
+    pub info: ColumnInfo,
+    rows: usize,
+    content: Content,
+    place: Place,
+}
+
+enum Content {
+    Ascii(Ascii),
+    Binary(Binary, Endian),
+}
+
+/// What errors and warnings say of an array.
+struct Place {
+    input: Input,
+    text: Source,
+    offset: u64,
+    /// Data that is appended to the file as it is has no lines.
+    has_lines: bool,
+}
+
+impl Place {
+    fn of(document: &Document, element: &Element) -> Self {
+        let appended = element.number("offset").ok().flatten().zip(document.appended.as_ref());
+        let position = appended.map(|(offset, appended)| appended.position_of(offset));
+        let position = position.filter(|&at| !document.tree.is_transcoded && at <= document.tree.source.len());
+        let (input, text) = (document.input.clone(), document.tree.source.clone());
+        Self { input, text, offset: position.unwrap_or(element.offset), has_lines: position.is_none() }
+    }
+
+    fn locate(&self, error: Error, name: &str) -> Error {
+        let error = error.in_field(name).in_file(self.input.path());
+        match self.has_lines {
+            true if error.line().is_none() => error.at_line(line_at(&self.text, self.offset)),
+            true => error,
+            false => error.at_offset(self.offset),
+        }
+    }
+}
+
+impl Content {
+    fn open(document: &Document, element: &Element, needed_bytes: u64) -> Result<Self> {
+        let binary = |bytes| Ok(Self::Binary(Binary::open(document, &bytes, needed_bytes)?, document.endian));
+        if let Some(offset) = element.number("offset")? {
+            let absent = || Error::invalid("the array has an offset, but the file has no AppendedData");
+            return binary(document.appended.as_ref().ok_or_else(absent)?.array_at(offset)?);
+        }
+        if element.has_more_text {
+            return Err(Error::invalid("a comment or an element interrupts the values"));
+        }
+        let formats = &[("ascii", Encoding::Ascii), ("binary", Encoding::Inline), ("appended", Encoding::Raw)];
+        match element.choice("format", formats)?.unwrap_or(Encoding::Ascii) {
+            Encoding::Ascii => Ok(Self::Ascii(Ascii::new(&document.tree.source, element.text.clone()))),
+            Encoding::Inline => binary(Bytes::base64(&document.tree.source, element.text.clone())?),
+            _ => Err(element.lacks("offset")),
+        }
+    }
+}
+
+/// How many numbers an array stores. Only text has to be read for that.
+pub fn stored_count(document: &Document, element: &Element) -> Result<u64> {
+    match Content::open(document, element, 0)? {
+        Content::Ascii(ascii) => Ok(ascii.count()? as u64),
+        Content::Binary(binary, _) => Ok(binary.len() / column_of(element, "")?.dtype.size() as u64),
+    }
+}
+
+impl Array {
+    /// Checks that the array can have this many rows, which is more than 0, without decoding them.
+    pub fn open(document: &Document, element: &Element, info: ColumnInfo, rows: usize) -> Result<Self> {
+        let place = Place::of(document, element);
+        let needed = (rows as u64).saturating_mul(info.row_bytes() as u64);
+        let content = Content::open(document, element, needed).map_err(|error| place.locate(error, &info.name))?;
+        let array = Self { info, rows, content, place };
+        match &array.content {
+            Content::Ascii(ascii) if ascii.capacity() < array.count() as u64 => array.check()?,
+            Content::Binary(binary, _) if binary.len() > needed => array.warn_of_surplus(binary.len(), needed, "bytes"),
+            Content::Binary(binary, _) if !binary.fills_its_place() => {
+                let name = &array.info.name;
+                document.input.warn(format_args!("more bytes follow the array `{name}` than its header declares"));
+            }
+            _ => {}
+        }
+        Ok(array)
+    }
+
+    fn count(&self) -> usize {
+        self.rows.saturating_mul(self.info.width)
+    }
+
+    fn warn_of_surplus(&self, found: u64, needed: u64, unit: &str) {
+        let name = &self.info.name;
+        self.place.input.warn(format_args!("the array `{name}` has {found} {unit}; reading the {needed} that are due"));
+    }
+
+    /// Checks what only reading can tell, before memory is set aside for the values.
+    pub fn check(&self) -> Result<()> {
+        let Content::Ascii(ascii) = &self.content else { return Ok(()) };
+        let check = || {
+            let (found, needed) = (ascii.count()?, self.count());
+            if found != needed {
+                with_dtype!(self.info.dtype, T => ascii.first_fault::<T>())?;
+            }
+            if found < needed {
+                let (rows, width) = (self.rows, self.info.width);
+                return Err(Error::invalid(format_args!("expected {rows} x {width} values, found {found}")));
+            }
+            if found > needed {
+                self.warn_of_surplus(found as u64, needed as u64, "values");
+            }
+            Ok(())
+        };
+        check().map_err(|error| self.place.locate(error, &self.info.name))
+    }
+
+    /// The array as a block of the runtime, if its values lie in the file as they are.
+    pub fn as_block(&self) -> Result<Option<Block>> {
+        let Content::Binary(binary, endian) = &self.content else { return Ok(None) };
+        let Some(offset) = binary.raw_offset() else { return Ok(None) };
+        let layout = RowLayout::new().column(&self.info.name, self.info.dtype, self.info.width);
+        Ok(Some(self.place.input.parse_at(offset, *endian, BlockArgs::new(self.rows, layout))?.0))
+    }
+
+    pub fn loads_in_parts(&self) -> bool {
+        !matches!(&self.content, Content::Binary(binary, _) if !binary.loads_in_parts())
+    }
+
+    /// Fills `values` from this row on, after a [`check`](Self::check).
+    pub fn read(&self, first_row: usize, values: &mut Values) -> Result<()> {
+        let read = match &self.content {
+            _ if values.is_empty() => Ok(()),
+            Content::Ascii(ascii) => with_values!(values, numbers => ascii.read(first_row * self.info.width, numbers)),
+            Content::Binary(binary, endian) => {
+                let read = binary.read(first_row as u64 * self.info.row_bytes() as u64, values.as_bytes_mut());
+                if *endian != Endian::NATIVE {
+                    values.swap_bytes();
+                }
+                read
+            }
+        };
+        read.map_err(|error| self.place.locate(error, &self.info.name))
+    }
+
+    /// The first number.
+    pub fn first(&self) -> Result<f64> {
+        self.check()?;
+        let mut value = Buffers::default().take(self.info.dtype, 1)?;
+        self.read(0, &mut value)?;
+        Ok(with_values!(value, numbers => codec_runtime::Element::to_f64(numbers[0])))
+    }
+}

@@ -1,0 +1,53 @@
+//! Reading. Opening a file parses its XML and the sizes of its arrays; values are decoded when they are loaded.
+
+mod appended;
+mod array;
+mod ascii;
+mod binary;
+mod bytes;
+mod collection;
+mod document;
+mod fields;
+mod grid;
+mod members;
+mod parallel;
+mod piece;
+mod points;
+
+use codec_runtime::format::{Input, StoredFrame};
+use codec_runtime::{Error, Result};
+pub use collection::Collection;
+use document::Document;
+use points::Points;
+
+use super::vocabulary::{FileType, TABLE};
+use super::xml::Tree;
+
+/// The frame of any file but a collection.
+pub fn frame(input: &Input) -> Result<StoredFrame> {
+    points::into_frame(vec![(TABLE.into(), read_points(input, Nesting::MayNamePieces)?)])
+}
+
+/// Whether a file may name others. Pieces may not, so that a few small files cannot stand for countless ones.
+#[derive(Clone, Copy, PartialEq)]
+enum Nesting {
+    MayNamePieces,
+    IsPiece,
+}
+
+fn read_points(input: &Input, nesting: Nesting) -> Result<Points> {
+    let read = || {
+        let tree = Tree::parse(input)?;
+        tree.cut.clone().map_or(Ok(()), Err)?;
+        let document = Document::new(input, &tree)?;
+        let points = match (document.file_type, nesting) {
+            (FileType::PolyData | FileType::UnstructuredGrid, _) => grid::read(&document)?,
+            (FileType::Collection, _) | (_, Nesting::IsPiece) => {
+                return Err(Error::unsupported("this is a collection of files, where a file of points is expected"));
+            }
+            (FileType::ParallelPolyData | FileType::ParallelUnstructuredGrid, _) => parallel::read(&document)?,
+        };
+        document.check_end().map(|()| points)
+    };
+    read().map_err(|error| error.in_file(input.path()))
+}

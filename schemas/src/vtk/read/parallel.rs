@@ -1,0 +1,34 @@
+//! A `.pvtp` or `.pvtu`: one frame whose pieces are files.
+
+use std::collections::HashSet;
+
+use codec_runtime::Result;
+
+use super::array::kind_without_numbers;
+use super::document::Document;
+use super::piece::roles_of;
+use super::points::Points;
+use super::{Nesting, fields, members};
+
+pub fn read(document: &Document) -> Result<Points> {
+    let body = document.body;
+    // A process that had nothing to write leaves a piece without a source.
+    let names: Vec<_> = body.children_named("Piece").filter_map(|piece| piece.attribute("Source")).collect();
+    let mut points = Points::join(members::read(document.input, names.iter().map(AsRef::as_ref), Nesting::IsPiece)?)?;
+    let (time, omitted) = fields::read(document)?;
+    points.time = time.or(points.time);
+    points.omitted.extend(omitted);
+    points.roles.extend(roles_of(body, "PPointData"));
+
+    let present: HashSet<&str> = points.columns.iter().map(|column| column.name.as_str()).collect();
+    let declared = body.inside("PPointData").filter(|array| kind_without_numbers(array).is_none());
+    for name in declared.filter_map(|array| array.attribute("Name")) {
+        if points.rows > 0 && !present.contains(&*name) {
+            document.input.warn(format_args!("the array `{name}` is declared, but not every piece has it"));
+        }
+    }
+    if present.contains("vtkGhostType") {
+        document.input.warn("ghost points are read like any other; the column `vtkGhostType` marks them");
+    }
+    Ok(points)
+}

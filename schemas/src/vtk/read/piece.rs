@@ -1,0 +1,156 @@
+//! One `Piece`: its arrays as columns, and a list of what no column can hold.
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+use codec_runtime::format::{BlockTable, Buffers, TableSource};
+use codec_runtime::{Column, ColumnInfo, Error, Result, Values};
+use rayon::prelude::*;
+
+use super::array::{Array, column_of, is_array, kind_without_numbers, stored_count};
+use super::document::Document;
+use super::points::Points;
+use crate::vtk::vocabulary::{POSITION, ROLES, Roles, TABLE};
+use crate::vtk::xml::Element;
+
+const SECTIONS: [&str; 8] = ["Points", "PointData", "CellData", "Verts", "Lines", "Strips", "Polys", "Cells"];
+
+pub fn read(document: &Document, piece: &Element) -> Result<Points> {
+    let rows = piece.number::<u64>("NumberOfPoints")?.ok_or_else(|| piece.lacks("NumberOfPoints"))?;
+    let mut points = Points { rows: rows.try_into()?, ..Points::none() };
+    let mut elements = Vec::new();
+    match piece.inside("Points").find(|element| is_array(element)) {
+        Some(element) => {
+            points.columns = vec![position_of(document, element, rows)?];
+            elements.push(element);
+        }
+        None if rows == 0 => {}
+        None => return Err(piece.lacks("Points array")),
+    }
+    let position_name = add_point_data(document, piece, &mut points, &mut elements)?;
+    points.roles = roles_of(piece, "PointData");
+    if let Some(renamed) = position_name {
+        points.roles.values_mut().filter(|name| *name == POSITION).for_each(|name| name.clone_from(&renamed));
+    }
+    points.omitted.extend(omitted_cells(document, piece, rows)?);
+    let unknown = piece.children.iter().filter(|child| !SECTIONS.iter().any(|section| child.is(section)));
+    points.omitted.extend(unknown.map(|child| format!("the element `{}`", child.name())));
+    if rows > 0 {
+        let open = |(element, info): (&Element, &ColumnInfo)| Array::open(document, element, info.clone(), points.rows);
+        points.source = source_of(elements.into_iter().zip(&points.columns).map(open).collect::<Result<_>>()?)?;
+    }
+    Ok(points)
+}
+
+fn position_of(document: &Document, element: &Element, rows: u64) -> Result<ColumnInfo> {
+    let locate = |error: Error| document.tree.locate(element)(error).in_field(POSITION);
+    let info = column_of(element, POSITION).map_err(locate)?;
+    if info.width != 3 && rows > 0 {
+        return Err(locate(Error::invalid(format_args!("points need 3 components, and these have {}", info.width))));
+    }
+    Ok(ColumnInfo::new(POSITION, info.dtype, 3))
+}
+
+/// Adds a column and its element for each array of numbers, and returns the new name of one that is named `position`.
+fn add_point_data<'a>(
+    document: &Document,
+    piece: &'a Element,
+    points: &mut Points,
+    elements: &mut Vec<&'a Element>,
+) -> Result<Option<String>> {
+    let mut names = HashSet::new();
+    for element in piece.inside("PointData") {
+        if !is_array(element) {
+            points.omitted.push(format!("the element `{}`", element.name()));
+            continue;
+        }
+        let locate = document.tree.locate(element);
+        let name = element.attribute("Name").ok_or_else(|| locate(element.lacks("Name")))?;
+        if let Some(kind) = kind_without_numbers(element) {
+            points.omitted.push(format!("the {kind} array `{name}`"));
+        } else if !names.insert(name.clone()) {
+            points.omitted.push(format!("a second array named `{name}`"));
+        } else {
+            points.columns.push(column_of(element, &name).map_err(|error| locate(error).in_field(&name))?);
+            document.input.limits().check_columns(points.columns.len() as u64)?;
+            points.omitted.extend(omitted_labels(element, &name));
+            elements.push(element);
+        }
+    }
+    let Some(namesake) = points.columns[1..].iter_mut().find(|column| column.name == POSITION) else { return Ok(None) };
+    while names.contains(namesake.name.as_str()) {
+        namesake.name.push('_');
+    }
+    let name = &namesake.name;
+    document.input.warn(format_args!("the points are `{POSITION}`, so the array of that name is read as `{name}`"));
+    Ok(Some(name.clone()))
+}
+
+/// The active arrays that the sections of this name state.
+pub fn roles_of(parent: &Element, section: &str) -> Roles {
+    let stated =
+        |role: &str| Some((role.into(), parent.children_named(section).find_map(|it| it.attribute(role))?.into()));
+    ROLES.into_iter().filter_map(stated).collect()
+}
+
+fn omitted_labels(array: &Element, name: &str) -> impl Iterator<Item = String> {
+    let components = array.attribute("ComponentName0").map(|_| format!("the component names of `{name}`"));
+    // VTK adds the ranges by itself, and they follow from the values.
+    let keys = array.children_named("InformationKey").filter_map(|key| key.word("name"));
+    let keys = keys.filter(|key| !key.ends_with("_RANGE")).map(move |key| format!("the key {key} of `{name}`"));
+    components.into_iter().chain(keys)
+}
+
+/// Cells are left out. One vertex for each point is not worth a word: it is what a writer adds again.
+fn omitted_cells(document: &Document, piece: &Element, rows: u64) -> Result<Vec<String>> {
+    let count = |key: &str| Ok::<u64, Error>(piece.number(key)?.unwrap_or(0));
+    let mut omitted = Vec::new();
+    for (key, cells) in [("NumberOfLines", "lines"), ("NumberOfStrips", "strips"), ("NumberOfPolys", "polygons")] {
+        omitted.extend((count(key)? > 0).then(|| format!("the cells ({cells})")));
+    }
+    if ![0, rows].contains(&count("NumberOfVerts")?) {
+        omitted.push("the cells (vertices that are not one for each point)".into());
+    }
+    let has_one_point_each = || {
+        let connectivity = piece.inside("Cells").find(|array| array.word("Name").as_deref() == Some("connectivity"));
+        connectivity.is_some_and(|array| stored_count(document, array).is_ok_and(|count| count == rows))
+    };
+    let cells = count("NumberOfCells")?;
+    if cells > 0 && !(cells == rows && has_one_point_each()) {
+        omitted.push("the cells".into());
+    }
+    let name = |array: &Element| format!("the cell array `{}`", array.attribute("Name").unwrap_or_default());
+    omitted.extend(piece.inside("CellData").map(name));
+    Ok(omitted)
+}
+
+fn source_of(arrays: Vec<Array>) -> Result<Arc<dyn TableSource>> {
+    let Some(blocks) = arrays.iter().map(Array::as_block).collect::<Result<Option<Vec<_>>>>()? else {
+        return Ok(Arc::new(Encoded(arrays)));
+    };
+    let mut table = BlockTable::new(TABLE);
+    blocks.iter().try_for_each(|block| table.push(block))?;
+    Ok(Arc::new(table))
+}
+
+/// Arrays that have to be decoded.
+struct Encoded(Vec<Array>);
+
+impl TableSource for Encoded {
+    fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
+        let arrays: Vec<&Array> = columns.iter().map(|&column| &self.0[column]).collect();
+        arrays.par_iter().find_map_first(|array| array.check().err()).map_or(Ok(()), Err)?;
+        let room = |array: &&Array| buffers.take(array.info.dtype, rows.len() * array.info.width);
+        let mut values: Vec<Values> = arrays.iter().map(room).collect::<Result<_>>()?;
+        let read = |(array, values): (&&Array, &mut Values)| array.read(rows.start, values).err();
+        arrays.par_iter().zip(&mut values).find_map_first(read).map_or(Ok(()), Err)?;
+        let column =
+            |(array, values): (&Array, Values)| Column::from_values(&array.info.name, array.info.width, values);
+        arrays.into_iter().zip(values).map(column).collect()
+    }
+
+    fn loads_in_parts(&self) -> bool {
+        self.0.iter().all(Array::loads_in_parts)
+    }
+}

@@ -1,0 +1,166 @@
+//! The points of a piece, a file or several files, and how they are put together.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+use std::sync::Arc;
+
+use codec_runtime::format::{BlockInfo, BlockTable, Buffers, StoredFrame, StoredTable, TableSource};
+use codec_runtime::{Column, ColumnInfo, DType, Error, Result, TableInfo, Values};
+
+use crate::vtk::vocabulary::{META_KEY, POSITION, Roles, TABLE};
+
+#[derive(Clone)]
+pub struct Points {
+    pub rows: usize,
+    /// The position first.
+    pub columns: Vec<ColumnInfo>,
+    /// It is never asked for no rows.
+    pub source: Arc<dyn TableSource>,
+    pub time: Option<f64>,
+    pub roles: Roles,
+    pub omitted: Vec<String>,
+}
+
+impl Points {
+    pub fn none() -> Self {
+        Self {
+            rows: 0,
+            columns: vec![ColumnInfo::new(POSITION, DType::F32, 3)],
+            source: Arc::new(BlockTable::new(TABLE)),
+            time: None,
+            roles: Roles::new(),
+            omitted: Vec::new(),
+        }
+    }
+
+    /// Pieces one below the other, with the arrays that all of them have. Empty pieces have no say.
+    pub fn join(mut pieces: Vec<Self>) -> Result<Self> {
+        let time = pieces.iter().find_map(|piece| piece.time);
+        let mut omitted = distinct(pieces.iter_mut().flat_map(|piece| std::mem::take(&mut piece.omitted)));
+        if pieces.iter().any(|piece| piece.rows > 0) {
+            pieces.retain(|piece| piece.rows > 0);
+        } else {
+            pieces.truncate(1);
+        }
+        if pieces.len() < 2 {
+            return Ok(Self { time, omitted, ..pieces.pop().unwrap_or_else(Self::none) });
+        }
+        let columns = shared_columns(&pieces, &mut omitted)?;
+        let roles = pieces[0].roles.clone();
+        let (mut parts, mut rows) = (Vec::new(), 0_usize);
+        for piece in pieces {
+            let index_of: HashMap<&str, usize> = piece.columns.iter().map(|column| &*column.name).zip(0..).collect();
+            let indices = columns.iter().map(|column| index_of[&*column.name]).collect();
+            let end = rows.checked_add(piece.rows).ok_or_else(|| Error::invalid("the pieces have too many points"))?;
+            parts.push(Part { rows: rows..end, indices, source: piece.source });
+            rows = end;
+        }
+        Ok(Self { rows, source: Arc::new(Joined { columns: columns.clone(), parts }), columns, time, roles, omitted })
+    }
+}
+
+/// Arrays are matched by name, where VTK goes by their order.
+fn shared_columns(pieces: &[Points], omitted: &mut Vec<String>) -> Result<Vec<ColumnInfo>> {
+    let all = || pieces.iter().flat_map(|piece| &piece.columns);
+    let mut found: HashMap<&str, (&ColumnInfo, usize)> = HashMap::new();
+    for column in all() {
+        let (first, count) = found.entry(&column.name).or_insert((column, 0));
+        if *first != column {
+            let message = format!("one piece has it as {}, and another as {}", first.type_name(), column.type_name());
+            return Err(Error::invalid(message).in_field(&column.name));
+        }
+        *count += 1;
+    }
+    let is_shared = |column: &&ColumnInfo| found[&*column.name].1 == pieces.len();
+    let partial = all().filter(|column| !is_shared(column));
+    omitted.extend(distinct(partial.map(|column| format!("the array `{}`, which some pieces lack", column.name))));
+    Ok(pieces[0].columns.iter().filter(is_shared).cloned().collect())
+}
+
+fn distinct(texts: impl Iterator<Item = String>) -> Vec<String> {
+    let mut seen = HashSet::new();
+    texts.filter(|text| seen.insert(text.clone())).collect()
+}
+
+/// A frame with a table for each name. The first decides the active arrays.
+pub fn into_frame(mut tables: Vec<(String, Points)>) -> Result<StoredFrame> {
+    let mut frame = StoredFrame::new(tables.iter().find_map(|(_, points)| points.time), Vec::new());
+    frame.omitted = distinct(tables.iter_mut().flat_map(|(_, points)| std::mem::take(&mut points.omitted)));
+    if let Some((_, Points { roles, columns, .. })) = tables.first_mut() {
+        roles.retain(|_, name| columns.iter().any(|column| column.name == *name));
+        if !roles.is_empty() {
+            frame.meta.insert(META_KEY, roles)?;
+        }
+    }
+    for (name, points) in tables {
+        frame.tables.push(StoredTable::new(TableInfo::new(name, points.rows, points.columns.clone()), points)?);
+    }
+    Ok(frame)
+}
+
+impl TableSource for Points {
+    fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
+        if !rows.is_empty() {
+            return self.source.load(rows, columns, buffers);
+        }
+        let empty = |info: &ColumnInfo| Column::from_values(&info.name, info.width, Values::empty(info.dtype));
+        columns.iter().map(|&column| empty(&self.columns[column])).collect()
+    }
+
+    fn loads_in_parts(&self) -> bool {
+        self.source.loads_in_parts()
+    }
+
+    fn blocks(&self) -> Vec<BlockInfo> {
+        self.source.blocks()
+    }
+}
+
+struct Joined {
+    columns: Vec<ColumnInfo>,
+    parts: Vec<Part>,
+}
+
+struct Part {
+    rows: Range<usize>,
+    /// The piece's own index of each column.
+    indices: Vec<usize>,
+    source: Arc<dyn TableSource>,
+}
+
+impl TableSource for Joined {
+    fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
+        let infos = || columns.iter().map(|&column| &self.columns[column]);
+        let mut values: Vec<Values> =
+            infos().map(|info| buffers.take(info.dtype, rows.len() * info.width)).collect::<Result<_>>()?;
+        let mut spare = Buffers::default();
+        let from_first = &self.parts[self.parts.partition_point(|part| part.rows.end <= rows.start)..];
+        for part in from_first.iter().take_while(|part| part.rows.start < rows.end) {
+            let shared = rows.start.max(part.rows.start)..rows.end.min(part.rows.end);
+            let own_rows = shared.start - part.rows.start..shared.end - part.rows.start;
+            let own_columns: Vec<usize> = columns.iter().map(|&column| part.indices[column]).collect();
+            for (column, values) in part.source.load(own_rows, &own_columns, &mut spare)?.into_iter().zip(&mut values) {
+                let (start, bytes) =
+                    ((shared.start - rows.start) * column.info().row_bytes(), column.values().as_bytes());
+                values.as_bytes_mut()[start..][..bytes.len()].copy_from_slice(bytes);
+                spare.put(column.into_values());
+            }
+        }
+        infos().zip(values).map(|(info, values)| Column::from_values(&info.name, info.width, values)).collect()
+    }
+
+    fn loads_in_parts(&self) -> bool {
+        self.parts.iter().all(|part| part.source.loads_in_parts())
+    }
+
+    fn blocks(&self) -> Vec<BlockInfo> {
+        let of_part = |part: &Part| {
+            let mut blocks = part.source.blocks();
+            blocks
+                .iter_mut()
+                .for_each(|block| block.rows = part.rows.start + block.rows.start..part.rows.start + block.rows.end);
+            blocks
+        };
+        self.parts.iter().flat_map(of_part).collect()
+    }
+}

@@ -1,0 +1,52 @@
+//! An array that is to be written.
+
+use std::ops::Range;
+
+use codec_runtime::format::{Buffers, StoredTable, zeroed};
+use codec_runtime::{Column, ColumnInfo, Element, Error, Result, Table};
+
+use crate::vtk::vocabulary::{NUMBER_TYPES, TABLE, word_for};
+use crate::vtk::xml::quoted;
+
+/// Some rows of one column of a table.
+pub struct Array {
+    pub table: StoredTable,
+    column: usize,
+    pub rows: Range<usize>,
+    /// What its tag says, besides the encoding.
+    pub attributes: String,
+}
+
+impl Array {
+    /// The array under the name `name`.
+    pub fn new(name: &str, table: &StoredTable, column: usize, rows: Range<usize>) -> Result<Self> {
+        let ColumnInfo { dtype, width, .. } = table.info().columns[column];
+        let name = match name {
+            "" => Err(Error::unsupported("a VTK array needs a name, and a column has none")),
+            name => quoted(name),
+        };
+        let (name, dtype) =
+            (name.map_err(|error| error.with_hint("rename it with --map"))?, word_for(NUMBER_TYPES, dtype));
+        let attributes = format!("type=\"{dtype}\" Name={name} NumberOfComponents=\"{width}\"");
+        Ok(Self { table: table.clone(), column, rows, attributes })
+    }
+
+    /// An array of `len` numbers that are computed from their indices.
+    pub fn computed<T: Element>(name: &str, len: usize, number: impl Fn(usize) -> T) -> Result<Self> {
+        let mut numbers = zeroed::<T>(len)?;
+        numbers.iter_mut().enumerate().for_each(|(index, room)| *room = number(index));
+        Self::new(name, &Table::new(TABLE, vec![Column::new(name, numbers)])?.into(), 0, 0..len)
+    }
+
+    pub fn info(&self) -> &ColumnInfo {
+        &self.table.info().columns[self.column]
+    }
+
+    pub fn byte_count(&self) -> usize {
+        self.rows.len() * self.info().row_bytes()
+    }
+
+    pub fn load(&self) -> Result<Column> {
+        Ok(self.table.load_part(self.rows.clone(), &[self.column], &mut Buffers::default())?.into_columns().remove(0))
+    }
+}

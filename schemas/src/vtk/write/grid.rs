@@ -1,0 +1,106 @@
+//! A frame as the elements of a `.vtp` or `.vtu`.
+
+use std::ops::Range;
+
+use codec_runtime::format::{Output, StoredFrame, StoredTable};
+use codec_runtime::{ChangeKind, Error, ErrorKind, Result};
+
+use super::array::Array;
+use super::node::Node;
+use crate::vtk::vocabulary::{FILE_TYPES, FileType, META_KEY, ROLES, Roles, TIME_ARRAYS, word_for};
+use crate::vtk::xml::quoted;
+use crate::vtk::{Encoding, WriteOptions};
+
+/// A table up to this size is loaded in one go. A larger one is loaded array by array, which may read its file again.
+const WHOLE_TABLE_BYTES: usize = 256 << 20;
+/// The cell type of a single point.
+const VERTEX: u8 = 1;
+
+/// The element inside `VTKFile`, for a frame that has been fitted: its one table has the position first.
+pub fn body(frame: &StoredFrame, file_type: FileType, options: &WriteOptions, output: &Output) -> Result<Node> {
+    let mut table = frame.default_table()?.clone();
+    let roles = role_attributes(frame, &table, options, output)?;
+    if table.len().saturating_mul(table.info().row_bytes()) <= WHOLE_TABLE_BYTES {
+        table = table.load()?.into();
+    }
+    let mut children = Vec::new();
+    if let Some(time) = frame.time {
+        let mut array = Array::computed(TIME_ARRAYS[0], 1, |_| time)?;
+        array.attributes.push_str(" NumberOfTuples=\"1\"");
+        children.push(Node::section("FieldData", "", vec![array]));
+    }
+    let step = table.len().div_ceil(options.pieces.into()).max(1);
+    for first in (0..table.len().max(1)).step_by(step) {
+        children.push(piece(&table, first..table.len().min(first + step), &roles, file_type, options)?);
+    }
+    Ok(Node::Element { name: word_for(FILE_TYPES, file_type), attributes: String::new(), children })
+}
+
+fn piece(
+    table: &StoredTable,
+    rows: Range<usize>,
+    roles: &str,
+    file_type: FileType,
+    options: &WriteOptions,
+) -> Result<Node> {
+    let columns = table.info().columns.iter().enumerate().skip(1);
+    let point_data = columns.map(|(column, info)| Array::new(&info.name, table, column, rows.clone()));
+    let mut children = vec![
+        Node::section("PointData", roles, point_data.collect::<Result<_>>()?),
+        Node::section("Points", "", vec![Array::new("Points", table, 0, rows.clone())?]),
+    ];
+    let cells = if options.cells.unwrap_or(options.encoding != Encoding::Ascii) { rows.len() } else { 0 };
+    let mut attributes = format!(" NumberOfPoints=\"{}\"", rows.len());
+    if file_type == FileType::PolyData {
+        attributes +=
+            &format!(" NumberOfVerts=\"{cells}\" NumberOfLines=\"0\" NumberOfStrips=\"0\" NumberOfPolys=\"0\"");
+        if cells > 0 {
+            children.push(Node::section("Verts", "", vertices(cells)?));
+        }
+    } else {
+        attributes += &format!(" NumberOfCells=\"{cells}\"");
+        let mut arrays = vertices(cells)?;
+        arrays.push(Array::computed("types", cells, |_| VERTEX)?);
+        children.push(Node::section("Cells", "", arrays));
+    }
+    Ok(Node::Element { name: "Piece", attributes, children })
+}
+
+/// Cell `i` is point `i`, and ends at `i + 1`.
+fn vertices(count: usize) -> Result<Vec<Array>> {
+    let counting = |(name, first): (&str, usize)| match i32::try_from(count) {
+        Ok(_) => Array::computed(name, count, |index| (first + index) as i32),
+        Err(_) => Array::computed(name, count, |index| (first + index) as i64),
+    };
+    [("connectivity", 0), ("offsets", 1)].into_iter().map(counting).collect()
+}
+
+/// The attributes of `PointData` that name the active arrays.
+fn role_attributes(
+    frame: &StoredFrame,
+    table: &StoredTable,
+    options: &WriteOptions,
+    output: &Output,
+) -> Result<String> {
+    let names = || table.info().columns.iter().skip(1).map(|column| column.name.as_str());
+    let mut roles = frame.meta.get::<Roles>(META_KEY)?.unwrap_or_default();
+    if let Some(name) = &options.scalars {
+        if !names().any(|known| known == name) {
+            let error =
+                Error::new(ErrorKind::Missing, format_args!("there is no array `{name}` to be the active scalar"));
+            return Err(error.with_candidates(name, names()));
+        }
+        roles.insert(ROLES[0].into(), name.clone());
+    }
+    let mut attributes = String::new();
+    for (role, name) in &roles {
+        let exists = names().any(|known| known == name);
+        if exists && ROLES.contains(&role.as_str()) {
+            attributes += &format!(" {role}={}", quoted(name)?);
+        } else if exists || options.split_vectors {
+            // Otherwise the column was not selected, and its role rightly goes with it.
+            output.report(ChangeKind::MetaDropped, META_KEY, format_args!("the role of `{name}` as {role}"))?;
+        }
+    }
+    Ok(attributes)
+}

@@ -1,0 +1,101 @@
+//! Elements and arrays as a file, in any encoding.
+
+use std::io::Write;
+
+use codec_runtime::Result;
+use codec_runtime::format::Sink;
+
+use super::array::Array;
+use super::ascii;
+use super::binary::{Binary, endian_of};
+use crate::vtk::vocabulary::{BYTE_ORDERS, COMPRESSORS, FILE_TYPES, FileType, HEADER_TYPES, word_for};
+use crate::vtk::{Compression, Encoding, HeaderType, WriteOptions};
+
+pub enum Node {
+    /// Each attribute follows a blank.
+    Element {
+        name: &'static str,
+        attributes: String,
+        children: Vec<Node>,
+    },
+    Array(Array),
+}
+
+impl Node {
+    pub fn section(name: &'static str, attributes: &str, arrays: Vec<Array>) -> Self {
+        Self::Element { name, attributes: attributes.into(), children: arrays.into_iter().map(Self::Array).collect() }
+    }
+}
+
+pub fn write_file(body: &Node, file_type: FileType, options: &WriteOptions, sink: &mut Sink) -> Result<()> {
+    writeln!(sink, "<?xml version=\"1.0\"?>\n<VTKFile {}>", root_attributes(file_type, options))?;
+    let mut writer = NodeWriter { sink, options, appended: Vec::new(), offset: 0 };
+    writer.write(body, 1)?;
+    let appended = writer.appended;
+    if !appended.is_empty() {
+        let encoding = if options.encoding == Encoding::Raw { "raw" } else { "base64" };
+        write!(sink, "  <AppendedData encoding=\"{encoding}\">\n   _")?;
+        appended.into_iter().try_for_each(|array| array.write(sink))?;
+        writeln!(sink, "\n  </AppendedData>")?;
+    }
+    Ok(writeln!(sink, "</VTKFile>")?)
+}
+
+fn root_attributes(file_type: FileType, options: &WriteOptions) -> String {
+    let is_binary = options.encoding != Encoding::Ascii;
+    let version = if is_binary && options.header_type == HeaderType::UInt64 { "1.0" } else { "0.1" };
+    let (name, order) = (word_for(FILE_TYPES, file_type), word_for(BYTE_ORDERS, endian_of(options)));
+    let mut attributes = format!("type=\"{name}\" version=\"{version}\" byte_order=\"{order}\"");
+    if is_binary {
+        attributes += &format!(" header_type=\"{}\"", word_for(HEADER_TYPES, options.header_type));
+    }
+    if options.compression != Compression::None {
+        attributes += &format!(" compressor=\"{}\"", word_for(COMPRESSORS, options.compression));
+    }
+    attributes
+}
+
+struct NodeWriter<'a, 's> {
+    sink: &'s mut Sink,
+    options: &'s WriteOptions,
+    /// The arrays that follow the XML, and the offset of the next one.
+    appended: Vec<Binary<'a>>,
+    offset: u64,
+}
+
+impl<'a> NodeWriter<'a, '_> {
+    fn write(&mut self, node: &'a Node, depth: usize) -> Result<()> {
+        let indent = "  ".repeat(depth);
+        match node {
+            Node::Array(array) => self.write_array(array, &indent),
+            Node::Element { name, attributes, children } => {
+                writeln!(self.sink, "{indent}<{name}{attributes}>")?;
+                children.iter().try_for_each(|child| self.write(child, depth + 1))?;
+                Ok(writeln!(self.sink, "{indent}</{name}>")?)
+            }
+        }
+    }
+
+    fn write_array(&mut self, array: &'a Array, indent: &str) -> Result<()> {
+        write!(self.sink, "{indent}<DataArray {}", array.attributes)?;
+        match self.options.encoding {
+            Encoding::Ascii => {
+                writeln!(self.sink, " format=\"ascii\">")?;
+                ascii::write(&array.load()?, self.sink)?;
+            }
+            Encoding::Inline => {
+                writeln!(self.sink, " format=\"binary\">")?;
+                Binary::new(array, self.options)?.write(self.sink)?;
+                writeln!(self.sink)?;
+            }
+            Encoding::Raw | Encoding::Base64 => {
+                writeln!(self.sink, " format=\"appended\" offset=\"{}\"/>", self.offset)?;
+                let binary = Binary::new(array, self.options)?;
+                self.offset += binary.stored_len();
+                self.appended.push(binary);
+                return Ok(());
+            }
+        }
+        Ok(writeln!(self.sink, "{indent}</DataArray>")?)
+    }
+}

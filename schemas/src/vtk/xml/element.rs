@@ -1,0 +1,100 @@
+//! One element, and its attributes as words and numbers.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use codec_runtime::text::parse_number;
+use codec_runtime::{Error, Result};
+use quick_xml::XmlVersion;
+use quick_xml::escape::EscapeError;
+use quick_xml::events::BytesStart;
+
+use super::excerpt;
+use crate::vtk::vocabulary::{Words, meaning_of};
+
+/// Names match in any letter case, since one that went unnoticed would change what the data means.
+pub struct Element {
+    tag: BytesStart<'static>,
+    /// Where its tag starts.
+    pub offset: u64,
+    /// Where its first text lies, without the blanks around it.
+    pub text: Range<u64>,
+    /// Whether more text follows, after a comment or a child.
+    pub has_more_text: bool,
+    pub children: Vec<Element>,
+}
+
+impl Element {
+    /// Checks every attribute, so that looking one up cannot fail.
+    pub fn new(tag: BytesStart<'static>, offset: u64) -> Result<Self> {
+        let name = || excerpt(tag.name().0);
+        for attribute in tag.attributes() {
+            let attribute =
+                attribute.map_err(|cause| Error::invalid(format_args!("the tag {} is malformed: {cause}", name())))?;
+            attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|cause| {
+                let key = excerpt(attribute.key.0);
+                Error::invalid(match cause {
+                    quick_xml::Error::Escape(EscapeError::UnrecognizedEntity(_, entity)) => {
+                        format!("{key} uses the entity {}, and entities are never expanded", excerpt(entity))
+                    }
+                    _ => format!("{key} has an `&` that starts no valid character reference; write it as `&amp;`"),
+                })
+            })?;
+        }
+        Ok(Self { tag, offset, text: offset..offset, has_more_text: false, children: Vec::new() })
+    }
+
+    pub fn name(&self) -> &str {
+        self.tag.name().0
+    }
+
+    pub fn is(&self, name: &str) -> bool {
+        self.name().eq_ignore_ascii_case(name)
+    }
+
+    pub fn children_named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
+        self.children.iter().filter(move |child| child.is(name))
+    }
+
+    /// The elements inside the children of this name.
+    pub fn inside<'a>(&'a self, section: &'a str) -> impl Iterator<Item = &'a Self> {
+        self.children_named(section).flat_map(|section| &section.children)
+    }
+
+    /// An attribute exactly as it is, unless it is absent or empty.
+    pub fn attribute(&self, key: &str) -> Option<Cow<'_, str>> {
+        let mut attributes = self.tag.attributes();
+        let alike = attributes.with_checks(false).flatten().filter(|found| found.key.0.eq_ignore_ascii_case(key));
+        let value = alike.min_by_key(|found| found.key.0 != key)?.normalized_value(XmlVersion::Implicit1_0).ok()?;
+        (!value.is_empty()).then_some(value)
+    }
+
+    /// An attribute without the blanks around it, unless nothing is left.
+    pub fn word(&self, key: &str) -> Option<String> {
+        self.attribute(key).map(|value| value.trim().to_owned()).filter(|word| !word.is_empty())
+    }
+
+    pub fn number<T: codec_runtime::Element>(&self, key: &str) -> Result<Option<T>> {
+        let parse = |word: String| {
+            let expected = if T::DTYPE.is_float() { "a number with a decimal point" } else { "a count" };
+            parse_number(word.as_bytes())
+                .ok_or_else(|| Error::invalid(format_args!("{key} is {}, which is not {expected}", excerpt(&word))))
+        };
+        self.word(key).map(parse).transpose()
+    }
+
+    pub fn choice<T: Copy>(&self, key: &str, words: Words<T>) -> Result<Option<T>> {
+        let choose = |word: String| {
+            meaning_of(words, &word).ok_or_else(|| {
+                let known: Vec<&str> = words.iter().map(|(known, _)| *known).collect();
+                Error::unsupported(format_args!("{key} is {}, and not one of {}", excerpt(&word), known.join(", ")))
+            })
+        };
+        self.word(key).map(choose).transpose()
+    }
+
+    /// The error for an attribute that has to be there.
+    pub fn lacks(&self, key: &str) -> Error {
+        Error::invalid(format_args!("{} has no {key}", excerpt(self.name())))
+    }
+}
