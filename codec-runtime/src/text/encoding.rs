@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::format::Input;
+use crate::format::{Input, OptionValue};
+use crate::limits::out_of_memory;
 use crate::{Error, Result};
 
 /// An encoding that the first bytes of a text reveal.
@@ -49,6 +50,35 @@ impl Encoding {
         }
     }
 
+    /// The bytes of the shortest character.
+    pub fn unit(self) -> usize {
+        match self {
+            Self::Bytes => 1,
+            Self::Utf16Le | Self::Utf16Be => 2,
+            Self::Utf32Le | Self::Utf32Be => 4,
+        }
+    }
+
+    /// A part of a text, in bytes in which ASCII is itself. A malformed wide character becomes U+FFFD.
+    pub fn narrow(self, part: Vec<u8>) -> Result<Vec<u8>> {
+        if self == Self::Bytes {
+            return Ok(part);
+        }
+        let mut text = room_for(self.characters(&part).map(|character| character.map_or(3, char::len_utf8)).sum())?;
+        text.extend(self.characters(&part).map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)));
+        Ok(text.into_bytes())
+    }
+
+    /// The bytes that this text had before [`narrow`](Self::narrow).
+    pub fn stored_len(self, text: &[u8]) -> usize {
+        let units = |byte: &u8| match byte {
+            0x80..0xc0 => 0,
+            0xf0.. if self.unit() == 2 => 2,
+            _ => 1,
+        };
+        if self == Self::Bytes { text.len() } else { self.unit() * text.iter().map(units).sum::<usize>() }
+    }
+
     /// The characters of a wide encoding, with `None` for each that is malformed.
     fn characters(self, text: &[u8]) -> Box<dyn Iterator<Item = Option<char>> + '_> {
         let is_big = matches!(self, Self::Utf16Be | Self::Utf32Be);
@@ -83,22 +113,66 @@ pub fn to_utf8<'a>(bytes: &'a [u8], input: &Input) -> Result<Cow<'a, str>> {
     let (encoding, mark) = Encoding::of(bytes);
     let text = &bytes[mark..];
     if encoding == Encoding::Bytes {
-        return Ok(std::str::from_utf8(text).map(Cow::Borrowed).unwrap_or_else(|error| {
+        return std::str::from_utf8(text).map(Cow::Borrowed).or_else(|error| {
             input.warn(format_args!(
                 "the text is not UTF-8 at byte {}; reading it as Windows-1252",
                 mark + error.valid_up_to()
             ));
-            encoding_rs::WINDOWS_1252.decode_without_bom_handling(text).0
-        }));
+            CodePage::default().decode(text).map(Cow::Owned)
+        });
     }
-    let mut decoded = String::new();
+    let mut decoded = room_for(encoding.characters(text).flatten().map(char::len_utf8).sum())?;
     for character in encoding.characters(text) {
-        let line = || decoded.bytes().filter(|&byte| byte == b'\n').count() as u64 + 1;
         let malformed = || {
             Error::invalid("the text starts as UTF-16 or UTF-32, but a character is malformed or cut off")
-                .at_line(line())
+                .at_line(super::count_lines(decoded.as_bytes()) + 1)
         };
         decoded.push(character.ok_or_else(malformed)?);
     }
     Ok(decoded.into())
+}
+
+fn room_for(bytes: usize) -> Result<String> {
+    let mut text = String::new();
+    text.try_reserve_exact(bytes).map_err(|_| out_of_memory(bytes))?;
+    Ok(text)
+}
+
+/// A legacy encoding in which ASCII is itself. The default is Windows-1252.
+///
+/// ```
+/// use codec_runtime::format::OptionValue;
+/// use codec_runtime::text::CodePage;
+///
+/// assert_eq!(CodePage::parse("windows-1251").unwrap().decode(b"\xec\xe0\xf1\xf1\xe0")?, "масса");
+/// # Ok::<(), codec_runtime::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CodePage(&'static encoding_rs::Encoding);
+
+impl Default for CodePage {
+    fn default() -> Self {
+        Self(encoding_rs::WINDOWS_1252)
+    }
+}
+
+impl CodePage {
+    /// The text of these bytes. A malformed character becomes U+FFFD.
+    pub fn decode(self, bytes: &[u8]) -> Result<String> {
+        let mut decoder = self.0.new_decoder_without_bom_handling();
+        let mut text = room_for(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(usize::MAX))?;
+        // With that much room it takes all the bytes.
+        let _ = decoder.decode_to_string(bytes, &mut text, true);
+        Ok(text)
+    }
+}
+
+impl OptionValue for CodePage {
+    fn values() -> String {
+        "windows-1252|windows-1251|gbk|shift_jis|...".into()
+    }
+
+    fn parse(label: &str) -> Option<Self> {
+        encoding_rs::Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible()).map(Self)
+    }
 }

@@ -1,7 +1,9 @@
 //! What text formats share: encodings as people save them, and numbers that read back exactly. Needs the feature `text`.
 
 mod encoding;
+mod lines;
 mod number;
 
-pub use encoding::{Encoding, decode_as, to_utf8};
-pub use number::{parse_number, write_number};
+pub use encoding::{CodePage, Encoding, decode_as, to_utf8};
+pub use lines::{count_lines, excerpt, is_control, write_rows};
+pub use number::{parse_leading_float, parse_number, write_number};

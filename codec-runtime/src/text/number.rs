@@ -64,6 +64,18 @@ pub fn parse_number<T: Element>(text: &[u8]) -> Option<T> {
     }
 }
 
+/// The float that `text` starts with, and the length of its spelling. One beyond the range of `f64` is infinite.
+///
+/// It saves a search for the end of the number.
+///
+/// ```
+/// assert_eq!(codec_runtime::text::parse_leading_float(b"2.5, 7]"), Some((2.5, 3)));
+/// ```
+#[inline]
+pub fn parse_leading_float(text: &[u8]) -> Option<(f64, usize)> {
+    fast_float2::parse_partial(text).ok()
+}
+
 #[inline]
 fn parse_integer<T: Element>(text: &[u8]) -> Option<T> {
     use crate::model::Exact;
