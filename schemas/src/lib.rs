@@ -43,7 +43,8 @@ pub fn registry() -> Registry {
     #[cfg(feature = "binpool")]
     let registry = registry.with::<binpool::Binpool>();
     //
-    // demdf
+    #[cfg(feature = "demdf")]
+    let registry = registry.with::<demdf::Demdf>();
     //
     #[cfg(feature = "vtk")]
     let registry =

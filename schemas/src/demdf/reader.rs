@@ -1,0 +1,123 @@
+//! A DEMDF file as a frame.
+
+use codec_runtime::format::{Input, StoredFrame, zeroed};
+use codec_runtime::text::to_utf8;
+use codec_runtime::{Column, Error, Frame, Result, Table};
+use rayon::prelude::*;
+
+use super::document::Document;
+use super::outline::Outline;
+use super::properties::TypeList;
+use super::rows::Particles;
+use super::validation::{Content, Fault, Place};
+use super::{NAME, OBJECT_TYPE, POSITION, ReadOptions, Simulation, UNTYPED_ROWS, VELOCITY};
+
+const MOST_WARNINGS: usize = 20;
+
+/// The columns depend on the particles' types, so there is no skeleton short of the whole file.
+pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<StoredFrame> {
+    let (bytes, limits) = (all_bytes(input)?, input.limits());
+    let text = to_utf8(&bytes, input)?;
+    if text.trim_ascii().is_empty() {
+        return Err(Error::truncated("the file is empty"));
+    }
+    let outline = Outline::of(&text, limits)?;
+    let document = Document { text: &text, particles: outline.rows.as_ref().map(|rows| rows.span.clone()) };
+    let locate = |Fault { place, message }| match (place, &outline.rows) {
+        (Place::Field(field), _) => document.at_field(&field, Error::invalid(message)),
+        (Place::Particle(row), Some(rows)) => rows.at_row(Error::invalid(message), row, text.as_bytes()),
+        (Place::Particle(_), None) => Error::invalid(message),
+    };
+
+    let particles = outline.rows.as_ref().map_or(Ok(None), |rows| rows.parse(text.as_bytes(), limits))?;
+    let mut simulation = outline.settings(&document, limits)?;
+    remove_particle_list(&mut simulation, &outline).map_err(locate)?;
+    if simulation.file_format.is_none() && outline.rows.is_none() {
+        return Err(Error::invalid("this JSON is not DEMDF: it has neither `fileFormat` nor `objects.particles`"));
+    }
+    let Particles { dimensions, position, velocity, object_type } = agree(particles, &simulation).map_err(locate)?;
+    let of_particles = object_type.as_deref().unwrap_or_default();
+    let types = TypeList::read(&document, &outline, of_particles)?;
+
+    let content = Content {
+        simulation: &simulation,
+        dimensions,
+        position: &position,
+        object_type: of_particles,
+        defined: &types.defined,
+    };
+    let mut faults = content.faults().into_iter();
+    for fault in faults.by_ref().take(MOST_WARNINGS) {
+        match options.lenient {
+            true => input.warn(locate(fault)),
+            false => return Err(locate(fault).with_hint("-o lenient=true loads the file anyway")),
+        }
+    }
+    if faults.len() > 0 {
+        input.warn(format_args!("{} further faults are not listed", faults.len()));
+    }
+
+    let properties = types.spread(of_particles, &mut simulation, limits)?;
+    let mut frame = Frame::default();
+    frame.time = simulation.time;
+    frame.meta.insert(NAME, &simulation)?;
+    if object_type.is_none() {
+        frame.encoding.insert(NAME, UNTYPED_ROWS)?;
+    }
+    let mut columns = vec![
+        Column::from_values(POSITION, dimensions, position.into())?,
+        Column::from_values(VELOCITY, dimensions, velocity.into())?,
+    ];
+    columns.extend(object_type.map(|ids| Column::new(OBJECT_TYPE, ids)).into_iter().chain(properties));
+    frame.tables.push(Table::new("particles", columns)?);
+    Ok(frame.into())
+}
+
+/// Reads on all cores, since new pages cost more than copying does.
+fn all_bytes(input: &Input) -> Result<Vec<u8>> {
+    const PIECE_BYTES: usize = 4 << 20;
+    let source = input.source()?;
+    input.limits().check_frame_bytes(source.len())?;
+    let mut bytes = zeroed(source.len().try_into()?)?;
+    let pieces = bytes.par_chunks_mut(PIECE_BYTES).enumerate();
+    pieces.try_for_each(|(index, piece)| source.read_at((index * PIECE_BYTES) as u64, piece))?;
+    Ok(bytes)
+}
+
+/// serde sees the list as empty, and takes it for an unknown key.
+fn remove_particle_list(simulation: &mut Simulation, outline: &Outline) -> Result<(), Fault> {
+    match simulation.objects.other.shift_remove("particles") {
+        Some(list) if !list.is_array() => {
+            Err(Fault { place: Place::Field("objects.particles".into()), message: "expected a list of rows".into() })
+        }
+        None if outline.rows.is_some() => {
+            simulation.other.shift_remove("particles");
+            Ok(())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The particles, if they have the dimensions that the file states.
+fn agree(particles: Option<Particles>, simulation: &Simulation) -> Result<Particles, Fault> {
+    let statements = [
+        ("dimensionality", simulation.dimensionality.map(|dimensions| dimensions as usize)),
+        ("domain", simulation.domain.as_ref().map(|corners| corners[0].len())),
+    ];
+    let stated = statements.into_iter().find_map(|(key, found)| Some((key, found.filter(|d| matches!(d, 2 | 3))?)));
+    match (particles, stated) {
+        (Some(particles), Some((key, dimensions))) if particles.dimensions != dimensions => {
+            let found = 2 * particles.dimensions + usize::from(particles.object_type.is_some());
+            let needed = 2 * dimensions + 1;
+            let message = format!("the row has {found} numbers, but `{key}` says {dimensions}D, which needs {needed}");
+            Err(Fault { place: Place::Particle(0), message })
+        }
+        (Some(particles), _) => Ok(particles),
+        (None, stated) => Ok(Particles {
+            dimensions: stated.map_or(3, |(_, dimensions)| dimensions),
+            position: Vec::new(),
+            velocity: Vec::new(),
+            object_type: Some(Vec::new()),
+        }),
+    }
+}
