@@ -18,6 +18,10 @@ pub struct Appended {
     start: u64,
     /// The offsets of all arrays, in order. Each array ends where the next starts.
     offsets: Vec<u64>,
+    /// Where the data ends in the file.
+    end: u64,
+    /// Whether the closing tags follow, so that the file is not cut off.
+    is_closed: bool,
 }
 
 impl Appended {
@@ -39,15 +43,26 @@ impl Appended {
             Some(_) if !offsets.is_empty() => input.warn("the appended data lacks its `_`; starting at its first byte"),
             _ => {}
         }
-        Ok(Some(Self { source: tree.source.clone(), is_raw, start: window.position(), offsets }))
+        let (source, start) = (tree.source.clone(), window.position());
+        let tail_start = start.max(source.len().saturating_sub(TAIL_BYTES));
+        let tail = source.read_vec(tail_start, source.len() - tail_start)?;
+        let is_closed = tail.trim_ascii_end().ends_with(b"</VTKFile>");
+        let data = if is_raw {
+            // The same bytes can be data, so they only count where the file ends as XML does.
+            &tail[..memchr::memmem::rfind(&tail, b"</AppendedData").filter(|_| is_closed).unwrap_or(tail.len())]
+        } else {
+            tail[..memchr::memchr(b'<', &tail).unwrap_or(tail.len())].trim_ascii_end()
+        };
+        Ok(Some(Self { source, is_raw, start, offsets, end: tail_start + data.len() as u64, is_closed }))
     }
 
     pub fn position_of(&self, offset: u64) -> u64 {
         self.start.saturating_add(offset)
     }
 
-    pub fn last_offset(&self) -> Option<u64> {
-        self.offsets.last().copied()
+    /// The offset of the last array, if the file may be cut off.
+    pub fn unclosed_offset(&self) -> Option<u64> {
+        self.offsets.last().copied().filter(|_| !self.is_closed)
     }
 
     /// The bytes from this offset to the next array, or to the end of the data.
@@ -59,25 +74,11 @@ impl Appended {
             )));
         }
         let next = self.offsets.get(self.offsets.partition_point(|&other| other <= offset));
-        let next = next.map(|&next| self.position_of(next)).filter(|&next| next < len);
-        let end = next.map_or_else(|| self.end_after(start), Ok)?;
+        let next = next.map(|&next| self.position_of(next)).filter(|&next| next < self.end);
+        let end = next.unwrap_or(self.end.max(start));
         let bytes =
             if self.is_raw { Bytes::raw(&self.source, start..end) } else { Bytes::base64(&self.source, start..end)? };
         Ok(bytes.ending_the_file(next.is_none()))
-    }
-
-    /// The end of the last array: before the closing tags, if the file has them.
-    fn end_after(&self, start: u64) -> Result<u64> {
-        let start = start.max(self.source.len().saturating_sub(TAIL_BYTES));
-        let tail = self.source.read_vec(start, self.source.len() - start)?;
-        let data = if self.is_raw {
-            // The same bytes can be data, so they only count where the file ends as XML does.
-            let is_closed = tail.trim_ascii_end().ends_with(b"</VTKFile>");
-            &tail[..memchr::memmem::rfind(&tail, b"</AppendedData>").filter(|_| is_closed).unwrap_or(tail.len())]
-        } else {
-            tail[..memchr::memchr(b'<', &tail).unwrap_or(tail.len())].trim_ascii_end()
-        };
-        Ok(start + data.len() as u64)
     }
 }
 

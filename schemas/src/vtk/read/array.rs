@@ -1,5 +1,7 @@
 //! A `DataArray` element: what it declares, and its values in whichever encoding.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use codec_runtime::binrw::Endian;
 use codec_runtime::format::{Buffers, Input, Source};
 use codec_runtime::{Block, BlockArgs, ColumnInfo, Error, Result, RowLayout, Values, with_dtype, with_values};
@@ -33,6 +35,7 @@ pub struct Array {
     rows: usize,
     content: Content,
     place: Place,
+    is_checked: AtomicBool,
 }
 
 enum Content {
@@ -101,7 +104,7 @@ impl Array {
         let place = Place::of(document, element);
         let needed = (rows as u64).saturating_mul(info.row_bytes() as u64);
         let content = Content::open(document, element, needed).map_err(|error| place.locate(error, &info.name))?;
-        let array = Self { info, rows, content, place };
+        let array = Self { info, rows, content, place, is_checked: AtomicBool::new(false) };
         match &array.content {
             Content::Ascii(ascii) if ascii.capacity() < array.count() as u64 => array.check()?,
             Content::Binary(binary, _) if binary.len() > needed => array.warn_of_surplus(binary.len(), needed, "bytes"),
@@ -140,7 +143,11 @@ impl Array {
             }
             Ok(())
         };
-        check().map_err(|error| self.place.locate(error, &self.info.name))
+        if !self.is_checked.load(Ordering::Relaxed) {
+            check().map_err(|error| self.place.locate(error, &self.info.name))?;
+            self.is_checked.store(true, Ordering::Relaxed);
+        }
+        Ok(())
     }
 
     /// The array as a block of the runtime, if its values lie in the file as they are.

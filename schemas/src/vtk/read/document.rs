@@ -11,7 +11,7 @@ use super::appended::Appended;
 use super::binary::Binary;
 use super::bytes::Bytes;
 use crate::vtk::vocabulary::{BYTE_ORDERS, COMPRESSORS, FILE_TYPES, FileType, HEADER_TYPES, word_for};
-use crate::vtk::xml::{Element, Tree};
+use crate::vtk::xml::{Element, Tree, excerpt};
 use crate::vtk::{Compression, HeaderType};
 
 pub struct Document<'a> {
@@ -40,6 +40,9 @@ impl<'a> Document<'a> {
             let (Some(body), None) = (bodies.next(), bodies.next()) else {
                 return Err(Error::invalid(format_args!("a file of this type needs exactly one {name} element")));
             };
+            for stray in root.children.iter().filter(|child| !child.is(name) && !child.is("AppendedData")) {
+                input.warn(format_args!("ignoring the element {}, which is outside {name}", excerpt(stray.name())));
+            }
             Ok(Self {
                 input,
                 tree,
@@ -76,7 +79,7 @@ impl<'a> Document<'a> {
     /// Notices a file that is cut off among the arrays that are not read, such as its cells.
     pub fn check_end(&self) -> Result<()> {
         let Some(appended) = &self.appended else { return Ok(()) };
-        let Some(last) = appended.last_offset() else { return Ok(()) };
+        let Some(last) = appended.unclosed_offset() else { return Ok(()) };
         match appended.array_at(last).and_then(|bytes| Binary::open(self, &bytes, 0)) {
             Err(error) if error.kind() == ErrorKind::Truncated && self.input.salvages() => {
                 self.input.warn("truncated: the points and their data are complete, but what follows is cut off");

@@ -29,9 +29,10 @@ pub fn body(frame: &StoredFrame, file_type: FileType, options: &WriteOptions, ou
         array.attributes.push_str(" NumberOfTuples=\"1\"");
         children.push(Node::section("FieldData", "", vec![array]));
     }
-    let step = table.len().div_ceil(options.pieces.into()).max(1);
-    for first in (0..table.len().max(1)).step_by(step) {
-        children.push(piece(&table, first..table.len().min(first + step), &roles, file_type, options)?);
+    let count = usize::from(options.pieces).min(table.len().max(1));
+    let start_of = |index: usize| index * (table.len() / count) + index.min(table.len() % count);
+    for index in 0..count {
+        children.push(piece(&table, start_of(index)..start_of(index + 1), &roles, file_type, options)?);
     }
     Ok(Node::Element { name: word_for(FILE_TYPES, file_type), attributes: String::new(), children })
 }

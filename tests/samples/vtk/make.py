@@ -1,0 +1,86 @@
+"""Writes the samples in this folder with VTK. `tests/tests/vtk/samples.rs` holds the same values."""
+
+from pathlib import Path
+
+import numpy as np
+import vtk
+from vtk.util.numpy_support import numpy_to_vtk
+
+FOLDER = Path(__file__).parent
+ROWS = 50
+# Small, so that each array has several blocks, and the last is full in some and partial in others.
+BLOCK_BYTES = 80
+
+
+def named(name, values):
+    array = numpy_to_vtk(values, deep=True)
+    array.SetName(name)
+    return array
+
+
+def particles(grid, first=0, end=ROWS):
+    row = np.arange(first, end)
+    grid.SetPoints(vtk.vtkPoints())
+    grid.GetPoints().SetData(named("Points", np.stack([row / 4, -row, row * row], axis=1).astype("f4")))
+    grid.GetPointData().AddArray(named("id", (1000 + row).astype("i8")))
+    grid.GetPointData().SetScalars(named("mass", row / 10))
+    grid.GetPointData().AddArray(named("kind", (row % 3).astype("u1")))
+    grid.GetFieldData().AddArray(named("TimeValue", np.array([0.25])))
+    vertices = vtk.vtkCellArray()
+    for point in range(len(row)):
+        vertices.InsertNextCell(1, [point])
+    if isinstance(grid, vtk.vtkPolyData):
+        grid.SetVerts(vertices)
+    else:
+        grid.SetCells(vtk.VTK_VERTEX, vertices)
+    return grid
+
+
+def write(name, grid, encoding, compressor="None", header="UInt32", order="LittleEndian"):
+    writer = vtk.vtkXMLPolyDataWriter() if name.endswith(".vtp") else vtk.vtkXMLUnstructuredGridWriter()
+    writer.SetInputData(grid)
+    writer.SetFileName(FOLDER / name)
+    writer.SetDataMode({"ascii": writer.Ascii, "inline": writer.Binary}.get(encoding, writer.Appended))
+    writer.SetEncodeAppendedData(encoding == "base64")
+    writer.SetBlockSize(BLOCK_BYTES)
+    for setter in (f"SetCompressorTypeTo{compressor}", f"SetHeaderTypeTo{header}", f"SetByteOrderTo{order}"):
+        getattr(writer, setter)()
+    assert writer.Write()
+
+
+def mesh(grid):
+    """Particles with things that no frame holds."""
+    particles(grid, end=3)
+    triangle = vtk.vtkCellArray()
+    triangle.InsertNextCell(3, [0, 1, 2])
+    grid.SetVerts(vtk.vtkCellArray())
+    grid.SetPolys(triangle)
+    grid.GetCellData().AddArray(named("area", np.array([0.5])))
+    grid.GetFieldData().AddArray(named("gravity", np.array([9.81])))
+    species = vtk.vtkStringArray()
+    species.SetName("species")
+    for name in ("H", "He", "Li"):
+        species.InsertNextValue(name)
+    grid.GetPointData().AddArray(species)
+    return grid
+
+
+def main():
+    points = particles(vtk.vtkPolyData())
+    write("ascii.vtp", points, "ascii")
+    write("raw.vtp", points, "raw")
+    write("raw-big-endian.vtp", points, "raw", header="UInt64", order="BigEndian")
+    write("raw-lz4.vtp", points, "raw", "LZ4", "UInt64")
+    write("raw-lzma.vtp", points, "raw", "LZMA")
+    write("base64.vtp", points, "base64", header="UInt64")
+    write("base64-zlib.vtp", points, "base64", "ZLib")
+    write("inline.vtp", points, "inline")
+    write("inline-zlib-big-endian.vtp", points, "inline", "ZLib", "UInt64", "BigEndian")
+    write("base64-zlib.vtu", particles(vtk.vtkUnstructuredGrid()), "base64", "ZLib")
+    write("mesh.vtp", mesh(vtk.vtkPolyData()), "base64", "ZLib")
+    write("first-rows.vtp", particles(vtk.vtkPolyData(), end=20), "raw")
+    write("last-rows.vtp", particles(vtk.vtkPolyData(), first=20), "base64", "ZLib")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,8 @@
+//! The VTK XML formats, through the public API.
+
+mod bad_input;
+mod collections;
+mod dialects;
+mod samples;
+mod support;
+mod writing;
