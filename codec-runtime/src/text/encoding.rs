@@ -102,8 +102,7 @@ impl Encoding {
 /// assert_eq!(codec_runtime::text::decode_as(b"\xb5m", "UTF-8"), None);
 /// ```
 pub fn decode_as<'a>(bytes: &'a [u8], label: &str) -> Option<Cow<'a, str>> {
-    let encoding = encoding_rs::Encoding::for_label(label.as_bytes()).filter(|found| found.is_ascii_compatible())?;
-    encoding.decode_without_bom_handling_and_without_replacement(bytes)
+    CodePage::parse(label)?.0.decode_without_bom_handling_and_without_replacement(bytes)
 }
 
 /// The text of `bytes`, without its byte-order mark. UTF-8 is not copied.
