@@ -50,7 +50,8 @@ pub fn registry() -> Registry {
     let registry =
         registry.with::<vtk::Vtp>().with::<vtk::Vtu>().with::<vtk::Pvtp>().with::<vtk::Pvtu>().with::<vtk::Pvd>();
     //
-    // csv
+    #[cfg(feature = "csv")]
+    let registry = registry.with::<csv::Csv>();
     //
     // arrow
     //

@@ -25,7 +25,7 @@ pub(super) struct TypeList<'a> {
     pub defined: Vec<u32>,
     /// The ids that particles have, sorted and distinct.
     used: Vec<u32>,
-    /// The numeric properties that all of those define.
+    /// The numeric properties that all of those define, sorted: the order of keys means nothing.
     shared: Vec<String>,
 }
 
@@ -47,7 +47,8 @@ impl<'a> TypeList<'a> {
             Ok(())
         })?;
         defined.sort_unstable();
-        let shared = shared.filter(|_| used.iter().all(|id| defined.binary_search(id).is_ok())).unwrap_or_default();
+        let mut shared = shared.filter(|_| used.iter().all(|id| defined.binary_search(id).is_ok())).unwrap_or_default();
+        shared.sort_unstable();
         Ok(Self { document, outline, defined, used, shared })
     }
 

@@ -1,8 +1,10 @@
 //! A DEMDF file as a frame.
 
+use std::borrow::Cow;
+
 use codec_runtime::format::{Input, StoredFrame, zeroed};
-use codec_runtime::text::to_utf8;
-use codec_runtime::{Column, Error, Frame, Result, Table};
+use codec_runtime::text::{Encoding, to_utf8};
+use codec_runtime::{Column, Error, ErrorKind, Frame, Result, Table};
 use rayon::prelude::*;
 
 use super::document::Document;
@@ -16,13 +18,23 @@ const MOST_WARNINGS: usize = 20;
 
 /// The columns depend on the particles' types, so there is no skeleton short of the whole file.
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<StoredFrame> {
-    let (bytes, limits) = (all_bytes(input)?, input.limits());
+    let bytes = all_bytes(input)?;
     let text = to_utf8(&bytes, input)?;
+    let is_guessed = matches!(text, Cow::Owned(_)) && Encoding::of(&bytes).0 == Encoding::Bytes;
+    parse(&text, input, options).map_err(|error| match error.kind() {
+        // Shift JIS and GBK have characters whose second byte is a backslash.
+        ErrorKind::Invalid if is_guessed => error.with_hint("the text is not UTF-8, which may be the cause"),
+        _ => error,
+    })
+}
+
+fn parse(text: &str, input: &Input, options: &ReadOptions) -> Result<StoredFrame> {
+    let limits = input.limits();
     if text.trim_ascii().is_empty() {
         return Err(Error::truncated("the file is empty"));
     }
-    let outline = Outline::of(&text, limits)?;
-    let document = Document { text: &text, particles: outline.rows.as_ref().map(|rows| rows.span.clone()) };
+    let outline = Outline::of(text, limits)?;
+    let document = Document { text, particles: outline.rows.as_ref().map(|rows| rows.span.clone()) };
     let locate = |Fault { place, message }| match (place, &outline.rows) {
         (Place::Field(field), _) => document.at_field(&field, Error::invalid(message)),
         (Place::Particle(row), Some(rows)) => rows.at_row(Error::invalid(message), row, text.as_bytes()),

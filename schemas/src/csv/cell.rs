@@ -1,0 +1,127 @@
+//! What the text of one field stands for.
+
+use codec_runtime::text::parse_number;
+
+use super::Decimal;
+
+/// What R, pandas, databases and spreadsheets write for no value, in any letter case.
+const NO_VALUE: [&str; 5] = ["NA", "N/A", "#N/A", "null", "None"];
+const GROUP_MARKS: [char; 6] = ['.', ',', ' ', '\u{a0}', '\u{202f}', '\''];
+/// The longest number that is respelled before it is parsed.
+const LONGEST: usize = 128;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Cell {
+    Empty,
+    Missing,
+    Integer(i128),
+    /// With the decimal mark that it was written with.
+    Float(f64, Option<Decimal>),
+    Text,
+}
+
+/// How a file spells its values.
+#[derive(Clone, Default)]
+pub(super) struct Spelling {
+    /// Either mark is taken, and no grouping, unless this is set.
+    pub decimal: Option<Decimal>,
+    pub missing: Option<String>,
+}
+
+/// A field without its blanks, and without the quotes that the csv crate leaves where a blank precedes them.
+#[inline]
+pub(super) fn trimmed(field: &[u8]) -> &[u8] {
+    match field.trim_ascii() {
+        [b'"', inner @ .., b'"'] if field[0] != b'"' => inner,
+        text => text,
+    }
+}
+
+/// Whether the mark could as well group thousands, as in `1,234`.
+pub(super) fn could_be_grouped(field: &[u8]) -> bool {
+    let ([b'-' | b'+', digits @ ..] | digits) = trimmed(field);
+    matches!(digits, [b'1'..=b'9', rest @ .., b'.' | b',', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'] if rest.len() <= 2)
+}
+
+impl Spelling {
+    #[inline]
+    pub(super) fn read(&self, field: &[u8]) -> Cell {
+        let text = trimmed(field);
+        if text.is_empty() {
+            return Cell::Empty;
+        }
+        if self.missing.as_ref().is_some_and(|missing| missing.as_bytes() == text) {
+            return Cell::Missing;
+        }
+        let cell = self.ungrouped(text);
+        if cell == Cell::Text { self.unusual(text) } else { cell }
+    }
+
+    #[inline]
+    fn ungrouped(&self, text: &[u8]) -> Cell {
+        let ([b'-' | b'+', digits @ ..] | digits) = text;
+        let mark = match digits.iter().find(|byte| !byte.is_ascii_digit()) {
+            None => return integer(text),
+            Some(b'.') => Some(Decimal::Point),
+            Some(b',') => Some(Decimal::Comma),
+            Some(_) => None,
+        };
+        let number = match (mark, self.decimal) {
+            (Some(found), Some(stated)) if found != stated => None,
+            (Some(Decimal::Comma), _) => with_decimal_comma(text),
+            _ => parse_number(text),
+        };
+        number.map_or(Cell::Text, |number| Cell::Float(number, mark))
+    }
+
+    fn unusual(&self, text: &[u8]) -> Cell {
+        if NO_VALUE.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(text)) {
+            return Cell::Missing;
+        }
+        let starts_as_number = matches!(text[0], b'0'..=b'9' | b'-' | b'+' | 0xe2) || text.starts_with(b"nan(");
+        let Some(text) = str::from_utf8(text).ok().filter(|_| starts_as_number && text.len() <= LONGEST) else {
+            return Cell::Text;
+        };
+        let text = text.replace('\u{2212}', "-");
+        let (sign, digits) = text.split_at(usize::from(text.starts_with(['-', '+'])));
+        // Microsoft's C library, and then Fortran's exponent.
+        let digits = match digits.trim_end_matches('0') {
+            "1.#INF" => "inf".into(),
+            "1.#IND" | "1.#QNAN" | "nan(ind)" => "nan".into(),
+            _ if digits.contains('.') => digits.replace(['D', 'd'], "e"),
+            _ => digits.into(),
+        };
+        let digits = self.without_groups(&digits).unwrap_or(digits);
+        self.ungrouped(format!("{sign}{digits}").as_bytes())
+    }
+
+    fn without_groups(&self, digits: &str) -> Option<String> {
+        let mark = if self.decimal? == Decimal::Point { '.' } else { ',' };
+        let (whole, fraction) = digits.split_at(digits.find(mark).unwrap_or(digits.len()));
+        let groups: Vec<&str> = whole.split(GROUP_MARKS).collect();
+        let (first, rest) = groups.split_first()?;
+        let is_regular = (1..=3).contains(&first.len())
+            && !first.starts_with('0')
+            && rest.iter().all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()));
+        is_regular.then(|| groups.concat() + fraction)
+    }
+}
+
+#[inline]
+fn integer(text: &[u8]) -> Cell {
+    let short = parse_number::<i64>(text).map(i128::from);
+    match short.or_else(|| str::from_utf8(text).ok()?.parse().ok()) {
+        // C++ streams print a float's negative zero like this.
+        Some(0) if text[0] == b'-' => Cell::Float(-0.0, None),
+        Some(number) => Cell::Integer(number),
+        None => parse_number(text).map_or(Cell::Text, |number| Cell::Float(number, None)),
+    }
+}
+
+fn with_decimal_comma(text: &[u8]) -> Option<f64> {
+    let mut buffer = [0; LONGEST];
+    let copy = buffer.get_mut(..text.len())?;
+    copy.iter_mut().zip(text).for_each(|(copy, &byte)| *copy = if byte == b',' { b'.' } else { byte });
+    // `1,` is a number before a separator.
+    parse_number(copy).filter(|_| !text.ends_with(b","))
+}

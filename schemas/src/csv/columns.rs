@@ -1,0 +1,144 @@
+//! The verdict on each column of a survey: its type, or why it is left out or refused.
+
+use codec_runtime::format::Input;
+use codec_runtime::text::excerpt;
+use codec_runtime::{ColumnInfo, DType, Error, ErrorKind, Result};
+
+use super::cell::{Cell, Spelling};
+use super::heading::Heading;
+use super::survey::{ColumnSurvey, Example, MarkUse, Survey};
+use super::{Decimal, ReadOptions, Separator};
+
+const DECIMAL_ADVICE: &str = "-o decimal=point or -o decimal=comma says which mark is the decimal one";
+
+#[derive(Default)]
+pub(super) struct Columns {
+    /// The columns of numbers, each with the index of its field.
+    pub kept: Vec<(usize, ColumnInfo)>,
+    /// What the frame will lack.
+    pub omitted: Vec<String>,
+}
+
+impl Columns {
+    pub(super) fn judge(
+        survey: &Survey,
+        heading: &Heading,
+        names: &[String],
+        options: &ReadOptions,
+        input: &Input,
+    ) -> Result<Self> {
+        let skipped = skipped_columns(names, options)?;
+        let mut columns = Self::default();
+        for (field, (name, column)) in names.iter().zip(&survey.columns).enumerate() {
+            let is_padding = heading.names[field].is_empty() && column.missing.count == survey.rows as u64;
+            match &column.text {
+                _ if is_padding || skipped.contains(&name.as_str()) => {}
+                Some(text) => {
+                    check_text(name, column, text, options)?;
+                    columns.omitted.push(format!("the text column `{name}`"));
+                }
+                None => columns.keep(field, name, column, input),
+            }
+        }
+        if columns.kept.is_empty() {
+            let first = survey.columns.iter().find_map(|column| column.text.as_ref());
+            let error = Error::invalid("no column holds numbers").with_hint("-o separator says what parts the fields");
+            return Err(first.map_or(error.clone(), |text| error.at_line(text.line)));
+        }
+        if options.decimal.is_none() {
+            columns.check_marks(survey, heading.dialect.separator, options, input)?;
+        }
+        Ok(columns)
+    }
+
+    fn keep(&mut self, field: usize, name: &str, column: &ColumnSurvey, input: &Input) {
+        let dtype = dtype_of(column);
+        if dtype == DType::F64 && column.has_long_integers {
+            self.omitted.push(format!("the last digits of the integers in `{name}`, which has to be f64"));
+        }
+        if column.missing.count > 0 {
+            let (count, line) = (column.missing.count, column.missing.first_line);
+            input.warn(format_args!(
+                "`{name}` has no value in {}, from line {line} on; reading NaN",
+                counted(count, "row")
+            ));
+        }
+        self.kept.push((field, ColumnInfo::new(name, dtype, 1)));
+    }
+
+    /// A file has one decimal mark, and some number has to prove that it does not group thousands.
+    fn check_marks(&self, survey: &Survey, separator: Separator, options: &ReadOptions, input: &Input) -> Result<()> {
+        let evidence = |mark: fn(&ColumnSurvey) -> &MarkUse| {
+            let uses = || self.kept.iter().map(|(field, info)| (mark(&survey.columns[*field]), &info.name));
+            let examples = uses().filter_map(|(mark, name)| Some((mark.any.as_ref()?, name)));
+            let (example, name) = examples.min_by_key(|(example, _)| example.line)?;
+            Some((excerpt(&example.text), example.line, name, uses().any(|(mark, _)| mark.is_certain)))
+        };
+        let refuse =
+            |message, line, name| Err(Error::invalid(message).at_line(line).in_field(name).with_hint(DECIMAL_ADVICE));
+        match (evidence(|column| &column.point), evidence(|column| &column.comma)) {
+            (Some((point, point_line, ..)), Some((comma, line, name, _))) => {
+                return refuse(format!("{comma} has a comma, and {point} in line {point_line} has a point"), line, name);
+            }
+            (None, Some((comma, line, name, false))) => {
+                return refuse(format!("the comma in {comma} could be decimal, or could group thousands"), line, name);
+            }
+            (None, Some((comma, line, ..))) if survey.columns.len() == 1 && options.separator.is_none() => input.warn(
+                format_args!("reading {comma} in line {line} as one number; -o separator=comma or -o decimal=comma settles it"),
+            ),
+            // Where semicolons are usual, so are points between thousands.
+            (Some((point, line, _, false)), None) if separator == Separator::Semicolon => input.warn(format_args!(
+                "reading the point in {point} in line {line} as decimal, though it could group thousands; {DECIMAL_ADVICE}"
+            )),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn skipped_columns<'a>(names: &[String], options: &'a ReadOptions) -> Result<Vec<&'a str>> {
+    let Some(list) = options.skip_columns.as_deref() else { return Ok(Vec::new()) };
+    let exists = |wanted: &str| names.iter().any(|name| name == wanted);
+    let skipped: Vec<&str> = if exists(list) { vec![list] } else { list.split(',').collect() };
+    match skipped.iter().find(|name| !exists(name)) {
+        Some(name) => Err(Error::new(ErrorKind::Missing, format_args!("there is no column `{name}` to skip"))
+            .with_candidates(name, names.iter().map(String::as_str))),
+        None => Ok(skipped),
+    }
+}
+
+/// Refuses a column whose text is more likely a number gone wrong.
+fn check_text(name: &str, column: &ColumnSurvey, text: &Example, options: &ReadOptions) -> Result<()> {
+    let is_number_with = |decimal| Spelling { decimal: Some(decimal), missing: None }.read(&text.text) != Cell::Text;
+    let error = Error::invalid(format_args!("expected a number, found {}", excerpt(&text.text)));
+    let error = error.at_line(text.line).in_field(name);
+    match [Decimal::Point, Decimal::Comma].into_iter().find(|&decimal| is_number_with(decimal)) {
+        Some(_) if options.decimal.is_some() => {
+            Err(error.with_hint("it has another decimal mark than -o decimal says"))
+        }
+        Some(_) => Err(error.with_hint(format_args!("its digits seem grouped in thousands: {DECIMAL_ADVICE}"))),
+        None if column.has_numbers => Err(error.with_hint(format_args!(
+            "-o missing=TEXT reads such a text as NaN, and -o skip-columns={name} leaves the column out"
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Integers get 32 bits where they can: a typed view widens those to `f64`, and C++ prints 2.0 as `2`.
+fn dtype_of(column: &ColumnSurvey) -> DType {
+    fn holds<T: TryFrom<i128>>((least, greatest): (i128, i128)) -> bool {
+        T::try_from(least).is_ok() && T::try_from(greatest).is_ok()
+    }
+    match column.integers {
+        _ if column.has_floats || column.missing.count > 0 || !column.has_numbers => DType::F64,
+        range if holds::<u32>(range) => DType::U32,
+        range if holds::<i32>(range) => DType::I32,
+        range if holds::<i64>(range) => DType::I64,
+        range if holds::<u64>(range) => DType::U64,
+        _ => DType::F64,
+    }
+}

@@ -1,0 +1,216 @@
+//! What stands above the particles: titles, comments and the column names. Where it is unclear, the user decides.
+
+use std::ops::Range;
+
+use codec_runtime::format::Input;
+use codec_runtime::text::excerpt;
+use codec_runtime::{Error, Result};
+
+use super::cell::{Spelling, trimmed};
+use super::records::{Dialect, Records, Role, is_line_end, unclosed_quote};
+use super::sample::{Kind, Line, Sample};
+use super::survey::Tally;
+use super::{Header, ReadOptions, Separator};
+
+/// How a file begins.
+pub(super) struct Heading {
+    pub dialect: Dialect,
+    /// The header's field for each column. It is empty where there is none.
+    pub names: Vec<Vec<u8>>,
+    /// The offset in the head at which the rows start.
+    pub end: usize,
+    /// The lines above the rows, besides the header.
+    pub skipped: Tally,
+}
+
+struct Search<'a> {
+    head: &'a [u8],
+    sample: &'a Sample,
+    options: &'a ReadOptions,
+    input: &'a Input,
+}
+
+impl Heading {
+    pub(super) fn find(head: &[u8], spelling: &Spelling, options: &ReadOptions, input: &Input) -> Result<Self> {
+        let sample = match options.separator.or(declared_separator(head)) {
+            Some(separator) => Sample::new(head, separator, spelling, options),
+            None => Sample::best(head, spelling, options),
+        };
+        input.limits().check_columns(sample.width as u64)?;
+        let search = Search { head, sample: &sample, options, input };
+        let (header, end) = search.header_and_end()?;
+        let mut names = header.map_or_else(Vec::new, |line| search.fields(line));
+        names.resize(header.map_or(0, Line::extent).max(sample.width), Vec::new());
+        input.limits().check_columns(names.len() as u64)?;
+        let skipped = search.skipped(header, end);
+        Ok(Self { dialect: sample.dialect, names, end, skipped })
+    }
+}
+
+/// Excel takes the separator from a first line such as `sep=;`.
+fn declared_separator(head: &[u8]) -> Option<Separator> {
+    let [byte] = head.split(is_line_end).next()?.strip_prefix(b"sep=")? else { return None };
+    Separator::ALL.into_iter().find(|separator| separator.byte() == *byte)
+}
+
+impl<'a> Search<'a> {
+    fn header_and_end(&self) -> Result<(Option<&'a Line>, usize)> {
+        let (sample, options) = (self.sample, self.options);
+        let body = || sample.lines.iter().filter(|line| !line.is_comment && line.number >= options.lowest_row());
+        if let (Some(line), None) = (options.first_row, body().next()) {
+            return Err(Error::invalid("-o first-row names a line beyond the first rows of the file").at_line(line));
+        }
+        if let Some(number) = options.header_line() {
+            let header = sample.lines.iter().find(|line| line.number == number);
+            let header =
+                header.ok_or_else(|| Error::invalid("-o header names a line that has no text").at_line(number))?;
+            return Ok((Some(header), body().next().map_or(header.span.end, |line| line.span.start)));
+        }
+        let Some(first) = body().next() else {
+            let no_table = || Error::invalid("the file has no rows and no column names, only comments or blanks");
+            return Err(sample.unclosed.map_or_else(no_table, unclosed_quote));
+        };
+        let start = match (options.first_row, options.header) {
+            (Some(_), _) => Some(first),
+            (None, Some(_)) => body().find(|line| line.has(Kind::Number)),
+            (None, None) => body().find(|line| sample.is_particle(line)),
+        };
+        match (start, options.header) {
+            (start, Some(Header::None)) => Ok((None, start.unwrap_or(first).span.start)),
+            (Some(start), _) => self.header_above(start),
+            (None, _) => match body().find(|line| sample.is_names(line)) {
+                Some(header) => Ok((Some(header), header.span.end)),
+                None => Ok((None, first.span.start)),
+            },
+        }
+    }
+
+    fn header_above(&self, start: &'a Line) -> Result<(Option<&'a Line>, usize)> {
+        let sample = self.sample;
+        let above = || sample.lines.iter().take_while(|line| line.number < start.number);
+        let text_above: Vec<&Line> = above().filter(|line| !line.is_comment).collect();
+        let is_told = self.options.first_row.is_some();
+        if let Some(place) = text_above.iter().rposition(|line| sample.is_names(line)) {
+            let header = text_above[place];
+            let rival =
+                text_above[..place].last().filter(|line| line.number + 1 == header.number && sample.is_names(line));
+            let is_units = |line: &&&Line| !is_told && !line.has(Kind::Number) && sample.has_text_for_numbers(line);
+            return match (rival, text_above.get(place + 1).filter(is_units)) {
+                (Some(rival), _) => Err(self.two_headers(rival, header, start)),
+                (None, Some(units)) => Err(self.two_headers(header, units, start)),
+                (None, None) => Ok((Some(header), if is_told { start.span.start } else { header.span.end })),
+            };
+        }
+        self.check_decimal_commas(text_above.last().copied())?;
+        if let Some(line) = text_above.last().filter(|line| !is_told && !self.is_title(line)) {
+            return Err(self.unclear(line, start));
+        }
+        let comment = above().last().filter(|line| line.is_comment && sample.is_names(line));
+        match comment {
+            // Any sentence has words between blanks.
+            Some(line) if sample.dialect.separator == Separator::Blanks || sample.width == 1 => {
+                self.input.warn(format_args!(
+                    "taking the column names from the comment in line {0}; -o header={0} or none settles it",
+                    line.number
+                ))
+            }
+            None if self.counts_columns(start) => self.input.warn(format_args!(
+                "taking line {0} for a particle, though it could number the columns; -o header={0} or none settles it",
+                start.number
+            )),
+            _ => {}
+        }
+        Ok((comment, start.span.start))
+    }
+
+    fn is_title(&self, line: &Line) -> bool {
+        let is_one_field = line.extent() == 1 && line.has(Kind::Text);
+        let is_sentence = self.sample.dialect.separator == Separator::Blanks && line.has(Kind::Text);
+        is_one_field || (is_sentence && !self.sample.fits(line))
+    }
+
+    /// pandas writes `0,1,2` above columns that have no names.
+    fn counts_columns(&self, line: &Line) -> bool {
+        let fields = self.fields(line);
+        let labels = fields.strip_prefix(&[Vec::new()]).unwrap_or(&fields);
+        labels.len() > 1
+            && labels.iter().zip(0..).all(|(label, index): (_, usize)| *label == index.to_string().as_bytes())
+    }
+
+    /// `12,5` alone in its line is one number or two, and only a header of two names tells.
+    fn check_decimal_commas(&self, above: Option<&Line>) -> Result<()> {
+        let is_open = self.options.separator.is_none() && self.options.decimal.is_none();
+        let as_one = || Sample::new(self.head, Separator::Semicolon, &Spelling::default(), self.options);
+        let is_pairs = self.sample.dialect.separator == Separator::Comma && self.sample.fields == 2;
+        if !(is_open && is_pairs && as_one().is_all_numbers()) {
+            return Ok(());
+        }
+        let (doubt, advice) = (
+            "the rows could be two columns, or one with decimal commas",
+            "-o separator=comma or -o decimal=comma settles it",
+        );
+        match above {
+            Some(line) => Err(Error::invalid(doubt).at_line(line.number).with_hint(advice)),
+            None => {
+                self.input.warn(format_args!("{doubt}; reading two; {advice}"));
+                Ok(())
+            }
+        }
+    }
+
+    fn two_headers(&self, upper: &Line, lower: &Line, start: &Line) -> Error {
+        let (first, second) = (upper.number, lower.number);
+        let message = format!(
+            "this line ({}) and the next ({}) could both be the header, as with a row of units or of group names",
+            self.quote(upper.span.clone()),
+            self.quote(lower.span.clone())
+        );
+        let advice = format!("choose -o header={first} -o first-row={}, or -o header={second}", start.number);
+        Error::invalid(message).at_line(first).with_hint(advice)
+    }
+
+    fn unclear(&self, line: &Line, start: &Line) -> Error {
+        let cause = match self.sample.fits(line) {
+            true if line.has(Kind::Number) => "it has both text and numbers".into(),
+            true => "it does not name every column".into(),
+            false => format!("it has {} fields, and the rows have {}", line.extent(), self.sample.width),
+        };
+        let message = format!("{} is neither a header nor a particle: {cause}", self.quote(line.span.clone()));
+        let advice =
+            format!("-o header={} takes it for the names, and -o first-row={} skips it", line.number, start.number);
+        Error::invalid(message).at_line(line.number).with_hint(advice)
+    }
+
+    fn quote(&self, span: Range<usize>) -> String {
+        excerpt(self.head[span].trim_ascii())
+    }
+
+    fn prepared(&self, span: Range<usize>) -> Vec<u8> {
+        let mut text = self.head[span].to_vec();
+        self.sample.dialect.prepare(&mut text);
+        text
+    }
+
+    fn fields(&self, line: &Line) -> Vec<Vec<u8>> {
+        let text = self.prepared(line.span.clone());
+        let mut records = Records::new(&text, self.sample.dialect, line.number);
+        records.advance();
+        // A name that an apostrophe protects keeps its blanks.
+        let name = |field: &[u8]| if super::names::is_protected(field) { field } else { trimmed(field) }.to_vec();
+        records.fields().take(line.extent()).map(name).collect()
+    }
+
+    fn skipped(&self, header: Option<&Line>, end: usize) -> Tally {
+        let text = self.prepared(0..end);
+        let (mut records, mut skipped) = (Records::new(&text, self.sample.dialect, 1), Tally::default());
+        while let Some(role) = records.advance() {
+            let line = records.line();
+            let is_used = header.is_some_and(|header| header.number == line)
+                || (line == 1 && declared_separator(self.head).is_some());
+            if role != Role::Bare && !is_used {
+                skipped.add(|| line);
+            }
+        }
+        skipped
+    }
+}

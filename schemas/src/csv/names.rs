@@ -1,0 +1,64 @@
+//! Column names: written so that a spreadsheet takes them for text, and read back the same.
+
+use std::collections::HashSet;
+
+use codec_runtime::format::Input;
+use codec_runtime::text::{CodePage, is_control};
+use codec_runtime::{Error, Result};
+
+use super::cell::{Cell, Spelling};
+
+/// Whether the name would be taken for a formula, a value or a comment, or would lose its blanks.
+///
+/// Apostrophes before it do not count, so that adding one can always be undone.
+fn needs_protection(name: &str) -> bool {
+    let name = name.trim_start_matches('\'');
+    name.starts_with(['=', '+', '-', '@', '#', '＝', '＋', '－', '＠'])
+        || name.trim() != name
+        || !name.contains(char::is_alphabetic)
+        || Spelling::default().read(name.as_bytes()) != Cell::Text
+}
+
+pub(super) fn is_protected(field: &[u8]) -> bool {
+    field.starts_with(b"'") && str::from_utf8(field).is_ok_and(needs_protection)
+}
+
+/// The field for a name. A spreadsheet takes whatever starts with an apostrophe for text.
+pub(super) fn to_field(name: &str) -> Result<String> {
+    if name.contains(is_control) {
+        let message = format!("a CSV name cannot hold a line break or another control character, as {name:?} does");
+        return Err(Error::unsupported(message).with_hint("rename it with --map"));
+    }
+    Ok(if needs_protection(name) { format!("'{name}") } else { name.into() })
+}
+
+/// Distinct names for the columns that have these fields in the header.
+pub(super) fn from_fields(fields: &[Vec<u8>], code_page: Option<CodePage>, input: &Input) -> Result<Vec<String>> {
+    let guessed = fields.iter().any(|field| str::from_utf8(field).is_err()).then(CodePage::default);
+    if guessed.is_some() && code_page.is_none() {
+        input.warn("the column names are not UTF-8; reading them as Windows-1252; -o code-page names another");
+    }
+    let decode = |field: &Vec<u8>| {
+        let bytes = &field[usize::from(is_protected(field))..];
+        code_page.or(guessed).map_or_else(|| Ok(String::from_utf8_lossy(bytes).into()), |page| page.decode(bytes))
+    };
+    let mut names: Vec<String> = fields.iter().map(decode).collect::<Result<_>>()?;
+    let (mut taken, mut seen): (HashSet<String>, _) = (names.iter().cloned().collect(), HashSet::new());
+    let mut renamed = Vec::new();
+    for (column, (name, field)) in names.iter_mut().zip(fields).enumerate() {
+        if !field.is_empty() && seen.insert(name.clone()) {
+            continue;
+        }
+        let mut new = if field.is_empty() { format!("c{column}") } else { format!("{name}_c{column}") };
+        while !taken.insert(new.clone()) {
+            new.push('_');
+        }
+        *name = new;
+        renamed.extend((!field.is_empty()).then_some(column));
+    }
+    if let Some(&first) = renamed.first() {
+        let (count, name) = (renamed.len(), &names[first]);
+        input.warn(format_args!("the header repeats a name {count} times; reading the first repeat as `{name}`"));
+    }
+    Ok(names)
+}

@@ -1,0 +1,192 @@
+//! The first lines of a file, as each separator would split them. The one that makes a table of numbers is meant.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::cell::{Cell, Spelling};
+use super::records::{Dialect, Records, Role};
+use super::{Decimal, ReadOptions, Separator};
+
+const SAMPLE_LINES: usize = 1000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Empty,
+    Missing,
+    Number,
+    Text,
+}
+
+pub(super) struct Line {
+    pub number: u64,
+    /// Its place in the text. That of a comment starts after the `#`.
+    pub span: Range<usize>,
+    pub is_comment: bool,
+    pub kinds: Vec<Kind>,
+    /// The digits in its numbers.
+    digits: usize,
+}
+
+impl Line {
+    fn of(records: &Records<'_>, spelling: &Spelling) -> Self {
+        let (mut kinds, mut digits) = (Vec::new(), 0);
+        for field in records.fields() {
+            kinds.push(match spelling.read(field) {
+                Cell::Empty => Kind::Empty,
+                Cell::Missing => Kind::Missing,
+                Cell::Text => Kind::Text,
+                Cell::Integer(_) | Cell::Float(..) => {
+                    digits += field.iter().filter(|byte| byte.is_ascii_digit()).count();
+                    Kind::Number
+                }
+            });
+        }
+        Self { number: records.line(), span: records.span(), is_comment: false, kinds, digits }
+    }
+
+    /// The comment at `span`, split like a row: it may hold the column names.
+    fn of_comment(text: &[u8], span: Range<usize>, number: u64, dialect: Dialect) -> Option<Self> {
+        let marks = text[span.clone()].iter().take_while(|byte| matches!(byte, b'#' | b' ' | b'\t')).count();
+        let span = span.start + marks..span.end;
+        let mut records = Records::new(&text[span.clone()], dialect, number);
+        records.advance().filter(|&role| role == Role::Row)?;
+        Some(Self { span, is_comment: true, ..Self::of(&records, &Spelling::default()) })
+    }
+
+    pub(super) fn has(&self, kind: Kind) -> bool {
+        self.kinds.contains(&kind)
+    }
+
+    /// The fields up to the last that is not empty.
+    pub(super) fn extent(&self) -> usize {
+        self.kinds.iter().rposition(|&kind| kind != Kind::Empty).map_or(0, |last| last + 1)
+    }
+}
+
+pub(super) struct Sample {
+    pub dialect: Dialect,
+    /// Of several comments in a row, the last one only, and any that the options name.
+    pub lines: Vec<Line>,
+    /// The line of an open quote, at which the sample ends.
+    pub unclosed: Option<u64>,
+    /// The usual number of fields in a row, with any after a trailing separator.
+    pub fields: usize,
+    /// The fields that rows fill.
+    pub width: usize,
+    /// Which columns are mostly numbers.
+    numeric: Vec<bool>,
+    /// The indices of the lines that have numbers and the usual number of fields.
+    rows: Vec<usize>,
+}
+
+impl Sample {
+    pub(super) fn new(head: &[u8], separator: Separator, spelling: &Spelling, options: &ReadOptions) -> Self {
+        let dialect = Dialect { separator, has_comments: options.comments };
+        let mut text = head.to_vec();
+        dialect.prepare(&mut text);
+        let (mut records, mut lines, mut comment) = (Records::new(&text, dialect, 1), Vec::new(), None);
+        let (mut unclosed, mut counted) = (None, 0);
+        while counted < SAMPLE_LINES
+            && let Some(role) = records.advance()
+        {
+            let number = records.line();
+            match role {
+                Role::Bare => {}
+                Role::Comment if options.header_line() == Some(number) => {
+                    lines.extend(Line::of_comment(&text, records.span(), number, dialect));
+                    comment = None;
+                }
+                Role::Comment => comment = Some((records.span(), number)),
+                Role::Row => {
+                    lines.extend(
+                        comment.take().and_then(|(span, number)| Line::of_comment(&text, span, number, dialect)),
+                    );
+                    lines.push(Line::of(&records, spelling));
+                    counted += usize::from(number >= options.lowest_row());
+                }
+                Role::Unclosed => {
+                    unclosed = Some(number);
+                    break;
+                }
+            }
+        }
+        let mut sample = Self { dialect, lines, unclosed, fields: 0, width: 0, numeric: Vec::new(), rows: Vec::new() };
+        sample.measure(options.lowest_row());
+        sample
+    }
+
+    fn measure(&mut self, lowest_row: u64) {
+        let body = || self.lines.iter().enumerate().filter(|(_, line)| !line.is_comment && line.number >= lowest_row);
+        let has_numbers = body().any(|(_, line)| line.has(Kind::Number));
+        let candidates = || body().filter(|(_, line)| line.has(Kind::Number) == has_numbers);
+        let mut cells_by_length = BTreeMap::new();
+        candidates().for_each(|(_, line)| *cells_by_length.entry(line.kinds.len()).or_insert(0) += line.kinds.len());
+        let fields = cells_by_length.into_iter().max_by_key(|&(_, cells)| cells).map_or(0, |(length, _)| length);
+        let usual: Vec<(usize, &Line)> = candidates().filter(|(_, line)| line.kinds.len() == fields).collect();
+        let usual = || usual.iter().copied();
+        let count = |column: usize, kind| usual().filter(|(_, line)| line.kinds[column] == kind).count();
+        let is_numeric = |column| count(column, Kind::Number) >= count(column, Kind::Text).max(1);
+        let width = usual().map(|(_, line)| line.extent()).max().unwrap_or(0);
+        (self.fields, self.width, self.numeric, self.rows) = (
+            fields,
+            width,
+            (0..width).map(is_numeric).collect(),
+            usual().filter(|_| has_numbers).map(|(index, _)| index).collect(),
+        );
+    }
+
+    /// Whether the line has a field for each column, and only empty ones besides.
+    pub(super) fn fits(&self, line: &Line) -> bool {
+        line.kinds.len() >= self.width && line.extent() <= self.fields
+    }
+
+    /// The kinds that the line has in the columns of numbers, with their indices.
+    fn where_numeric<'a>(&'a self, line: &'a Line) -> impl Iterator<Item = (usize, Kind)> {
+        line.kinds.iter().copied().enumerate().filter(|(column, _)| self.numeric.get(*column) == Some(&true))
+    }
+
+    pub(super) fn is_particle(&self, line: &Line) -> bool {
+        !line.is_comment && self.fits(line) && line.has(Kind::Number) && !self.has_text_for_numbers(line)
+    }
+
+    pub(super) fn has_text_for_numbers(&self, line: &Line) -> bool {
+        self.where_numeric(line).any(|(_, kind)| kind == Kind::Text)
+    }
+
+    /// Whether the line could name the columns. The first may lack a name, as the index of pandas does.
+    pub(super) fn is_names(&self, line: &Line) -> bool {
+        self.fits(line)
+            && line.has(Kind::Text)
+            && !line.has(Kind::Number)
+            && self.where_numeric(line).all(|(column, kind)| kind == Kind::Text || (column, kind) == (0, Kind::Empty))
+    }
+
+    fn rows(&self) -> impl Iterator<Item = &Line> {
+        self.rows.iter().map(|&index| &self.lines[index])
+    }
+
+    pub(super) fn has_numbers(&self) -> bool {
+        !self.rows.is_empty()
+    }
+
+    pub(super) fn is_all_numbers(&self) -> bool {
+        self.has_numbers() && self.rows().all(|line| !line.has(Kind::Text))
+    }
+
+    /// The sample that is most like a table of numbers.
+    pub(super) fn best(head: &[u8], spelling: &Spelling, options: &ReadOptions) -> Self {
+        let [first, others @ ..] = Separator::ALL.map(|separator| Self::new(head, separator, spelling, options));
+        let most_rows = others.iter().map(|sample| sample.rows.len()).fold(first.rows.len(), usize::max);
+        let rank = |sample: &Self| {
+            let (separator, is_all_numbers) = (sample.dialect.separator, sample.is_all_numbers());
+            let is_wide = sample.width > 1 && (separator, options.decimal) != (Separator::Comma, Some(Decimal::Comma));
+            let mut above = sample.lines.iter().take_while(|line| !sample.is_particle(line));
+            let has_names = sample.width > 1 && above.any(|line| sample.is_names(line));
+            // Blanks also find the numbers inside a text.
+            let counted = sample.rows().filter(|_| is_all_numbers || separator != Separator::Blanks);
+            let digits: usize = counted.map(|line| line.digits).sum();
+            (2 * sample.rows.len() > most_rows, is_all_numbers, has_names, digits, is_wide)
+        };
+        others.into_iter().fold(first, |best, other| if rank(&other) > rank(&best) { other } else { best })
+    }
+}
