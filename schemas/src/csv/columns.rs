@@ -46,7 +46,7 @@ impl Columns {
             return Err(first.map_or(error.clone(), |text| error.at_line(text.line)));
         }
         if options.decimal.is_none() {
-            columns.check_marks(survey, heading.dialect.separator, options, input)?;
+            columns.check_marks(survey, heading.dialect.separator, input)?;
         }
         Ok(columns)
     }
@@ -67,7 +67,7 @@ impl Columns {
     }
 
     /// A file has one decimal mark, and some number has to prove that it does not group thousands.
-    fn check_marks(&self, survey: &Survey, separator: Separator, options: &ReadOptions, input: &Input) -> Result<()> {
+    fn check_marks(&self, survey: &Survey, separator: Separator, input: &Input) -> Result<()> {
         let evidence = |mark: fn(&ColumnSurvey) -> &MarkUse| {
             let uses = || self.kept.iter().map(|(field, info)| (mark(&survey.columns[*field]), &info.name));
             let examples = uses().filter_map(|(mark, name)| Some((mark.any.as_ref()?, name)));
@@ -83,9 +83,6 @@ impl Columns {
             (None, Some((comma, line, name, false))) => {
                 return refuse(format!("the comma in {comma} could be decimal, or could group thousands"), line, name);
             }
-            (None, Some((comma, line, ..))) if survey.columns.len() == 1 && options.separator.is_none() => input.warn(
-                format_args!("reading {comma} in line {line} as one number; -o separator=comma or -o decimal=comma settles it"),
-            ),
             // Where semicolons are usual, so are points between thousands.
             (Some((point, line, _, false)), None) if separator == Separator::Semicolon => input.warn(format_args!(
                 "reading the point in {point} in line {line} as decimal, though it could group thousands; {DECIMAL_ADVICE}"

@@ -7,6 +7,7 @@ use codec_runtime::text::{CodePage, is_control};
 use codec_runtime::{Error, Result};
 
 use super::cell::{Cell, Spelling};
+use super::columns::counted;
 
 /// Whether the name would be taken for a formula, a value or a comment, or would lose its blanks.
 ///
@@ -57,8 +58,8 @@ pub(super) fn from_fields(fields: &[Vec<u8>], code_page: Option<CodePage>, input
         renamed.extend((!field.is_empty()).then_some(column));
     }
     if let Some(&first) = renamed.first() {
-        let (count, name) = (renamed.len(), &names[first]);
-        input.warn(format_args!("the header repeats a name {count} times; reading the first repeat as `{name}`"));
+        let (count, name) = (counted(renamed.len() as u64, "repeated name"), &names[first]);
+        input.warn(format_args!("the header has {count}; reading the first as `{name}`"));
     }
     Ok(names)
 }

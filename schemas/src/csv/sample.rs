@@ -119,9 +119,12 @@ impl Sample {
         let body = || self.lines.iter().enumerate().filter(|(_, line)| !line.is_comment && line.number >= lowest_row);
         let has_numbers = body().any(|(_, line)| line.has(Kind::Number));
         let candidates = || body().filter(|(_, line)| line.has(Kind::Number) == has_numbers);
-        let mut cells_by_length = BTreeMap::new();
-        candidates().for_each(|(_, line)| *cells_by_length.entry(line.kinds.len()).or_insert(0) += line.kinds.len());
-        let fields = cells_by_length.into_iter().max_by_key(|&(_, cells)| cells).map_or(0, |(length, _)| length);
+        let mut votes_by_length = BTreeMap::new();
+        for (_, line) in candidates() {
+            let numbers = line.kinds.iter().filter(|&&kind| kind == Kind::Number).count();
+            *votes_by_length.entry(line.kinds.len()).or_insert(0) += numbers.max(1);
+        }
+        let fields = votes_by_length.into_iter().max_by_key(|&(_, votes)| votes).map_or(0, |(length, _)| length);
         let usual: Vec<(usize, &Line)> = candidates().filter(|(_, line)| line.kinds.len() == fields).collect();
         let usual = || usual.iter().copied();
         let count = |column: usize, kind| usual().filter(|(_, line)| line.kinds[column] == kind).count();
@@ -177,16 +180,21 @@ impl Sample {
     pub(super) fn best(head: &[u8], spelling: &Spelling, options: &ReadOptions) -> Self {
         let [first, others @ ..] = Separator::ALL.map(|separator| Self::new(head, separator, spelling, options));
         let most_rows = others.iter().map(|sample| sample.rows.len()).fold(first.rows.len(), usize::max);
-        let rank = |sample: &Self| {
-            let (separator, is_all_numbers) = (sample.dialect.separator, sample.is_all_numbers());
-            let is_wide = sample.width > 1 && (separator, options.decimal) != (Separator::Comma, Some(Decimal::Comma));
-            let mut above = sample.lines.iter().take_while(|line| !sample.is_particle(line));
-            let has_names = sample.width > 1 && above.any(|line| sample.is_names(line));
-            // Blanks also find the numbers inside a text.
-            let counted = sample.rows().filter(|_| is_all_numbers || separator != Separator::Blanks);
-            let digits: usize = counted.map(|line| line.digits).sum();
-            (2 * sample.rows.len() > most_rows, is_all_numbers, has_names, digits, is_wide)
-        };
+        let rank = |sample: &Self| sample.rank(most_rows, options.decimal == Some(Decimal::Comma));
         others.into_iter().fold(first, |best, other| if rank(&other) > rank(&best) { other } else { best })
+    }
+
+    /// What speaks for the separator, the weightiest first.
+    fn rank(&self, most_rows: usize, has_decimal_commas: bool) -> impl Ord + use<> {
+        let (separator, is_all_numbers) = (self.dialect.separator, self.is_all_numbers());
+        // Otherwise the ragged rows `1,2` and `3` would pass as one column.
+        let is_eligible = separator == Separator::Comma || self.fields > 1 || has_decimal_commas;
+        let mut above = self.lines.iter().take_while(|line| !self.is_particle(line));
+        let has_names = self.width > 1 && above.any(|line| self.is_names(line));
+        // Blanks also find the numbers inside a text.
+        let counted = self.rows().filter(|_| is_all_numbers || separator != Separator::Blanks);
+        let digits: usize = counted.map(|line| line.digits).sum();
+        let is_free = !(separator == Separator::Comma && has_decimal_commas);
+        (is_eligible, 2 * self.rows.len() > most_rows, is_all_numbers, has_names, digits, is_free, self.width > 1)
     }
 }

@@ -53,7 +53,8 @@ impl Document<'_> {
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
         let bytes = self.text.as_bytes();
-        let error = if error.is_eof() {
+        let ends_in_number = offset + 1 >= bytes.len() && self.text.ends_with(['.', '-', '+', 'e', 'E']);
+        let error = if error.is_eof() || (ends_in_number && cause == "invalid number") {
             Error::truncated("the text ends before the JSON does")
         } else if error.is_syntax() {
             // serde stops inside a word such as `nan`.
