@@ -1,0 +1,91 @@
+//! Reading and writing through the registry, with options as the command line has them.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use codec_runtime::{
+    Cell, ChangeKind, Column, Conversion, CreateOptions, Dataset, Element, Frame, OpenOptions, Report, Result, Table,
+    with_values,
+};
+use codec_schemas::registry;
+
+pub fn sample(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("samples").join(name)
+}
+
+fn pairs(options: &str) -> impl Iterator<Item = (&str, &str)> {
+    options.split_whitespace().map(|pair| pair.split_once('=').unwrap())
+}
+
+/// The options for reading `format`, from text such as `header=2 decimal=comma`.
+pub fn reading(format: &str, options: &str) -> OpenOptions {
+    pairs(options).fold(OpenOptions::new().format(format), |all, (key, value)| all.option(key, value))
+}
+
+pub fn writing(format: &str, options: &str) -> CreateOptions {
+    pairs(options).fold(CreateOptions::new().format(format), |all, (key, value)| all.option(key, value))
+}
+
+/// The frame, and the warnings.
+pub fn read(bytes: impl AsRef<[u8]>, options: &OpenOptions) -> Result<(Frame, Vec<String>)> {
+    let dataset = registry().open_bytes_with(bytes.as_ref(), options)?;
+    let frame = dataset.read(0)?;
+    Ok((frame, dataset.take_warnings().into_iter().map(|warning| warning.message).collect()))
+}
+
+fn written(write: impl FnOnce(&Path) -> Result<Report>) -> Result<(String, Report)> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("out");
+    let report = write(&path).inspect_err(|_| assert!(!path.exists(), "a failure left its output behind"))?;
+    Ok((fs::read_to_string(path)?, report))
+}
+
+pub fn write(frame: &Frame, options: &CreateOptions) -> Result<(String, Report)> {
+    written(|path| registry().write_with(path, frame, options))
+}
+
+pub fn convert(dataset: &Dataset, options: &CreateOptions) -> Result<(String, Report)> {
+    written(|path| Conversion::new(dataset).write(path, options))
+}
+
+pub fn frame_of(columns: Vec<Column>) -> Frame {
+    Table::new("particles", columns).unwrap().into()
+}
+
+pub fn names(frame: &Frame) -> Vec<&str> {
+    frame.tables[0].columns().iter().map(Column::name).collect()
+}
+
+pub fn cells<'a, T: Cell>(frame: &'a Frame, name: &str) -> &'a [T] {
+    frame.tables[0].column(name).unwrap().as_slice().unwrap()
+}
+
+/// The table in one line, such as `id u32 [1.0, 2.0]; x f64 [0.5, NaN]`.
+pub fn summary(frame: &Frame) -> String {
+    let column = |column: &Column| {
+        let numbers: Vec<f64> = with_values!(column.values(), numbers => numbers.iter().map(|n| n.to_f64()).collect());
+        format!("{} {} {numbers:?}", column.name(), column.dtype())
+    };
+    frame.tables[0].columns().iter().map(column).collect::<Vec<_>>().join("; ")
+}
+
+pub fn changed(report: &Report, kind: ChangeKind) -> Vec<&str> {
+    let changes = report.changes.iter().filter(|change| change.kind == kind);
+    changes.flat_map(|change| &change.names).map(String::as_str).collect()
+}
+
+pub fn utf16(text: &str, unit_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(unit_bytes).collect()
+}
+
+/// Finite floats of every magnitude, and the ones at the edges.
+pub fn awkward_floats(count: usize) -> Vec<f64> {
+    let mut random = fastrand::Rng::with_seed(5);
+    let edges = [0.0, -0.0, f64::MAX, f64::MIN_POSITIVE, 5e-324, 1e23, 9007199254740992.0];
+    let others = std::iter::repeat_with(|| f64::from_bits(random.u64(..))).filter(|number| number.is_finite());
+    edges.into_iter().chain(others).take(count).collect()
+}
+
+pub fn bits(numbers: &[f64]) -> Vec<u64> {
+    numbers.iter().map(|number| number.to_bits()).collect()
+}
