@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod attribute;
+mod bounds;
 mod errors;
 mod file;
 mod row;

@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::{Layout, RowLayout};
+
 /// The result of anything in partcodec that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -53,6 +55,8 @@ struct Details {
     message: String,
     path: Option<PathBuf>,
     offset: Option<u64>,
+    /// How far the field lies into its struct, whose offset is named later.
+    field_offset: u64,
     line: Option<u64>,
     field: Option<String>,
     hint: Option<String>,
@@ -66,6 +70,7 @@ impl Error {
             message: message.to_string(),
             path: None,
             offset: None,
+            field_offset: 0,
             line: None,
             field: None,
             hint: None,
@@ -105,7 +110,7 @@ impl Error {
     /// Names the byte offset, unless one is named already.
     #[must_use]
     pub fn at_offset(mut self, offset: u64) -> Self {
-        self.0.offset.get_or_insert(offset);
+        self.0.offset.get_or_insert(offset.saturating_add(self.0.field_offset));
         self
     }
 
@@ -136,6 +141,14 @@ impl Error {
             None => field.to_string(),
         });
         self
+    }
+
+    /// Names a field of a struct in an `assert` of that struct, where binrw knows only the struct's own offset.
+    #[must_use]
+    pub fn in_field_of(mut self, layout: Layout, field: &str) -> Self {
+        let row = RowLayout::from(layout);
+        self.0.field_offset = row.parts().iter().find(|part| part.name() == field).map_or(0, |part| part.offset as u64);
+        self.in_field(field)
     }
 
     /// Says what to do, unless that is said already.

@@ -57,6 +57,8 @@ mod registry;
 #[allow(missing_docs, reason = "only generated code sees these items")]
 mod schema;
 mod statistics;
+#[cfg(feature = "testing")]
+pub mod testing;
 #[cfg(feature = "text")]
 pub mod text;
 

@@ -7,7 +7,8 @@ use super::model::File;
 
 pub fn format_impl(file: &File) -> TokenStream {
     let (ident, name, extensions, summary) = (&file.input.ident, &file.name, &file.extensions, file.summary());
-    let (impl_generics, type_generics, where_clause) = file.input.generics.split_for_impl();
+    let generics = file.bounds().generics;
+    let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let (is_repeated, allows_trailing, is_verified) =
         (file.has("repeated"), file.has("allow_trailing"), !file.has("manual"));
     let many_frames = is_repeated.then(|| quote!(.many_frames().stream()));

@@ -9,7 +9,8 @@ use super::model::{Field, File, Role};
 
 pub fn mapping_impl(file: &File) -> TokenStream {
     let (ident, name) = (&file.input.ident, &file.name);
-    let (impl_generics, type_generics, where_clause) = file.input.generics.split_for_impl();
+    let generics = file.bounds().generics;
+    let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let time: Vec<TokenStream> = file.time_path().into_iter().collect();
     let declare_time =
         time.iter().map(|path| quote_spanned!(path.span()=> __declaration.time(|__file: &Self| __file.#path);));
@@ -102,7 +103,8 @@ fn layouts(file: &File) -> TokenStream {
 
 pub fn table_field_impl(file: &File) -> TokenStream {
     let ident = &file.input.ident;
-    let (impl_generics, type_generics, where_clause) = file.input.generics.split_for_impl();
+    let generics = file.bounds().generics;
+    let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let as_table = |(Field { ty, .. }, _): (&Field, _)| quote!(<#ty as __codec::__private::TableField>);
     let types: Vec<TokenStream> = file.tables().map(as_table).collect();
     let members: Vec<_> = file.tables().map(|(field, _)| field.ident).collect();

@@ -22,10 +22,11 @@ pub fn codec(input: &DeriveInput) -> TokenStream {
         (false, true) => vec![format::format_impl(&file)],
         (false, false) => vec![format::format_impl(&file), mapping::mapping_impl(&file)],
     };
-    let runtime = &file.runtime;
+    let (runtime, checks) = (&file.runtime, file.bounds().checks);
     quote! {
         const _: () = {
             use #runtime as __codec;
+            #checks
             #(#impls)*
         };
     }

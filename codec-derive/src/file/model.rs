@@ -1,11 +1,12 @@
 //! A file struct, as its attributes declare it.
 
 use proc_macro2::TokenStream;
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::{Attribute, Data, DeriveInput, Expr, ExprArray, ExprLit, Fields, Ident, Lit, LitStr, Path, Type};
 
 use crate::attribute::{Item, codec_items, has, items, runtime_path};
+use crate::bounds::Bounds;
 use crate::errors::Errors;
 
 const FLAGS: [&str; 5] = ["repeated", "allow_trailing", "salvageable", "manual", "part"];
@@ -94,6 +95,16 @@ impl<'a> File<'a> {
             Some(Role::Table(name)) => Some((field, name.as_str())),
             _ => None,
         })
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let need = |field: &Field<'a>| match field.role.as_ref()? {
+            Role::Time => Some((field.ty, quote!(__codec::Element))),
+            Role::Table(_) => Some((field.ty, quote!(__codec::__private::TableField))),
+            Role::Meta | Role::Encoding => Some((field.ty, quote!(__codec::__private::MetaField))),
+            Role::Skip => None,
+        };
+        Bounds::new(&self.input.generics, self.fields.iter().filter_map(need))
     }
 
     /// The time's place in the struct: `time`, or `header.time`.

@@ -17,7 +17,8 @@ fn is_tuple(row: &Row) -> bool {
 
 pub fn definition(row: &Row) -> TokenStream {
     let (visibility, ident, runtime, derives) = (&row.input.vis, columns_ident(row), &row.runtime, &row.extra_derives);
-    let (generics, where_clause) = (&row.input.generics, &row.input.generics.where_clause);
+    let generics = row.bounds().generics;
+    let where_clause = &generics.where_clause;
     let doc = format!(" The rows of [`{}`], with a `Vec` for each field. `Columns` has its methods.", row.input.ident);
     let field = |field: &Field| {
         let (ty, name) = (&field.original.ty, field.original.ident.iter());
@@ -60,7 +61,8 @@ fn column_members(row: &Row) -> Vec<Member> {
 
 fn field_impl(row: &Row) -> TokenStream {
     let (ident, columns) = (&row.input.ident, columns_ident(row));
-    let (impl_generics, type_generics, where_clause) = row.input.generics.split_for_impl();
+    let generics = row.bounds().generics;
+    let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let as_field = |field: &Field| {
         let ty = &field.original.ty;
         quote_spanned!(ty.span()=> <#ty as __codec::__private::Field>)
@@ -117,7 +119,8 @@ fn field_impl(row: &Row) -> TokenStream {
 
 fn collection_impls(row: &Row) -> TokenStream {
     let (ident, columns, members) = (&row.input.ident, columns_ident(row), column_members(row));
-    let (impl_generics, type_generics, where_clause) = row.input.generics.split_for_impl();
+    let generics = row.bounds().generics;
+    let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     quote! {
         #[automatically_derived]
         impl #impl_generics ::core::default::Default for #columns #type_generics #where_clause {
@@ -148,7 +151,8 @@ fn collection_impls(row: &Row) -> TokenStream {
 
 fn binrw_impls(row: &Row) -> TokenStream {
     let columns = columns_ident(row);
-    let (impl_generics, type_generics, where_clause) = row.input.generics.split_for_impl();
+    let generics = row.bounds().generics;
+    let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     quote! {
         #[automatically_derived]
         impl #impl_generics __codec::binrw::BinRead for #columns #type_generics #where_clause {

@@ -9,14 +9,18 @@ use syn::{DeriveInput, LitByteStr, Type};
 use super::directives::Directives;
 use super::model::{Field, Row};
 use crate::attribute::{codec_items, items, runtime_path};
+use crate::bounds::Bounds;
 use crate::errors::Errors;
 
 pub fn impls(row: &Row) -> TokenStream {
     let (ident, name) = (&row.input.ident, row.input.ident.unraw().to_string());
-    let (impl_generics, type_generics, where_clause) = row.input.generics.split_for_impl();
+    let Bounds { generics, checks } = row.bounds();
+    let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let endian = endian(&row.directives);
     let items = magic(&row.directives).into_iter().chain(row.stored().flat_map(field_items));
     quote! {
+        #checks
+
         #[automatically_derived]
         impl #impl_generics __codec::FixedLayout for #ident #type_generics #where_clause {
             const LAYOUT: __codec::Layout = __codec::Layout::new(#name, #endian, const { &[#(#items),*] });

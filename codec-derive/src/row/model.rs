@@ -1,7 +1,7 @@
 //! A row struct, as its attributes declare it.
 
 use proc_macro2::TokenStream;
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::parse::Parser;
 use syn::punctuated::Punctuated;
@@ -9,6 +9,7 @@ use syn::{Data, DeriveInput, Expr, Member, Path, Token, parse_quote};
 
 use super::directives::Directives;
 use crate::attribute::{codec_items, runtime_path};
+use crate::bounds::Bounds;
 use crate::errors::Errors;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -78,6 +79,15 @@ impl<'a> Row<'a> {
                 .map(|(field, member)| Field::parse(field, member, derive, errors))
                 .collect(),
         })
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let runtime = &self.runtime;
+        let need = match self.derive {
+            Derive::Columnar => quote!(#runtime::__private::Field),
+            Derive::FixedLayout => quote!(#runtime::__private::Fixed),
+        };
+        Bounds::new(&self.input.generics, self.stored().map(|field| (&field.original.ty, need.clone())))
     }
 
     /// The fields that are in the file.

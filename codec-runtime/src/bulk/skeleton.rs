@@ -84,6 +84,8 @@ impl Read for Skeleton {
             self.start = self.position;
         }
         let count = (&self.buffer[(self.position - self.start) as usize..]).read(into)?;
+        #[cfg(feature = "testing")]
+        crate::testing::spring_trap(self.input.path(), self.position..self.position + count as u64)?;
         self.consumed += count as u64;
         self.input.limits().check_header_bytes(self.consumed).map_err(|error| error.at_offset(self.position))?;
         self.position += count as u64;

@@ -42,7 +42,7 @@ pub(super) fn satisfies(table: &StoredTable, spec: &TableSpec) -> bool {
 
 /// The table as `format` holds it.
 pub(super) fn bind_table(table: &StoredTable, spec: &TableSpec, format: &str, notes: &Notes) -> Result<StoredTable> {
-    let columns = &table.info().columns;
+    let (columns, notes) = (&table.info().columns, &notes.for_table(table.name()));
     let found: Vec<Option<Binding>> = spec.slots.iter().map(|slot| fitting(slot, columns)).collect();
     let is_present = |group: &String| {
         let members = || spec.slots.iter().zip(&found).filter(|(slot, _)| slot.group.as_ref() == Some(group));
@@ -197,7 +197,7 @@ fn describe(binding: &Binding, table: &StoredTable, notes: &Notes) {
 fn describe_type(binding: &Binding, table: &StoredTable, notes: &Notes) {
     let sources = binding.sources().into_iter().map(|source| &table.info().columns[source]);
     for source in sources.filter(|source| source.dtype != binding.info.dtype) {
-        notes.add_retyping(ChangeKind::Retyped, table.name(), source, binding.info.dtype);
+        notes.add_retyping(ChangeKind::Retyped, source, binding.info.dtype);
     }
 }
 

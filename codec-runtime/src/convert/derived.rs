@@ -113,7 +113,7 @@ impl Derived {
             let rounded = copy_lane(from.values(), source, values, target)
                 .map_err(|(position, error)| error.in_field(format_args!("{}[{}]", from.name(), row_of(position))))?;
             if let Some(notes) = self.notes.as_ref().filter(|_| rounded) {
-                notes.add_retyping(ChangeKind::Rounded, self.table.name(), from.info(), *dtype);
+                notes.add_retyping(ChangeKind::Rounded, from.info(), *dtype);
             }
             Ok::<(), crate::Error>(())
         };

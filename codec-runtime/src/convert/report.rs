@@ -73,6 +73,8 @@ pub struct Change {
     pub kind: ChangeKind,
     /// The source's columns, table or metadata key that it happened to. For something filled in, its new name.
     pub names: Vec<String>,
+    /// The source's table that these columns are in.
+    pub table: Option<String>,
     /// The same in words, without the verb.
     pub detail: String,
 }
@@ -115,6 +117,7 @@ pub(crate) struct Notes {
     changes: Arc<Mutex<HashMap<Change, (usize, usize)>>>,
     turns: Arc<AtomicUsize>,
     frame: usize,
+    table: Option<String>,
     pub is_strict: bool,
 }
 
@@ -128,13 +131,18 @@ impl Notes {
         Self { frame, ..self.clone() }
     }
 
+    pub(super) fn for_table(&self, table: &str) -> Self {
+        Self { table: Some(table.to_owned()), ..self.clone() }
+    }
+
     pub(crate) fn add(
         &self,
         kind: ChangeKind,
         names: impl IntoIterator<Item = impl Into<String>>,
         detail: impl Display,
     ) {
-        let change = Change { kind, names: names.into_iter().map(Into::into).collect(), detail: detail.to_string() };
+        let names = names.into_iter().map(Into::into).collect();
+        let change = Change { kind, names, table: self.table.clone(), detail: detail.to_string() };
         let now = (self.frame, self.turns.fetch_add(1, Ordering::Relaxed));
         locked(&self.changes).entry(change).and_modify(|first| *first = now.min(*first)).or_insert(now);
     }
@@ -170,8 +178,9 @@ impl Notes {
     }
 
     /// Notes that a column gets another type: `Retyped`, and then `Rounded` if a value changes.
-    pub(super) fn add_retyping(&self, kind: ChangeKind, table: &str, column: &ColumnInfo, to: DType) {
-        let place = if table == DEFAULT_TABLE { String::new() } else { format!(" in table `{table}`") };
+    pub(super) fn add_retyping(&self, kind: ChangeKind, column: &ColumnInfo, to: DType) {
+        let table = self.table.as_ref().filter(|table| *table != DEFAULT_TABLE);
+        let place = table.map_or(String::new(), |table| format!(" in table `{table}`"));
         self.add(kind, [&column.name], format_args!("`{}` from {} to {to}{place}", column.name, column.dtype));
     }
 }

@@ -10,6 +10,7 @@ use super::member::Member;
 use super::salvage::Salvaged;
 use super::series::Series;
 use crate::format::{Context, FormatReader, Input, Options, Source};
+use crate::memory::locked;
 use crate::registry::Settings;
 use crate::{FormatInfo, Limits, Registry, Result};
 
@@ -92,6 +93,7 @@ impl Registry {
         if let [file] = &files[..] {
             return self.open_input(&Input::open(file, &context)?, options, context);
         }
+        locked(&context.listed).clone_from(&files);
         let series = Series::new(self, files, options, &context)?;
         let format = series.common_format();
         Ok(self.dataset(Box::new(series), format, &paths[0], false, context))

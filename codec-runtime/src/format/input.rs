@@ -25,8 +25,9 @@ pub(crate) struct Context {
     pub limits: Limits,
     pub salvage: bool,
     warnings: Mutex<Warnings>,
-    /// So that no output replaces one of them.
-    pub opened: Mutex<HashSet<FileId>>,
+    opened: Mutex<HashSet<FileId>>,
+    /// The files of a series, until somebody asks what they are.
+    pub listed: Mutex<Vec<PathBuf>>,
 }
 
 #[derive(Debug, Default)]
@@ -54,6 +55,14 @@ impl Context {
             message.push_str(" (further files with this warning are not listed)");
         }
         warnings.pending.push(Warning { path: path.to_owned(), message });
+    }
+
+    /// Whether this file has been opened or is part of the series, so that no output may replace it.
+    pub(crate) fn has_file(&self, id: &FileId) -> bool {
+        let mut opened = locked(&self.opened);
+        let listed = std::mem::take(&mut *locked(&self.listed));
+        opened.extend(listed.iter().filter_map(|path| Some(FileId::of(path, &path.metadata().ok()?))));
+        opened.contains(id)
     }
 
     pub(crate) fn take_warnings(&self) -> Vec<Warning> {

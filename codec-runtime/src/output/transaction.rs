@@ -42,7 +42,7 @@ impl Policy {
     pub(crate) fn check(&self, path: &Path) -> Result<bool> {
         let Ok(own) = path.symlink_metadata() else { return Ok(false) };
         let id = path.metadata().ok().map(|metadata| FileId::of(path, &metadata));
-        let error = if self.source.as_ref().zip(id).is_some_and(|(source, id)| locked(&source.opened).contains(&id)) {
+        let error = if self.source.as_ref().zip(id).is_some_and(|(source, id)| source.has_file(&id)) {
             Error::usage("the output would replace this file, which is an input").with_hint("choose another name")
         } else if own.is_dir() {
             Error::new(ErrorKind::Exists, "a folder has this name")

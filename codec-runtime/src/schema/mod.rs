@@ -5,7 +5,7 @@ mod file;
 mod probe;
 mod table_field;
 
-pub use fields::{Declaration, FrameBuilder, FrameParts};
+pub use fields::{Declaration, FrameBuilder, FrameParts, MetaField};
 pub use file::{FileRules, FromOptions, Mapping, create, open};
 pub use probe::{NoLayout, NoMagic, Probe, WithLayout, WithMagic};
 pub use table_field::TableField;

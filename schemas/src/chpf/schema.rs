@@ -46,7 +46,10 @@ pub struct File {
 #[non_exhaustive]
 pub struct Preamble {
     /// 1, 2 or 3.
-    #[br(assert((1..=3).contains(&version), Error::unsupported(format!("expected 1, 2 or 3, found {version}")).in_field("version")))]
+    #[br(assert(
+        (1..=3).contains(&version),
+        Error::unsupported(format!("expected 1, 2 or 3, found {version}")).in_field_of(Self::LAYOUT, "version"),
+    ))]
     pub version: u16,
     /// From version 3 on, 2 means that the columns have names.
     pub flags: u16,
@@ -55,7 +58,7 @@ pub struct Preamble {
     /// The number of columns.
     #[br(assert(
         u64::from(PREAMBLE_BYTES) + 2 * u64::from(column_count) <= header_size.into(),
-        Error::invalid(format!("{column_count} columns do not fit a header of {header_size} bytes")).in_field("column_count"),
+        Error::invalid(format!("{column_count} columns do not fit a header of {header_size} bytes")).in_field_of(Self::LAYOUT, "column_count"),
     ))]
     pub column_count: u32,
 }
@@ -98,13 +101,13 @@ fn types_of(codes: Vec<u16>) -> Result<Vec<DType>> {
         let unknown = || Error::unsupported(format!("column {column} has the type code {code}, whose size is unknown"));
         TYPES.get(usize::from(code)).copied().ok_or_else(unknown)
     };
-    codes.into_iter().enumerate().map(dtype).collect()
+    codes.into_iter().enumerate().map(dtype).collect::<Result<_>>().map_err(|error| error.in_field("types"))
 }
 
 fn known_compression(code: Option<u16>) -> Result<Option<u16>> {
     match code {
         Some(code) if code > 2 && code != UNSTATED_COMPRESSION => {
-            Err(Error::unsupported(format!("expected 0, 1, 2 or 65535, found {code}")))
+            Err(Error::unsupported(format!("expected 0, 1, 2 or 65535, found {code}")).in_field("compression"))
         }
         code => Ok(code),
     }

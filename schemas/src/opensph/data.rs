@@ -44,12 +44,15 @@ pub struct DataHeader {
     /// The number of particles.
     pub particle_count: u32,
     /// 0 none, 1 run-length.
-    #[br(assert(compression <= 1, Error::unsupported(format!("expected 0 or 1, found {compression}")).in_field("compression")))]
+    #[br(assert(
+        compression <= 1,
+        Error::unsupported(format!("expected 0 or 1, found {compression}")).in_field_of(Self::LAYOUT, "compression"),
+    ))]
     pub compression: u32,
     /// 0 or 20210808.
     #[br(assert(
         [0, LATEST].contains(&version.into()),
-        Error::unsupported(format!("expected 0 or {LATEST}, found {version}")).in_field("version"),
+        Error::unsupported(format!("expected 0 or {LATEST}, found {version}")).in_field_of(Self::LAYOUT, "version"),
     ))]
     pub version: i32,
     /// 0 sph, 1 stabilization, 2 rubble-pile, 3 nbody.

@@ -28,7 +28,7 @@ pub struct Settings<I: Integer, F: Element> {
     #[bw(try_calc = integer(entries.len()))]
     count: I,
     /// In the file's order.
-    #[br(parse_with = counted(count.into() as i64))]
+    #[br(parse_with = counted(Into::<i64>::into(count)))]
     pub entries: Vec<Setting<I, F>>,
 }
 

@@ -10,7 +10,7 @@ use super::{Attractor, Quantity, Settings};
 const VERSIONS: [i64; 5] = [0, 20180407, 20181024, 20210320, LATEST];
 pub(super) const LATEST: i64 = 20210808;
 
-/// OpenSPH state files.
+/// OpenSPH state files, with any of its quantities by name.
 #[binrw]
 #[brw(little)]
 #[derive(Clone, Debug, Codec)]
@@ -50,7 +50,10 @@ pub struct StateHeader {
     /// The last time step.
     pub time_step: f64,
     /// 0, 20180407, 20181024, 20210320 or 20210808.
-    #[br(assert(VERSIONS.contains(&version), Error::unsupported(format!("expected one of {VERSIONS:?}, found {version}")).in_field("version")))]
+    #[br(assert(
+        VERSIONS.contains(&version),
+        Error::unsupported(format!("expected one of {VERSIONS:?}, found {version}")).in_field_of(Self::LAYOUT, "version"),
+    ))]
     pub version: i64,
     /// From 20181024 on: `sph`, `stabilization`, `rubble-pile` or `nbody`.
     pub run_type: Text<16>,

@@ -113,7 +113,7 @@ impl Reader {
 fn room_for_fields(file: &Input) -> Result<Option<u64>> {
     let (count, start) = match file.parse_at::<u32>(0, binrw::Endian::Little, ()) {
         Err(error) if error.kind() == ErrorKind::Truncated => return Ok(None),
-        result => result?,
+        result => result.map_err(|error| error.in_field("count"))?,
     };
     let exactly = |bytes: u64, unit: u64| bytes.checked_div(unit).filter(|_| bytes.is_multiple_of(unit));
     let row = exactly(file.source()?.len() - start, count.into());

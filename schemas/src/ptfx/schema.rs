@@ -11,7 +11,10 @@ pub(super) const VERSION: u32 = 1;
 #[brw(little, magic = b"PTFX")]
 pub struct Header {
     /// 1.
-    #[br(assert(version == VERSION, Error::unsupported(format!("expected 1, found {version}")).in_field("version").at_offset(4)))]
+    #[br(assert(
+        version == VERSION,
+        Error::unsupported(format!("expected 1, found {version}")).in_field_of(Self::LAYOUT, "version"),
+    ))]
     pub version: u32,
     /// The most particles that any frame has.
     pub max_particles: u32,

@@ -1,0 +1,86 @@
+//! Signals, a full disk and a small address space, which need a process of their own.
+
+use std::io::Write;
+use std::process::{Child, Command};
+
+use crate::{BINARY, Shell, frame, text_of};
+
+/// Runs the binary after a few words of `sh`, such as a `ulimit`.
+fn restricted(shell: &Shell, status: i32, restriction: &str, line: &str) -> String {
+    let script = format!("{restriction}; exec \"$0\" --threads 2 {line}");
+    text_of(status, Command::new("sh").args(["-c", &script, BINARY]).current_dir(shell.path()).output().unwrap())
+}
+
+/// A conversion over an older output, which has written some frames and waits for more.
+fn stalled_conversion(shell: &Shell) -> Child {
+    shell.run(0, "convert run.pool out.ptfx --frames 1");
+    let (before, stream) = (shell.names(), std::fs::read(shell.path().join("run.pool")).unwrap());
+    let mut child = shell.command("convert - out.ptfx --force").spawn().unwrap();
+    child.stdin.as_mut().unwrap().write_all(&stream[..stream.len() - 2]).unwrap();
+    while shell.names() == before {
+        assert_eq!(child.try_wait().unwrap(), None);
+        std::thread::yield_now();
+    }
+    child
+}
+
+#[test]
+fn an_interrupt_removes_the_unfinished_files_and_a_kill_leaves_them_hidden() {
+    for (signal, status, hidden) in [("-INT", Some(130), 0), ("-TERM", Some(130), 0), ("-KILL", None, 1)] {
+        let shell = Shell::new();
+        let mut child = stalled_conversion(&shell);
+        // Kept open, since the end of the input would let the conversion finish.
+        let _input = child.stdin.take();
+        assert!(Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap().success());
+        assert_eq!(child.wait().unwrap().code(), status);
+        assert_eq!(shell.names()[hidden..], ["out.ptfx", "out.ptfx.json", "out_0000.bin", "run.pool"], "{signal}");
+        assert!(shell.run(0, "dump --json out.ptfx").contains("[7,1]"));
+    }
+}
+
+#[test]
+fn a_full_disk_is_an_error_that_keeps_the_old_file() {
+    let shell = Shell::new();
+    shell.write("long.pool", &vec![frame(0); 3000]);
+    let before = std::fs::read(shell.path().join("run.pool")).unwrap();
+    let text = restricted(&shell, 1, "trap '' XFSZ; ulimit -f 8", "convert long.pool run.pool --force");
+    assert!(text.contains("run.pool") && text.contains("too large"), "{text}");
+    assert_eq!((std::fs::read(shell.path().join("run.pool")).unwrap(), shell.names().len()), (before, 2));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_standard_output_is_an_error() {
+    for line in ["dump run.pool >/dev/full", "convert run.pool - --to binpool >/dev/full"] {
+        assert!(restricted(&Shell::new(), 1, ":", line).contains("No space left"), "{line}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn overstated_sizes_are_refused_within_1_gib_of_address_space() {
+    let words = |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>();
+    let runs = |rows: u32| {
+        let array = [words(&[42]), vec![0; 32], words(&[rows - 1])].concat();
+        [b"CPRSPH\0".to_vec(), words(&[0, rows, 1]), vec![0; 238], array.repeat(2), words(&[0])].concat()
+    };
+    // A zstd frame of blocks that each stand for 128 KiB of zeros.
+    let bomb = [&[0x28, 0xb5, 0x2f, 0xfd, 0, 0x38][..], &[2, 0, 0x10, 0].repeat(20_000), &[3, 0, 0x10, 0]].concat();
+    let files = [
+        ("columns.chpf", [b"ChPF".to_vec(), words(&[1, u32::MAX, 1 << 30])].concat(), "limit"),
+        ("bomb.chpf", [b"ChPF".to_vec(), words(&[2, 20, 1, 0x2_0007]), bomb].concat(), "--limit frame-bytes"),
+        ("particles.ssf", [b"SPH\0".to_vec(), words(&[0, 0, 0, 1, 1, 0, 0, 1]), vec![0; 260]].concat(), "truncated"),
+        ("runs.sdf", runs(i32::MAX as u32), "limit"),
+        ("runs-within-the-limit.sdf", runs(1 << 28), "cannot allocate"),
+        ("offset.pool", words(&[1, 1, 0, 0, 3, 9, 0, 0])[..29].to_vec(), "cannot allocate"),
+        ("bytes.pool", words(&[1, 0, 1 << 7, 0, 0, 0]), "truncated"),
+    ];
+    let shell = Shell::new();
+    for (name, bytes, cause) in files {
+        std::fs::write(shell.path().join(name), bytes).unwrap();
+        let limit = if name == "bomb.chpf" { "2G" } else { "16G" };
+        let text =
+            restricted(&shell, 1, "ulimit -v 1048576", &format!("convert {name} out.pool --limit frame-bytes={limit}"));
+        assert!(text.contains(name) && text.contains(cause), "{text}");
+    }
+}

@@ -1,0 +1,92 @@
+use codec_runtime::{Column, Table};
+
+use crate::{Shell, text_of};
+
+#[test]
+fn each_command_prints_what_it_should() {
+    let shell = Shell::new();
+    let commands = [
+        (0, "info run.pool"),
+        (0, "info --json run.pool --frames 1"),
+        (0, "dump run.pool --frames 1.. --rows ..1"),
+        (0, "dump --json run.pool --frames 2"),
+        (0, "stats run.pool"),
+        (0, "stats --json run.pool --columns id"),
+        (0, "convert run.pool flat.chpf"),
+        (1, "convert run.pool flat.chpf"),
+        (1, "convert run.pool strict.chpf --strict"),
+        (0, "convert run.pool quiet.ptfx --quiet"),
+        (0, "check flat_*.chpf quiet.ptfx"),
+        (0, "layout flat_0001.chpf"),
+        (0, "layout ptfx"),
+    ];
+    let transcript = commands.map(|(status, line)| format!("$ partcodec {line}\n{}", shell.run(status, line)));
+    insta::assert_snapshot!(transcript.join("\n"));
+}
+
+#[test]
+fn formats_come_from_the_registry() {
+    insta::assert_snapshot!(Shell::new().run(0, "formats"));
+}
+
+#[test]
+fn binpool_goes_through_pipes() {
+    let shell = Shell::new();
+    let stream = shell.pipe(&[], "convert run.pool - --to binpool -o changes-only=true").stdout;
+    assert_eq!(text_of(0, shell.pipe(&stream, "dump --json -")), shell.run(0, "dump --json run.pool"));
+    text_of(0, shell.pipe(&stream, "convert - piped.chpf"));
+    assert_eq!(shell.names(), ["piped_0000.chpf", "piped_0001.chpf", "piped_0002.chpf", "run.pool"]);
+}
+
+#[test]
+fn check_reports_every_fault() {
+    let shell = Shell::new();
+    shell.run(0, "convert run.pool a.chpf");
+    for name in ["a_0000.chpf", "a_0002.chpf"] {
+        std::fs::File::options().write(true).open(shell.path().join(name)).unwrap().set_len(530).unwrap();
+    }
+    let text = shell.run(1, "check a_*.chpf run.pool");
+    assert!(
+        text.contains("a_0000.chpf: byte 512") && text.contains("a_0002.chpf: byte 512") && text.contains("run.pool"),
+        "{text}"
+    );
+}
+
+#[test]
+fn names_cannot_reach_the_terminal_or_break_json() {
+    let (shell, name) = (Shell::new(), "a\x1b[2J\"\n\u{9b}b");
+    shell.write("odd.pool", &[Table::new(name, vec![Column::new(name, vec![1_u8, 2])]).unwrap().into()]);
+    for (status, line) in [
+        (0, "info odd.pool"),
+        (0, "dump odd.pool"),
+        (0, "stats odd.pool"),
+        (0, "layout odd.pool"),
+        (0, "convert odd.pool a.chpf"),
+        (1, "convert odd.pool a.ssf"),
+    ] {
+        let text = shell.run(status, line);
+        assert!(!text.contains(['\x1b', '\u{9b}']) && text.contains("[2J"), "{line}: {text:?}");
+    }
+    let json: serde_json::Value = serde_json::from_str(&shell.run(0, "dump --json odd.pool")).unwrap();
+    assert_eq!(json["columns"][0]["name"], name);
+}
+
+#[test]
+fn plot_puts_particles_where_they_are() {
+    let shell = Shell::new();
+    let columns = vec![Column::new("position", vec![[0.0, 0.0], [1.0, 1.0]]), Column::new("heat", vec![0.0, 1.0])];
+    shell.write("two.pool", &[Table::new("particles", columns).unwrap().into()]);
+    shell.run(0, "plot two.pool two.png --color heat --size 500x400 --radius 6");
+    let file = std::io::BufReader::new(std::fs::File::open(shell.path().join("two.png")).unwrap());
+    let mut reader = png::Decoder::new(file).read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    assert_eq!(reader.next_frame(&mut pixels).map(|info| (info.width, info.height)).unwrap(), (500, 400));
+    // The leftmost pixel of each end of the colour scale belongs to a particle, not to the bar.
+    let leftmost = |colour: colorous::Color| {
+        let found = pixels.chunks(3).enumerate().filter(|(_, pixel)| **pixel == colour.as_array());
+        found.map(|(index, _)| (index % 500, index / 500)).min().unwrap()
+    };
+    let (cold, hot) =
+        (leftmost(colorous::VIRIDIS.eval_continuous(0.0)), leftmost(colorous::VIRIDIS.eval_continuous(1.0)));
+    assert!(hot.0 - cold.0 > 100 && (hot.0 - cold.0).abs_diff(cold.1 - hot.1) <= 2, "{cold:?} {hot:?}");
+}

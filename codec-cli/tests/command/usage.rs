@@ -1,0 +1,42 @@
+use crate::{Shell, frame};
+
+#[test]
+fn mistakes_get_their_status_and_the_near_miss() {
+    let shell = Shell::new();
+    let cases = [
+        (2, "convert run.pool a --to chfp", "did you mean `chpf`?"),
+        (2, "convert run.pool a.ptxf", "did you mean `ptfx`?"),
+        (2, "convert run.pool a.chpf -o compresion=zstd", "did you mean `compression`?"),
+        (2, "dump run.pool --frames 3..1", "it ends before it starts"),
+        (2, "dump run.pool --limit frame-byte=1", "did you mean `frame-bytes`?"),
+        (2, "convert run.pool run.pool --force", "which is an input"),
+        (1, "dump run.pool --columns postion", "did you mean `position`?"),
+        (1, "dump run.pool --frames 3", "there is no frame 3"),
+        (1, "dump run.pool --limit frame-bytes=8", "--limit frame-bytes=N"),
+        (1, "info absent.chpf", "absent.chpf"),
+    ];
+    for (status, line, part) in cases {
+        let text = shell.run(status, line);
+        assert!(text.contains(part), "{line}: {text}");
+    }
+    assert_eq!(shell.names(), ["run.pool"]);
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    let shell = Shell::new();
+    shell.write("long.pool", &vec![frame(0); 3000]);
+    for line in ["dump long.pool", "convert long.pool - --to binpool"] {
+        let mut child = shell.command(line).spawn().unwrap();
+        drop(child.stdout.take());
+        assert_eq!(crate::text_of(0, child.wait_with_output().unwrap()), "", "{line}");
+    }
+}
+
+#[test]
+fn completions_and_help_know_the_commands() {
+    let shell = Shell::new();
+    assert!(shell.run(0, "completions bash").contains("--salvage"));
+    assert!(shell.run(0, "convert --help").contains("Examples:"));
+    assert_eq!(shell.run(0, "--threads 1 stats run.pool"), shell.run(0, "stats run.pool"));
+}

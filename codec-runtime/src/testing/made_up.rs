@@ -1,0 +1,31 @@
+//! A frame that has everything a format can hold.
+
+use crate::format::{Capabilities, Slot, TableSpec};
+use crate::{Column, ColumnInfo, Frame, Table};
+
+const ROWS: usize = 2;
+
+pub(super) fn frame(capabilities: &Capabilities, index: usize) -> Frame {
+    let specs =
+        capabilities.tables.iter().chain(capabilities.other_tables.iter().filter(|_| capabilities.tables.is_empty()));
+    let time = capabilities.time.map(|dtype| index as f64 + if dtype.is_float() { 1.5 } else { 1.0 });
+    Frame { time, tables: specs.map(|spec| table(spec, index)).collect(), ..Frame::default() }
+}
+
+fn table(spec: &TableSpec, frame: usize) -> Table {
+    let further = spec.rest.iter().flat_map(|rest| {
+        let (first, last) = (rest.dtypes[0], rest.dtypes[rest.dtypes.len() - 1]);
+        [ColumnInfo::new("kind", first, 1), ColumnInfo::new("spin", last, rest.max_width.min(3))]
+    });
+    let columns = spec.slots.iter().map(Slot::info).chain(further).map(|info| column(&info, frame));
+    Table::new(&spec.name, columns.collect()).expect("the columns of a format have different names")
+}
+
+/// The values follow from the name, so that a field which moves takes them along. Every type holds them exactly.
+fn column(info: &ColumnInfo, frame: usize) -> Column {
+    let seed = info.name.bytes().fold(frame, |seed, byte| (seed * 31 + usize::from(byte)) % 1009);
+    let fraction = if info.dtype.is_float() { 0.25 } else { 0.0 };
+    let numbers: Vec<f64> = (0..ROWS * info.width).map(|index| (1 + (seed + index) % 100) as f64 + fraction).collect();
+    let column = Column::from_values(&info.name, info.width, numbers.into()).and_then(|column| column.cast(info.dtype));
+    column.expect("every type holds the numbers up to 100")
+}

@@ -1,0 +1,21 @@
+use codec_runtime::prelude::*;
+
+#[derive(BinRead, BinWrite, Columnar)]
+#[brw(little)]
+struct Body {
+    id: u32,
+}
+
+#[binrw]
+#[brw(little)]
+#[derive(Codec)]
+#[codec(part, name = "gas")]
+struct Snapshot {
+    #[codec(time)]
+    time: f64,
+    #[br(parse_with = Rows::until_eof)]
+    #[codec(table)]
+    particles: Rows<Body>,
+}
+
+fn main() {}

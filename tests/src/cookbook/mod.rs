@@ -1,0 +1,22 @@
+//! The recipes of `docs/cookbook.md`, each a whole format.
+
+pub mod byte_order;
+pub mod columns;
+pub mod header;
+pub mod optional;
+pub mod planar;
+pub mod precision;
+pub mod records;
+pub mod repeated;
+pub mod run_time_layout;
+pub mod tables;
+pub mod to_end;
+
+use codec_runtime::prelude::*;
+
+#[derive(BinRead, BinWrite, Columnar)]
+#[brw()] // The byte order is that of the file.
+pub struct Grain {
+    pub id: u32,
+    pub position: [f32; 3],
+}

@@ -1,0 +1,21 @@
+use codec_runtime::prelude::*;
+
+#[derive(BinRead, BinWrite, Columnar)]
+#[brw()]
+pub struct Point<F: Cell> {
+    pub position: [F; 3],
+}
+
+#[binrw]
+#[brw(little, magic = b"PREC")]
+#[derive(Codec)]
+#[codec(name = "precise")]
+pub struct Precise {
+    #[bw(calc = if particles.is_double() { 8 } else { 4 })]
+    float_size: u8,
+    #[bw(try_calc = particles.len().try_into())]
+    count: u32,
+    #[br(args { count: count as usize, double: float_size == 8 })]
+    #[codec(table)]
+    particles: Precision<Rows<Point<f32>>, Rows<Point<f64>>>,
+}

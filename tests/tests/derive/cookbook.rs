@@ -1,0 +1,168 @@
+//! Each recipe reads bytes that were put together by hand, writes the same ones again, and passes the kit.
+
+use std::io::Cursor;
+
+use codec_runtime::format::{Format, StoredFrame};
+use codec_runtime::{Column, Conversion, CreateOptions, Error, Frame, OpenOptions, Registry, check_format};
+use codec_tests::bytes;
+use codec_tests::cookbook::*;
+use codec_tests::support::{assert_says, frame_of, frames, values, warnings};
+
+fn grain() -> Vec<u8> {
+    bytes![to_le_bytes: 7_u32, 1_f32, 2_f32, 3_f32]
+}
+
+fn named<F: Format>() -> OpenOptions {
+    OpenOptions::new().format(F::DESCRIPTION.name)
+}
+
+fn written<F: Format>(frame: &Frame) -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, options) = (folder.path().join("out"), CreateOptions::new().format(F::DESCRIPTION.name));
+    Registry::new().with::<F>().write_with(&path, frame, &options).unwrap();
+    std::fs::read(path).unwrap()
+}
+
+/// Its format is detected, and a strict rewrite gives the same bytes.
+fn read<F: Format>(bytes: Vec<u8>) -> Vec<Frame> {
+    let dataset = Registry::new().with::<F>().open_bytes(bytes.clone()).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let options = CreateOptions::new().format(F::DESCRIPTION.name).strict(true);
+    Conversion::new(&dataset).write(folder.path().join("out"), &options).unwrap();
+    assert_eq!(std::fs::read(folder.path().join("out")).unwrap(), bytes);
+    frames(&dataset).unwrap()
+}
+
+fn fault<F: Format>(bytes: Vec<u8>) -> Error {
+    Registry::new().with::<F>().open_bytes_with(bytes, &named::<F>()).and_then(|dataset| frames(&dataset)).unwrap_err()
+}
+
+#[test]
+fn several_tables() {
+    let frame =
+        &read::<tables::Bonded>(bytes![to_le_bytes: b"BOND", 1_u32, 2_u32, grain(), 1_u32, 2_u32, 3_u32, 4_u32])[0];
+    assert_eq!(values::<u32>(frame, "id"), [7]);
+    assert_eq!(frame.table("bonds").unwrap().columns(), [Column::new("ends", vec![[1_u32, 2], [3, 4]])]);
+    check_format!(tables::Bonded);
+}
+
+#[test]
+fn field_by_field() {
+    let file = bytes![to_le_bytes: b"PLAN", 2_u32, 7_u32, 8_u32, 1_f32, 2_f32, 3_f32, 4_f32, 5_f32, 6_f32];
+    let frame = &read::<planar::Arrays>(file.clone())[0];
+    assert_eq!(values::<u32>(frame, "id"), [7, 8]);
+    assert_eq!(values::<[f32; 3]>(frame, "position")[1], [4.0, 5.0, 6.0]);
+    assert_says(fault::<planar::Arrays>(file[..30].to_vec()), &["byte 16", "particles.position"]);
+    check_format!(planar::Arrays);
+}
+
+#[test]
+fn fortran_records() {
+    let record = |content: Vec<u8>| bytes![to_le_bytes: content.len() as u32, content.clone(), content.len() as u32];
+    let contents = [bytes![to_le_bytes: 1_u32, 1_u32], bytes![to_le_bytes: 9_u32], vec![0; 12], grain()];
+    let file = contents.map(record).concat();
+    let frame = &read::<records::Fortran>(file.clone())[0];
+    assert_eq!(values::<u32>(frame, "id"), [9]);
+    assert_eq!(frame.table("walls").unwrap().column("id").unwrap().as_slice(), Some(&[7_u32][..]));
+    let changed =
+        |offset: usize, byte| fault::<records::Fortran>([&file[..offset], &[byte], &file[offset + 1..]].concat());
+    assert_says(changed(16, 8), &["byte 16", "particles.id", "says 8 bytes, but its content takes 4"]);
+    assert_says(changed(24, 5), &["byte 24", "a record of 4 bytes closes with the marker 5"]);
+    assert_says(
+        fault::<records::Fortran>(bytes![to_be_bytes: 8_u32, 0_u64, 8_u32]),
+        &["in the other byte order it says 8"],
+    );
+    check_format!(records::Fortran);
+}
+
+#[test]
+fn optional_columns() {
+    let with = &read::<optional::Optional>(bytes![to_le_bytes: b"OPTS", 1_u32, 1_u8, grain(), 300_f32])[0];
+    assert_eq!(values::<f32>(with, "temperature"), [300.0]);
+    let without = &read::<optional::Optional>(bytes![to_le_bytes: b"OPTS", 1_u32, 0_u8, grain()])[0];
+    assert_eq!(without.tables[0].columns().len(), 2);
+    check_format!(optional::Optional);
+}
+
+#[test]
+fn byte_order_from_the_header() {
+    let big = read::<byte_order::Ordered>(bytes![to_be_bytes: b"ORDR", 1_u8, 1_u32, 7_u32, 1_f32, 2_f32, 3_f32]);
+    let little = read::<byte_order::Ordered>(bytes![to_le_bytes: b"ORDR", 0_u8, 1_u32, grain()]);
+    assert_eq!(values::<u32>(&big[0], "id"), [7]);
+    assert_eq!(big[0].tables, little[0].tables);
+    check_format!(byte_order::Ordered);
+}
+
+#[test]
+fn precision_from_the_header() {
+    let single = bytes![to_le_bytes: b"PREC", 4_u8, 1_u32, 1_f32, 2_f32, 3_f32];
+    let double = bytes![to_le_bytes: b"PREC", 8_u8, 1_u32, 0.1_f64, 2_f64, 3_f64];
+    assert_eq!(values::<f32>(&read::<precision::Precise>(single)[0], "position"), [1.0, 2.0, 3.0]);
+    assert_eq!(values::<f64>(&read::<precision::Precise>(double.clone())[0], "position"), [0.1, 2.0, 3.0]);
+    let flat = frame_of([("x", 0.1), ("y", 2.0), ("z", 3.0)].map(|(name, value)| Column::new(name, vec![value])));
+    assert_eq!(written::<precision::Precise>(&flat), double);
+    check_format!(precision::Precise);
+}
+
+#[test]
+fn rows_to_the_end_without_magic() {
+    assert_eq!(values::<u32>(&read::<to_end::Bare>(grain().repeat(3))[0], "id"), [7, 7, 7]);
+    let cut = grain().repeat(3)[..40].to_vec();
+    assert_says(fault::<to_end::Bare>(cut.clone()), &["byte 32", "row 2 is incomplete", "--salvage"]);
+    let salvaged =
+        Registry::new().with::<to_end::Bare>().open_bytes_with(cut, &named::<to_end::Bare>().salvage(true)).unwrap();
+    assert_eq!(values::<u32>(&salvaged.read(0).unwrap(), "id"), [7, 7]);
+    check_format!(to_end::Bare);
+}
+
+#[test]
+fn repeated_frames() {
+    let file =
+        bytes![to_le_bytes: b"STEP", 10_i64, 1_u32, grain(), b"STEP", 20_i64, 0_u32, b"STEP", 30_i64, 1_u32, grain()];
+    let read = read::<repeated::Step>(file.clone());
+    let shapes: Vec<_> = read.iter().map(|frame| (frame.time.unwrap(), frame.tables[0].len())).collect();
+    assert_eq!(shapes, [(10.0, 1), (20.0, 0), (30.0, 1)]);
+
+    let registry = Registry::new().with::<repeated::Step>();
+    assert_eq!(frames(&registry.open_stream(Cursor::new(file.clone()), &OpenOptions::new()).unwrap()).unwrap(), read);
+
+    let cut = file[..file.len() - 1].to_vec();
+    assert_says(fault::<repeated::Step>(cut.clone()), &["frames[2].particles", "--salvage"]);
+    let salvaged = registry.open_bytes_with(cut, &OpenOptions::new().salvage(true)).unwrap();
+    assert_eq!(frames(&salvaged).unwrap(), read[..2]);
+    assert_says(warnings(&salvaged), &["salvage leaves out frame 2"]);
+    check_format!(repeated::Step);
+}
+
+#[test]
+fn header_with_text() {
+    let file = bytes![to_le_bytes: b"HEAD", b"impact\0junk\0\0\0\0\0", 2.5_f64, 1_u32, 0_u32, grain()];
+    let frame = &read::<header::Titled>(file)[0];
+    assert_eq!(frame.time, Some(2.5));
+    let meta: serde_json::Value = frame.meta.get("titled").unwrap().unwrap();
+    assert_eq!(meta["header"]["title"], "impact\0junk");
+    check_format!(header::Titled);
+}
+
+#[test]
+fn renamed_and_default_columns() {
+    let spheres: columns::SphereColumns =
+        StoredFrame::from(frame_of([Column::new("r", vec![0.5_f32])])).read().unwrap();
+    assert_eq!(serde_json::to_string(&spheres).unwrap(), r#"{"radius":[0.5],"density":[2650.0]}"#);
+}
+
+#[test]
+fn layout_from_the_header() {
+    let file = bytes![to_le_bytes: b"COLS", 2_u16, b"x\0\0\0\0\0\0\0", b"q\0\0\0\0\0\0\0", 1_u32, 1_f64, -2_f64];
+    assert_eq!(values::<f64>(&read::<run_time_layout::Named>(file)[0], "q"), [-2.0]);
+    check_format!(run_time_layout::Named);
+}
+
+#[test]
+fn tipsy() {
+    let dark = bytes![to_be_bytes: 5_f32, 1_f32, 2_f32, 3_f32, vec![0; 20]];
+    let file = |total: u32| bytes![to_be_bytes: 0.5_f64, total, 3_u32, 0_u32, 1_u32, 0_u32, 0_u32, dark.clone()];
+    assert_eq!(values::<f32>(&read::<super::tipsy::Tipsy>(file(1))[0], "mass"), [5.0]);
+    assert_says(fault::<super::tipsy::Tipsy>(file(2)), &["the counts do not add up to 2"]);
+    check_format!(super::tipsy::Tipsy);
+}

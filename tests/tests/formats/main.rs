@@ -1,0 +1,32 @@
+//! The binary formats, against bytes that others wrote or that are put together by hand.
+
+mod binpool;
+mod chpf;
+mod opensph;
+mod piston_binpool;
+mod ptfx;
+
+use std::path::Path;
+
+use codec_runtime::{Conversion, CreateOptions, Frame, OpenOptions, Result};
+use codec_tests::support::frames;
+
+fn read(bytes: impl Into<Vec<u8>>, options: &OpenOptions) -> Result<Vec<Frame>> {
+    frames(&codec_schemas::registry().open_bytes_with(bytes, options)?)
+}
+
+/// The bytes of a file of these frames.
+fn write(frames: &[Frame], format: &str, options: CreateOptions) -> Result<Vec<u8>> {
+    let (folder, options) = (tempfile::tempdir()?, options.format(format));
+    let mut writer = codec_schemas::registry().create_with(folder.path().join("out"), &options)?;
+    frames.iter().try_for_each(|frame| writer.write(frame))?;
+    writer.finish()?;
+    Ok(std::fs::read(folder.path().read_dir()?.next().unwrap()?.path())?)
+}
+
+/// A strict conversion to the file's own format, into `folder`.
+fn rewrite(path: &Path, folder: &Path) -> Vec<u8> {
+    let target = folder.join(path.file_name().unwrap());
+    Conversion::new(&codec_schemas::open(path).unwrap()).write(&target, &CreateOptions::new().strict(true)).unwrap();
+    std::fs::read(target).unwrap()
+}

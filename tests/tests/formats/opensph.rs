@@ -1,0 +1,105 @@
+use codec_runtime::testing::{Sample, check_damaged};
+use codec_runtime::{Column, CreateOptions, Frame, OpenOptions, Select, check_format};
+use codec_schemas::opensph::{DataFile, SettingValue, StateFile, StateMeta};
+use codec_tests::bytes;
+use codec_tests::support::{assert_says, frame_of, sample, values};
+
+use crate::{read, rewrite, write};
+
+const SAMPLES: [&str; 6] =
+    ["attractors.ssf", "empty.ssf", "no-material.ssf", "three-materials.ssf", "plain.sdf", "rle.sdf"];
+
+/// Version 0: one particle with a position of order 0 and a `flag`, in a material with one setting.
+fn state_file(flag: i64) -> Vec<u8> {
+    let header = bytes![to_le_bytes: b"SPH\0", 2.5_f64, 1_i64, 2_i64, 1_i64, 0.01_f64, vec![0; 212]];
+    let quantities = bytes![to_le_bytes: 0_i64, 0_i64, 1_i64, 42_i64, 0_i64, 5_i64];
+    let range = |id: i64| bytes![to_le_bytes: id, f64::NEG_INFINITY, f64::INFINITY, 0_f64];
+    let material = bytes![to_le_bytes: b"MAT\0", 0_i64, 1_i64, 9_i64, 2_i64, 2700_f64, range(0), range(42)];
+    bytes![to_le_bytes: header, quantities, material, 0_i64, 1_i64, 1_f64, 2_f64, 3_f64, 0.5_f64, flag]
+}
+
+#[test]
+fn pass_the_kit() {
+    check_format!(StateFile);
+    check_format!(DataFile);
+    let with_material = read(state_file(7), &OpenOptions::new()).unwrap().remove(0);
+    check_format!(StateFile, Sample::new().named("ssf_material").frame(with_material));
+    let resting = frame_of([
+        Column::new("position", vec![[1_f32, 2.0, 3.0]; 4]),
+        Column::new("mass", vec![1_f32, 1.0, 1.0, 2.0]),
+    ]);
+    check_format!(
+        DataFile,
+        Sample::new().named("sdf_run_length").frame(resting).options(CreateOptions::new().option("run-length", "true"))
+    );
+}
+
+#[test]
+fn samples_are_rewritten_byte_for_byte() {
+    for path in SAMPLES.map(|name| sample(&format!("opensph/{name}"))) {
+        assert!(rewrite(&path, tempfile::tempdir().unwrap().path()) == std::fs::read(&path).unwrap(), "{path:?}");
+    }
+}
+
+#[test]
+fn samples_survive_damage() {
+    for name in ["opensph/no-material.ssf", "opensph/rle.sdf"] {
+        check_damaged(&codec_schemas::registry(), sample(name));
+    }
+}
+
+#[test]
+fn a_state_file_gives_columns_and_typed_settings() {
+    let frame = &read(state_file(7), &OpenOptions::new()).unwrap()[0];
+    assert_eq!(
+        (frame.time, values::<[f64; 3]>(frame, "position"), values::<f64>(frame, "h")),
+        (Some(2.5), vec![[1.0, 2.0, 3.0]], vec![0.5])
+    );
+    assert_eq!((values::<u32>(frame, "flag"), values::<u32>(frame, "material_id")), (vec![7], vec![0]));
+    let meta: StateMeta = frame.meta.get("ssf").unwrap().unwrap();
+    assert_eq!(meta.materials[0].settings.entries[0].value, SettingValue::Float(2700.0));
+    assert_eq!(meta.materials[0].ranges[1].upper, f64::INFINITY);
+}
+
+#[test]
+fn an_index_beyond_u32_is_refused() {
+    for flag in [1 << 32, -1] {
+        assert_says(read(state_file(flag), &OpenOptions::new()).unwrap_err(), &["byte 464", "flag"]);
+    }
+}
+
+#[test]
+fn a_selection_across_materials_equals_a_part_of_the_whole() {
+    let dataset = codec_schemas::open(sample("opensph/three-materials.ssf")).unwrap();
+    let whole: Frame = dataset.read(0).unwrap();
+    let rows = 2..whole.tables[0].len() - 1;
+    let part: Frame =
+        dataset.read_with(0, &Select::new().columns(["material_id", "velocity"]).rows(rows.clone())).unwrap();
+    assert_eq!(values::<u32>(&part, "material_id"), values::<u32>(&whole, "material_id")[rows.clone()]);
+    assert_eq!(values::<[f64; 3]>(&part, "velocity"), values::<[f64; 3]>(&whole, "velocity")[rows]);
+    assert_ne!(values::<u32>(&part, "material_id").last(), values::<u32>(&part, "material_id").first());
+}
+
+#[test]
+fn a_foreign_frame_takes_h_from_the_radius() {
+    let foreign = frame_of([Column::new("position", vec![[1_f32, 2.0]]), Column::new("r", vec![0.5_f32])]);
+    let bytes = write(&[foreign], "ssf", CreateOptions::new()).unwrap();
+    assert_eq!(bytes[44..52], 20210808_i64.to_le_bytes());
+    let body =
+        bytes![to_le_bytes: 0_i64, 2_i64, 1_i64, b"NOMAT\0", 0_i64, 1_i64, 1_f64, 2_f64, 0_f64, 0.5_f64, vec![0; 64]];
+    assert_eq!(bytes[256..], body);
+}
+
+#[test]
+fn runs_expand_and_may_not_overstate() {
+    let file = |copies: i32| {
+        let header = bytes![to_le_bytes: b"CPRSPH\0", 0_f32, 4_i32, 1_i32, vec![0; 238]];
+        let vectors = bytes![to_le_bytes: 42_i32, vec![0; 32], 3_i32];
+        bytes![to_le_bytes: header, vectors.clone(), vectors, 1_i32, 1_i32, 42_i32, 5_f32, 6_f32, 6_f32, copies]
+    };
+    assert_eq!(values::<f32>(&read(file(2), &OpenOptions::new()).unwrap()[0], "mass"), [5.0, 6.0, 6.0, 6.0]);
+    assert_says(
+        read(file(i32::MAX), &OpenOptions::new()).unwrap_err(),
+        &["quantities.values.rows", "but there are 4 rows"],
+    );
+}

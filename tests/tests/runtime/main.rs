@@ -1,0 +1,7 @@
+//! What the runtime does for every format: conversion, series, limits and output.
+
+mod conversion;
+mod every_pair;
+mod faults;
+mod limits;
+mod series;
