@@ -46,14 +46,23 @@ pub fn write_rows(
 ) -> Result<()> {
     const PIECE_NUMBERS: usize = 1 << 14;
     let piece_rows = (PIECE_NUMBERS / width.max(1)).max(1);
-    let mut pieces = vec![Vec::new(); rows.div_ceil(piece_rows).clamp(1, 4 * rayon::current_num_threads())];
-    for first in (0..rows).step_by(piece_rows * pieces.len()) {
-        pieces.par_iter_mut().enumerate().for_each(|(index, text)| {
-            let start = first + index * piece_rows;
+    let step = piece_rows * 4 * rayon::current_num_threads();
+    // One set of pieces is written while the next is printed.
+    let (mut ready, mut next): (Vec<Vec<u8>>, _) = (Vec::new(), Vec::new());
+    for first in (0..rows).step_by(step) {
+        next.resize((rows - first).min(step).div_ceil(piece_rows), Vec::new());
+        let print_piece = |(index, room): (usize, &mut Vec<u8>)| {
+            // The lengths of neighbouring pieces share a cache line, which threads would fight over.
+            let (start, mut text) = (first + index * piece_rows, std::mem::take(room));
             text.clear();
-            (start..rows.min(start + piece_rows)).for_each(|row| print(row, text));
-        });
-        pieces.iter().try_for_each(|text| out.write_all(text))?;
+            (start..rows.min(start + piece_rows)).for_each(|row| print(row, &mut text));
+            *room = text;
+        };
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| next.par_iter_mut().enumerate().for_each(print_piece));
+            ready.iter().try_for_each(|text| out.write_all(text))
+        })?;
+        std::mem::swap(&mut ready, &mut next);
     }
-    Ok(())
+    Ok(ready.iter().try_for_each(|text| out.write_all(text))?)
 }

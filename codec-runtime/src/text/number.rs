@@ -76,6 +76,30 @@ pub fn parse_leading_float(text: &[u8]) -> Option<(f64, usize)> {
     fast_float2::parse_partial(text).ok()
 }
 
+/// Like [`parse_number`], for the number that `text` starts with. It comes with the length of its spelling.
+///
+/// ```
+/// use codec_runtime::text::parse_leading_number;
+///
+/// assert_eq!(parse_leading_number(b"-12 7"), Some((-12_i8, 3)));
+/// assert_eq!(parse_leading_number::<f32>(b"1e39 7"), None);
+/// ```
+#[inline]
+pub fn parse_leading_number<T: Element>(text: &[u8]) -> Option<(T, usize)> {
+    let len = match T::DTYPE {
+        DType::F32 => match fast_float2::parse_partial::<f32, _>(text).ok()? {
+            (number, len) if number.is_finite() => return Some((cast(number), len)),
+            (_, len) => len,
+        },
+        DType::F64 | DType::F16 => match parse_leading_float(text)? {
+            (number, len) if number.is_finite() && T::DTYPE == DType::F64 => return Some((cast(number), len)),
+            (_, len) => len,
+        },
+        _ => 1 + text.get(1..)?.iter().take_while(|byte| byte.is_ascii_digit()).count(),
+    };
+    Some((parse_number(&text[..len])?, len))
+}
+
 #[inline]
 fn parse_integer<T: Element>(text: &[u8]) -> Option<T> {
     use crate::model::Exact;
