@@ -9,8 +9,8 @@ options! {
         encoding: Encoding = Encoding::Raw,
         /// For any encoding but ascii. The default is none.
         compression: Compression = Compression::None,
-        /// The effort of zlib or lzma, from 1 to 9. The default is 1.
-        level: u8 = 1,
+        /// The effort of zlib or lzma, from 1 to 9. The default is 2.
+        level: u8 = 2,
         /// The type of the sizes that precede binary arrays. The default is uint64.
         header_type: HeaderType = HeaderType::UInt64,
         /// The default is little.

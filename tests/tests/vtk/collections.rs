@@ -144,9 +144,9 @@ fn a_wrong_data_set_is_refused_with_its_line() {
     let error = collection(&folder, &[r#"file="a""#, r#"timestep="0,5" file="b""#]).unwrap_err();
     assert_eq!(
         (error.line(), error.message()),
-        (Some(3), "timestep is `0,5`, which is not a number with a decimal point")
+        (Some(3), r#"timestep is "0,5", which is not a number with a decimal point"#)
     );
-    assert_eq!(collection(&folder, &[r#"timestep="1""#]).unwrap_err().message(), "`DataSet` has no file");
+    assert_eq!(collection(&folder, &[r#"timestep="1""#]).unwrap_err().message(), r#""DataSet" has no file"#);
 }
 
 #[test]

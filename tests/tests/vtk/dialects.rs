@@ -154,7 +154,7 @@ fn labels_and_unknown_elements_are_reported() {
     let (_, warnings) =
         read(file.replace("</Piece>", "<RowData/></Piece>").replace("</VTKFile>", "<Piece/></VTKFile>"));
     let expected = [
-        "ignoring the element `Piece`, which is outside PolyData",
+        "ignoring the element \"Piece\", which is outside PolyData",
         "not read: the component names of `a`",
         "not read: the key UNITS_LABEL of `a`",
         "not read: the element `RowData`",

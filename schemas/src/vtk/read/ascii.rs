@@ -4,12 +4,12 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use codec_runtime::format::Source;
-use codec_runtime::text::parse_number;
+use codec_runtime::text::{excerpt, parse_leading_number};
 use codec_runtime::{Element, Error, Result};
 use rayon::prelude::*;
 
 use crate::vtk::vocabulary::{NUMBER_TYPES, word_for};
-use crate::vtk::xml::{excerpt, line_at};
+use crate::vtk::xml::line_at;
 
 /// A word belongs to the chunk that it starts in.
 const CHUNK_BYTES: usize = 128 << 10;
@@ -91,13 +91,17 @@ impl Ascii {
         let mut rest = after_word(text);
         (0..skipped).for_each(|_| rest = after_word(rest.trim_ascii_start()));
         for number in room {
-            let from_word = rest.trim_ascii_start();
-            rest = after_word(from_word);
-            let word = &from_word[..from_word.len() - rest.len()];
-            *number = parse_number(word).filter(|_| word.len() < LONGEST_WORD).ok_or_else(|| {
-                let offset = self.offset_of(chunk) - 1 + (text.len() - from_word.len()) as u64;
-                no_number::<T>(word).at_line(line_at(&self.source, offset))
-            })?;
+            rest = rest.trim_ascii_start();
+            match parse_leading_number(rest) {
+                Some((parsed, len)) if len < LONGEST_WORD && rest.get(len).is_none_or(u8::is_ascii_whitespace) => {
+                    (*number, rest) = (parsed, rest.get(len + 1..).unwrap_or_default());
+                }
+                _ => {
+                    let offset = self.offset_of(chunk) - 1 + (text.len() - rest.len()) as u64;
+                    let word = &rest[..rest.len() - after_word(rest).len()];
+                    return Err(no_number::<T>(word).at_line(line_at(&self.source, offset)));
+                }
+            }
         }
         Ok(())
     }
@@ -113,7 +117,6 @@ impl Ascii {
     }
 }
 
-#[inline]
 fn after_word(text: &[u8]) -> &[u8] {
     &text[text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len())..]
 }
@@ -135,8 +138,11 @@ fn no_number<T: Element>(word: &[u8]) -> Error {
     }
     let name = word_for(NUMBER_TYPES, T::DTYPE);
     let error = Error::invalid(format_args!("{} is not a number that {name} can hold", excerpt(word)));
-    match word.iter().any(|byte| b",;".contains(byte)) {
-        true => error.with_hint("numbers have a decimal point, and only blanks separate them"),
-        false => error,
+    match word {
+        [b'&', ..] => error.with_hint("entities are never expanded"),
+        _ if word.contains(&b',') || word.contains(&b';') => {
+            error.with_hint("numbers have a decimal point, and only blanks separate them")
+        }
+        _ => error,
     }
 }

@@ -9,7 +9,7 @@ use super::document::Document;
 use super::points::{Points, into_frame};
 use super::{Nesting, members};
 use crate::vtk::vocabulary::{FileType, TABLE};
-use crate::vtk::xml::{Element, Tree, excerpt};
+use crate::vtk::xml::{Element, Tree};
 
 pub struct Collection {
     input: Input,
@@ -62,7 +62,7 @@ struct Steps {
 impl Steps {
     fn add(&mut self, element: &Element, input: &Input) -> Result<()> {
         if !element.is("DataSet") {
-            return Err(Error::invalid(format_args!("expected a DataSet, found {}", excerpt(element.name()))));
+            return Err(Error::invalid(format_args!("expected a DataSet, found {}", element.label())));
         }
         let file = element.attribute("file").ok_or_else(|| element.lacks("file"))?.into_owned();
         let time = element.number::<f64>("timestep")?;

@@ -11,7 +11,7 @@ use super::appended::Appended;
 use super::binary::Binary;
 use super::bytes::Bytes;
 use crate::vtk::vocabulary::{BYTE_ORDERS, COMPRESSORS, FILE_TYPES, FileType, HEADER_TYPES, word_for};
-use crate::vtk::xml::{Element, Tree, excerpt};
+use crate::vtk::xml::{Element, Tree};
 use crate::vtk::{Compression, HeaderType};
 
 pub struct Document<'a> {
@@ -41,7 +41,7 @@ impl<'a> Document<'a> {
                 return Err(Error::invalid(format_args!("a file of this type needs exactly one {name} element")));
             };
             for stray in root.children.iter().filter(|child| !child.is(name) && !child.is("AppendedData")) {
-                input.warn(format_args!("ignoring the element {}, which is outside {name}", excerpt(stray.name())));
+                input.warn(format_args!("ignoring the element {}, which is outside {name}", stray.label()));
             }
             Ok(Self {
                 input,

@@ -3,13 +3,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use codec_runtime::text::parse_number;
+use codec_runtime::text::{excerpt, parse_number};
 use codec_runtime::{Error, Result};
 use quick_xml::XmlVersion;
 use quick_xml::escape::EscapeError;
 use quick_xml::events::BytesStart;
 
-use super::excerpt;
 use crate::vtk::vocabulary::{Words, meaning_of};
 
 /// Names match in any letter case, since one that went unnoticed would change what the data means.
@@ -27,15 +26,15 @@ pub struct Element {
 impl Element {
     /// Checks every attribute, so that looking one up cannot fail.
     pub fn new(tag: BytesStart<'static>, offset: u64) -> Result<Self> {
-        let name = || excerpt(tag.name().0);
+        let name = || excerpt(tag.name().0.as_bytes());
         for attribute in tag.attributes() {
             let attribute =
                 attribute.map_err(|cause| Error::invalid(format_args!("the tag {} is malformed: {cause}", name())))?;
             attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|cause| {
-                let key = excerpt(attribute.key.0);
+                let key = excerpt(attribute.key.0.as_bytes());
                 Error::invalid(match cause {
                     quick_xml::Error::Escape(EscapeError::UnrecognizedEntity(_, entity)) => {
-                        format!("{key} uses the entity {}, and entities are never expanded", excerpt(entity))
+                        format!("{key} uses the entity {}, and entities are never expanded", excerpt(entity.as_bytes()))
                     }
                     _ => format!("{key} has an `&` that starts no valid character reference; write it as `&amp;`"),
                 })
@@ -46,6 +45,11 @@ impl Element {
 
     pub fn name(&self) -> &str {
         self.tag.name().0
+    }
+
+    /// The name, fit for a message.
+    pub fn label(&self) -> String {
+        excerpt(self.name().as_bytes())
     }
 
     pub fn is(&self, name: &str) -> bool {
@@ -77,8 +81,9 @@ impl Element {
     pub fn number<T: codec_runtime::Element>(&self, key: &str) -> Result<Option<T>> {
         let parse = |word: String| {
             let expected = if T::DTYPE.is_float() { "a number with a decimal point" } else { "a count" };
-            parse_number(word.as_bytes())
-                .ok_or_else(|| Error::invalid(format_args!("{key} is {}, which is not {expected}", excerpt(&word))))
+            parse_number(word.as_bytes()).ok_or_else(|| {
+                Error::invalid(format_args!("{key} is {}, which is not {expected}", excerpt(word.as_bytes())))
+            })
         };
         self.word(key).map(parse).transpose()
     }
@@ -87,7 +92,11 @@ impl Element {
         let choose = |word: String| {
             meaning_of(words, &word).ok_or_else(|| {
                 let known: Vec<&str> = words.iter().map(|(known, _)| *known).collect();
-                Error::unsupported(format_args!("{key} is {}, and not one of {}", excerpt(&word), known.join(", ")))
+                Error::unsupported(format_args!(
+                    "{key} is {}, and not one of {}",
+                    excerpt(word.as_bytes()),
+                    known.join(", ")
+                ))
             })
         };
         self.word(key).map(choose).transpose()
@@ -95,6 +104,6 @@ impl Element {
 
     /// The error for an attribute that has to be there.
     pub fn lacks(&self, key: &str) -> Error {
-        Error::invalid(format_args!("{} has no {key}", excerpt(self.name())))
+        Error::invalid(format_args!("{} has no {key}", self.label()))
     }
 }

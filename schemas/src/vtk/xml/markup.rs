@@ -2,8 +2,8 @@
 
 use std::io::{BufRead, Read};
 
-use codec_runtime::format::Input;
-use codec_runtime::text::decode_as;
+use codec_runtime::format::{Input, OptionValue};
+use codec_runtime::text::CodePage;
 use codec_runtime::{Error, Result};
 use quick_xml::Reader;
 use quick_xml::errors::SyntaxError;
@@ -13,8 +13,8 @@ use super::{Element, Window};
 
 pub struct Markup<'a> {
     input: &'a Input,
-    /// The encoding that the XML declaration names, if that decides it.
-    declared: Option<String>,
+    /// The legacy encoding that the XML declaration names.
+    declared: Option<CodePage>,
     is_transcoded: bool,
     /// The memory that the tags so far take as elements.
     spent: u64,
@@ -36,24 +36,28 @@ impl<'a> Markup<'a> {
         limits.check_header_bytes(self.spent)?;
         // quick-xml knows UTF-8 only.
         if !bytes.is_ascii() && matches!(event, Ok(_) | Err(quick_xml::Error::Encoding(_))) {
-            event = read_event(self.decode(&bytes).as_bytes(), &mut Vec::new());
+            event = read_event(self.decode(&bytes)?.as_bytes(), &mut Vec::new());
         }
         let event = event.map_err(explain)?;
         if let Event::Decl(declaration) = &event {
-            self.declared = declaration.encoding().and_then(Result::ok).filter(|_| !self.is_transcoded).map(Into::into);
+            let label = declaration.encoding().and_then(Result::ok).filter(|_| !self.is_transcoded);
+            self.declared =
+                label.and_then(|label| CodePage::parse(&label)).filter(|page| Some(*page) != CodePage::parse("utf-8"));
         }
         Ok(event)
     }
 
-    fn decode(&self, bytes: &[u8]) -> String {
-        let known = self.declared.as_deref().and_then(|label| decode_as(bytes, label));
-        let decoded = known.or_else(|| decode_as(bytes, "utf-8")).or_else(|| {
-            if !bytes.starts_with(b"<!") {
-                self.input.warn("a tag is neither UTF-8 nor in a declared encoding; reading it as Windows-1252");
+    fn decode(&self, bytes: &[u8]) -> Result<String> {
+        match (self.declared, std::str::from_utf8(bytes)) {
+            (Some(code_page), _) => code_page.decode(bytes),
+            (None, Ok(text)) => Ok(text.into()),
+            (None, Err(_)) => {
+                if !bytes.starts_with(b"<!") {
+                    self.input.warn("a tag is neither UTF-8 nor in a declared encoding; reading it as Windows-1252");
+                }
+                CodePage::default().decode(bytes)
             }
-            decode_as(bytes, "windows-1252")
-        });
-        decoded.unwrap_or_default().into_owned()
+        }
     }
 }
 

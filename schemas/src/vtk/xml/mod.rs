@@ -10,7 +10,7 @@ use codec_runtime::text::Encoding;
 pub use element::Element;
 use quick_xml::Reader;
 use quick_xml::events::Event;
-pub use quote::{excerpt, quoted};
+pub use quote::quoted;
 pub use tree::Tree;
 pub use window::{Window, line_at};
 

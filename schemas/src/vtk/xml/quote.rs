@@ -1,4 +1,4 @@
-//! Text inside attributes and messages.
+//! Names inside attributes.
 
 use codec_runtime::{Error, Result};
 
@@ -22,12 +22,4 @@ pub fn quoted(text: &str) -> Result<String> {
     }
     quoted.push('"');
     Ok(quoted)
-}
-
-/// The start of some text from a file, fit for a message.
-pub fn excerpt(text: impl AsRef<[u8]>) -> String {
-    const MOST_BYTES: usize = 48;
-    let text = text.as_ref();
-    let shown = String::from_utf8_lossy(&text[..text.len().min(MOST_BYTES)]);
-    format!("`{}{}`", shown.escape_debug(), if text.len() > MOST_BYTES { "..." } else { "" })
 }

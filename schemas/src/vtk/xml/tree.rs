@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use codec_runtime::format::{Input, Source};
-use codec_runtime::text::{Encoding, to_utf8};
+use codec_runtime::text::{Encoding, excerpt, to_utf8};
 use codec_runtime::{Error, ErrorKind, Result};
 use quick_xml::events::Event;
 
 use super::markup::Markup;
-use super::{Element, ROOT, Window, excerpt, line_at};
+use super::{Element, ROOT, Window, line_at};
 
 pub struct Tree {
     /// What offsets refer to: the file, or its text as UTF-8 if it is in a wider encoding.
@@ -96,7 +96,7 @@ impl Parser<'_> {
                 Event::End(tag) => self.end(tag.name().0)?,
                 Event::CData(_) => return Err(Error::unsupported("a CDATA section is no part of a VTK file")),
                 Event::Eof => {
-                    let cut = |open: &Element| format!("the file ends inside {}", excerpt(open.name()));
+                    let cut = |open: &Element| format!("the file ends inside {}", open.label());
                     return self.open.last().map_or(Ok(None), |open| Err(Error::truncated(cut(open))));
                 }
                 _ => {}
@@ -123,7 +123,7 @@ impl Parser<'_> {
     }
 
     fn begin(&mut self, element: Element) -> Result<()> {
-        let name = || excerpt(element.name());
+        let name = || element.label();
         if self.root.is_some() {
             return Err(Error::invalid(format_args!("the element {} follows the end of {ROOT}", name())));
         }
@@ -136,8 +136,8 @@ impl Parser<'_> {
 
     fn end(&mut self, name: &str) -> Result<()> {
         if !self.open.last().is_some_and(|open| open.is(name)) {
-            let open = self.open.last().map_or("no element".into(), |open| excerpt(open.name()));
-            return Err(Error::invalid(format_args!("{} is closed, but {open} is open", excerpt(name))));
+            let open = self.open.last().map_or("no element".into(), |open| open.label());
+            return Err(Error::invalid(format_args!("{} is closed, but {open} is open", excerpt(name.as_bytes()))));
         }
         self.close();
         Ok(())
