@@ -95,16 +95,6 @@ impl Encoding {
     }
 }
 
-/// Text in the encoding that a file declares. `None` if it is malformed, or the label is no superset of ASCII.
-///
-/// ```
-/// assert_eq!(codec_runtime::text::decode_as(b"\xb5m", "ISO-8859-1").as_deref(), Some("µm"));
-/// assert_eq!(codec_runtime::text::decode_as(b"\xb5m", "UTF-8"), None);
-/// ```
-pub fn decode_as<'a>(bytes: &'a [u8], label: &str) -> Option<Cow<'a, str>> {
-    CodePage::parse(label)?.0.decode_without_bom_handling_and_without_replacement(bytes)
-}
-
 /// The text of `bytes`, without its byte-order mark. UTF-8 is not copied.
 ///
 /// Bytes that are no UTF-8 are read as Windows-1252, and `input` gets a warning, since the code page is a guess.

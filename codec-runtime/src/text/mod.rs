@@ -4,6 +4,6 @@ mod encoding;
 mod lines;
 mod number;
 
-pub use encoding::{CodePage, Encoding, decode_as, to_utf8};
+pub use encoding::{CodePage, Encoding, to_utf8};
 pub use lines::{count_lines, excerpt, is_control, write_rows};
 pub use number::{parse_leading_float, parse_leading_number, parse_number, write_number};
