@@ -41,6 +41,8 @@
 //! | write and convert | [`Writer`], [`Conversion`], [`Report`] |
 //! | map a format by hand | [`format`](mod@format) |
 
+#[cfg(feature = "arrow")]
+pub mod arrow;
 mod block;
 mod bulk;
 mod columnar;

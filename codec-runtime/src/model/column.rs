@@ -146,6 +146,11 @@ impl Column {
         Self::from_values(self.name(), self.width(), values)
     }
 
+    #[cfg(feature = "arrow")]
+    pub(crate) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.values) > 1
+    }
+
     pub(crate) fn slice(&self, rows: Range<usize>, buffers: &mut Buffers) -> Result<Self> {
         if rows.len() == self.len() {
             return Ok(self.clone());

@@ -1,0 +1,170 @@
+//! Arrow arrays as columns.
+
+use arrow_array::cast::AsArray;
+use arrow_array::{Array, ArrayRef, GenericListArray, OffsetSizeTrait, downcast_dictionary_array};
+use arrow_buffer::{ArrowNativeType, Buffer};
+use arrow_schema::DataType;
+
+use super::export::{into_buffer, number_type, try_into_values};
+use crate::{Buffers, Column, ColumnInfo, DType, Error, Result};
+
+/// The type and the width of the column that holds arrays of this type, if one can.
+///
+/// The width is `None` for lists whose type does not state their length.
+///
+/// ```
+/// use codec_runtime::arrow::{column_type, to_field};
+/// use codec_runtime::{ColumnInfo, DType};
+///
+/// let field = to_field(&ColumnInfo::new("position", DType::F32, 3))?;
+/// assert_eq!(column_type(field.data_type()), Some((DType::F32, Some(3))));
+/// # Ok::<(), codec_runtime::Error>(())
+/// ```
+pub fn column_type(data_type: &DataType) -> Option<(DType, Option<usize>)> {
+    match data_type {
+        DataType::Boolean => Some((DType::U8, Some(1))),
+        DataType::Dictionary(_, values) => column_type(values),
+        DataType::List(item) | DataType::LargeList(item) => Some((column_type(item.data_type())?.0, None)),
+        DataType::FixedSizeList(item, len) => {
+            let (dtype, width) = column_type(item.data_type())?;
+            let len = usize::try_from(*len).ok().filter(|&len| len > 0)?;
+            Some((dtype, width.map(|width| width.saturating_mul(len))))
+        }
+        other => DType::ALL.iter().find(|&&dtype| number_type(dtype) == *other).map(|&dtype| (dtype, Some(1))),
+    }
+}
+
+/// The column that `column` describes, from an array of its type and width.
+///
+/// The memory is taken over if it came from a `Vec` and nothing else shares it, and copied otherwise.
+/// Booleans become `u8`, dictionaries their values, and lists of one length vectors.
+/// A null becomes NaN among floats, and is an error among integers.
+///
+/// ```
+/// use codec_runtime::Column;
+/// use codec_runtime::arrow::{from_array, to_array};
+///
+/// let column = Column::new("id", vec![7_u32, 8]);
+/// assert_eq!(from_array(column.info(), to_array(column.clone())?)?, column);
+/// # Ok::<(), codec_runtime::Error>(())
+/// ```
+pub fn from_array(column: &ColumnInfo, array: ArrayRef) -> Result<Column> {
+    let ColumnInfo { name, dtype, width } = column;
+    if column_type(array.data_type()).is_none_or(|(found, _)| found != *dtype) || *width == 0 {
+        let message = format!("expected {}, found {}", column.type_name(), array.data_type());
+        return Err(Error::invalid(message).in_field(name));
+    }
+    let buffer = flatten(&array, Row { dtype: *dtype, width: *width }).map_err(|error| error.in_field(name))?;
+    // The array shares the buffer, and only the last owner can have it without a copy.
+    drop(array);
+    let values = try_into_values(*dtype, buffer).or_else(|buffer| {
+        let mut values = Buffers::default().take(*dtype, buffer.len() / dtype.size())?;
+        values.as_bytes_mut().copy_from_slice(&buffer);
+        Ok::<_, Error>(values)
+    })?;
+    Column::from_values(name, *width, values)
+}
+
+/// The column for an array. Its first list tells a width that its type does not.
+pub(super) fn describe(name: &str, array: &dyn Array) -> Result<ColumnInfo> {
+    let refuse = |message: String| Error::unsupported(message).in_field(name);
+    let (dtype, width) =
+        column_type(array.data_type()).ok_or_else(|| refuse(format!("no column holds {}", array.data_type())))?;
+    let width = width.or_else(|| first_width(array)).filter(|&width| width > 0);
+    Ok(ColumnInfo::new(name, dtype, width.ok_or_else(|| refuse("the first list is empty, or there is none".into()))?))
+}
+
+fn first_width(array: &dyn Array) -> Option<usize> {
+    let first = match array.data_type() {
+        DataType::List(_) => array.as_list::<i32>().iter().flatten().next()?,
+        DataType::LargeList(_) => array.as_list::<i64>().iter().flatten().next()?,
+        DataType::FixedSizeList(..) => array.as_fixed_size_list().iter().flatten().next()?,
+        DataType::Dictionary(..) => return first_width(array.as_any_dictionary().values()),
+        _ => return Some(1),
+    };
+    first.len().checked_mul(first_width(&first)?)
+}
+
+/// What each entry of an array has to come to.
+#[derive(Clone, Copy)]
+struct Row {
+    dtype: DType,
+    width: usize,
+}
+
+impl Row {
+    /// What each item has to come to, if the row is a list of `len`.
+    fn item(self, len: usize) -> Result<Self> {
+        if len == 0 || !self.width.is_multiple_of(len) {
+            return Err(uneven());
+        }
+        Ok(Self { width: self.width / len, ..self })
+    }
+}
+
+fn uneven() -> Error {
+    Error::unsupported("the rows differ in length from each other, or from the column's width")
+}
+
+/// The numbers of all rows. They stay where they are if they already lie in order and without nulls.
+fn flatten(array: &dyn Array, row: Row) -> Result<Buffer> {
+    let numbers = match array.data_type() {
+        DataType::List(_) => return flatten_lists(array.as_list::<i32>(), row),
+        DataType::LargeList(_) => return flatten_lists(array.as_list::<i64>(), row),
+        DataType::Dictionary(..) => return look_up(array, row),
+        DataType::FixedSizeList(_, len) => flatten(array.as_fixed_size_list().values(), row.item(len.as_usize())?)?,
+        _ if row.width != 1 => return Err(uneven()),
+        DataType::Boolean => {
+            let mut bytes = Buffers::default().take(DType::U8, array.len())?;
+            bytes.as_bytes_mut().iter_mut().zip(array.as_boolean().values()).for_each(|(byte, bit)| *byte = bit.into());
+            into_buffer(bytes)
+        }
+        _ => {
+            let (data, size) = (array.to_data(), row.dtype.size());
+            data.buffers()[0].slice_with_length(data.offset() * size, data.len() * size)
+        }
+    };
+    if array.null_count() == 0 {
+        return Ok(numbers);
+    }
+    gather(&numbers, row, (0..array.len()).map(|index| array.is_valid(index).then_some(index * row.width)))
+}
+
+fn flatten_lists<O: OffsetSizeTrait>(lists: &GenericListArray<O>, row: Row) -> Result<Buffer> {
+    let mut lengths = (0..lists.len()).filter(|&index| lists.is_valid(index)).map(|index| lists.value_length(index));
+    let Some(len) = lengths.next() else { return gather(&[], row, (0..lists.len()).map(|_| None)) };
+    if lengths.any(|other| other != len) {
+        return Err(uneven());
+    }
+    let (item, start) = (row.item(len.as_usize())?, |index: usize| lists.value_offsets()[index].as_usize());
+    let numbers = flatten(&lists.values().slice(start(0), start(lists.len()) - start(0)), item)?;
+    if lists.null_count() == 0 {
+        return Ok(numbers);
+    }
+    let first_number = |index| lists.is_valid(index).then(|| (start(index) - start(0)) * item.width);
+    gather(&numbers, row, (0..lists.len()).map(first_number))
+}
+
+fn look_up(array: &dyn Array, row: Row) -> Result<Buffer> {
+    downcast_dictionary_array!(
+        array => {
+            let first_numbers = array.keys().iter().map(|key| key.map(|key| key.as_usize() * row.width));
+            gather(&flatten(array.values(), row)?, row, first_numbers)
+        },
+        other => Err(Error::unsupported(format_args!("no column holds {other}")))
+    )
+}
+
+/// The rows that start at these numbers, with NaN for each `None`.
+fn gather(numbers: &[u8], row: Row, starts: impl ExactSizeIterator<Item = Option<usize>>) -> Result<Buffer> {
+    let (size, nan) = (row.dtype.size(), Column::new("", vec![f32::NAN]).cast(row.dtype).ok());
+    let mut values = Buffers::default().take(row.dtype, starts.len().saturating_mul(row.width))?;
+    for (target, start) in values.as_bytes_mut().chunks_exact_mut(size.saturating_mul(row.width)).zip(starts) {
+        match (start, &nan) {
+            (Some(start), _) => target.copy_from_slice(&numbers[start * size..][..target.len()]),
+            (None, Some(nan)) => crate::block::repeat(nan.values().as_bytes(), target),
+            (None, None) => return Err(Error::unsupported("integers and booleans have no value for a null")),
+        }
+    }
+    Ok(into_buffer(values))
+}
