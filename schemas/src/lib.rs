@@ -53,7 +53,10 @@ pub fn registry() -> Registry {
     #[cfg(feature = "csv")]
     let registry = registry.with::<csv::Csv>();
     //
-    // arrow
+    #[cfg(feature = "parquet")]
+    let registry = registry.with::<parquet::Parquet>();
+    #[cfg(feature = "arrow")]
+    let registry = registry.with::<arrow::Ipc>();
     //
     registry
 }

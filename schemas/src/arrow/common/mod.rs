@@ -1,0 +1,46 @@
+//! What Arrow IPC and Parquet share: both hold one table in chunks of rows, with text metadata in a footer.
+
+mod envelope;
+mod guard;
+mod incoming;
+mod outgoing;
+mod source;
+mod trailer;
+
+use arrow_array::ArrayRef;
+use arrow_schema::Schema;
+use codec_runtime::Result;
+#[cfg(feature = "parquet")]
+pub(crate) use envelope::KEY;
+#[cfg(feature = "parquet")]
+pub(crate) use guard::from_cause;
+pub(crate) use guard::{check_places, check_room, contain, from_arrow, from_flatbuffer, size, verifier};
+pub(crate) use incoming::read_frame;
+pub(crate) use outgoing::{Outgoing, capabilities, zstd_level};
+pub(crate) use trailer::read_footer;
+
+/// The rows of one column in one chunk, in order.
+pub(crate) type Pieces = Box<dyn Iterator<Item = Result<ArrayRef>> + Send>;
+
+/// An open file whose rows lie in chunks (row groups, record batches), where each column can be read alone.
+///
+/// Only fields whose type a column can hold are asked about.
+pub(crate) trait ChunkedFile: Send + Sync + 'static {
+    /// The fields, and the metadata of the file.
+    fn schema(&self) -> &Schema;
+
+    /// The rows of each chunk.
+    fn chunk_rows(&self) -> Vec<usize>;
+
+    /// Where a field starts in a chunk, for errors.
+    fn offset(&self, chunk: usize, field: usize) -> u64;
+
+    /// How many numbers a field has in a chunk, by the headers.
+    fn numbers(&self, chunk: usize, field: usize) -> u64;
+
+    /// Whether a field has nulls, if the headers tell.
+    fn has_nulls(&self, field: usize) -> Option<bool>;
+
+    /// Reads a field from a row of a chunk to the chunk's end, at most `piece_rows` at a time.
+    fn read(&self, chunk: usize, field: usize, first_row: usize, piece_rows: usize) -> Result<Pieces>;
+}

@@ -1,0 +1,116 @@
+//! A frame as the schema and the record batches of one file.
+
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch};
+use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use codec_runtime::arrow::{to_array, to_field};
+use codec_runtime::format::{Capabilities, Output, StoredFrame, StoredTable, TableSpec};
+use codec_runtime::{ChangeKind, DType, Error, Result, Table};
+
+use super::envelope::{Envelope, KEY, MainTable, OtherTable, VERSION};
+use super::from_arrow;
+
+/// Parquet has the envelope twice and in base64, and its footer has to stay within the default limit of readers.
+const OTHER_TABLES_MIB: usize = 16;
+
+pub(crate) fn capabilities() -> Capabilities {
+    let any_table = TableSpec::new("particles").vectors(DType::ALL, i32::MAX as usize);
+    Capabilities::new().optional_time(DType::F64).other_tables(any_table).all_meta()
+}
+
+/// The level to use, if the compression is zstd.
+pub(crate) fn zstd_level(level: Option<i32>, is_zstd: bool) -> Result<Option<i32>> {
+    match level {
+        Some(_) if !is_zstd => Err(Error::usage("only zstd has a `level`")),
+        Some(level @ (..=0 | 23..)) => Err(Error::usage(format_args!("`level` is {level}, and has to be 1 to 22"))),
+        _ => Ok(is_zstd.then(|| level.unwrap_or(1))),
+    }
+}
+
+pub(crate) struct Outgoing {
+    /// The table's fields, then those of a series, with the envelope as metadata.
+    pub schema: SchemaRef,
+    pub table: StoredTable,
+    /// The frame's number and time, if the file is part of a series.
+    series: Option<(i64, Option<f64>)>,
+}
+
+impl Outgoing {
+    pub(crate) fn new(frame: &StoredFrame, output: &Output) -> Result<Self> {
+        let (meta, encoding) = (frame.meta.clone(), frame.encoding.clone());
+        let mut envelope = Envelope { version: VERSION, meta, encoding, ..Envelope::default() };
+        envelope.set_time(frame.time)?;
+        pack_tables(frame, &mut envelope, output)?;
+        let table = frame.default_table().cloned().unwrap_or_else(|_| Table::default().into());
+        let mut fields = table.info().columns.iter().map(to_field).collect::<Result<Vec<_>>>()?;
+        let number = output.frame_number().map(i64::try_from).transpose()?;
+        if number.is_some() {
+            for (name, data_type, may_lack) in [("frame", DataType::Int64, false), ("time", DataType::Float64, true)] {
+                let name = free_name(name, &fields, output)?;
+                fields.push(Field::new(&name, data_type, may_lack));
+                envelope.series_columns.push(name);
+            }
+        }
+        let envelope = serde_json::to_string(&envelope).map_err(Error::invalid)?;
+        let schema = Arc::new(Schema::new_with_metadata(fields, [(KEY, envelope)]));
+        Ok(Self { schema, table, series: number.map(|number| (number, frame.time)) })
+    }
+
+    /// Hands all rows to `write`, a few megabytes at a time.
+    pub(crate) fn for_each_batch(&self, mut write: impl FnMut(RecordBatch) -> Result<()>) -> Result<()> {
+        // Bounds the columns of a series, which can be far wider than the table's own.
+        const MOST_ROWS: usize = 1 << 20;
+        if self.table.info().columns.is_empty() {
+            return Ok(());
+        }
+        self.table.for_each_batch(|_, batch| {
+            let whole = batch.columns().iter().cloned().map(to_array).collect::<Result<Vec<_>>>()?;
+            (0..batch.len()).step_by(MOST_ROWS).try_for_each(|first| {
+                let rows = MOST_ROWS.min(batch.len() - first);
+                let arrays = whole.iter().map(|array| array.slice(first, rows)).chain(self.series_arrays(rows));
+                write(RecordBatch::try_new(self.schema.clone(), arrays.collect()).map_err(from_arrow)?)
+            })
+        })
+    }
+
+    fn series_arrays(&self, rows: usize) -> Vec<ArrayRef> {
+        let Some((number, time)) = self.series else { return Vec::new() };
+        let times = time.map_or_else(|| Float64Array::new_null(rows), |time| Float64Array::from_value(time, rows));
+        vec![Arc::new(Int64Array::from_value(number, rows)), Arc::new(times)]
+    }
+}
+
+fn pack_tables(frame: &StoredFrame, envelope: &mut Envelope, output: &Output) -> Result<()> {
+    let Ok(main) = frame.default_table() else { return Ok(()) };
+    let mut room = OTHER_TABLES_MIB << 20;
+    for table in &frame.tables {
+        let (name, bytes) = (table.name(), table.info().row_bytes().saturating_mul(table.len()));
+        if std::ptr::eq(table, main) {
+            envelope.table =
+                Some(MainTable { name: name.into(), index: envelope.other_tables.len(), rows: main.len() });
+        } else if bytes <= room {
+            room -= bytes;
+            envelope.other_tables.push(OtherTable::pack(table)?);
+        } else {
+            let detail = format!(
+                "table `{name}`, since further tables may take {OTHER_TABLES_MIB} MiB; --table gives it a file of its own"
+            );
+            output.report(ChangeKind::TableDropped, name, detail)?;
+        }
+    }
+    Ok(())
+}
+
+/// A name for a column of the series that no field has, in any letter case: SQL ignores it.
+fn free_name(usual: &str, fields: &[Field], output: &Output) -> Result<String> {
+    let mut name = usual.to_owned();
+    while fields.iter().any(|field| field.name().eq_ignore_ascii_case(&name)) {
+        name.insert(0, '_');
+    }
+    if name != usual {
+        let detail = format!("the series' `{usual}` to `{name}`, since the table has a column of that name");
+        output.report(ChangeKind::Renamed, usual, detail)?;
+    }
+    Ok(name)
+}

@@ -1,0 +1,116 @@
+//! Loads rows and columns from the chunks of a file, the columns side by side.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use arrow_array::{Array, make_array};
+use codec_runtime::arrow::from_array;
+use codec_runtime::format::{Buffers, Input, TableSource};
+use codec_runtime::{Column, ColumnInfo, Error, ErrorKind, Result, Values};
+use rayon::prelude::*;
+
+use super::{ChunkedFile, Pieces, contain};
+
+/// A piece stays in the cache between its decoding and its copy into the column.
+const PIECE_BYTES: usize = 256 << 10;
+
+pub(super) struct ChunkSource<F> {
+    file: F,
+    input: Input,
+    /// The row after the last of each chunk.
+    ends: Vec<usize>,
+    columns: Vec<StoredColumn>,
+}
+
+struct StoredColumn {
+    field: usize,
+    info: ColumnInfo,
+    /// Where the last load stopped, so that batches do not decode a chunk from its start again.
+    cursor: Mutex<Option<Cursor>>,
+}
+
+/// A column that is being decoded, within one chunk.
+struct Cursor {
+    /// The table's rows that `piece` has.
+    rows: Range<usize>,
+    piece: Values,
+    rest: Pieces,
+}
+
+impl<F: ChunkedFile> ChunkSource<F> {
+    /// The rows of all chunks together have to fit a `usize`.
+    pub(super) fn new(file: F, columns: impl Iterator<Item = (usize, ColumnInfo)>, input: &Input) -> Self {
+        let ends = file.chunk_rows().into_iter().scan(0, |end, rows| {
+            *end += rows;
+            Some(*end)
+        });
+        let columns = columns.map(|(field, info)| StoredColumn { field, info, cursor: Mutex::default() });
+        Self { ends: ends.collect(), columns: columns.collect(), file, input: input.clone() }
+    }
+
+    fn fill(&self, column: &StoredColumn, rows: &Range<usize>, mut target: &mut [u8]) -> Result<()> {
+        let saved = || column.cursor.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut cursor = saved().take().filter(|cursor| (cursor.rows.start..=cursor.rows.end).contains(&rows.start));
+        let (mut row, row_bytes) = (rows.start, column.info.row_bytes());
+        while row < rows.end {
+            let chunk = self.ends.partition_point(|&end| end <= row);
+            let current = contain(|| self.reach(column, chunk, row, cursor.take())).map_err(|error| {
+                let error = if error.field().is_some() { error } else { error.in_field(&column.info.name) };
+                error.at_offset(self.file.offset(chunk, column.field))
+            })?;
+            let count = current.rows.end.min(rows.end) - row;
+            let (filled, rest) = target.split_at_mut(count * row_bytes);
+            filled.copy_from_slice(&current.piece.as_bytes()[(row - current.rows.start) * row_bytes..][..filled.len()]);
+            (row, target) = (row + count, rest);
+            cursor = (row < self.ends[chunk]).then_some(current);
+        }
+        *saved() = cursor;
+        Ok(())
+    }
+
+    /// A cursor whose piece has `row`. The one that is given has it, or ends just before it.
+    fn reach(&self, column: &StoredColumn, chunk: usize, row: usize, cursor: Option<Cursor>) -> Result<Cursor> {
+        let mut rest = match cursor {
+            Some(cursor) if cursor.rows.contains(&row) => return Ok(cursor),
+            Some(cursor) => cursor.rest,
+            None => {
+                let start = chunk.checked_sub(1).map_or(0, |before| self.ends[before]);
+                self.file.read(chunk, column.field, row - start, (PIECE_BYTES / column.info.row_bytes()).max(1))?
+            }
+        };
+        let end = self.ends[chunk];
+        let array = rest.next().transpose()?.filter(|array| (1..=end - row).contains(&array.len()));
+        let array =
+            array.ok_or_else(|| Error::invalid(format_args!("the values do not end at row {end}, as stated")))?;
+        let (rows, had_nulls) = (row..row + array.len(), has_nulls(&array));
+        let piece = from_array(&column.info, array).map_err(|error| match error.kind() {
+            ErrorKind::Unsupported => error.with_hint(format_args!("see rows {rows:?}; --columns reads the others")),
+            _ => error,
+        })?;
+        if had_nulls {
+            self.input.warn(format_args!("column `{}` has nulls; reading them as NaN", column.info.name));
+        }
+        Ok(Cursor { rows, piece: piece.into_values(), rest })
+    }
+}
+
+impl<F: ChunkedFile> TableSource for ChunkSource<F> {
+    fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
+        let allocate = |&index: &usize| {
+            let column = &self.columns[index];
+            Ok((column, buffers.take(column.info.dtype, rows.len().saturating_mul(column.info.width))?))
+        };
+        let targets = columns.iter().map(allocate).collect::<Result<Vec<_>>>()?;
+        let fill = |(column, mut values): (&StoredColumn, Values)| {
+            self.fill(column, &rows, values.as_bytes_mut())?;
+            Column::from_values(&column.info.name, column.info.width, values)
+        };
+        // Collected twice, so that the error is that of the first bad column whichever thread is faster.
+        targets.into_par_iter().map(fill).collect::<Vec<_>>().into_iter().collect()
+    }
+}
+
+/// Whether an array has nulls, at any level.
+pub(super) fn has_nulls(array: &dyn Array) -> bool {
+    array.null_count() > 0 || array.to_data().child_data().iter().any(|child| has_nulls(&make_array(child.clone())))
+}

@@ -1,0 +1,145 @@
+//! An open Parquet file, which decodes one column of one row group at a time.
+
+use std::io::BufReader;
+use std::sync::Arc;
+
+use arrow_schema::Schema;
+use bytes::Bytes;
+use codec_runtime::Result;
+use codec_runtime::format::{Input, Source, SourceReader};
+use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups, RowSelector};
+use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
+use parquet::column::page::{PageIterator, PageReader};
+use parquet::errors::{ParquetError, Result as ParquetResult};
+use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, RowGroupMetaData};
+use parquet::file::reader::{ChunkReader, Length, SerializedPageReader};
+
+use super::{footer, from_parquet, pages, schema};
+use crate::arrow::common::{ChunkedFile, Pieces, contain, from_arrow};
+
+pub(super) struct File {
+    input: Input,
+    metadata: ParquetMetaData,
+    schema: Schema,
+    /// The column chunk of each field. One that a column can hold has exactly one.
+    leaves: Vec<usize>,
+}
+
+impl File {
+    pub(super) fn open(input: &Input) -> Result<Self> {
+        let (metadata, offset) = footer::read(input)?;
+        let schema = contain(|| schema::arrow_schema(metadata.file_metadata(), input.limits()))
+            .map_err(|error| error.in_field("footer").at_offset(offset))?;
+        let (descriptor, mut leaves) = (metadata.file_metadata().schema_descr(), vec![0; schema.fields().len()]);
+        (0..descriptor.num_columns()).for_each(|leaf| leaves[descriptor.get_column_root_idx(leaf)] = leaf);
+        Ok(Self { input: input.clone(), metadata, schema, leaves })
+    }
+
+    fn column(&self, chunk: usize, field: usize) -> &ColumnChunkMetaData {
+        self.metadata.row_group(chunk).column(self.leaves[field])
+    }
+}
+
+fn rows(group: &RowGroupMetaData) -> usize {
+    group.num_rows().try_into().unwrap_or(usize::MAX)
+}
+
+impl ChunkedFile for File {
+    fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    fn chunk_rows(&self) -> Vec<usize> {
+        self.metadata.row_groups().iter().map(rows).collect()
+    }
+
+    fn offset(&self, chunk: usize, field: usize) -> u64 {
+        footer::place(self.column(chunk, field)).0.unsigned_abs()
+    }
+
+    fn numbers(&self, chunk: usize, field: usize) -> u64 {
+        self.column(chunk, field).num_values().unsigned_abs()
+    }
+
+    fn has_nulls(&self, field: usize) -> Option<bool> {
+        let has_nulls = |column: &ColumnChunkMetaData| {
+            let is_required = column.column_descr().max_def_level() == column.column_descr().max_rep_level();
+            Some(!is_required && column.statistics()?.null_count_opt()? > 0)
+        };
+        (0..self.metadata.num_row_groups())
+            .try_fold(false, |found, chunk| Some(found || has_nulls(self.column(chunk, field))?))
+    }
+
+    fn read(&self, chunk: usize, field: usize, first_row: usize, piece_rows: usize) -> Result<Pieces> {
+        let (column, source) = (self.column(chunk, field), self.input.source()?);
+        pages::check(column, &source, self.input.limits())?;
+        let only = OneColumn { metadata: &self.metadata, group: self.metadata.row_group(chunk), column, source };
+        let schema = schema::alone(&self.metadata.file_metadata().schema().get_fields()[field])?;
+        let levels = parquet_to_arrow_field_levels(&schema, ProjectionMask::all(), None).map_err(from_parquet)?;
+        let selection = (first_row > 0)
+            .then(|| vec![RowSelector::skip(first_row), RowSelector::select(only.num_rows() - first_row)].into());
+        let piece_rows = piece_rows.min(only.num_rows());
+        let batches = ParquetRecordBatchReader::try_new_with_row_groups(&levels, &only, piece_rows, selection);
+        Ok(Box::new(batches.map_err(from_parquet)?.map(|batch| Ok(batch.map_err(from_arrow)?.column(0).clone()))))
+    }
+}
+
+/// One column chunk, as the whole of a file.
+struct OneColumn<'a> {
+    metadata: &'a ParquetMetaData,
+    group: &'a RowGroupMetaData,
+    column: &'a ColumnChunkMetaData,
+    source: Source,
+}
+
+impl RowGroups for OneColumn<'_> {
+    fn num_rows(&self) -> usize {
+        rows(self.group)
+    }
+
+    fn column_chunks(&self, _: usize) -> ParquetResult<Box<dyn PageIterator>> {
+        let file = Arc::new(FileBytes(self.source.clone()));
+        Ok(Box::new(OneChunk(Some(Box::new(SerializedPageReader::new(file, self.column, self.num_rows(), None)?)))))
+    }
+
+    fn row_groups(&self) -> Box<dyn Iterator<Item = &RowGroupMetaData> + '_> {
+        Box::new(std::iter::once(self.group))
+    }
+
+    fn metadata(&self) -> &ParquetMetaData {
+        self.metadata
+    }
+}
+
+struct OneChunk(Option<Box<dyn PageReader>>);
+
+impl Iterator for OneChunk {
+    type Item = ParquetResult<Box<dyn PageReader>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.take().map(Ok)
+    }
+}
+
+impl PageIterator for OneChunk {}
+
+struct FileBytes(Source);
+
+impl Length for FileBytes {
+    fn len(&self) -> u64 {
+        self.0.len()
+    }
+}
+
+impl ChunkReader for FileBytes {
+    type T = BufReader<SourceReader>;
+
+    fn get_read(&self, start: u64) -> ParquetResult<Self::T> {
+        // Only page headers are read this way.
+        Ok(BufReader::with_capacity(128, self.0.reader(start)))
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> ParquetResult<Bytes> {
+        self.0.read_vec(start, length as u64).map(Bytes::from).map_err(|error| ParquetError::External(error.into()))
+    }
+}
