@@ -91,6 +91,10 @@ impl Numbered {
             }
             Mode::OneByOne { .. } => {
                 let transaction = Transaction::beside(&path, &destination.policy);
+                // A resumed conversion trusts the name. A running simulation is not to wait for the disk.
+                if !destination.is_live {
+                    transaction.require_durability();
+                }
                 destination.write_member(path, Place::Main, &transaction, frame, number)?;
                 transaction.commit()
             }

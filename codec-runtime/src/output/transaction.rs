@@ -74,7 +74,8 @@ struct State {
     main: Option<usize>,
     /// Each with its count, staged as `series-<series>-<index>`.
     series: Vec<(Numbering, usize)>,
-    replaces: bool,
+    /// Whether the files have to be on the disk before they get their names.
+    is_durable: bool,
     failure: Option<Error>,
 }
 
@@ -112,7 +113,7 @@ impl Transaction {
         let replaces = self.policy.check(&path)?;
         let mut state = locked(&self.state);
         let index = state.files.len();
-        state.replaces |= replaces;
+        state.is_durable |= replaces;
         let sink = self.stage(&mut state, &format!("file-{index}"), &path)?;
         state.files.push(name.to_owned());
         state.main = state.main.or(is_main.then_some(index));
@@ -122,7 +123,7 @@ impl Transaction {
     pub(crate) fn start_series(&self, numbering: Numbering) -> Result<usize> {
         let replaces = !self.old_members(&numbering, |_, _| true)?.is_empty();
         let mut state = locked(&self.state);
-        state.replaces |= replaces;
+        state.is_durable |= replaces;
         state.series.push((numbering, 0));
         Ok(state.series.len() - 1)
     }
@@ -169,10 +170,15 @@ impl Transaction {
         error
     }
 
+    /// For files whose names are taken as proof that they are complete, even after the machine has crashed.
+    pub(crate) fn require_durability(&self) {
+        locked(&self.state).is_durable = true;
+    }
+
     /// Old data goes only once the new data is on the disk.
     pub(super) fn make_durable(&self, file: &File) -> io::Result<()> {
-        let replaces = locked(&self.state).replaces;
-        if replaces { file.sync_data() } else { Ok(()) }
+        let is_durable = locked(&self.state).is_durable;
+        if is_durable { file.sync_data() } else { Ok(()) }
     }
 
     /// Gives every file its name. If that fails, everything is put back.
