@@ -183,8 +183,17 @@ impl<'a> Conversion<'a> {
             let frame = frame.and_then(|frame| self.select.apply(frame));
             let size = frame.as_ref().map_or(0, StoredFrame::size);
             let done = frame.and_then(|frame| meter.measure(frame, |frame| files.write(destination, frame, index)));
-            written.fetch_add(1, Ordering::Relaxed);
-            done.map(|()| size).map_err(|error| (index, error)).inspect_err(|_| stop())
+            let counter = match done {
+                Ok(()) => &written,
+                // A process that was given up for dead can still finish the frame first.
+                Err(error) if self.resumes && error.kind() == ErrorKind::Exists && files.resume(index) => &skipped,
+                Err(error) => {
+                    stop();
+                    return Err((index, error));
+                }
+            };
+            counter.fetch_add(1, Ordering::Relaxed);
+            Ok(size)
         };
         let work = || std::iter::from_fn(next).find_map(|frame| convert(frame).err());
         // The first frame shows how many fit in memory together.
