@@ -9,6 +9,7 @@
 //! # Ok::<(), codec_runtime::Error>(())
 //! ```
 
+mod file_bytes;
 mod footer;
 mod pages;
 mod reader;

@@ -7,6 +7,7 @@ use codec_runtime::{Error, Limits, Result};
 use parquet::basic::{Compression, Type};
 use parquet::file::metadata::ColumnChunkMetaData;
 
+use super::file_bytes::HEADER_BUFFER_BYTES;
 use super::footer::place;
 use super::thrift::{Kind, Thrift};
 use crate::arrow::common::{check_room, size};
@@ -46,7 +47,8 @@ pub(super) fn check(chunk: &ColumnChunkMetaData, source: &Source, limits: &Limit
     let (mut offset, end, mut values) = (size(start)?, size(start)? + size(len)?, 0);
     while offset < end {
         let locate = |error: Error| error.at_offset(offset);
-        let mut thrift = Thrift::new(BufReader::with_capacity(128, source.reader(offset).take(end - offset)));
+        let mut thrift =
+            Thrift::new(BufReader::with_capacity(HEADER_BUFFER_BYTES, source.reader(offset).take(end - offset)));
         let page = PageHeader::read(&mut thrift).map_err(locate)?;
         let body = offset + thrift.position;
         if page.stored_len > end - body {

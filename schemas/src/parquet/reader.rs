@@ -1,19 +1,18 @@
 //! An open Parquet file, which decodes one column of one row group at a time.
 
-use std::io::BufReader;
 use std::sync::Arc;
 
 use arrow_schema::Schema;
-use bytes::Bytes;
 use codec_runtime::Result;
-use codec_runtime::format::{Input, Source, SourceReader};
+use codec_runtime::format::Input;
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups, RowSelector};
 use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
 use parquet::column::page::{PageIterator, PageReader};
-use parquet::errors::{ParquetError, Result as ParquetResult};
+use parquet::errors::Result as ParquetResult;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, RowGroupMetaData};
-use parquet::file::reader::{ChunkReader, Length, SerializedPageReader};
+use parquet::file::reader::SerializedPageReader;
 
+use super::file_bytes::FileBytes;
 use super::{footer, from_parquet, pages, schema};
 use crate::arrow::common::{ChunkedFile, Pieces, contain, from_arrow};
 
@@ -73,14 +72,17 @@ impl ChunkedFile for File {
     fn read(&self, chunk: usize, field: usize, first_row: usize, piece_rows: usize) -> Result<Pieces> {
         let (column, source) = (self.column(chunk, field), self.input.source()?);
         pages::check(column, &source, self.input.limits())?;
-        let only = OneColumn { metadata: &self.metadata, group: self.metadata.row_group(chunk), column, source };
+        let bytes = FileBytes::new(source);
+        let only = OneColumn { metadata: &self.metadata, group: self.metadata.row_group(chunk), column, bytes: &bytes };
         let schema = schema::alone(&self.metadata.file_metadata().schema().get_fields()[field])?;
         let levels = parquet_to_arrow_field_levels(&schema, ProjectionMask::all(), None).map_err(from_parquet)?;
         let selection = (first_row > 0)
             .then(|| vec![RowSelector::skip(first_row), RowSelector::select(only.num_rows() - first_row)].into());
         let piece_rows = piece_rows.min(only.num_rows());
         let batches = ParquetRecordBatchReader::try_new_with_row_groups(&levels, &only, piece_rows, selection);
-        Ok(Box::new(batches.map_err(from_parquet)?.map(|batch| Ok(batch.map_err(from_arrow)?.column(0).clone()))))
+        Ok(Box::new(batches.map_err(from_parquet)?.map(move |batch| {
+            Ok(batch.map_err(|error| bytes.failure().unwrap_or_else(|| from_arrow(error)))?.column(0).clone())
+        })))
     }
 }
 
@@ -89,7 +91,7 @@ struct OneColumn<'a> {
     metadata: &'a ParquetMetaData,
     group: &'a RowGroupMetaData,
     column: &'a ColumnChunkMetaData,
-    source: Source,
+    bytes: &'a FileBytes,
 }
 
 impl RowGroups for OneColumn<'_> {
@@ -98,7 +100,7 @@ impl RowGroups for OneColumn<'_> {
     }
 
     fn column_chunks(&self, _: usize) -> ParquetResult<Box<dyn PageIterator>> {
-        let file = Arc::new(FileBytes(self.source.clone()));
+        let file = Arc::new(self.bytes.clone());
         Ok(Box::new(OneChunk(Some(Box::new(SerializedPageReader::new(file, self.column, self.num_rows(), None)?)))))
     }
 
@@ -122,24 +124,3 @@ impl Iterator for OneChunk {
 }
 
 impl PageIterator for OneChunk {}
-
-struct FileBytes(Source);
-
-impl Length for FileBytes {
-    fn len(&self) -> u64 {
-        self.0.len()
-    }
-}
-
-impl ChunkReader for FileBytes {
-    type T = BufReader<SourceReader>;
-
-    fn get_read(&self, start: u64) -> ParquetResult<Self::T> {
-        // Only page headers are read this way.
-        Ok(BufReader::with_capacity(128, self.0.reader(start)))
-    }
-
-    fn get_bytes(&self, start: u64, length: usize) -> ParquetResult<Bytes> {
-        self.0.read_vec(start, length as u64).map(Bytes::from).map_err(|error| ParquetError::External(error.into()))
-    }
-}

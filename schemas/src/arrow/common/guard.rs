@@ -90,6 +90,7 @@ pub(crate) fn from_arrow(error: ArrowError) -> Error {
     match error {
         ArrowError::IoError(_, cause) => from_cause(Box::new(cause)),
         ArrowError::ExternalError(cause) => from_cause(cause),
+        ArrowError::ParquetError(cause) => Error::invalid(cause),
         other => Error::invalid(other),
     }
 }

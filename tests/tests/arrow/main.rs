@@ -1,0 +1,11 @@
+//! Arrow record batches, the formats `parquet` and `arrow`, and conversion in shards.
+
+mod damage;
+mod foreign;
+mod overstated;
+mod record_batch;
+mod round_trip;
+mod selection;
+mod series;
+mod shards;
+mod support;

@@ -1,0 +1,87 @@
+//! Columns, row ranges and batches.
+
+use codec_runtime::{Column, ErrorKind, Frame, Limits, OpenOptions, Select, Table};
+use codec_schemas::{open, registry};
+
+use crate::support::{FORMATS, encode, find, particles};
+
+/// More than one batch of the writer.
+const ROWS: u32 = 320_000;
+
+#[test]
+fn batches_and_ranges_in_any_order_give_the_right_rows() {
+    for (format, options) in [
+        ("parquet", &[("row-group-rows", "100000")][..]),
+        ("arrow", &[("compression", "zstd")]),
+        ("arrow", &[("compression", "none")]),
+    ] {
+        let dataset = registry().open_bytes(encode(&particles(0..ROWS).into(), format, options)).unwrap();
+        let batches = dataset.batches::<Table>(0, &Select::new(), 70_001).unwrap().map(Result::unwrap);
+        let expected = (0..ROWS).step_by(70_001).map(|first| particles(first..ROWS.min(first + 70_001)));
+        assert!(batches.eq(expected), "{format}");
+        for rows in [299_000..301_000, 5..6, 6..20_000, 19_999..20_001, 99_999..100_001, ROWS - 1..ROWS] {
+            let select = Select::new().rows(rows.start as usize..rows.end as usize);
+            assert!(dataset.read_with::<Table>(0, &select).unwrap() == particles(rows), "{format}");
+        }
+    }
+}
+
+/// The file is cut after it is opened, so whatever is read beyond the cut fails.
+#[test]
+fn only_the_selected_columns_and_rows_are_read() {
+    let marker = [1234.0_f64, 0.5].map(f64::to_le_bytes).concat();
+    for (format, options) in
+        [("parquet", &[("compression", "none"), ("row-group-rows", "1000")][..]), ("arrow", &[("compression", "none")])]
+    {
+        let (folder, bytes) = (tempfile::tempdir().unwrap(), encode(&particles(0..2000).into(), format, options));
+        let path = folder.path().join("a").with_extension(format);
+        std::fs::write(&path, &bytes).unwrap();
+        let dataset = open(&path).unwrap();
+        let cut = find(&bytes, &marker).unwrap() as u64;
+        std::fs::File::options().write(true).open(&path).unwrap().set_len(cut).unwrap();
+
+        let ids: Table = dataset.read_with(0, &Select::new().columns(["id"])).unwrap();
+        assert_eq!(ids.columns(), [Column::new("id", (0..2000_u32).collect())]);
+        if format == "parquet" {
+            let first: Table = dataset.read_with(0, &Select::new().rows(..1000)).unwrap();
+            assert_eq!(first, particles(0..1000));
+        }
+        let error = dataset.read::<Frame>(0).unwrap_err();
+        assert_eq!((error.kind(), error.path()), (ErrorKind::Truncated, Some(&*path)), "{error}");
+        assert_eq!(error.field(), Some("position"));
+    }
+}
+
+#[test]
+fn plain_arrow_rows_are_read_without_the_rest_of_their_batch() {
+    let mut limits = Limits::default();
+    limits.frame_bytes = 1 << 20;
+    let bytes = encode(&particles(0..100_000).into(), "arrow", &[("compression", "none")]);
+    let dataset = registry().open_bytes_with(bytes, &OpenOptions::new().limits(limits)).unwrap();
+    assert_eq!(dataset.read_with::<Table>(0, &Select::new().rows(50_000..50_010)).unwrap(), particles(50_000..50_010));
+}
+
+#[test]
+fn each_limit_is_respected() {
+    let mut frame = Frame::from(particles(0..1000));
+    frame.meta.insert("deep", &[[[[[[[[[[0]]]]]]]]]]).unwrap();
+    type Lower = fn(&mut Limits);
+    let lowered: [(&str, Lower); 4] = [
+        ("frame-bytes", |limits| limits.frame_bytes = 1000),
+        ("columns", |limits| limits.columns = 1),
+        ("header-bytes", |limits| limits.header_bytes = 100),
+        ("nesting", |limits| limits.nesting = 10),
+    ];
+    for format in FORMATS {
+        for (name, lower) in lowered {
+            let mut limits = Limits::default();
+            lower(&mut limits);
+            let dataset = registry().open_bytes_with(encode(&frame, format, &[]), &OpenOptions::new().limits(limits));
+            // One row is within the limit, and the chunk that it lies in is not.
+            let error =
+                dataset.and_then(|dataset| dataset.read_with::<Table>(0, &Select::new().rows(..1))).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+            assert!(error.to_string().contains(name), "{error}");
+        }
+    }
+}
