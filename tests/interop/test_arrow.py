@@ -79,6 +79,9 @@ def particles():
 def test_we_read_their_files(name, particles, dump, tmp_path):
     if name.startswith("duckdb"):
         particles = particles.drop_columns(["float16", "float16_vector"])
+    if name == "duckdb-v2.parquet":
+        # DuckDB codes their differences with more than 32 bits, which pyarrow refuses too.
+        particles = particles.drop_columns(["int32", "int32_vector", "uint32", "uint32_vector"])
     WRITERS[name](particles, tmp_path / name)
     for rows in [range(len(particles)), range(1999, 2801)]:
         [frame] = dump(tmp_path / name, "--rows", f"{rows.start}..{rows.stop}")
@@ -168,3 +171,12 @@ def test_a_series_that_pyarrow_joins_is_not_taken_for_its_first_frame(partcodec,
     [frame] = dump(tmp_path / "joined.parquet")
     assert frame["time"] is None
     assert frame["columns"]["frame"].tolist() == joined["frame"].to_pylist()
+
+
+def test_a_frame_that_pyarrow_picks_does_not_get_the_time_of_the_first(partcodec, dump, tmp_path):
+    source = SAMPLES / "opensph" / "no-material.ssf"
+    partcodec("convert", source, source, tmp_path / "run.parquet")
+    pq.write_table(pq.read_table(tmp_path / "run.parquet", filters=[("frame", "=", 1)]), tmp_path / "picked.parquet")
+    [frame] = dump(tmp_path / "picked.parquet")
+    assert frame["time"] is None
+    assert set(frame["columns"]["frame"]) == {1}

@@ -1,6 +1,7 @@
 //! An open Parquet file, which decodes one column of one row group at a time.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use arrow_schema::Schema;
 use codec_runtime::Result;
@@ -22,6 +23,8 @@ pub(super) struct File {
     schema: Schema,
     /// The column chunk of each field. One that a column can hold has exactly one.
     leaves: Vec<usize>,
+    /// For each field, the row group whose pages were last found sound.
+    checked: Vec<AtomicUsize>,
 }
 
 impl File {
@@ -31,7 +34,8 @@ impl File {
             .map_err(|error| error.in_field("footer").at_offset(offset))?;
         let (descriptor, mut leaves) = (metadata.file_metadata().schema_descr(), vec![0; schema.fields().len()]);
         (0..descriptor.num_columns()).for_each(|leaf| leaves[descriptor.get_column_root_idx(leaf)] = leaf);
-        Ok(Self { input: input.clone(), metadata, schema, leaves })
+        let checked = leaves.iter().map(|_| AtomicUsize::new(usize::MAX)).collect();
+        Ok(Self { input: input.clone(), metadata, schema, leaves, checked })
     }
 
     fn column(&self, chunk: usize, field: usize) -> &ColumnChunkMetaData {
@@ -44,6 +48,9 @@ fn rows(group: &RowGroupMetaData) -> usize {
 }
 
 impl ChunkedFile for File {
+    // Each holds a page and a decompressor, however few its rows are.
+    const MOST_OPEN_COLUMNS: usize = 128;
+
     fn schema(&self) -> &Schema {
         &self.schema
     }
@@ -71,7 +78,10 @@ impl ChunkedFile for File {
 
     fn read(&self, chunk: usize, field: usize, first_row: usize, piece_rows: usize) -> Result<Pieces> {
         let (column, source) = (self.column(chunk, field), self.input.source()?);
-        pages::check(column, &source, self.input.limits())?;
+        if self.checked[field].load(Ordering::Relaxed) != chunk {
+            pages::check(column, &source, self.input.limits())?;
+            self.checked[field].store(chunk, Ordering::Relaxed);
+        }
         let bytes = FileBytes::new(source);
         let only = OneColumn { metadata: &self.metadata, group: self.metadata.row_group(chunk), column, bytes: &bytes };
         let schema = schema::alone(&self.metadata.file_metadata().schema().get_fields()[field])?;

@@ -17,6 +17,8 @@ use crate::arrow::common::{Outgoing, zstd_level};
 
 const ROW_GROUP_BYTES: usize = 32 << 20;
 const MOST_ROW_GROUP_ROWS: usize = 1 << 20;
+/// A column keeps a compressor from its first page on. With pages this long, only tables of few columns have several.
+const PAGE_ROWS: usize = 1 << 18;
 
 pub(super) struct Writer {
     output: Output,
@@ -43,6 +45,7 @@ impl Writer {
         let builder = WriterProperties::builder()
             .set_compression(self.codec)
             .set_key_value_metadata(Some(metadata.collect()))
+            .set_data_page_row_count_limit(PAGE_ROWS)
             .set_statistics_enabled(EnabledStatistics::Chunk)
             // Names the items of lists as the Parquet specification does.
             .set_coerce_types(true)

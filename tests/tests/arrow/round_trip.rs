@@ -1,5 +1,6 @@
 //! A frame comes back from both formats as it was.
 
+use codec_runtime::format::{StoredFrame, StoredTable};
 use codec_runtime::{ChangeKind, Column, Conversion, CreateOptions, ErrorKind, Frame, Table};
 use codec_schemas::{arrow, open, parquet, registry};
 
@@ -66,7 +67,7 @@ fn the_envelope_is_as_documented() {
     frame.tables.push(Table::new("walls", vec![Column::new("normal", vec![[1_i16, 2]])]).unwrap());
     frame.meta.insert("solver", "sph").unwrap();
     let envelope = concat!(
-        r#"{"version":1,"time":0.5,"table":{"name":"particles","index":0,"rows":2},"series_columns":[],"#,
+        r#"{"version":1,"time":0.5,"table":{"name":"particles","index":0,"rows":2},"series":null,"#,
         r#""other_tables":[{"name":"walls","columns":[{"name":"normal","dtype":"i16","width":2,"values":"AQACAA=="}]}],"#,
         r#""meta":{"solver":"sph"},"encoding":{}}"#,
     );
@@ -100,6 +101,15 @@ fn a_further_table_that_is_too_large_is_reported() {
         assert_eq!((report.changes[0].kind, &report.changes[0].names[0][..]), (ChangeKind::TableDropped, "mesh"));
         assert_eq!(open(&path).unwrap().read::<Frame>(0).unwrap(), particles(0..2).into());
     }
+}
+
+#[test]
+fn rows_without_a_column_are_reported() {
+    let mut frame = StoredFrame::default();
+    frame.tables.push(StoredTable::from(particles(0..2)).only(&[]).unwrap());
+    let mut writer = registry().create_stream(std::io::sink(), &CreateOptions::new().format("parquet")).unwrap();
+    writer.write_stored(&frame).unwrap();
+    assert_eq!(writer.finish().unwrap().to_string(), "dropped the rows of table `particles`, which has no column\n");
 }
 
 #[test]

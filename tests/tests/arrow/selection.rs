@@ -26,6 +26,19 @@ fn batches_and_ranges_in_any_order_give_the_right_rows() {
     }
 }
 
+#[test]
+fn batches_of_a_table_with_many_columns_give_the_right_rows() {
+    let table = |rows: std::ops::Range<u32>| {
+        let column = |index: u32| Column::new(format!("c{index}"), rows.clone().map(|row| row * index).collect());
+        Table::new("particles", (0..200).map(column).collect()).unwrap()
+    };
+    for format in FORMATS {
+        let dataset = registry().open_bytes(encode(&table(0..30).into(), format, &[])).unwrap();
+        let batches = dataset.batches::<Table>(0, &Select::new(), 10).unwrap().map(Result::unwrap);
+        assert!(batches.eq([0..10, 10..20, 20..30].map(table)), "{format}");
+    }
+}
+
 /// The file is cut after it is opened, so whatever is read beyond the cut fails.
 #[test]
 fn only_the_selected_columns_and_rows_are_read() {

@@ -25,18 +25,20 @@ fn a_series_reads_back_as_the_same_frames() {
 
 #[test]
 fn rows_that_another_program_changed_keep_their_frame_and_time_columns() {
+    let changes =
+        [(r#""rows":4"#, r#""rows":9"#), (r#""frame":2"#, r#""frame":0"#), (r#""time":0.5"#, r#""time":0.0"#)];
     for format in FORMATS {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("run").with_extension(format);
         write_series(&path, &frames(3));
-        let bytes = replace(&contents(&path)[2].1, br#""rows":4"#, br#""rows":9"#);
-        let frame = decode(&bytes).unwrap();
-        assert_eq!(frame.time, None);
-        assert_eq!(
-            frame.tables[0].columns()[2..],
-            [Column::new("frame", vec![2_i64; 4]), Column::new("time", vec![0.5; 4])]
-        );
-        assert!(registry().open_bytes(bytes).unwrap().frame(0).unwrap().omitted[0].contains("other rows"));
+        for (old, new) in changes {
+            let bytes = replace(&contents(&path)[2].1, old.as_bytes(), new.as_bytes());
+            let frame = registry().open_bytes(bytes).unwrap().frame(0).unwrap();
+            assert_eq!(frame.time, None);
+            assert!(frame.omitted[0].contains("other rows"));
+            let added = [Column::new("frame", vec![2_i64; 4]), Column::new("time", vec![0.5; 4])];
+            assert_eq!(frame.read::<Table>().unwrap().columns()[2..], added);
+        }
     }
 }
 

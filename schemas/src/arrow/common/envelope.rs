@@ -18,8 +18,7 @@ pub(super) struct Envelope {
     pub time: Json,
     /// `None` for a frame without tables.
     pub table: Option<MainTable>,
-    /// The columns that were added to the table because the file is part of a series.
-    pub series_columns: Vec<String>,
+    pub series: Option<Series>,
     pub other_tables: Vec<OtherTable>,
     pub meta: Meta,
     pub encoding: Meta,
@@ -33,6 +32,14 @@ pub(super) struct MainTable {
     pub index: usize,
     /// Tells whether another program has changed the rows and kept the metadata.
     pub rows: usize,
+}
+
+/// The place of a file in its series.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Series {
+    pub frame: i64,
+    /// The columns that were added to the table, for the frame's number and its time.
+    pub columns: [String; 2],
 }
 
 #[derive(Serialize, Deserialize)]

@@ -103,3 +103,15 @@ pub(crate) fn from_cause(cause: Box<dyn std::error::Error + Send + Sync>) -> Err
         Err(cause) => cause.downcast::<Error>().map_or_else(Error::invalid, |ours| *ours),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_an_error_and_later_ones_are_printed_again() {
+        let error = contain::<()>(|| panic!("offset {} is out of bounds", black_box(7))).unwrap_err();
+        assert_eq!(error.message(), "the decoder gave up on the data: offset 7 is out of bounds");
+        assert!(!IS_CONTAINED.get());
+    }
+}

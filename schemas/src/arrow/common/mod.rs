@@ -5,6 +5,7 @@ mod guard;
 mod incoming;
 mod outgoing;
 mod source;
+mod survey;
 mod trailer;
 
 use arrow_array::ArrayRef;
@@ -26,6 +27,9 @@ pub(crate) type Pieces = Box<dyn Iterator<Item = Result<ArrayRef>> + Send>;
 ///
 /// Only fields whose type a column can hold are asked about.
 pub(crate) trait ChunkedFile: Send + Sync + 'static {
+    /// The columns whose [`Pieces`] may be kept from one load to the next.
+    const MOST_OPEN_COLUMNS: usize = usize::MAX;
+
     /// The fields, and the metadata of the file.
     fn schema(&self) -> &Schema;
 

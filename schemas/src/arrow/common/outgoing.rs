@@ -8,7 +8,7 @@ use codec_runtime::arrow::{to_array, to_field};
 use codec_runtime::format::{Capabilities, Output, StoredFrame, StoredTable, TableSpec};
 use codec_runtime::{ChangeKind, DType, Error, Result, Table};
 
-use super::envelope::{Envelope, KEY, MainTable, OtherTable, VERSION};
+use super::envelope::{Envelope, KEY, MainTable, OtherTable, Series, VERSION};
 use super::from_arrow;
 
 /// Parquet has the envelope twice and in base64, and its footer has to stay within the default limit of readers.
@@ -45,12 +45,11 @@ impl Outgoing {
         let table = frame.default_table().cloned().unwrap_or_else(|_| Table::default().into());
         let mut fields = table.info().columns.iter().map(to_field).collect::<Result<Vec<_>>>()?;
         let number = output.frame_number().map(i64::try_from).transpose()?;
-        if number.is_some() {
-            for (name, data_type, may_lack) in [("frame", DataType::Int64, false), ("time", DataType::Float64, true)] {
-                let name = free_name(name, &fields, output)?;
-                fields.push(Field::new(&name, data_type, may_lack));
-                envelope.series_columns.push(name);
-            }
+        if let Some(frame) = number {
+            let columns = [free_name("frame", &fields, output)?, free_name("time", &fields, output)?];
+            fields.push(Field::new(&columns[0], DataType::Int64, false));
+            fields.push(Field::new(&columns[1], DataType::Float64, true));
+            envelope.series = Some(Series { frame, columns });
         }
         let envelope = serde_json::to_string(&envelope).map_err(Error::invalid)?;
         let schema = Arc::new(Schema::new_with_metadata(fields, [(KEY, envelope)]));
@@ -86,9 +85,16 @@ fn pack_tables(frame: &StoredFrame, envelope: &mut Envelope, output: &Output) ->
     let mut room = OTHER_TABLES_MIB << 20;
     for table in &frame.tables {
         let (name, bytes) = (table.name(), table.info().row_bytes().saturating_mul(table.len()));
+        let rows = if bytes == 0 { 0 } else { table.len() };
+        if rows != table.len() {
+            output.report(
+                ChangeKind::Dropped,
+                name,
+                format_args!("the rows of table `{name}`, which has no column"),
+            )?;
+        }
         if std::ptr::eq(table, main) {
-            envelope.table =
-                Some(MainTable { name: name.into(), index: envelope.other_tables.len(), rows: main.len() });
+            envelope.table = Some(MainTable { name: name.into(), index: envelope.other_tables.len(), rows });
         } else if bytes <= room {
             room -= bytes;
             envelope.other_tables.push(OtherTable::pack(table)?);

@@ -1,7 +1,7 @@
 //! Loads rows and columns from the chunks of a file, the columns side by side.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use arrow_array::{Array, make_array};
 use codec_runtime::arrow::from_array;
@@ -29,6 +29,12 @@ struct StoredColumn {
     cursor: Mutex<Option<Cursor>>,
 }
 
+impl StoredColumn {
+    fn cursor(&self) -> MutexGuard<'_, Option<Cursor>> {
+        self.cursor.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 /// A column that is being decoded, within one chunk.
 struct Cursor {
     /// The table's rows that `piece` has.
@@ -48,9 +54,9 @@ impl<F: ChunkedFile> ChunkSource<F> {
         Self { ends: ends.collect(), columns: columns.collect(), file, input: input.clone() }
     }
 
-    fn fill(&self, column: &StoredColumn, rows: &Range<usize>, mut target: &mut [u8]) -> Result<()> {
-        let saved = || column.cursor.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut cursor = saved().take().filter(|cursor| (cursor.rows.start..=cursor.rows.end).contains(&rows.start));
+    fn fill(&self, column: &StoredColumn, rows: &Range<usize>, mut target: &mut [u8]) -> Result<Option<Cursor>> {
+        let mut cursor =
+            column.cursor().take().filter(|cursor| (cursor.rows.start..=cursor.rows.end).contains(&rows.start));
         let (mut row, row_bytes) = (rows.start, column.info.row_bytes());
         while row < rows.end {
             let chunk = self.ends.partition_point(|&end| end <= row);
@@ -64,8 +70,7 @@ impl<F: ChunkedFile> ChunkSource<F> {
             (row, target) = (row + count, rest);
             cursor = (row < self.ends[chunk]).then_some(current);
         }
-        *saved() = cursor;
-        Ok(())
+        Ok(cursor)
     }
 
     /// A cursor whose piece has `row`. The one that is given has it, or ends just before it.
@@ -101,12 +106,13 @@ impl<F: ChunkedFile> TableSource for ChunkSource<F> {
             Ok((column, buffers.take(column.info.dtype, rows.len().saturating_mul(column.info.width))?))
         };
         let targets = columns.iter().map(allocate).collect::<Result<Vec<_>>>()?;
-        let fill = |(column, mut values): (&StoredColumn, Values)| {
-            self.fill(column, &rows, values.as_bytes_mut())?;
+        let fill = |(place, (column, mut values)): (usize, (&StoredColumn, Values))| {
+            let cursor = self.fill(column, &rows, values.as_bytes_mut())?;
+            *column.cursor() = cursor.filter(|_| place < F::MOST_OPEN_COLUMNS);
             Column::from_values(&column.info.name, column.info.width, values)
         };
         // Collected twice, so that the error is that of the first bad column whichever thread is faster.
-        targets.into_par_iter().map(fill).collect::<Vec<_>>().into_iter().collect()
+        targets.into_par_iter().enumerate().map(fill).collect::<Vec<_>>().into_iter().collect()
     }
 }
 

@@ -1,0 +1,127 @@
+//! Finds out what the fields of a file hold, from its headers and as few values as possible.
+
+use arrow_array::{Array, ArrayRef, Float64Array, Int64Array};
+use arrow_schema::DataType;
+use codec_runtime::arrow::{column_type, from_array};
+use codec_runtime::{ColumnInfo, Error, Limits, Result};
+
+use super::ChunkedFile;
+use super::envelope::{Envelope, Series};
+use super::source::has_nulls;
+
+/// The rows that are read at a time where the headers do not tell whether a column can be held.
+const SAMPLE_ROWS: usize = 1024;
+
+pub(super) enum Verdict {
+    Column(ColumnInfo),
+    /// What the field has that no column can.
+    Holds(String),
+}
+
+pub(super) struct Survey<'a, F> {
+    pub file: &'a F,
+    pub chunk_rows: Vec<usize>,
+    pub limits: &'a Limits,
+}
+
+impl<F: ChunkedFile> Survey<'_, F> {
+    pub(super) fn examine(&self, field: usize) -> Result<Verdict> {
+        let (declared, uneven) =
+            (self.file.schema().field(field), "lists that are missing, empty or of several lengths");
+        let Some((dtype, stated_width)) = column_type(declared.data_type()) else {
+            return Ok(Verdict::Holds(in_words(declared.data_type())));
+        };
+        let Some(width) = stated_width.or_else(|| self.mean_width(field)) else {
+            return Ok(Verdict::Holds(uneven.into()));
+        };
+        self.limits.check_columns(width as u64)?;
+        let column = ColumnInfo::new(declared.name(), dtype, width);
+        if !dtype.is_float() && self.file.has_nulls(field).map_or_else(|| self.finds_nulls(field), Ok)? {
+            return Ok(Verdict::Holds("nulls among integers or booleans".into()));
+        }
+        if stated_width.is_none() && !self.starts_evenly(field, &column)? {
+            return Ok(Verdict::Holds(uneven.into()));
+        }
+        Ok(Verdict::Column(column))
+    }
+
+    /// Whether the rows are still those of the envelope's frame.
+    ///
+    /// A program that joins or filters the files of a series keeps the metadata of the first.
+    pub(super) fn is_described_by(&self, envelope: &Envelope) -> Result<bool> {
+        let Some(Series { frame, columns: [frame_column, time_column] }) = &envelope.series else { return Ok(true) };
+        if self.chunk_rows.iter().sum::<usize>() != envelope.table.as_ref().map_or(0, |table| table.rows) {
+            return Ok(false);
+        }
+        Ok(self.starts_and_ends_with(frame_column, &Int64Array::from(vec![*frame]))?
+            && self.starts_and_ends_with(time_column, &Float64Array::from(vec![envelope.time()?]))?)
+    }
+
+    fn starts_and_ends_with(&self, name: &str, value: &dyn Array) -> Result<bool> {
+        let found = self.file.schema().column_with_name(name);
+        let Some((field, _)) = found.filter(|(_, field)| field.data_type() == value.data_type()) else {
+            return Ok(false);
+        };
+        let first = self.filled_chunks().next().map(|(chunk, _)| (chunk, 0));
+        let last = self.filled_chunks().last().map(|(chunk, _)| (chunk, self.chunk_rows[chunk] - 1));
+        for (chunk, row) in first.into_iter().chain(last) {
+            if self.sample(chunk, field, row, 1)?.is_none_or(|found| *found != *value) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn sample(&self, chunk: usize, field: usize, first_row: usize, rows: usize) -> Result<Option<ArrayRef>> {
+        let piece = self.file.read(chunk, field, first_row, rows).and_then(|mut pieces| pieces.next().transpose());
+        piece.map_err(|error| error.at_offset(self.file.offset(chunk, field)))
+    }
+
+    fn filled_chunks(&self) -> impl Iterator<Item = (usize, u64)> {
+        self.chunk_rows.iter().map(|&rows| rows as u64).enumerate().filter(|&(_, rows)| rows > 0)
+    }
+
+    /// The numbers per row, if that is whole and the same in every chunk.
+    fn mean_width(&self, field: usize) -> Option<usize> {
+        let mut widths = self.filled_chunks().map(|(chunk, rows)| {
+            let numbers = self.file.numbers(chunk, field);
+            (numbers > 0 && numbers.is_multiple_of(rows)).then_some(numbers / rows)
+        });
+        let first = widths.next()??;
+        widths.all(|width| width == Some(first)).then(|| first.try_into().ok())?
+    }
+
+    fn finds_nulls(&self, field: usize) -> Result<bool> {
+        for (chunk, _) in self.filled_chunks() {
+            let locate = |error: Error| error.at_offset(self.file.offset(chunk, field));
+            for piece in self.file.read(chunk, field, 0, SAMPLE_ROWS).map_err(locate)? {
+                if has_nulls(&piece.map_err(locate)?) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether the first lists have the column's width. A later one that does not is an error when it is loaded.
+    fn starts_evenly(&self, field: usize, column: &ColumnInfo) -> Result<bool> {
+        let Some((chunk, _)) = self.filled_chunks().next() else { return Ok(false) };
+        Ok(self.sample(chunk, field, 0, SAMPLE_ROWS)?.is_some_and(|piece| from_array(column, piece).is_ok()))
+    }
+}
+
+fn in_words(data_type: &DataType) -> String {
+    use DataType::*;
+    match data_type {
+        Utf8 | LargeUtf8 | Utf8View => "text".into(),
+        Binary | LargeBinary | BinaryView | FixedSizeBinary(_) => "bytes".into(),
+        Timestamp(..) | Date32 | Date64 | Time32(_) | Time64(_) | Duration(_) | Interval(_) => "dates or times".into(),
+        Decimal32(..) | Decimal64(..) | Decimal128(..) | Decimal256(..) => "decimals".into(),
+        Struct(_) | Map(..) | Union(..) => "structs, maps or unions".into(),
+        Null => "values of no known type".into(),
+        FixedSizeList(_, ..=0) => "empty lists".into(),
+        Dictionary(_, values) => in_words(values),
+        List(item) | LargeList(item) | FixedSizeList(item, _) => format!("lists of {}", in_words(item.data_type())),
+        other => format!("values of type {other}"),
+    }
+}
