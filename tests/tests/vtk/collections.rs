@@ -119,6 +119,12 @@ fn salvage_reads_what_a_cut_index_lists() {
 }
 
 #[test]
+fn damage_to_a_series_never_panics_and_its_errors_name_a_file() {
+    let (_folder, path) = series(1);
+    codec_runtime::testing::check_damaged(&registry(), path);
+}
+
+#[test]
 fn data_sets_keep_their_order_and_a_repeated_time_is_a_new_frame() {
     let (folder, _) = series(2);
     let data_sets =

@@ -75,6 +75,7 @@ fn surplus_values_are_left_with_a_warning() {
     let cases = [
         (with_array(r#"type="UInt8""#, "7 8 9").into(), "the array `a` has 3 values; reading the 2 that are due"),
         (with_raw_array("", &[6], &[7, 8]), "the array `a` has 6 bytes; reading the 2 that are due"),
+        (with_raw_array("", &[2], &[7, 8, 0]), "more bytes follow the array `a` than its header declares"),
         (with_array(BYTES, "AgAAAAcICQ==").into(), "more bytes follow the array `a` than its header declares"),
     ];
     for (file, warning) in cases {

@@ -22,6 +22,8 @@ pub struct Appended {
     end: u64,
     /// Whether the closing tags follow, so that the file is not cut off.
     is_closed: bool,
+    /// The last raw bytes that may be blanks, or a part of the closing tags.
+    slack: u64,
 }
 
 impl Appended {
@@ -53,7 +55,8 @@ impl Appended {
         } else {
             tail[..memchr::memchr(b'<', &tail).unwrap_or(tail.len())].trim_ascii_end()
         };
-        Ok(Some(Self { source, is_raw, start, offsets, end: tail_start + data.len() as u64, is_closed }))
+        let slack = if is_closed { data.len() - data.trim_ascii_end().len() } else { data.len() } as u64;
+        Ok(Some(Self { source, is_raw, start, offsets, end: tail_start + data.len() as u64, is_closed, slack }))
     }
 
     pub fn position_of(&self, offset: u64) -> u64 {
@@ -78,7 +81,7 @@ impl Appended {
         let end = next.unwrap_or(self.end.max(start));
         let bytes =
             if self.is_raw { Bytes::raw(&self.source, start..end) } else { Bytes::base64(&self.source, start..end)? };
-        Ok(bytes.ending_the_file(next.is_none()))
+        Ok(if next.is_none() { bytes.ending_the_file(self.slack) } else { bytes })
     }
 }
 

@@ -17,6 +17,8 @@ pub struct Bytes {
     coding: Coding,
     /// Whether nothing follows, so that too few bytes mean a file that is cut off.
     ends_the_file: bool,
+    /// So many of the last raw bytes may be markup, and not data.
+    slack: u64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,7 +35,7 @@ enum Coding {
 
 impl Bytes {
     pub fn raw(source: &Source, range: Range<u64>) -> Self {
-        Self { source: source.clone(), range, coding: Coding::Raw, ends_the_file: false }
+        Self { source: source.clone(), range, coding: Coding::Raw, ends_the_file: false, slack: 0 }
     }
 
     pub fn base64(source: &Source, range: Range<u64>) -> Result<Self> {
@@ -42,8 +44,8 @@ impl Bytes {
         Ok(Self { coding: Coding::Base64 { skipped: 0, padding }, ..Self::raw(source, range) })
     }
 
-    pub fn ending_the_file(self, ends_the_file: bool) -> Self {
-        Self { ends_the_file, ..self }
+    pub fn ending_the_file(self, slack: u64) -> Self {
+        Self { ends_the_file: true, slack, ..self }
     }
 
     pub fn start(&self) -> u64 {
@@ -72,9 +74,8 @@ impl Bytes {
     pub fn is_exactly(&self, len: u64) -> bool {
         match self.coding {
             Coding::Base64 { .. } => self.len() == len && (self.range.end - self.start()).is_multiple_of(GROUP_LETTERS),
-            // Blanks precede the closing tag.
-            Coding::Raw if self.ends_the_file => self.len() >= len,
-            _ => self.len() == len,
+            Coding::Raw => (self.len().saturating_sub(self.slack)..=self.len()).contains(&len),
+            Coding::Decoded => self.len() == len,
         }
     }
 
