@@ -68,7 +68,8 @@ fn the_envelope_is_as_documented() {
     frame.meta.insert("solver", "sph").unwrap();
     let envelope = concat!(
         r#"{"version":1,"time":0.5,"table":{"name":"particles","index":0,"rows":2},"series":null,"#,
-        r#""other_tables":[{"name":"walls","columns":[{"name":"normal","dtype":"i16","width":2,"values":"AQACAA=="}]}],"#,
+        r#""other_tables":[{"name":"walls","#,
+        r#""columns":[{"name":"normal","dtype":"i16","width":2,"values":"AQACAA=="}]}],"#,
         r#""meta":{"solver":"sph"},"encoding":{}}"#,
     );
     for format in FORMATS {

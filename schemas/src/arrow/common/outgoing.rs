@@ -100,7 +100,7 @@ fn pack_tables(frame: &StoredFrame, envelope: &mut Envelope, output: &Output) ->
             envelope.other_tables.push(OtherTable::pack(table)?);
         } else {
             let detail = format!(
-                "table `{name}`, since further tables may take {OTHER_TABLES_MIB} MiB; --table gives it a file of its own"
+                "table `{name}`, since further tables may take {OTHER_TABLES_MIB} MiB; --table converts it alone"
             );
             output.report(ChangeKind::TableDropped, name, detail)?;
         }
