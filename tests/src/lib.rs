@@ -5,6 +5,7 @@
 #[allow(missing_docs, reason = "docs/cookbook.md explains these")]
 pub mod cookbook;
 pub mod support;
+pub mod workload;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]

@@ -6,6 +6,8 @@ pub struct Point<F: Cell> {
     pub position: [F; 3],
 }
 
+type Points<F> = Rows<Point<F>>;
+
 #[binrw]
 #[brw(little, magic = b"PREC")]
 #[derive(Codec)]
@@ -17,5 +19,5 @@ pub struct Precise {
     count: u32,
     #[br(args { count: count as usize, double: float_size == 8 })]
     #[codec(table)]
-    particles: Precision<Rows<Point<f32>>, Rows<Point<f64>>>,
+    particles: Precision<Points<f32>, Points<f64>>,
 }

@@ -1,0 +1,37 @@
+//! Runs partcodec and its peers in turn, checks that they agree, and prints the table of `docs/performance.md`.
+//!
+//! `cargo bench -p codec-tests --bench peers [PART...]`, where `PYTHON` names a Python that has numpy and VTK.
+
+mod binpool;
+mod files;
+mod memory;
+mod python;
+mod race;
+mod scaling;
+mod text;
+
+use std::path::Path;
+
+use python::Python;
+
+/// Runs some races, with a folder for their files.
+type Part = fn(&Path, &Python);
+
+const PARTS: [(&str, Part); 7] = [
+    ("memory", memory::run),
+    ("rows", files::rows),
+    ("ssf", files::state),
+    ("binpool", binpool::run),
+    ("vtp", text::vtp),
+    ("demdf", text::demdf),
+    ("scaling", scaling::run),
+];
+
+fn main() {
+    let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let python = Python::start();
+    println!("| Work | partcodec | Beside | Ratio | Target | Met |\n| --- | --- | --- | --- | --- | --- |");
+    for (_, run) in PARTS.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name)) {
+        run(codec_tests::workload::scratch(env!("CARGO_TARGET_TMPDIR")).path(), &python);
+    }
+}

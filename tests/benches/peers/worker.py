@@ -1,0 +1,136 @@
+"""The Python peers. Each line of input calls a function; the answer is its seconds and a checksum of its result."""
+
+import functools
+import gc
+import json
+import sys
+import time
+import zlib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from vtkmodules.util import numpy_support
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkPolyData
+from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLPolyDataWriter
+
+Lap = tuple[float, int]
+Array = NDArray[Any]
+# VTK's helpers have no annotations.
+support: Any = numpy_support
+
+SCALARS = "abcd"
+CHPF_ROW = np.dtype([("id", "<u4"), *((name, "<f4") for name in "xyz" + SCALARS)])
+PTFX_ROW = np.dtype([("id", "<u4"), ("position", "<f4", 3), *((name, "<f4") for name in SCALARS)])
+
+
+def crc(arrays: Iterable[Array]) -> int:
+    return functools.reduce(lambda value, array: zlib.crc32(np.ascontiguousarray(array).data, value), arrays, 0)
+
+
+def lap(work: Callable[[], Any], check: Callable[[Any], int] = crc) -> Lap:
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, check(result)
+
+
+def row_and_offset(path: str) -> tuple[np.dtype[np.void], int]:
+    return (CHPF_ROW, 512) if path.endswith(".chpf") else (PTFX_ROW, 4)
+
+
+def columns_of(rows: Array) -> list[Array]:
+    return [np.ascontiguousarray(rows[name]) for name in rows.dtype.names or ()]
+
+
+def fromfile(path: str) -> Lap:
+    row, offset = row_and_offset(path)
+    return lap(lambda: columns_of(np.fromfile(path, row, offset=offset)))
+
+
+def memmap(path: str) -> Lap:
+    row, offset = row_and_offset(path)
+    return lap(lambda: columns_of(np.memmap(path, row, "r", offset)))
+
+
+@functools.lru_cache(maxsize=1)
+def header_and_columns(path: str) -> tuple[bytes, list[Array]]:
+    row, offset = row_and_offset(path)
+    return np.fromfile(path, np.uint8, offset).tobytes(), columns_of(np.fromfile(path, row, offset=offset))
+
+
+def tofile(source: str, path: str) -> Lap:
+    (header, columns), row = header_and_columns(source), row_and_offset(source)[0]
+
+    def work() -> Array:
+        rows = np.empty(len(columns[0]), row)
+        for name, column in zip(row.names or (), columns, strict=True):
+            rows[name] = column
+        with open(path, "wb") as file:
+            file.write(header)
+            rows.tofile(file)
+        return rows
+
+    return lap(work, lambda _: 0)
+
+
+def read_bytes(path: str) -> Lap:
+    return lap(lambda: [np.fromfile(path, np.uint8)])
+
+
+def write_bytes(source: str, path: str) -> Lap:
+    data = np.fromfile(source, np.uint8)
+    return lap(lambda: data.tofile(path), lambda _: 0)
+
+
+def vtk_read(path: str) -> Lap:
+    reader = vtkXMLPolyDataReader()
+    reader.SetFileName(path)
+
+    def check(_: object) -> int:
+        data = reader.GetOutput()
+        arrays = [data.GetPoints().GetData(), *map(data.GetPointData().GetArray, SCALARS)]
+        return crc(map(support.vtk_to_numpy, arrays))
+
+    return lap(reader.Update, check)
+
+
+def vtk_write(source: str, path: str, mode: str) -> Lap:
+    position, *scalars = header_and_columns(source)[1][1:]
+    data, points, writer = vtkPolyData(), vtkPoints(), vtkXMLPolyDataWriter()
+    points.SetData(support.numpy_to_vtk(position))
+    data.SetPoints(points)
+    for name, values in zip(SCALARS, scalars, strict=True):
+        array = support.numpy_to_vtk(values)
+        array.SetName(name)
+        data.GetPointData().AddArray(array)
+    writer.SetInputData(data)
+    writer.SetFileName(path)
+    writer.SetDataMode(writer.Ascii if mode == "ascii" else writer.Appended)
+    writer.SetEncodeAppendedData(mode == "base64")
+    writer.SetCompressorType(writer.ZLIB if mode == "base64" else writer.NONE)
+    return lap(writer.Write, lambda _: 0)
+
+
+def json_read(path: str) -> Lap:
+    def work() -> tuple[object, list[Array]]:
+        document = json.loads(Path(path).read_bytes())
+        rows = np.array(document["objects"]["particles"], np.float64)
+        return document, [rows[:, :3].copy(), rows[:, 3:6].copy(), rows[:, 6].astype(np.uint32)]
+
+    return lap(work, lambda result: crc(result[1]))
+
+
+def main() -> None:
+    # Collections would more than double the time of `json`, and a user who cares turns them off.
+    gc.disable()
+    for line in sys.stdin:
+        name, *arguments = json.loads(line)
+        print(json.dumps(globals()[name](*arguments)), flush=True)
+        gc.collect()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,65 @@
+//! Peak memory and bytes read, each in a process of its own: `cargo bench -p codec-tests --bench resources`. Linux only.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use codec_runtime::{Conversion, CreateOptions, Frame};
+use codec_tests::workload::{flat_frame, frame, particles, scratch};
+
+/// A figure of this process, such as `VmHWM:` in `status`.
+fn own_figure(file: &str, key: &str) -> f64 {
+    let text = fs::read_to_string(Path::new("/proc/self").join(file)).unwrap();
+    text.split(key).nth(1).and_then(|rest| rest.split_whitespace().next()).unwrap().parse().unwrap()
+}
+
+fn work(task: &str, path: &Path) {
+    let before = own_figure("io", "rchar:");
+    let dataset = codec_schemas::open(path).unwrap();
+    match task {
+        "load" => drop(dataset.read::<Frame>(dataset.frame_count().unwrap() / 2).unwrap()),
+        "skeleton" => drop(dataset.frame(0).unwrap()),
+        _ => drop(Conversion::new(&dataset).write(path.with_file_name(task), &CreateOptions::new()).unwrap()),
+    }
+    let read = own_figure("io", "rchar:") - before;
+    println!("{:.1} MiB | {:.3} MB |", own_figure("status", "VmHWM:") / 1024.0, read / 1e6);
+}
+
+fn measure(title: &str, task: &str, path: &Path) {
+    let output = Command::new(std::env::current_exe().unwrap()).arg(task).arg(path).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    print!("| {title} | {}", String::from_utf8_lossy(&output.stdout));
+}
+
+fn main() {
+    if let [_, task, path] = &std::env::args().collect::<Vec<_>>()[..] {
+        return work(task, Path::new(path));
+    }
+    let (registry, new_folder) = (codec_schemas::registry(), || scratch(env!("CARGO_TARGET_TMPDIR")));
+    println!("| Work | Peak memory | Read |\n| --- | --- | --- |");
+
+    let folder = new_folder();
+    let path = folder.path().join("rows.chpf");
+    registry.write(&path, &flat_frame(particles(10_000_000))).unwrap();
+    measure("Load 10M rows of ChPF, which are 305.2 MiB of columns", "load", &path);
+    fs::File::options().write(true).open(&path).unwrap().set_len(1 << 30).unwrap();
+    measure("The skeleton of a 1 GiB ChPF file, as `info` reads it", "skeleton", &path);
+
+    for frames in [100, 1000] {
+        let (folder, frame) = (new_folder(), frame(particles(100_000)));
+        let mut writer = registry.create(folder.path().join("run.ptfx")).unwrap();
+        (0..frames).for_each(|_| writer.write(&frame).unwrap());
+        writer.finish().unwrap();
+        measure(
+            &format!("PTFX to `.pvd`, {frames} frames of 100,000 particles"),
+            "out.pvd",
+            &folder.path().join("run.ptfx"),
+        );
+    }
+
+    let (folder, frame) = (new_folder(), flat_frame(particles(100)));
+    let mut writer = registry.create(folder.path().join("run.chpf")).unwrap();
+    (0..100_000).for_each(|_| writer.write(&frame).unwrap());
+    writer.finish().unwrap();
+    measure("One frame of a series of 100,000 files of 3.7 kB", "load", folder.path());
+}
