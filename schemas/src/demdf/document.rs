@@ -38,7 +38,7 @@ impl Document<'_> {
         let mut walk = Walk::new(self.text);
         while let Some(event) = self.step(&mut walk) {
             if let Event::Start(offset) = event
-                && walk.field() == field
+                && walk.is_at(field)
             {
                 return error.in_field(field).at_line(line_at(self.text.as_bytes(), offset));
             }

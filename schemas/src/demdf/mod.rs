@@ -21,6 +21,7 @@ mod properties;
 mod reader;
 mod rows;
 mod schema;
+mod table;
 mod validation;
 mod walk;
 mod whole;

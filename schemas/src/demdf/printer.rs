@@ -57,7 +57,7 @@ impl Rows<'_> {
 }
 
 fn members(object: &impl Serialize) -> io::Result<Map<String, Value>> {
-    Ok(serde_json::to_value(object).and_then(serde_json::from_value)?)
+    Ok(serde_json::to_value(object)?.as_object_mut().map(std::mem::take).unwrap_or_default())
 }
 
 /// Each ends in a comma, since more follows.

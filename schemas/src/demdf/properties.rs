@@ -4,8 +4,7 @@ use std::collections::HashSet;
 use std::fmt;
 
 use codec_runtime::format::zeroed;
-use codec_runtime::{Column, Limits, Result};
-use rayon::prelude::*;
+use codec_runtime::{Limits, Result};
 use serde::Deserializer;
 use serde::de::{SeqAccess, Visitor};
 use serde_json::Value;
@@ -16,6 +15,14 @@ use super::{OBJECT_TYPE, ObjectType, PARTICLE, POSITION, Simulation, VELOCITY, o
 
 /// Up to this many object types are all kept in the metadata.
 const FEW_TYPES: usize = 10_000;
+
+/// The numeric properties that all the particles' types define.
+pub(super) struct Properties {
+    /// Those types, sorted.
+    pub ids: Vec<u32>,
+    /// Each property's name, and its value in each of them.
+    pub columns: Vec<(String, Vec<f64>)>,
+}
 
 /// The list `objectTypes`, as the particles use it.
 pub(super) struct TypeList<'a> {
@@ -52,15 +59,8 @@ impl<'a> TypeList<'a> {
         Ok(Self { document, outline, defined, used, shared })
     }
 
-    /// Returns a column for each shared property, and puts the types that the metadata needs into `simulation`.
-    pub(super) fn spread(
-        &self,
-        of_particles: &[u32],
-        simulation: &mut Simulation,
-        limits: &Limits,
-    ) -> Result<Vec<Column>> {
-        limits.check_columns(self.shared.len() as u64)?;
-        limits.check_frame_bytes((of_particles.len() as u64).saturating_mul(8 * self.shared.len() as u64))?;
+    /// Returns the shared properties, and puts the types that the metadata needs into `simulation`.
+    pub(super) fn into_properties(self, simulation: &mut Simulation, limits: &Limits) -> Result<Properties> {
         let mut by_type: Vec<Vec<f64>> = self.shared.iter().map(|_| zeroed(self.used.len())).collect::<Result<_>>()?;
         let of_walls = simulation.objects.walls.iter().filter_map(|wall| wall.object_type);
         let of_interactions = simulation.interactions.iter().flat_map(|interaction| &interaction.object_types);
@@ -81,14 +81,7 @@ impl<'a> TypeList<'a> {
             }
             Ok(())
         })?;
-        let column = |(name, by_type): (&String, Vec<f64>)| {
-            let mut values = zeroed::<f64>(of_particles.len())?;
-            values.par_iter_mut().zip(of_particles).with_min_len(1 << 14).for_each(|(value, id)| {
-                *value = self.used.binary_search(id).map_or(f64::NAN, |place| by_type[place]);
-            });
-            Ok(Column::new(name, values))
-        };
-        self.shared.iter().zip(by_type).map(column).collect()
+        Ok(Properties { ids: self.used, columns: self.shared.into_iter().zip(by_type).collect() })
     }
 
     /// Whether a writer would make the same type from the columns.

@@ -4,15 +4,16 @@ use std::borrow::Cow;
 
 use codec_runtime::format::{Input, StoredFrame, zeroed};
 use codec_runtime::text::{Encoding, to_utf8};
-use codec_runtime::{Column, Error, ErrorKind, Frame, Result, Table};
+use codec_runtime::{Error, ErrorKind, Result};
 use rayon::prelude::*;
 
 use super::document::Document;
 use super::outline::Outline;
 use super::properties::TypeList;
 use super::rows::Particles;
+use super::table::particle_table;
 use super::validation::{Content, Fault, Place};
-use super::{NAME, OBJECT_TYPE, POSITION, ReadOptions, Simulation, UNTYPED_ROWS, VELOCITY};
+use super::{NAME, ReadOptions, Simulation, UNTYPED_ROWS};
 
 const MOST_WARNINGS: usize = 20;
 
@@ -47,14 +48,14 @@ fn parse(text: &str, input: &Input, options: &ReadOptions) -> Result<StoredFrame
     if simulation.file_format.is_none() && outline.rows.is_none() {
         return Err(Error::invalid("this JSON is not DEMDF: it has neither `fileFormat` nor `objects.particles`"));
     }
-    let Particles { dimensions, position, velocity, object_type } = agree(particles, &simulation).map_err(locate)?;
-    let of_particles = object_type.as_deref().unwrap_or_default();
+    let particles = agree(particles, &simulation).map_err(locate)?;
+    let of_particles = particles.object_type.as_deref().unwrap_or_default();
     let types = TypeList::read(&document, &outline, of_particles)?;
 
     let content = Content {
         simulation: &simulation,
-        dimensions,
-        position: &position,
+        dimensions: particles.dimensions,
+        position: &particles.position,
         object_type: of_particles,
         defined: &types.defined,
     };
@@ -69,20 +70,14 @@ fn parse(text: &str, input: &Input, options: &ReadOptions) -> Result<StoredFrame
         input.warn(format_args!("{} further faults are not listed", faults.len()));
     }
 
-    let properties = types.spread(of_particles, &mut simulation, limits)?;
-    let mut frame = Frame::default();
-    frame.time = simulation.time;
+    let properties = types.into_properties(&mut simulation, limits)?;
+    let mut frame = StoredFrame::new(simulation.time, Vec::new());
     frame.meta.insert(NAME, &simulation)?;
-    if object_type.is_none() {
+    if particles.object_type.is_none() {
         frame.encoding.insert(NAME, UNTYPED_ROWS)?;
     }
-    let mut columns = vec![
-        Column::from_values(POSITION, dimensions, position.into())?,
-        Column::from_values(VELOCITY, dimensions, velocity.into())?,
-    ];
-    columns.extend(object_type.map(|ids| Column::new(OBJECT_TYPE, ids)).into_iter().chain(properties));
-    frame.tables.push(Table::new("particles", columns)?);
-    Ok(frame.into())
+    frame.tables.push(particle_table(particles, properties)?);
+    Ok(frame)
 }
 
 /// Reads on all cores, since new pages cost more than copying does.

@@ -59,6 +59,15 @@ impl<'a> Walk<'a> {
         field
     }
 
+    /// Whether the path is this field. It takes no longer for a path of very long keys.
+    pub(super) fn is_at(&self, field: &str) -> bool {
+        let least_len = |step: &Step<'_>| match step {
+            Step::Key(key) => key.len(),
+            Step::Index(_) => "[0]".len(),
+        };
+        self.path.iter().map(least_len).sum::<usize>() <= field.len() && self.field() == field
+    }
+
     /// Passes over the value that has just started, and that ends before `end`.
     pub(super) fn skip_to(&mut self, end: usize) {
         (self.next, self.opened) = (end, None);

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use codec_runtime::{Frame, OpenOptions};
+use codec_runtime::{Frame, OpenOptions, Select};
 use codec_schemas::demdf::{Outputs, Simulation};
 use serde_json::json;
 
@@ -31,6 +31,13 @@ fn particles_get_the_numbers_that_all_their_types_define() {
     assert_eq!(cells::<[f64; 3]>(&frame, "velocity")[2], [1e-9, 0.0, 0.1 + 0.2]);
     assert_eq!(cells::<u32>(&frame, "object_type"), [12, 3, 12]);
     assert_eq!(cells::<f64>(&frame, "radius"), [0.125, 0.25, 0.125]);
+}
+
+#[test]
+fn a_property_loads_for_some_rows_alone() {
+    let select = Select::new().rows(1..3).columns(["radius", "object_type"]);
+    let part: Frame = codec_schemas::open(sample("demdf/hopper.json")).unwrap().read_with(0, &select).unwrap();
+    assert_eq!(summary(&part), "radius f64 [0.25, 0.125]; object_type u32 [3.0, 12.0]");
 }
 
 #[test]
