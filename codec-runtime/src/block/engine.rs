@@ -2,18 +2,14 @@
 
 use std::io::{Read, Seek, Write};
 
-use binrw::Endian;
 use rayon::prelude::*;
 
-use super::Source;
-use super::kernel::{self, Lane};
+use super::plan::Plan;
+use super::{Source, kernel};
 use crate::bulk::remaining;
-use crate::layout::{Content, Part};
 use crate::memory::{refit, zeroed};
 use crate::{Buffers, Error, Result, RowLayout, Values};
 
-/// Rows that stay in the first-level cache while each column takes its share.
-const TILE_BYTES: usize = 16 << 10;
 /// One read or write: few system calls, and still within the second-level cache.
 const PIECE_BYTES: usize = 256 << 10;
 /// One thread's share at a time. Threads that fault in the same huge page wait for each other.
@@ -26,128 +22,52 @@ pub(crate) enum Bytes<'a> {
     Source(&'a Source, u64),
 }
 
-/// A layout, reduced to what the kernels need.
-struct Plan<'a> {
-    stride: usize,
-    lanes: Vec<Lane>,
-    constants: Vec<(&'a Part, Vec<u8>)>,
-    has_padding: bool,
+/// Loads `count` rows that start at row `first` of the block.
+fn load(plan: &Plan<'_>, bytes: Bytes<'_>, first: usize, count: usize, columns: &mut [&mut [u8]]) -> Result<()> {
+    let (skipped, len) = (first as u64 * plan.stride as u64, count * plan.stride);
+    let (source, start) = match bytes {
+        Bytes::Slice(slice) => return split_held(plan, &slice[skipped as usize..][..len], skipped, columns),
+        Bytes::Source(source, offset) => (source, offset + skipped),
+    };
+    if let Some(lane) = plan.whole_row() {
+        source.read_at(start, columns[0])?;
+        kernel::swap_in_place(columns[0], lane.swap);
+        return Ok(());
+    }
+    match source.held(start, len) {
+        Some(rows) => split_held(plan, rows, start, columns),
+        None => split_read(plan, start, count, columns, |offset, piece| source.read_at(offset, piece)),
+    }
 }
 
-impl<'a> Plan<'a> {
-    /// `columns` are indices among the layout's columns.
-    fn new(layout: &'a RowLayout, columns: impl Iterator<Item = usize>) -> Self {
-        let foreign = |part: &Part| part.endian.is_some_and(|endian| endian != Endian::NATIVE);
-        let lane = |(part, info): (&Part, &crate::ColumnInfo)| Lane {
-            offset: part.offset,
-            size: part.size,
-            swap: if foreign(part) { info.dtype.size() } else { 1 },
-        };
-        let all: Vec<Lane> = layout.column_parts().map(lane).collect();
-        let constant = |part: &'a Part| match &part.content {
-            Content::Constant { bytes, is_number: true, .. } if part.endian == Some(Endian::Little) => {
-                Some((part, bytes.iter().rev().copied().collect()))
-            }
-            Content::Constant { bytes, .. } => Some((part, bytes.clone())),
-            _ => None,
-        };
-        Self {
-            stride: layout.size(),
-            lanes: columns.map(|column| all[column]).collect(),
-            constants: layout.parts().iter().filter_map(constant).collect(),
-            has_padding: layout.parts().iter().any(|part| part.content == Content::Padding),
-        }
+/// Splits rows that are in memory, and lie at `start` of their file.
+fn split_held(plan: &Plan<'_>, rows: &[u8], start: u64, columns: &mut [&mut [u8]]) -> Result<()> {
+    let (vectors, piece_rows) = (plan.splitter(rows.len() / plan.stride, columns), plan.rows_in(PIECE_BYTES));
+    for (piece, done) in rows.chunks(piece_rows * plan.stride).zip((0..).step_by(piece_rows)) {
+        plan.check_constants(piece, start + (done * plan.stride) as u64)?;
+        plan.split(vectors.as_ref(), piece, columns, done);
     }
+    Ok(())
+}
 
-    fn rows_in(&self, bytes: usize) -> usize {
-        (bytes / self.stride).max(1)
+/// Splits rows that `read` supplies, by their offsets from `start` on.
+fn split_read(
+    plan: &Plan<'_>,
+    start: u64,
+    count: usize,
+    columns: &mut [&mut [u8]],
+    mut read: impl FnMut(u64, &mut [u8]) -> Result<()>,
+) -> Result<()> {
+    let (vectors, piece_rows) = (plan.splitter(count, columns), plan.rows_in(PIECE_BYTES));
+    let mut buffer = zeroed(piece_rows.min(count) * plan.stride)?;
+    for done in (0..count).step_by(piece_rows) {
+        let piece = &mut buffer[..piece_rows.min(count - done) * plan.stride];
+        let offset = start + done as u64 * plan.stride as u64;
+        read(offset, piece)?;
+        plan.check_constants(piece, offset)?;
+        plan.split(vectors.as_ref(), piece, columns, done);
     }
-
-    /// The lane that is the whole row, if there is one: such a block is a column already.
-    fn whole_row(&self) -> Option<Lane> {
-        self.lanes.first().copied().filter(|lane| lane.size == self.stride)
-    }
-
-    /// Splits `rows` into the columns from row `first` on. `offset` is their place in the file.
-    fn split(&self, rows: &[u8], offset: u64, columns: &mut [&mut [u8]], first: usize) -> Result<()> {
-        let tile_rows = self.rows_in(TILE_BYTES);
-        for (index, tile) in rows.chunks(tile_rows * self.stride).enumerate() {
-            let (done, count) = (index * tile_rows, tile.len() / self.stride);
-            self.check_constants(tile, offset + (done * self.stride) as u64)?;
-            for (lane, column) in self.lanes.iter().zip(&mut *columns) {
-                kernel::gather(
-                    tile,
-                    self.stride,
-                    *lane,
-                    &mut column[(first + done) * lane.size..][..count * lane.size],
-                );
-            }
-        }
-        Ok(())
-    }
-
-    fn check_constants(&self, rows: &[u8], offset: u64) -> Result<()> {
-        for (part, expected) in &self.constants {
-            if let Some(row) = kernel::first_mismatch(rows, self.stride, part.offset, expected) {
-                let at = row * self.stride + part.offset;
-                let message = format!("expected the bytes {expected:02x?}, found {:02x?}", &rows[at..at + part.size]);
-                return Err(Error::invalid(message).in_field(part.name()).at_offset(offset + at as u64));
-            }
-        }
-        Ok(())
-    }
-
-    /// Fills `rows` from the columns, from row `first` on.
-    fn join(&self, columns: &[&[u8]], first: usize, rows: &mut [u8]) {
-        let tile_rows = self.rows_in(TILE_BYTES);
-        for (index, tile) in rows.chunks_mut(tile_rows * self.stride).enumerate() {
-            let (start, count) = (first + index * tile_rows, tile.len() / self.stride);
-            if self.has_padding {
-                tile.fill(0);
-            }
-            for (part, bytes) in &self.constants {
-                kernel::repeat(bytes, part.offset, tile, self.stride);
-            }
-            for (lane, column) in self.lanes.iter().zip(columns) {
-                kernel::scatter(&column[start * lane.size..][..count * lane.size], *lane, tile, self.stride);
-            }
-        }
-    }
-
-    /// Loads `count` rows that start at row `first` of the block.
-    fn load(&self, bytes: Bytes<'_>, first: usize, count: usize, columns: &mut [&mut [u8]]) -> Result<()> {
-        let skipped = first as u64 * self.stride as u64;
-        let (source, start) = match bytes {
-            Bytes::Slice(slice) => {
-                return self.split(&slice[skipped as usize..][..count * self.stride], skipped, columns, 0);
-            }
-            Bytes::Source(source, offset) => (source, offset + skipped),
-        };
-        if let Some(lane) = self.whole_row() {
-            source.read_at(start, columns[0])?;
-            kernel::swap_in_place(columns[0], lane.swap);
-            return Ok(());
-        }
-        self.load_pieces(start, count, columns, |offset, piece| source.read_at(offset, piece))
-    }
-
-    fn load_pieces(
-        &self,
-        start: u64,
-        count: usize,
-        columns: &mut [&mut [u8]],
-        mut read: impl FnMut(u64, &mut [u8]) -> Result<()>,
-    ) -> Result<()> {
-        let piece_rows = self.rows_in(PIECE_BYTES);
-        let mut buffer = zeroed(piece_rows.min(count) * self.stride)?;
-        for done in (0..count).step_by(piece_rows) {
-            let piece = &mut buffer[..piece_rows.min(count - done) * self.stride];
-            let offset = start + done as u64 * self.stride as u64;
-            read(offset, piece)?;
-            self.split(piece, offset, columns, done)?;
-        }
-        Ok(())
-    }
+    Ok(())
 }
 
 /// The number of rows in `bytes`, which must not end inside one.
@@ -178,7 +98,7 @@ pub(crate) fn split(
     let mut columns: Vec<&mut [u8]> = columns.into_iter().map(|(_, room)| room).collect();
     let task_rows = plan.rows_in(TASK_BYTES);
     if count <= task_rows || matches!(bytes, Bytes::Source(source, _) if source.is_sequential()) {
-        return plan.load(bytes, 0, count, &mut columns);
+        return load(&plan, bytes, 0, count, &mut columns);
     }
     let mut tasks: Vec<Vec<&mut [u8]>> = (0..count.div_ceil(task_rows)).map(|_| Vec::new()).collect();
     for (lane, column) in plan.lanes.iter().zip(columns) {
@@ -186,7 +106,7 @@ pub(crate) fn split(
     }
     let run = |(index, mut shares): (usize, Vec<&mut [u8]>)| {
         let first = index * task_rows;
-        plan.load(bytes, first, task_rows.min(count - first), &mut shares).err()
+        load(&plan, bytes, first, task_rows.min(count - first), &mut shares).err()
     };
     tasks.into_par_iter().enumerate().find_map_first(run).map_or(Ok(()), Err)
 }
@@ -209,7 +129,7 @@ pub(crate) fn read_now(reader: &mut (impl Read + Seek), layout: &RowLayout, coun
     let mut values = allocate(layout, count, &mut Buffers::default())?;
     let plan = Plan::new(layout, 0..values.len());
     let mut columns: Vec<&mut [u8]> = values.iter_mut().map(Values::as_bytes_mut).collect();
-    plan.load_pieces(start, count, &mut columns, |_, piece| Ok(reader.read_exact(piece)?))?;
+    split_read(&plan, start, count, &mut columns, |_, piece| Ok(reader.read_exact(piece)?))?;
     Ok(values)
 }
 
@@ -218,13 +138,13 @@ pub(crate) fn encode(layout: &RowLayout, columns: &[&[u8]], count: usize, bytes:
     let plan = Plan::new(layout, 0..columns.len());
     refit(bytes, count.saturating_mul(plan.stride))?;
     let task_rows = plan.rows_in(TASK_BYTES);
+    let join = |(index, rows): (usize, &mut [u8])| {
+        plan.join(plan.joiner(rows.len() / plan.stride, rows).as_ref(), columns, index * task_rows, rows);
+    };
     if count <= task_rows {
-        plan.join(columns, 0, bytes);
+        join((0, bytes));
     } else {
-        bytes
-            .par_chunks_mut(task_rows * plan.stride)
-            .enumerate()
-            .for_each(|(index, rows)| plan.join(columns, index * task_rows, rows));
+        bytes.par_chunks_mut(task_rows * plan.stride).enumerate().for_each(join);
     }
     Ok(())
 }
@@ -240,9 +160,10 @@ pub(crate) fn write(layout: &RowLayout, columns: &[&[u8]], count: usize, writer:
     }
     let piece_rows = plan.rows_in(PIECE_BYTES);
     let mut buffer = zeroed(piece_rows.min(count) * plan.stride)?;
+    let vectors = plan.joiner(count, &buffer);
     for done in (0..count).step_by(piece_rows) {
         let piece = &mut buffer[..piece_rows.min(count - done) * plan.stride];
-        plan.join(columns, done, piece);
+        plan.join(vectors.as_ref(), columns, done, piece);
         writer.write_all(piece)?;
     }
     Ok(())

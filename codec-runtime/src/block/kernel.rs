@@ -1,5 +1,7 @@
 //! The inner loops: one column out of, or into, a run of rows that is in the cache.
 
+use std::ops::Range;
+
 /// Where a column lies in a row.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lane {
@@ -8,6 +10,18 @@ pub(super) struct Lane {
     pub size: usize,
     /// The bytes of one number if they have to be reversed, else 1.
     pub swap: usize,
+}
+
+impl Lane {
+    /// Where a byte of the column's row lies in the block's row.
+    pub(super) fn place_of(&self, byte: usize) -> usize {
+        self.offset + (byte ^ (self.swap - 1))
+    }
+
+    /// The column's bytes of `count` rows, from row `first` on.
+    pub(super) fn bytes_of(&self, first: usize, count: usize) -> Range<usize> {
+        first * self.size..(first + count) * self.size
+    }
 }
 
 /// Calls a kernel that is specialised for the lane, so that each row is a few moves and no loop.

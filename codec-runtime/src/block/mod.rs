@@ -3,11 +3,14 @@
 mod compression;
 mod engine;
 mod kernel;
+mod plan;
 mod replay;
 mod run_length;
+mod shuffle;
 mod source;
 mod stream;
 mod table;
+mod vector;
 
 pub use compression::Compression;
 pub(crate) use engine::{Bytes, decode, encode, read_now, split, whole_rows, write};

@@ -73,6 +73,12 @@ impl Source {
         matches!(self.0.store, Store::Decoded(_))
     }
 
+    /// These bytes, if they are in memory already.
+    pub(super) fn held(&self, offset: u64, len: usize) -> Option<&[u8]> {
+        let Store::Memory(start, bytes) = &self.0.store else { return None };
+        bytes.get(usize::try_from(offset.checked_sub(*start)?).ok()?..)?.get(..len)
+    }
+
     /// Checks that `len` bytes exist at `offset`.
     pub fn check_range(&self, offset: u64, len: u64) -> Result<()> {
         check_range(offset, len, self.len()).map_err(|error| error.in_file(self.path()))

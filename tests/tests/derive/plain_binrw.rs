@@ -153,10 +153,13 @@ where
     }
 }
 
-/// Few rows, and those around a tile of 16 KiB and a piece of 256 KiB.
+/// Few rows, those around a tile of 8 KiB and a piece of 256 KiB, and enough for vector instructions.
 fn counts(row_bytes: usize) -> impl Iterator<Item = usize> {
-    let around = move |bytes: usize| bytes / row_bytes - 1..=bytes / row_bytes + 1;
-    (0..=70).chain(around(16 << 10)).chain(around(256 << 10))
+    let around = move |bytes: usize| {
+        let rows = (bytes / row_bytes / 64 * 64).max(64);
+        rows - 1..=rows + 1
+    };
+    (0..=70).chain(around(8 << 10)).chain(around(256 << 10)).chain([16_411])
 }
 
 macro_rules! agreeing {
