@@ -125,6 +125,9 @@ impl<'a> Conversion<'a> {
             return files.finish().map(|()| report);
         }
         let mut writer = Writer::new(destination, true)?;
+        if matches!(self.frames, Frames::All) {
+            writer.replace_series();
+        }
         let mut first = Some(first);
         for index in range {
             let Some(frame) = first.take().map_or_else(|| dataset.try_frame(index), |first| Ok(Some(first)))? else {

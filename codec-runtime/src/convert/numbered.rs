@@ -31,6 +31,10 @@ impl Numbered {
             false => Transaction::beside(&destination.path, &destination.policy),
         };
         let series = transaction.start_series(names.numbering.clone())?;
+        // An older output of one frame has the name itself, and would read as a frame of this series.
+        if !names.owns_folder && destination.policy.check(&destination.path).unwrap_or(false) {
+            transaction.supersede(vec![destination.path.clone()]);
+        }
         Ok(Self { names, mode: Mode::Together { transaction, series } })
     }
 

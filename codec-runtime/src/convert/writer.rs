@@ -54,6 +54,17 @@ impl Writer {
         Ok(Self { destination, files, frames: 0, failure: None })
     }
 
+    /// Lets one file replace the numbered files that its name stands for, where the policy allows it.
+    pub(super) fn replace_series(&self) {
+        let (Files::Main(_, transaction), destination) = (&self.files, &self.destination) else { return };
+        // A series beside a file of this very name is other data.
+        if destination.policy.force && !destination.format.has_many_frames && !destination.path.exists() {
+            let names = destination.series_names().ok().filter(|names| !names.owns_folder);
+            let members = names.and_then(|names| transaction.old_members(&names.numbering, |_, _| true).ok());
+            transaction.supersede(members.unwrap_or_default());
+        }
+    }
+
     /// Writes the next frame. After an error the writer takes no more.
     pub fn write(&mut self, frame: &Frame) -> Result<()> {
         self.write_stored(&frame.clone().into())

@@ -74,6 +74,8 @@ struct State {
     main: Option<usize>,
     /// Each with its count, staged as `series-<series>-<index>`.
     series: Vec<(Numbering, usize)>,
+    /// Older output of the same name, which goes although no new file has its name.
+    superseded: Vec<PathBuf>,
     /// Whether the files have to be on the disk before they get their names.
     is_durable: bool,
     failure: Option<Error>,
@@ -164,6 +166,13 @@ impl Transaction {
         Ok(paths)
     }
 
+    /// Removes these files too when it commits. The policy has to allow that.
+    pub(crate) fn supersede(&self, paths: Vec<PathBuf>) {
+        let mut state = locked(&self.state);
+        state.is_durable |= !paths.is_empty();
+        state.superseded.extend(paths);
+    }
+
     /// Keeps the first failure, and returns this one.
     pub(super) fn fail(&self, error: Error) -> Error {
         locked(&self.state).failure.get_or_insert_with(|| error.clone());
@@ -207,7 +216,7 @@ impl Transaction {
         order.sort_by_key(|&index| Some(index) == state.main);
         new.extend(order.iter().map(|&index| (format!("file-{index}"), state.files[index].clone())));
 
-        let mut old = Vec::new();
+        let mut old = state.superseded.clone();
         if self.makes_folder {
             old.extend(self.policy.check(&self.folder)?.then(|| self.folder.clone()));
         } else {

@@ -84,6 +84,28 @@ fn a_shorter_series_leaves_nothing_of_a_longer_one() {
 }
 
 #[test]
+fn one_frame_and_a_series_replace_each_other() {
+    let (source, folder) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    write_series(&source.path().join("a.chpf"), 0..2, &CreateOptions::new()).unwrap();
+    let (two, one) = (source.path(), &source.path().join("a_0001.chpf"));
+    let convert = |from: &Path, force| {
+        let options = CreateOptions::new().force(force);
+        Conversion::new(&codec_schemas::open(from).unwrap()).write(folder.path().join("b.chpf"), &options).unwrap();
+        listing(&folder)
+    };
+    assert_eq!(convert(two, false), ["b_0000.chpf", "b_0001.chpf"]);
+    assert_eq!(convert(one, true), ["b.chpf"]);
+    assert_eq!(convert(two, true), ["b_0000.chpf", "b_0001.chpf"]);
+
+    // The series stays if it is the input, if nothing is forced, and if the name is a file's already.
+    let all = ["b.chpf", "b_0000.chpf", "b_0001.chpf"];
+    assert_eq!(convert(&folder.path().join("b_0001.chpf"), true), all);
+    fs::remove_file(folder.path().join("b.chpf")).unwrap();
+    assert_eq!(convert(one, false), all);
+    assert_eq!(convert(one, true), all);
+}
+
+#[test]
 fn salvage_skips_the_cut_files_and_names_them() {
     let folder = tempfile::tempdir().unwrap();
     write_series(&folder.path().join("run.chpf"), 0..4, &CreateOptions::new()).unwrap();
