@@ -246,7 +246,8 @@ pub fn one_row<T: Field>(value: T) -> Vec<Values> {
 /// `BinRead` for generated columns.
 pub fn read_columns<C: Columns, R: Read + Seek>(reader: &mut R, endian: Endian, args: CountArgs) -> BinResult<C> {
     let layout = RowLayout::from(C::Row::LAYOUT).inheriting(endian);
-    Ok(C::Row::acquire(&mut block::read_now(reader, &layout, args.count)?.into_iter()))
+    let values = crate::bulk::rewinding(reader, |reader| block::read_now(reader, &layout, args.count))?;
+    Ok(C::Row::acquire(&mut values.into_iter()))
 }
 
 /// `BinWrite` for generated columns.

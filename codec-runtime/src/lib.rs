@@ -67,6 +67,7 @@ pub mod text;
 pub use binrw;
 pub use bulk::{
     Block, BlockArgs, CountArgs, Planar, PlanarRecords, Precision, PrecisionArgs, Record, Rows, Text, counted,
+    unless_eof,
 };
 pub use codec_derive::{Codec, Columnar, FixedLayout};
 pub use columnar::{Columnar, Columns, RowIter};
@@ -90,7 +91,7 @@ pub mod prelude {
 
     pub use crate::{
         Block, Cell, Codec, Columnar, Columns, FixedLayout, Half, Planar, PlanarRecords, Precision, Record, Rows, Text,
-        counted,
+        counted, unless_eof,
     };
 }
 

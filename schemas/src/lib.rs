@@ -42,22 +42,17 @@ pub fn registry() -> Registry {
     let registry = registry.with::<ptfx::Ptfx>();
     #[cfg(feature = "binpool")]
     let registry = registry.with::<binpool::Binpool>();
-    //
     #[cfg(feature = "demdf")]
     let registry = registry.with::<demdf::Demdf>();
-    //
     #[cfg(feature = "vtk")]
     let registry =
         registry.with::<vtk::Vtp>().with::<vtk::Vtu>().with::<vtk::Pvtp>().with::<vtk::Pvtu>().with::<vtk::Pvd>();
-    //
     #[cfg(feature = "csv")]
     let registry = registry.with::<csv::Csv>();
-    //
     #[cfg(feature = "parquet")]
     let registry = registry.with::<parquet::Parquet>();
     #[cfg(feature = "arrow")]
     let registry = registry.with::<arrow::Ipc>();
-    //
     registry
 }
 

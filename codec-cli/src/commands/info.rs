@@ -109,6 +109,6 @@ fn shortened(value: &Value) -> String {
     match value {
         _ if text.chars().count() <= VALUE_LETTERS => text,
         Value::Array(items) => format!("a list of {}", items.len()),
-        _ => text.chars().take(VALUE_LETTERS - 3).chain("...".chars()).collect(),
+        _ => text.chars().take(VALUE_LETTERS - 20).chain("... (--json has all)".chars()).collect(),
     }
 }

@@ -108,26 +108,28 @@ pub fn table_field_impl(file: &File) -> TokenStream {
     let as_table = |(Field { ty, .. }, _): (&Field, _)| quote!(<#ty as __codec::__private::TableField>);
     let types: Vec<TokenStream> = file.tables().map(as_table).collect();
     let members: Vec<_> = file.tables().map(|(field, _)| field.ident).collect();
+    let table_of = |(field, name): (&Field, &str)| if field.names_table { quote!(#name) } else { quote!(__table) };
+    let tables: Vec<TokenStream> = file.tables().map(table_of).collect();
     let skipped = file.with_role(Role::Skip).map(take);
     let (prepare, layouts) = (prepare(file), layouts(file));
     quote! {
         #[automatically_derived]
         impl #impl_generics __codec::__private::TableField for #ident #type_generics #where_clause {
-            fn slots(__double: bool) -> __codec::__private::Vec<__codec::format::Slot> {
-                [#(#types::slots(__double)),*].concat()
+            fn slots(__table: &'static str, __double: bool) -> __codec::__private::Vec<__codec::__private::TableSlot> {
+                [#(#types::slots(#tables, __double)),*].concat()
             }
 
-            fn needs_double(__table: &__codec::TableInfo) -> bool {
-                #(#types::needs_double(__table))||*
+            fn needs_double(__table: &'static str, __frame: &__codec::format::StoredFrame) -> bool {
+                #(#types::needs_double(#tables, __frame))||*
             }
 
-            fn push_to(&self, __table: &mut __codec::format::BlockTable) -> __codec::Result<()> {
-                #(#types::push_to(&self.#members, __table)?;)*
+            fn push_to(&self, __table: &'static str, __tables: &mut __codec::__private::Tables) -> __codec::Result<()> {
+                #(#types::push_to(&self.#members, #tables, __tables)?;)*
                 ::core::result::Result::Ok(())
             }
 
-            fn from_table(__table: &__codec::format::StoredTable) -> __codec::Result<Self> {
-                let mut __file = Self { #(#members: #types::from_table(__table)?,)* #(#skipped,)* };
+            fn from_frame(__table: &'static str, __frame: &__codec::format::StoredFrame) -> __codec::Result<Self> {
+                let mut __file = Self { #(#members: #types::from_frame(#tables, __frame)?,)* #(#skipped,)* };
                 #prepare
                 ::core::result::Result::Ok(__file)
             }

@@ -32,6 +32,8 @@ pub struct Field<'a> {
     /// `None` if it has no valid mark.
     pub role: Option<Role>,
     pub mark: Option<Ident>,
+    /// Whether its table is named in the mark, and not after the field.
+    pub names_table: bool,
 }
 
 #[derive(PartialEq)]
@@ -166,6 +168,7 @@ impl<'a> Field<'a> {
                 None
             }
         });
-        Some(Self { ident, ty: &field.ty, role, mark: items.into_iter().next().map(|item| item.name) })
+        let names_table = items.first().is_some_and(|item| item.value.is_some());
+        Some(Self { ident, ty: &field.ty, role, names_table, mark: items.into_iter().next().map(|item| item.name) })
     }
 }

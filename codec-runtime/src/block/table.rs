@@ -69,10 +69,6 @@ impl BlockTable {
         table.finish()
     }
 
-    pub(crate) fn has_blocks(&self) -> bool {
-        !self.pieces.is_empty()
-    }
-
     /// Adds a block's columns, or appends its rows to the columns of the same names.
     pub fn push(&mut self, block: &Block) -> Result<()> {
         self.push_piece(block.layout().columns(), block.len(), Content::Block(block.clone()))

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use binrw::{BinRead, BinResult, BinWrite, Endian, NamedArgs};
 
 use super::skeleton::file_of;
-use super::{check_fits, remaining};
+use super::{check_fits, remaining, rewinding};
 use crate::block::{self, BlockInfo, BlockTable, Bytes, Compression, RunWriter, Source};
 use crate::format::{Input, StoredTable};
 use crate::memory::zeroed;
@@ -240,7 +240,7 @@ impl BinRead for Block {
     fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, args: BlockArgs) -> BinResult<Self> {
         let BlockArgs { count, layout, run_length, salvageable } = args;
         if run_length {
-            return Ok(Self::read_runs(reader, endian, layout, count)?);
+            return rewinding(reader, |reader| Self::read_runs(reader, endian, layout, count));
         }
         let (_, available) = remaining(reader, layout.size_of(count))?;
         let fault = check_fits(count, layout.size(), available).err().filter(|_| salvageable);

@@ -5,6 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 
 use binrw::{BinRead, BinResult, Endian};
 
+use super::rewinding;
 use super::skeleton::file_of;
 use crate::{Error, Result};
 
@@ -43,7 +44,9 @@ where
                 Error::truncated(format_args!("{count} items are declared, and only {available} bytes are left"));
             return Err(error.at_offset(start).into());
         }
-        (0..count).map(|_| T::read_options(reader, endian, args.clone())).collect()
+        rewinding(reader, |reader| {
+            (0..count).map(|_| T::read_options(reader, endian, args.clone())).collect::<BinResult<_>>()
+        })
     }
 }
 

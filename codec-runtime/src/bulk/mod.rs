@@ -2,6 +2,7 @@
 
 mod block;
 mod counted;
+mod optional;
 mod planar;
 mod precision;
 mod record;
@@ -13,6 +14,8 @@ mod to_end;
 pub use block::{Block, BlockArgs};
 pub use counted::counted;
 pub(crate) use counted::{check_fits, remaining};
+pub(crate) use optional::rewinding;
+pub use optional::unless_eof;
 pub use planar::{Planar, PlanarRecords};
 pub use precision::{Precision, PrecisionArgs};
 pub use record::Record;

@@ -7,12 +7,12 @@ use std::marker::PhantomData;
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 
 use super::record::{Marker, read_record, write_record};
-use super::{Block, CountArgs};
+use super::{Block, CountArgs, rewinding};
 use crate::block::BlockTable;
 use crate::columnar::from_bound;
-use crate::format::{Slot, StoredTable};
+use crate::format::{StoredFrame, StoredTable};
 use crate::model::DEFAULT_TABLE;
-use crate::schema::TableField;
+use crate::schema::{TableField, TableSlot, Tables, filled_table, slots_of};
 use crate::{Columnar, Columns, Layout, Result, RowLayout};
 
 /// The fields of `T` as arrays, one after the other: every `id`, then every `position`.
@@ -52,16 +52,22 @@ fn planes<T: Columnar>() -> Vec<RowLayout> {
     RowLayout::from(T::LAYOUT).planes().collect()
 }
 
-fn read_planes<T: Columnar>(mut read: impl FnMut(RowLayout) -> Result<Block>) -> BinResult<Vec<Block>> {
-    let named = |plane: RowLayout| read(plane.clone()).map_err(|error| error.in_field(plane.parts()[0].name()));
-    Ok(planes::<T>().into_iter().map(named).collect::<Result<_>>()?)
+fn read_planes<T: Columnar, R: Seek>(
+    reader: &mut R,
+    read: impl Fn(&mut R, RowLayout) -> Result<Block>,
+) -> BinResult<Vec<Block>> {
+    rewinding(reader, |reader| {
+        let named =
+            |plane: RowLayout| read(reader, plane.clone()).map_err(|error| error.in_field(plane.parts()[0].name()));
+        planes::<T>().into_iter().map(named).collect::<Result<_>>()
+    })
 }
 
 impl<T: Columnar> BinRead for Planar<T> {
     type Args<'a> = CountArgs;
 
     fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, args: CountArgs) -> BinResult<Self> {
-        let planes = read_planes::<T>(|plane| Block::read_plain(reader, endian, plane, args.count))?;
+        let planes = read_planes::<T, R>(reader, |reader, plane| Block::read_plain(reader, endian, plane, args.count))?;
         Ok(Self { planes, row: PhantomData })
     }
 }
@@ -78,7 +84,7 @@ impl<T: Columnar, M: Marker> BinRead for PlanarRecords<T, M> {
     type Args<'a> = CountArgs;
 
     fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, args: CountArgs) -> BinResult<Self> {
-        let planes = read_planes::<T>(|plane| {
+        let planes = read_planes::<T, R>(reader, |reader, plane| {
             read_record::<M, _, _>(reader, endian, |reader| Block::read_plain(reader, endian, plane, args.count))
         })?;
         Ok(Self { planes, row: PhantomData })
@@ -122,20 +128,6 @@ macro_rules! planar {
             pub fn blocks(&self) -> &[Block] {
                 &self.planes
             }
-        }
-
-        impl<T: Columnar $(, $marker)?> TableField for $name<T $(, $marker)?> {
-            fn slots(_: bool) -> Vec<Slot> {
-                Slot::all_of(T::LAYOUT)
-            }
-
-            fn layouts() -> Vec<Layout> {
-                vec![T::LAYOUT]
-            }
-
-            fn push_to(&self, table: &mut BlockTable) -> Result<()> {
-                self.planes.iter().try_for_each(|plane| table.push(plane))
-            }
 
             fn from_table(table: &StoredTable) -> Result<Self> {
                 // Loaded once, since a source of whole rows would be read again for each array.
@@ -143,6 +135,24 @@ macro_rules! planar {
                 let table = table.load_part(0..table.len(), &columns, &mut Default::default())?.into();
                 let block = |plane| Block::new(plane, &table, 0..StoredTable::len(&table));
                 Ok(Self { planes: planes::<T>().into_iter().map(block).collect::<Result<_>>()?, row: PhantomData })
+            }
+        }
+
+        impl<T: Columnar $(, $marker)?> TableField for $name<T $(, $marker)?> {
+            fn slots(table: &'static str, _: bool) -> Vec<TableSlot> {
+                slots_of(table, T::LAYOUT)
+            }
+
+            fn layouts() -> Vec<Layout> {
+                vec![T::LAYOUT]
+            }
+
+            fn push_to(&self, table: &'static str, tables: &mut Tables) -> Result<()> {
+                self.planes.iter().try_for_each(|plane| tables.named(table).push(plane))
+            }
+
+            fn from_frame(table: &'static str, frame: &StoredFrame) -> Result<Self> {
+                filled_table(frame, table).map_or_else(|| Ok(Self::default()), Self::from_table)
             }
         }
 

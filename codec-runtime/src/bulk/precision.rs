@@ -5,10 +5,10 @@ use std::io::{Read, Seek, Write};
 use binrw::{BinRead, BinResult, BinWrite, Endian, NamedArgs};
 
 use super::CountArgs;
-use crate::block::BlockTable;
-use crate::format::{Slot, StoredTable};
-use crate::schema::TableField;
-use crate::{Layout, Result, TableInfo};
+use crate::format::StoredFrame;
+use crate::model::DEFAULT_TABLE;
+use crate::schema::{TableField, TableSlot, Tables};
+use crate::{Layout, Result};
 
 /// One of two bulk fields, as the header says: `Precision<Rows<Body<f32>>, Rows<Body<f64>>>`.
 ///
@@ -39,8 +39,9 @@ impl<A: TableField, B: TableField> Precision<A, B> {
 
     /// The number of rows.
     pub fn len(&self) -> usize {
-        let mut table = BlockTable::new("");
-        self.push_to(&mut table).and_then(|()| table.finish()).map_or(0, |table| table.len())
+        let mut tables = Tables::default();
+        let tables = self.push_to(DEFAULT_TABLE, &mut tables).and_then(|()| tables.finish());
+        tables.iter().flatten().map(|table| table.len()).sum()
     }
 
     /// Whether there are no rows.
@@ -81,34 +82,39 @@ where
 }
 
 impl<A: TableField, B: TableField> TableField for Precision<A, B> {
-    fn slots(double: bool) -> Vec<Slot> {
-        if double { B::slots(true) } else { A::slots(false) }
+    fn slots(table: &'static str, double: bool) -> Vec<TableSlot> {
+        if double { B::slots(table, true) } else { A::slots(table, false) }
     }
 
-    fn needs_double(table: &TableInfo) -> bool {
-        let too_narrow = |(single, double): (Slot, Slot)| {
+    fn needs_double(table: &'static str, frame: &StoredFrame) -> bool {
+        let too_narrow = |((table, single), (_, double)): (TableSlot, TableSlot)| {
             let (single, double) = (single.info(), double.info());
-            single.dtype != double.dtype
-                && table.find(&single.name).is_some_and(|found| !found.dtype.widens_to(single.dtype))
+            let source = frame.table(table).or(frame.default_table().ok());
+            let found = source.and_then(|source| source.info().find(&single.name));
+            single.dtype != double.dtype && found.is_some_and(|found| !found.dtype.widens_to(single.dtype))
         };
-        A::slots(false).into_iter().zip(B::slots(true)).any(too_narrow)
+        A::slots(table, false).into_iter().zip(B::slots(table, true)).any(too_narrow)
     }
 
     fn layouts() -> Vec<Layout> {
         [A::layouts(), B::layouts()].concat()
     }
 
-    fn push_to(&self, table: &mut BlockTable) -> Result<()> {
+    fn push_to(&self, table: &'static str, tables: &mut Tables) -> Result<()> {
         match self {
-            Self::Single(rows) => rows.push_to(table),
-            Self::Double(rows) => rows.push_to(table),
+            Self::Single(rows) => rows.push_to(table, tables),
+            Self::Double(rows) => rows.push_to(table, tables),
         }
     }
 
-    fn from_table(table: &StoredTable) -> Result<Self> {
-        match A::slots(false).iter().all(|slot| table.info().columns.contains(&slot.info())) {
-            true => A::from_table(table).map(Self::Single),
-            false => B::from_table(table).map(Self::Double),
+    fn from_frame(table: &'static str, frame: &StoredFrame) -> Result<Self> {
+        let is_widened = |(table, slot): &TableSlot| {
+            let mut columns = frame.table(table).into_iter().flat_map(|table| &table.info().columns);
+            columns.any(|column| column.name == slot.name && *column != slot.info())
+        };
+        match A::slots(table, false).iter().any(is_widened) {
+            false => A::from_frame(table, frame).map(Self::Single),
+            true => B::from_frame(table, frame).map(Self::Double),
         }
     }
 }

@@ -8,11 +8,10 @@ use std::ops::{Deref, DerefMut};
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 use serde::{Deserialize, Serialize};
 
-use super::remaining;
-use crate::block::BlockTable;
-use crate::format::{Slot, StoredTable};
-use crate::schema::TableField;
-use crate::{Cell, Error, ErrorKind, Layout, Result, TableInfo};
+use super::{remaining, rewinding};
+use crate::format::StoredFrame;
+use crate::schema::{TableField, TableSlot, Tables};
+use crate::{Cell, Error, ErrorKind, Layout, Result};
 
 /// A `T` between Fortran record markers, which are checked when read and computed when written.
 ///
@@ -80,16 +79,18 @@ pub(super) fn read_record<M: Marker, R: Read + Seek, T>(
     let at = reader.stream_position()?;
     let stated: u64 = M::read_options(reader, endian, ())?.into();
     let (start, available) = remaining(reader, stated)?;
-    if stated > available {
-        let error = Error::truncated(format_args!("the record marker says {stated} bytes, and {available} are left"));
-        let swapped = stated.swap_bytes() >> (64 - 8 * size_of::<M>());
-        let hint = format!("in the other byte order it says {swapped}");
-        return Err(if swapped <= available { error.with_hint(hint) } else { error }.at_offset(at));
-    }
     let value = content(reader).map_err(|error| match error.kind() {
         ErrorKind::Truncated => error.with_hint(format_args!("the record marker says {stated} bytes")),
         _ => error,
-    })?;
+    });
+    let swapped = stated.swap_bytes() >> (64 - 8 * size_of::<M>());
+    // Content that parses shows that it is the marker which is wrong, and not the file's length.
+    if stated > available && (value.is_err() || swapped <= available) {
+        let error = Error::truncated(format_args!("the record marker says {stated} bytes, and {available} are left"));
+        let hint = format!("in the other byte order it says {swapped}");
+        return Err(if swapped <= available { error.with_hint(hint) } else { error }.at_offset(at));
+    }
+    let value = value?;
     let end = reader.stream_position()?;
     if end.checked_sub(start) != Some(stated) {
         let message = format!("the record marker says {stated} bytes, but its content takes {}", end.abs_diff(start));
@@ -127,7 +128,8 @@ impl<T: BinRead, M: Marker> BinRead for Record<T, M> {
     type Args<'a> = T::Args<'a>;
 
     fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, args: T::Args<'_>) -> BinResult<Self> {
-        Ok(read_record::<M, _, _>(reader, endian, |reader| Ok(T::read_options(reader, endian, args)?))?.into())
+        let content = |reader: &mut R| Ok(T::read_options(reader, endian, args)?);
+        rewinding(reader, |reader| read_record::<M, _, _>(reader, endian, content)).map(Self::from)
     }
 }
 
@@ -140,23 +142,23 @@ impl<T: BinWrite, M: Marker> BinWrite for Record<T, M> {
 }
 
 impl<T: TableField, M> TableField for Record<T, M> {
-    fn slots(double: bool) -> Vec<Slot> {
-        T::slots(double)
+    fn slots(table: &'static str, double: bool) -> Vec<TableSlot> {
+        T::slots(table, double)
     }
 
-    fn needs_double(table: &TableInfo) -> bool {
-        T::needs_double(table)
+    fn needs_double(table: &'static str, frame: &StoredFrame) -> bool {
+        T::needs_double(table, frame)
     }
 
     fn layouts() -> Vec<Layout> {
         T::layouts()
     }
 
-    fn push_to(&self, table: &mut BlockTable) -> Result<()> {
-        self.content.push_to(table)
+    fn push_to(&self, table: &'static str, tables: &mut Tables) -> Result<()> {
+        self.content.push_to(table, tables)
     }
 
-    fn from_table(table: &StoredTable) -> Result<Self> {
-        T::from_table(table).map(Self::from)
+    fn from_frame(table: &'static str, frame: &StoredFrame) -> Result<Self> {
+        T::from_frame(table, frame).map(Self::from)
     }
 }

@@ -7,10 +7,10 @@ use std::marker::PhantomData;
 use binrw::{BinRead, BinResult, BinWrite, Endian, NamedArgs};
 
 use super::Block;
-use crate::block::{BlockTable, Compression};
+use crate::block::Compression;
 use crate::columnar::from_bound;
-use crate::format::{Slot, StoredTable};
-use crate::schema::TableField;
+use crate::format::{StoredFrame, StoredTable};
+use crate::schema::{TableField, TableSlot, Tables, filled_table, slots_of};
 use crate::{Columnar, Columns, Layout, Result};
 
 /// The argument of a bulk field, given as `#[br(count = ..)]`.
@@ -76,9 +76,13 @@ impl<T: Columnar> Rows<T> {
         self.block.load().map(from_bound)
     }
 
-    /// The rows without their type, for a [`BlockTable`].
+    /// The rows without their type, for a [`BlockTable`](crate::format::BlockTable).
     pub fn block(&self) -> &Block {
         &self.block
+    }
+
+    fn from_table(table: &StoredTable) -> Result<Self> {
+        Block::new(T::LAYOUT.into(), table, 0..table.len()).map(Self::of)
     }
 
     fn of(block: Block) -> Self {
@@ -103,20 +107,20 @@ impl<T> BinWrite for Rows<T> {
 }
 
 impl<T: Columnar> TableField for Rows<T> {
-    fn slots(_: bool) -> Vec<Slot> {
-        Slot::all_of(T::LAYOUT)
+    fn slots(table: &'static str, _: bool) -> Vec<TableSlot> {
+        slots_of(table, T::LAYOUT)
     }
 
     fn layouts() -> Vec<Layout> {
         vec![T::LAYOUT]
     }
 
-    fn push_to(&self, table: &mut BlockTable) -> Result<()> {
-        table.push(&self.block)
+    fn push_to(&self, table: &'static str, tables: &mut Tables) -> Result<()> {
+        tables.named(table).push(&self.block)
     }
 
-    fn from_table(table: &StoredTable) -> Result<Self> {
-        Block::new(T::LAYOUT.into(), table, 0..table.len()).map(Self::of)
+    fn from_frame(table: &'static str, frame: &StoredFrame) -> Result<Self> {
+        filled_table(frame, table).map_or_else(|| Ok(Self::default()), Self::from_table)
     }
 }
 

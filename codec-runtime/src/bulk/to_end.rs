@@ -6,7 +6,7 @@ use binrw::{BinResult, Endian};
 
 use super::block::{Coding, Place, salvager, take};
 use super::skeleton::file_of;
-use super::{Block, remaining};
+use super::{Block, remaining, rewinding};
 use crate::block::{Compression, Source, whole_rows};
 use crate::{Error, ErrorKind, Limits, Result, RowLayout};
 
@@ -23,6 +23,15 @@ impl Block {
         endian: Endian,
         (layout, compression): (RowLayout, Option<Compression>),
     ) -> BinResult<Self> {
+        rewinding(reader, |reader| Self::read_rest(reader, endian, layout, compression))
+    }
+
+    fn read_rest<R: Read + Seek>(
+        reader: &mut R,
+        endian: Endian,
+        layout: RowLayout,
+        compression: Option<Compression>,
+    ) -> Result<Self> {
         let (start, available) = remaining(reader, u64::MAX)?;
         let coded = take(reader, start, available)?;
         let Plain { compression, source, offset, fault } = plain_rows::<R>(&coded, start, &layout, compression)?;

@@ -56,7 +56,13 @@ impl Load for Table {
 
 impl<C: Columns> Load for C {
     fn bind(frame: StoredFrame, narrows: bool) -> Result<StoredFrame> {
-        Ok(StoredFrame::new(None, vec![bind_view(frame.default_table()?, C::Row::LAYOUT, narrows)?]))
+        let bind = |table| bind_view(table, C::Row::LAYOUT, narrows);
+        let elsewhere = |error: Error| match frame.tables.iter().find(|table| !table.is_empty() && bind(table).is_ok())
+        {
+            Some(table) => error.with_first_hint(&format!("`Select::table(\"{}\")` has what it needs", table.name())),
+            None => error,
+        };
+        Ok(StoredFrame::new(None, vec![bind(frame.default_table()?).map_err(elsewhere)?]))
     }
 
     fn from_bound(frame: Frame) -> Self {

@@ -52,8 +52,9 @@ impl Meta {
         self.0.is_empty()
     }
 
-    /// The object under `key`, as metadata of its own.
-    pub(crate) fn section(&self, key: &str) -> Self {
+    /// The object under `key`, as metadata of its own. A derived format has its `meta` fields there, by their names.
+    #[must_use]
+    pub fn section(&self, key: &str) -> Self {
         Self(self.0.get(key).and_then(Json::as_object).cloned().unwrap_or_default())
     }
 

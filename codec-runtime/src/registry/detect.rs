@@ -39,11 +39,11 @@ impl Registry {
         if let Some(format) = also_claimed.or(certain.first()) {
             return Ok(format);
         }
-        let reads = |format: &&FormatInfo| {
+        let trial = |format: &FormatInfo| {
             let trial = input.for_trial();
-            trial.source().is_ok()
-                && matches!((format.open)(&trial, settings).and_then(|mut reader| reader.frame(0)), Ok(Some(_)))
+            trial.source().and_then(|_| (format.open)(&trial, settings)?.frame(0))
         };
+        let reads = |format: &&FormatInfo| matches!(trial(format), Ok(Some(_)));
         match claimed[..] {
             [] => {}
             [only] => return Ok(only),
@@ -55,10 +55,15 @@ impl Registry {
         if let (true, [only]) = (input.is_pipe(), &streams[..]) {
             return Ok(only);
         }
-        let message = match possible.into_iter().filter(reads).collect::<Vec<_>>()[..] {
+        let trials: Vec<_> = possible.into_iter().map(|format| (format, trial(format))).collect();
+        let readers = trials.iter().filter(|(_, trial)| matches!(trial, Ok(Some(_)))).map(|(format, _)| *format);
+        let message = match readers.collect::<Vec<_>>()[..] {
             [only] => return Ok(only),
             [] if head.is_empty() => "the file is empty, and its name tells no format".into(),
-            [] => format!("neither the content nor the extension is that of {}", listing(self.names())),
+            [] => {
+                let faults = trials.iter().filter_map(|(format, trial)| Some((format.name(), trial.as_ref().err()?)));
+                format!("neither the content nor the extension is that of {}{}", listing(self.names()), nearest(faults))
+            }
             ref several => {
                 format!("the content could be any of {}", listing(several.iter().map(|format| format.name())))
             }
@@ -67,4 +72,14 @@ impl Registry {
             .with_hint("name the format with --from")
             .in_file(input.path()))
     }
+}
+
+/// The fault of the format that read furthest, since a damaged file without a signature looks like no format's.
+fn nearest<'a>(faults: impl Iterator<Item = (&'a str, &'a Error)>) -> String {
+    /// Any bytes get a reader this far.
+    const CHANCE_BYTES: u64 = 16;
+    let placed = faults.filter_map(|(format, fault)| Some((fault.offset()?, format, fault.message())));
+    let furthest = placed.max().filter(|(offset, ..)| *offset > CHANCE_BYTES);
+    furthest
+        .map_or(String::new(), |(offset, format, cause)| format!("; as {format} it reads up to byte {offset}: {cause}"))
 }

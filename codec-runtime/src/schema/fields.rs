@@ -3,9 +3,9 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::TableField;
-use crate::format::{BlockTable, Capabilities, Slot, StoredFrame, TableSpec};
-use crate::{Column, DType, Element, Error, Meta, Result, TableInfo};
+use super::{TableField, TableSlot, Tables};
+use crate::format::{Capabilities, StoredFrame, TableSpec};
+use crate::{Column, DType, Element, Meta, Result};
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be metadata",
@@ -18,8 +18,8 @@ impl<T: Serialize + DeserializeOwned + Default> MetaField for T {}
 
 struct DeclaredTable {
     name: &'static str,
-    slots: fn(bool) -> Vec<Slot>,
-    needs_double: fn(&TableInfo) -> bool,
+    slots: fn(&'static str, bool) -> Vec<TableSlot>,
+    needs_double: fn(&'static str, &StoredFrame) -> bool,
 }
 
 /// Collects what the fields can hold.
@@ -40,16 +40,12 @@ impl Declaration {
     }
 
     pub fn finish(self, meta_key: Option<&str>, frame: Option<&StoredFrame>) -> Capabilities {
-        let needs_double = |declared: &DeclaredTable| {
-            let table = frame.and_then(|frame| frame.table(declared.name).or(frame.default_table().ok()));
-            table.is_some_and(|table| (declared.needs_double)(table.info()))
-        };
-        let double = self.tables.iter().any(needs_double);
+        let double = frame.is_some_and(|frame| self.tables.iter().any(|table| (table.needs_double)(table.name, frame)));
         let mut capabilities = self.time.map_or_else(Capabilities::new, |dtype| Capabilities::new().time(dtype));
-        for DeclaredTable { name, slots, .. } in self.tables {
+        for (name, slot) in self.tables.iter().flat_map(|table| (table.slots)(table.name, double)) {
             match capabilities.tables.iter_mut().find(|table| table.name == name) {
-                Some(table) => table.slots.extend(slots(double)),
-                None => capabilities.tables.push(TableSpec::new(name).slots(slots(double))),
+                Some(table) => table.slots.push(slot),
+                None => capabilities.tables.push(TableSpec::new(name).slot(slot)),
             }
         }
         meta_key.into_iter().fold(capabilities, Capabilities::meta)
@@ -60,7 +56,7 @@ impl Declaration {
 #[derive(Default)]
 pub struct FrameBuilder {
     time: Option<f64>,
-    tables: Vec<(&'static str, BlockTable)>,
+    tables: Tables,
     meta: Meta,
     encoding: Meta,
 }
@@ -71,11 +67,7 @@ impl FrameBuilder {
     }
 
     pub fn table<T: TableField>(&mut self, name: &'static str, field: &T) -> Result<()> {
-        let index = self.tables.iter().position(|(known, _)| *known == name).unwrap_or(self.tables.len());
-        if index == self.tables.len() {
-            self.tables.push((name, BlockTable::new(name)));
-        }
-        field.push_to(&mut self.tables[index].1)
+        field.push_to(name, &mut self.tables)
     }
 
     pub fn meta<T: MetaField>(&mut self, name: &str, field: &T) -> Result<()> {
@@ -87,8 +79,7 @@ impl FrameBuilder {
     }
 
     pub fn finish(self, format: &str) -> Result<StoredFrame> {
-        let tables = self.tables.into_iter().map(|(_, table)| table).filter(BlockTable::has_blocks);
-        let mut frame = StoredFrame::new(self.time, tables.map(BlockTable::finish).collect::<Result<_>>()?);
+        let mut frame = StoredFrame::new(self.time, self.tables.finish()?);
         for (section, all) in [(self.meta, &mut frame.meta), (self.encoding, &mut frame.encoding)] {
             if !section.is_empty() {
                 all.insert_section(format, section);
@@ -115,10 +106,8 @@ impl<'a> FrameParts<'a> {
         Ok(time.as_slice().map_or_else(T::default, |time| time[0]))
     }
 
-    pub fn table<T: TableField>(&self, name: &str) -> Result<T> {
-        T::from_table(
-            self.frame.table(name).ok_or_else(|| Error::usage(format_args!("the frame has no table `{name}`")))?,
-        )
+    pub fn table<T: TableField>(&self, name: &'static str) -> Result<T> {
+        T::from_frame(name, self.frame)
     }
 
     pub fn meta<T: MetaField>(&self, name: &str) -> Result<T> {

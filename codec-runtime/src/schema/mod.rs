@@ -8,7 +8,8 @@ mod table_field;
 pub use fields::{Declaration, FrameBuilder, FrameParts, MetaField};
 pub use file::{FileRules, FromOptions, Mapping, create, open};
 pub use probe::{NoLayout, NoMagic, Probe, WithLayout, WithMagic};
-pub use table_field::TableField;
+pub use table_field::{TableField, TableSlot, Tables};
+pub(crate) use table_field::{filled_table, slots_of};
 
 use crate::format::OptionValue;
 use crate::{Error, Result};

@@ -23,9 +23,13 @@ fn table(spec: &TableSpec, frame: usize) -> Table {
 
 /// The values follow from the name, so that a field which moves takes them along. Every type holds them exactly.
 fn column(info: &ColumnInfo, frame: usize) -> Column {
-    let seed = info.name.bytes().fold(frame, |seed, byte| (seed * 31 + usize::from(byte)) % 1009);
+    let seed = seed_of(&info.name, frame);
     let fraction = if info.dtype.is_float() { 0.25 } else { 0.0 };
     let numbers: Vec<f64> = (0..ROWS * info.width).map(|index| (1 + (seed + index) % 100) as f64 + fraction).collect();
     let column = Column::from_values(&info.name, info.width, numbers.into()).and_then(|column| column.cast(info.dtype));
     column.expect("every type holds the numbers up to 100")
+}
+
+pub(super) fn seed_of(name: &str, frame: usize) -> usize {
+    name.bytes().fold(frame, |seed, byte| (seed * 31 + usize::from(byte)) % 1009)
 }

@@ -19,6 +19,7 @@ mod damage;
 mod field_names;
 mod hex_dump;
 mod made_up;
+mod made_up_meta;
 mod round_trip;
 
 use std::path::{Path, PathBuf};
@@ -72,7 +73,7 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// Two rows of every column that the format has, with values that follow from their names.
+    /// Two rows of every column that the format has, and its metadata, with values that follow from their names.
     pub fn new() -> Self {
         Self::default()
     }
@@ -97,13 +98,16 @@ impl Sample {
     #[track_caller]
     pub fn write<F: Format>(mut self) -> Written {
         let (registry, format) = (Registry::new().with::<F>(), F::DESCRIPTION);
+        self.options = self.options.format(format.name);
+        let name = Path::new("sample").with_extension(format.extensions.first().unwrap_or(&""));
         if self.frames.is_empty() {
             let capabilities = registry.formats()[0].capabilities().expect("the format has to have a writer");
             let count = if format.has_many_frames { 2 } else { 1 };
             self.frames = (0..count).map(|index| made_up::frame(&capabilities, index)).collect();
+            made_up_meta::fill(&mut self.frames, |frames| {
+                Files::write(&registry, &name, frames, &self.options).and_then(|files| files.load(&registry)).ok()
+            });
         }
-        self.options = self.options.format(format.name);
-        let name = Path::new("sample").with_extension(format.extensions.first().unwrap_or(&""));
         let files = Files::write(&registry, &name, &self.frames, &self.options).expect("writing the sample");
         Written { registry, sample: self, files }
     }
@@ -135,6 +139,10 @@ impl Files {
 
     fn open(&self, registry: &Registry) -> Result<Dataset> {
         registry.open_with([&self.main], &OpenOptions::new().format(registry.formats()[0].name()))
+    }
+
+    fn load(&self, registry: &Registry) -> Result<Vec<Frame>> {
+        self.open(registry)?.frames().map(|frame| frame?.load()).collect()
     }
 
     /// Each file's path and bytes, in order of their names.

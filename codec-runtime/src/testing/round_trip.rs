@@ -3,12 +3,11 @@
 use std::path::Path;
 
 use super::{Files, Sample};
-use crate::{ChangeKind, Frame, Registry};
+use crate::{ChangeKind, Registry};
 
 #[track_caller]
 pub(super) fn check(registry: &Registry, sample: &Sample, files: &Files) {
-    let read = files.open(registry).and_then(|dataset| dataset.frames().map(|frame| frame?.load()).collect());
-    let read: Vec<Frame> = read.expect("reading the sample back");
+    let read = files.load(registry).expect("reading the sample back");
     assert_eq!(read.len(), sample.frames.len(), "the number of frames that read back");
     let changes = &files.report.changes;
     let is_reported = |name: &str| changes.iter().any(|change| change.names.iter().any(|named| named == name));

@@ -1,6 +1,7 @@
 //! The recipes of `docs/cookbook.md`, each a whole format.
 
 pub mod byte_order;
+pub mod chunks;
 pub mod columns;
 pub mod header;
 pub mod optional;
@@ -9,6 +10,7 @@ pub mod precision;
 pub mod records;
 pub mod repeated;
 pub mod run_time_layout;
+pub mod species;
 pub mod tables;
 pub mod to_end;
 

@@ -12,6 +12,10 @@ fn grain() -> Vec<u8> {
     bytes![to_le_bytes: 7_u32, 1_f32, 2_f32, 3_f32]
 }
 
+fn record(content: Vec<u8>) -> Vec<u8> {
+    bytes![to_le_bytes: content.len() as u32, content.clone(), content.len() as u32]
+}
+
 fn named<F: Format>() -> OpenOptions {
     OpenOptions::new().format(F::DESCRIPTION.name)
 }
@@ -58,7 +62,6 @@ fn field_by_field() {
 
 #[test]
 fn fortran_records() {
-    let record = |content: Vec<u8>| bytes![to_le_bytes: content.len() as u32, content.clone(), content.len() as u32];
     let contents = [bytes![to_le_bytes: 1_u32, 1_u32], bytes![to_le_bytes: 9_u32], vec![0; 12], grain()];
     let file = contents.map(record).concat();
     let frame = &read::<records::Fortran>(file.clone())[0];
@@ -67,6 +70,7 @@ fn fortran_records() {
     let changed =
         |offset: usize, byte| fault::<records::Fortran>([&file[..offset], &[byte], &file[offset + 1..]].concat());
     assert_says(changed(16, 8), &["byte 16", "particles.id", "says 8 bytes, but its content takes 4"]);
+    assert_says(changed(16, 200), &["byte 16", "says 200 bytes, but its content takes 4"]);
     assert_says(changed(24, 5), &["byte 24", "a record of 4 bytes closes with the marker 5"]);
     assert_says(
         fault::<records::Fortran>(bytes![to_be_bytes: 8_u32, 0_u64, 8_u32]),
@@ -82,6 +86,41 @@ fn optional_columns() {
     let without = &read::<optional::Optional>(bytes![to_le_bytes: b"OPTS", 1_u32, 0_u8, grain()])[0];
     assert_eq!(without.tables[0].columns().len(), 2);
     check_format!(optional::Optional);
+}
+
+#[test]
+fn rows_in_chunks() {
+    let file = bytes![to_le_bytes: b"CHNK", 3_u32, 1_u32, grain(), 0_u32, 2_u32, grain(), 9_u32, vec![0; 12]];
+    let frame: Frame = Registry::new().with::<chunks::Chunked>().open_bytes(file).unwrap().read(0).unwrap();
+    assert_eq!(values::<u32>(&frame, "id"), [7, 7, 9]);
+    let joined = bytes![to_le_bytes: b"CHNK", 1_u32, 3_u32, grain().repeat(2), 9_u32, vec![0; 12]];
+    assert_eq!(written::<chunks::Chunked>(&frame), joined);
+    check_format!(chunks::Chunked);
+}
+
+#[test]
+fn one_record_for_several_tables() {
+    let positions = bytes![to_le_bytes: 1_f32, 2_f32, 3_f32, vec![0; 24]];
+    let cold =
+        [bytes![to_le_bytes: 1_u32, 2_u32], positions, bytes![to_le_bytes: 7_u32, 8_u32, 9_u32]].map(record).concat();
+    let hot = [cold.clone(), record(bytes![to_le_bytes: 300_f32])].concat();
+    let frame = &read::<species::Species>(hot.clone())[0];
+    let gas = [
+        Column::new("position", vec![[1_f32, 2.0, 3.0]]),
+        Column::new("id", vec![7_u32]),
+        Column::new("temperature", vec![300_f32]),
+    ];
+    assert_eq!(frame.table("gas").unwrap().columns(), gas);
+    assert_eq!(frame.table("halo").unwrap().columns()[1], Column::new("id", vec![8_u32, 9]));
+    assert_eq!(read::<species::Species>(cold)[0].table("gas").unwrap().columns(), &gas[..2]);
+    let view = StoredFrame::from(frame.clone()).read::<optional::HeatColumns>();
+    assert_says(view.unwrap_err(), &["`Select::table(\"gas\")`"]);
+
+    let cut = hot[..hot.len() - 5].to_vec();
+    assert_says(fault::<species::Species>(cut.clone()), &["byte 80", "heat", "truncated"]);
+    let nameless = Registry::new().with::<species::Species>().open_bytes(cut).unwrap_err();
+    assert_says(nameless, &["as species it reads up to byte 80", "--from"]);
+    check_format!(species::Species);
 }
 
 #[test]
@@ -139,8 +178,8 @@ fn header_with_text() {
     let file = bytes![to_le_bytes: b"HEAD", b"impact\0junk\0\0\0\0\0", 2.5_f64, 1_u32, 0_u32, grain()];
     let frame = &read::<header::Titled>(file)[0];
     assert_eq!(frame.time, Some(2.5));
-    let meta: serde_json::Value = frame.meta.get("titled").unwrap().unwrap();
-    assert_eq!(meta["header"]["title"], "impact\0junk");
+    let header: header::Header = frame.meta.section("titled").get("header").unwrap().unwrap();
+    assert!(header.title.as_bytes().starts_with(b"impact\0junk"));
     check_format!(header::Titled);
 }
 

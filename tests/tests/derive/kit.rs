@@ -55,3 +55,31 @@ fn a_count_that_nobody_sets() {
     }
     Sample::new().write::<Forgetful>().check();
 }
+
+#[test]
+fn the_type_and_byte_order_of_metadata_show_in_the_snapshot() {
+    macro_rules! snapshots {
+        ($order:ident $type:ty) => {{
+            #[binrw]
+            #[brw(little)]
+            #[derive(Codec)]
+            #[codec(name = "boxed")]
+            struct Boxed {
+                #[brw($order)]
+                #[codec(meta)]
+                bounds: [$type; 2],
+                #[br(assert(reserved == 0))]
+                #[codec(meta)]
+                reserved: u8,
+                #[br(parse_with = Rows::until_eof)]
+                #[codec(table)]
+                particles: Rows<Grain>,
+            }
+            Sample::new().write::<Boxed>().snapshots()
+        }};
+    }
+    let pinned = snapshots!(little f64);
+    assert_eq!(pinned, snapshots!(little f64));
+    assert_ne!(pinned, snapshots!(big f64));
+    assert_ne!(pinned, snapshots!(little i64));
+}
