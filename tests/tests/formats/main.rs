@@ -2,6 +2,7 @@
 
 mod binpool;
 mod chpf;
+mod compatibility;
 mod opensph;
 mod piston_binpool;
 mod ptfx;
