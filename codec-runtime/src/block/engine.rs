@@ -10,9 +10,13 @@ use crate::bulk::remaining;
 use crate::memory::{refit, zeroed};
 use crate::{Buffers, Error, Result, RowLayout, Values};
 
-/// One read or write: few system calls, and still within the second-level cache.
+/// One read: few system calls, and still within the second-level cache.
 const PIECE_BYTES: usize = 256 << 10;
-/// One thread's share at a time. Threads that fault in the same huge page wait for each other.
+/// One write. The file system's work for each call outweighs the cache here.
+const WRITTEN_PIECE_BYTES: usize = 1 << 20;
+/// One thread's share at a time, of each column and at most of the rows. Threads that fault in the same huge page wait
+/// for each other.
+const TASK_COLUMN_BYTES: usize = 4 << 20;
 const TASK_BYTES: usize = 16 << 20;
 
 /// Where a block's rows come from.
@@ -96,7 +100,7 @@ pub(crate) fn split(
     }
     let plan = Plan::new(layout, columns.iter().map(|(index, _)| *index));
     let mut columns: Vec<&mut [u8]> = columns.into_iter().map(|(_, room)| room).collect();
-    let task_rows = plan.rows_in(TASK_BYTES);
+    let task_rows = plan.rows_in(TASK_BYTES.min(TASK_COLUMN_BYTES.saturating_mul(columns.len())));
     if count <= task_rows || matches!(bytes, Bytes::Source(source, _) if source.is_sequential()) {
         return load(&plan, bytes, 0, count, &mut columns);
     }
@@ -111,13 +115,9 @@ pub(crate) fn split(
     tasks.into_par_iter().enumerate().find_map_first(run).map_or(Ok(()), Err)
 }
 
-fn allocate(layout: &RowLayout, count: usize, buffers: &mut Buffers) -> Result<Vec<Values>> {
-    layout.columns().map(|info| buffers.take(info.dtype, count.saturating_mul(info.width))).collect()
-}
-
 /// Splits `count` rows into all their columns.
 pub(crate) fn decode(layout: &RowLayout, bytes: Bytes<'_>, count: usize, buffers: &mut Buffers) -> Result<Vec<Values>> {
-    let mut values = allocate(layout, count, buffers)?;
+    let mut values = buffers.take_all(layout.columns(), count)?;
     split(layout, bytes, count, values.iter_mut().map(Values::as_bytes_mut).enumerate().collect())?;
     Ok(values)
 }
@@ -126,7 +126,7 @@ pub(crate) fn decode(layout: &RowLayout, bytes: Bytes<'_>, count: usize, buffers
 pub(crate) fn read_now(reader: &mut (impl Read + Seek), layout: &RowLayout, count: usize) -> Result<Vec<Values>> {
     let (start, available) = remaining(reader, layout.size_of(count))?;
     crate::bulk::check_fits(count, layout.size(), available).map_err(|error| error.at_offset(start))?;
-    let mut values = allocate(layout, count, &mut Buffers::default())?;
+    let mut values = Buffers::default().take_all(layout.columns(), count)?;
     let plan = Plan::new(layout, 0..values.len());
     let mut columns: Vec<&mut [u8]> = values.iter_mut().map(Values::as_bytes_mut).collect();
     split_read(&plan, start, count, &mut columns, |_, piece| Ok(reader.read_exact(piece)?))?;
@@ -137,6 +137,9 @@ pub(crate) fn read_now(reader: &mut (impl Read + Seek), layout: &RowLayout, coun
 pub(crate) fn encode(layout: &RowLayout, columns: &[&[u8]], count: usize, bytes: &mut Vec<u8>) -> Result<()> {
     let plan = Plan::new(layout, 0..columns.len());
     refit(bytes, count.saturating_mul(plan.stride))?;
+    if bytes.is_empty() {
+        return Ok(());
+    }
     let task_rows = plan.rows_in(TASK_BYTES);
     let join = |(index, rows): (usize, &mut [u8])| {
         plan.join(plan.joiner(rows.len() / plan.stride, rows).as_ref(), columns, index * task_rows, rows);
@@ -158,7 +161,7 @@ pub(crate) fn write(layout: &RowLayout, columns: &[&[u8]], count: usize, writer:
     if plan.whole_row().is_some_and(|lane| lane.swap == 1) {
         return Ok(writer.write_all(columns[0])?);
     }
-    let piece_rows = plan.rows_in(PIECE_BYTES);
+    let piece_rows = plan.rows_in(WRITTEN_PIECE_BYTES);
     let mut buffer = zeroed(piece_rows.min(count) * plan.stride)?;
     let vectors = plan.joiner(count, &buffer);
     for done in (0..count).step_by(piece_rows) {

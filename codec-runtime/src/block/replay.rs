@@ -140,15 +140,13 @@ struct Replay(Vec<ReplayedColumn>);
 
 impl TableSource for Replay {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
-        let room = |&index: &usize| {
-            let column = &self.0[index];
-            Ok((column, buffers.take(column.info.dtype, rows.len() * column.info.width)?))
-        };
+        let columns = || columns.iter().map(|&index| &self.0[index]);
         let load = |(column, mut values): (&ReplayedColumn, Values)| {
             column.fill(rows.clone(), values.as_bytes_mut())?;
             Column::from_values(&column.info.name, column.info.width, values)
         };
-        let rooms: Vec<_> = columns.iter().map(room).collect::<Result<_>>()?;
+        let rooms: Vec<_> =
+            columns().zip(buffers.take_all(columns().map(|column| &column.info), rows.len())?).collect();
         match rows.len() >= super::ROWS_WORTH_THREADS {
             true => rooms.into_par_iter().with_max_len(1).map(load).collect(),
             false => rooms.into_iter().map(load).collect(),

@@ -127,8 +127,7 @@ impl BlockTable {
 impl TableSource for BlockTable {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         let infos = || columns.iter().map(|&column| &self.info.columns[column]);
-        let mut values: Vec<Values> =
-            infos().map(|info| buffers.take(info.dtype, rows.len() * info.width)).collect::<Result<_>>()?;
+        let mut values = buffers.take_all(infos(), rows.len())?;
         let mut unfilled: Vec<Option<&mut [u8]>> = self.filled.iter().map(|_| None).collect();
         columns.iter().zip(&mut values).for_each(|(&column, values)| unfilled[column] = Some(values.as_bytes_mut()));
 

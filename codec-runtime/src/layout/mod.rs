@@ -1,5 +1,6 @@
 //! Where each byte of a fixed-size struct lies.
 
+mod coding;
 mod declared;
 mod row;
 

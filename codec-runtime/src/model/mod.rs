@@ -1,5 +1,6 @@
 //! The data model: frames of tables of columns.
 
+mod buffers;
 mod cast;
 mod column;
 mod dtype;
@@ -9,6 +10,7 @@ mod meta;
 mod table;
 mod values;
 
+pub use buffers::Buffers;
 #[cfg(feature = "text")]
 pub(crate) use cast::Exact;
 pub(crate) use cast::{Lane, copy_lane};
@@ -19,4 +21,4 @@ pub(crate) use frame::{DEFAULT_TABLE, default_table};
 pub(crate) use lookup::{Component, common_dtype, component_name, find};
 pub use meta::Meta;
 pub use table::{Table, TableInfo};
-pub use values::{Buffers, Values};
+pub use values::Values;

@@ -1,10 +1,9 @@
-//! The numbers behind a column, and their reuse.
+//! The numbers behind a column.
 
 use std::ops::Range;
 
 use super::dtype::Variant;
-use super::{Cell, DType, Element, Half, Table};
-use crate::memory::refit;
+use super::{Buffers, Cell, DType, Element, Half};
 use crate::{Result, with_dtype};
 
 /// The numbers of a column, row after row.
@@ -116,7 +115,7 @@ impl Values {
         Ok(copy)
     }
 
-    fn capacity(&self) -> usize {
+    pub(super) fn capacity(&self) -> usize {
         with_values!(self, numbers => numbers.capacity())
     }
 }
@@ -126,41 +125,5 @@ impl<T: Cell> From<Vec<T>> for Values {
     fn from(cells: Vec<T>) -> Self {
         const { assert!(T::WIDTH > 0, "a column cannot be an array of no numbers") };
         T::Element::wrap(bytemuck::cast_vec(cells))
-    }
-}
-
-/// Column memory that waits to be used again. New pages cost more than decoding does.
-#[derive(Debug, Default)]
-pub struct Buffers {
-    spare: Vec<Values>,
-}
-
-impl Buffers {
-    /// Room for `len` numbers, reused or newly allocated. Their values are unspecified: overwrite them all.
-    pub fn take(&mut self, dtype: DType, len: usize) -> Result<Values> {
-        let candidates = self.spare.iter().enumerate().filter(|(_, spare)| spare.dtype() == dtype);
-        let tightest = candidates.min_by_key(|(_, spare)| (spare.capacity() < len, spare.capacity().abs_diff(len)));
-        let mut values = match tightest {
-            Some((index, _)) => self.spare.remove(index),
-            None => Values::empty(dtype),
-        };
-        with_values!(&mut values, numbers => refit(numbers, len))?;
-        Ok(values)
-    }
-
-    /// Keeps the memory of these values for a later [`take`](Self::take).
-    pub fn put(&mut self, values: Values) {
-        // Bounds the search in `take`, and what a source that never takes can pile up.
-        const MOST: usize = 256;
-        if values.capacity() > 0 && self.spare.len() < MOST {
-            self.spare.push(values);
-        }
-    }
-
-    /// Holds the memory of these tables' columns, as far as nothing else shares it.
-    pub(crate) fn from_tables(tables: Vec<Table>) -> Self {
-        let mut buffers = Self::default();
-        tables.into_iter().flat_map(Table::into_columns).for_each(|column| column.recycle(&mut buffers));
-        buffers
     }
 }

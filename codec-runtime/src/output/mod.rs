@@ -1,6 +1,7 @@
 //! Files that are being written. They get their names when all of them are complete.
 
 mod numbering;
+mod reserving;
 mod sink;
 mod staging;
 mod transaction;

@@ -32,7 +32,7 @@ enum Target {
 impl Write for Target {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
-            Self::File(file) => file.write(bytes),
+            Self::File(file) => super::reserving::write(file, bytes),
             Self::Pipe(pipe) => pipe.write(bytes),
         }
     }

@@ -74,8 +74,7 @@ impl<'a> Lane<'a> {
 impl TableSource for SurveyedFile {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         let wanted = || columns.iter().map(|&column| &self.columns[column]);
-        let mut values: Vec<Values> =
-            wanted().map(|(_, info)| buffers.take(info.dtype, rows.len())).collect::<Result<_>>()?;
+        let mut values = buffers.take_all(wanted().map(|(_, info)| info), rows.len())?;
         let mut lanes = Lanes::new();
         lanes.resize_with(wanted().map(|(field, _)| field + 1).max().unwrap_or(0), || None);
         wanted().zip(&mut values).for_each(|((field, _), values)| lanes[*field] = Lane::of(values));

@@ -79,7 +79,7 @@ pub fn state(folder: &Path, python: &Python) {
     let peers = vec![peer("numpy writing the bytes", Target::Within(1.2), theirs)];
     race("The same: write", bytes, || lap(|| write(&out, &frame, &[]), |()| crc_of_file(&out)), peers);
 
-    // Twice its share, since the whole file is read on two threads and one array on one.
+    // Twice its share, since opening the file costs the same however little is read.
     let one = || codec_schemas::open(&path).unwrap().read_with(0, &Select::new().columns(["density"])).unwrap();
     let peers = vec![peer("the whole file", Target::Within(0.0625), whole).giving(values)];
     race(

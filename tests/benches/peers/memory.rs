@@ -4,14 +4,14 @@ use std::cell::RefCell;
 use std::io::Cursor;
 use std::path::Path;
 
-use codec_runtime::format::StoredTable;
+use codec_runtime::binrw::Endian;
 use codec_runtime::prelude::*;
-use codec_runtime::{Frame, RowLayout, Select};
+use codec_runtime::{RowLayout, Table};
 use codec_tests::workload::{Particle, flat_frame, particles};
 use deku::{DekuRead, DekuReader};
 
 use crate::python::Python;
-use crate::race::{Peer, Target, crc, crc_of_columns, crc_of_frame, lap, peer, race, write};
+use crate::race::{Peer, Target, crc, crc_of_columns, lap, peer, race};
 
 const ROWS: usize = 10_000_000;
 
@@ -40,6 +40,14 @@ fn taken(room: &RefCell<Vec<u8>>) -> u32 {
     checksum
 }
 
+fn taken_columns(table: &mut Table) -> u32 {
+    let mut columns = std::mem::take(table).into_columns();
+    let checksum = crc_of_columns(&columns);
+    columns.iter_mut().for_each(|column| column.as_bytes_mut().fill(1));
+    *table = Table::new("particles", columns).unwrap();
+    checksum
+}
+
 /// Races decoding and encoding of `bytes`, whose columns plain binrw supplies.
 fn both_ways<'a, T>(work: &str, bytes: &'a [u8], most: f64, decoders: Vec<Peer<'a>>, encoders: Vec<Peer<'a>>)
 where
@@ -51,10 +59,9 @@ where
     let (expected, reused) =
         (crc_of_columns(columns.clone().into_table().unwrap().columns()), RefCell::new(columns.clone()));
     let spoil = |()| {
-        let mut columns = reused.take().into_table().unwrap().into_columns();
-        let checksum = crc_of_columns(&columns);
-        columns.iter_mut().for_each(|column| column.as_bytes_mut().fill(1));
-        reused.replace(T::Columns::from_table(codec_runtime::Table::new("particles", columns).unwrap()).unwrap());
+        let mut table = reused.take().into_table().unwrap();
+        let checksum = taken_columns(&mut table);
+        reused.replace(T::Columns::from_table(table).unwrap());
         checksum
     };
     let decode = || lap(|| reused.borrow_mut().decode_from(bytes).unwrap(), spoil);
@@ -113,23 +120,18 @@ fn derived(bytes: &[u8]) {
     );
 }
 
-fn run_time_layout(folder: &Path, bytes: &[u8]) {
-    let (frame, path, room) = (flat_frame(particles(ROWS)), folder.join("rows.chpf"), RefCell::new(bytes.to_vec()));
-    write(&path, &frame, &[]);
-    let dataset = codec_schemas::registry().open_bytes(std::fs::read(path).unwrap()).unwrap();
-    let reused = RefCell::new(Frame::default());
-    let work = || dataset.read_into(0, &Select::new(), &mut *reused.borrow_mut()).unwrap();
-    let decode = || lap(work, |()| crc_of_frame(reused.borrow().clone()));
-    race("Run-time layout: decode", crc_of_frame(frame.clone()), decode, vec![memcpy(bytes, &room, 2.0)]);
-
-    let table = StoredTable::from(frame.tables[0].clone());
+fn run_time_layout(bytes: &[u8]) {
+    let (table, room) = (flat_frame(particles(ROWS)).tables.remove(0), RefCell::new(bytes.to_vec()));
     let layout = table.info().columns.iter().fold(RowLayout::new(), |row, info| row.column(&info.name, info.dtype, 1));
-    let block = Block::new(layout, &table, 0..ROWS).unwrap();
-    let encode = || lap(|| block.write_le(&mut Cursor::new(&mut room.borrow_mut()[..])).unwrap(), |()| taken(&room));
-    race("Run-time layout: encode", crc([bytes]), encode, vec![memcpy(bytes, &room, 2.0)]);
+    let reused = RefCell::new(Table::default());
+    let work = || layout.decode_into(bytes, Endian::Little, &mut reused.borrow_mut()).unwrap();
+    let decode = || lap(work, |()| taken_columns(&mut reused.borrow_mut()));
+    race("Run-time layout: decode", crc_of_columns(table.columns()), decode, vec![memcpy(bytes, &room, 2.0)]);
+    let work = || layout.encode_into(&table, Endian::Little, &mut room.borrow_mut()).unwrap();
+    race("Run-time layout: encode", crc([bytes]), || lap(work, |()| taken(&room)), vec![memcpy(bytes, &room, 2.0)]);
 }
 
-pub fn run(folder: &Path, _: &Python) {
+pub fn run(_: &Path, _: &Python) {
     rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
         let bytes = particles(ROWS).encode().unwrap();
         derived(&bytes);
@@ -137,6 +139,6 @@ pub fn run(folder: &Path, _: &Python) {
         let mut mixed = vec![0; ROWS * EveryType::LAYOUT.size()];
         fastrand::Rng::with_seed(1).fill(&mut mixed);
         both_ways::<EveryType>("All 11 types", &mixed, 2.0, Vec::new(), Vec::new());
-        run_time_layout(folder, &bytes);
+        run_time_layout(&bytes);
     });
 }

@@ -101,11 +101,9 @@ impl<F: ChunkedFile> ChunkSource<F> {
 
 impl<F: ChunkedFile> TableSource for ChunkSource<F> {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
-        let allocate = |&index: &usize| {
-            let column = &self.columns[index];
-            Ok((column, buffers.take(column.info.dtype, rows.len().saturating_mul(column.info.width))?))
-        };
-        let targets = columns.iter().map(allocate).collect::<Result<Vec<_>>>()?;
+        let wanted = || columns.iter().map(|&index| &self.columns[index]);
+        let targets: Vec<_> =
+            wanted().zip(buffers.take_all(wanted().map(|column| &column.info), rows.len())?).collect();
         let fill = |(place, (column, mut values)): (usize, (&StoredColumn, Values))| {
             let cursor = self.fill(column, &rows, values.as_bytes_mut())?;
             *column.cursor() = cursor.filter(|_| place < F::MOST_OPEN_COLUMNS);

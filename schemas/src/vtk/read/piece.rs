@@ -141,8 +141,7 @@ impl TableSource for Encoded {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         let arrays: Vec<&Array> = columns.iter().map(|&column| &self.0[column]).collect();
         arrays.par_iter().find_map_first(|array| array.check().err()).map_or(Ok(()), Err)?;
-        let room = |array: &&Array| buffers.take(array.info.dtype, rows.len() * array.info.width);
-        let mut values: Vec<Values> = arrays.iter().map(room).collect::<Result<_>>()?;
+        let mut values = buffers.take_all(arrays.iter().map(|array| &array.info), rows.len())?;
         let read = |(array, values): (&&Array, &mut Values)| array.read(rows.start, values).err();
         arrays.par_iter().zip(&mut values).find_map_first(read).map_or(Ok(()), Err)?;
         let column =

@@ -131,8 +131,7 @@ struct Part {
 impl TableSource for Joined {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         let infos = || columns.iter().map(|&column| &self.columns[column]);
-        let mut values: Vec<Values> =
-            infos().map(|info| buffers.take(info.dtype, rows.len() * info.width)).collect::<Result<_>>()?;
+        let mut values = buffers.take_all(infos(), rows.len())?;
         let mut spare = Buffers::default();
         let from_first = &self.parts[self.parts.partition_point(|part| part.rows.end <= rows.start)..];
         for part in from_first.iter().take_while(|part| part.rows.start < rows.end) {
