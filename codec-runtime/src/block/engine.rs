@@ -46,7 +46,9 @@ fn load(plan: &Plan<'_>, bytes: Bytes<'_>, first: usize, count: usize, columns: 
 
 /// Splits rows that are in memory, and lie at `start` of their file.
 fn split_held(plan: &Plan<'_>, rows: &[u8], start: u64, columns: &mut [&mut [u8]]) -> Result<()> {
-    let (vectors, piece_rows) = (plan.splitter(rows.len() / plan.stride, columns), plan.rows_in(PIECE_BYTES));
+    let vectors = plan.instructions(rows.len() / plan.stride).map(|set| plan.splitter(set, columns));
+    // Rows that are checked first have to stay in the cache until they are split.
+    let piece_rows = plan.rows_in(if plan.has_constants() { PIECE_BYTES } else { TASK_BYTES });
     for (piece, done) in rows.chunks(piece_rows * plan.stride).zip((0..).step_by(piece_rows)) {
         plan.check_constants(piece, start + (done * plan.stride) as u64)?;
         plan.split(vectors.as_ref(), piece, columns, done);
@@ -62,7 +64,8 @@ fn split_read(
     columns: &mut [&mut [u8]],
     mut read: impl FnMut(u64, &mut [u8]) -> Result<()>,
 ) -> Result<()> {
-    let (vectors, piece_rows) = (plan.splitter(count, columns), plan.rows_in(PIECE_BYTES));
+    let (vectors, piece_rows) =
+        (plan.instructions(count).map(|set| plan.splitter(set, columns)), plan.rows_in(PIECE_BYTES));
     let mut buffer = zeroed(piece_rows.min(count) * plan.stride)?;
     for done in (0..count).step_by(piece_rows) {
         let piece = &mut buffer[..piece_rows.min(count - done) * plan.stride];
@@ -142,7 +145,8 @@ pub(crate) fn encode(layout: &RowLayout, columns: &[&[u8]], count: usize, bytes:
     }
     let task_rows = plan.rows_in(TASK_BYTES);
     let join = |(index, rows): (usize, &mut [u8])| {
-        plan.join(plan.joiner(rows.len() / plan.stride, rows).as_ref(), columns, index * task_rows, rows);
+        let vectors = plan.instructions(rows.len() / plan.stride).map(|set| plan.joiner(set, rows));
+        plan.join(vectors.as_ref(), columns, index * task_rows, rows);
     };
     if count <= task_rows {
         join((0, bytes));
@@ -163,7 +167,7 @@ pub(crate) fn write(layout: &RowLayout, columns: &[&[u8]], count: usize, writer:
     }
     let piece_rows = plan.rows_in(WRITTEN_PIECE_BYTES);
     let mut buffer = zeroed(piece_rows.min(count) * plan.stride)?;
-    let vectors = plan.joiner(count, &buffer);
+    let vectors = plan.instructions(count).map(|set| plan.joiner(set, &buffer));
     for done in (0..count).step_by(piece_rows) {
         let piece = &mut buffer[..piece_rows.min(count - done) * plan.stride];
         plan.join(vectors.as_ref(), columns, done, piece);

@@ -6,7 +6,6 @@ mod kernel;
 mod plan;
 mod replay;
 mod run_length;
-mod shuffle;
 mod source;
 mod stream;
 mod table;

@@ -5,8 +5,7 @@ use std::ops::Range;
 use binrw::Endian;
 
 use super::kernel::{self, Lane};
-use super::shuffle::{LINE, Origin, Shuffle};
-use super::vector::Vectorised;
+use super::vector::{Instructions, LINE, Origin, Vectorised};
 use crate::layout::{Content, Part};
 use crate::{Error, Result, RowLayout};
 
@@ -63,33 +62,32 @@ impl<'a> Plan<'a> {
         self.lanes.first().copied().filter(|lane| lane.size == self.stride)
     }
 
-    fn is_worth_vectors(&self, count: usize) -> bool {
-        count >= ROWS_WORTH_VECTORS && self.stride <= WIDEST_VECTORISED_ROW
+    /// The instructions for moving `count` rows, if a program for them pays.
+    pub(super) fn instructions(&self, count: usize) -> Option<Instructions> {
+        Instructions::available().next().filter(|_| count >= ROWS_WORTH_VECTORS && self.stride <= WIDEST_VECTORISED_ROW)
     }
 
-    /// The program for splitting `count` rows into these columns.
-    pub(super) fn splitter(&self, count: usize, columns: &[&mut [u8]]) -> Option<Vectorised> {
+    /// The program for splitting rows into these columns.
+    pub(super) fn splitter(&self, instructions: Instructions, columns: &[&mut [u8]]) -> Vectorised {
         let output = |(lane, column): (&Lane, &&mut [u8])| {
             ((0..lane.size).map(|byte| Origin::Input(0, lane.place_of(byte))).collect(), column.as_ptr().addr())
         };
-        let shuffle = || Shuffle::new(&[self.stride], &self.lanes.iter().zip(columns).map(output).collect::<Vec<_>>());
+        let outputs: Vec<_> = self.lanes.iter().zip(columns).map(output).collect();
         let bytes: usize = columns.iter().map(|column| column.len()).sum();
-        self.is_worth_vectors(count).then(|| Vectorised::new(shuffle, bytes >= UNCACHED_BYTES))?
+        Vectorised::new(instructions, &[self.stride], &outputs, bytes >= UNCACHED_BYTES)
     }
 
-    /// The program for joining `count` rows in `room`, at once or piece by piece.
-    pub(super) fn joiner(&self, count: usize, room: &[u8]) -> Option<Vectorised> {
-        let shuffle = || {
-            let mut row = vec![Origin::Constant(0); self.stride];
-            for (part, bytes) in &self.constants {
-                row[part.offset..].iter_mut().zip(bytes).for_each(|(origin, &byte)| *origin = Origin::Constant(byte));
-            }
-            for (input, lane) in self.lanes.iter().enumerate() {
-                (0..lane.size).for_each(|byte| row[lane.place_of(byte)] = Origin::Input(input, byte));
-            }
-            Shuffle::new(&self.lanes.iter().map(|lane| lane.size).collect::<Vec<_>>(), &[(row, room.as_ptr().addr())])
-        };
-        self.is_worth_vectors(count).then(|| Vectorised::new(shuffle, room.len() >= UNCACHED_BYTES))?
+    /// The program for joining rows in `room`, at once or piece by piece.
+    pub(super) fn joiner(&self, instructions: Instructions, room: &[u8]) -> Vectorised {
+        let mut row = vec![Origin::Constant(0); self.stride];
+        for (part, bytes) in &self.constants {
+            row[part.offset..].iter_mut().zip(bytes).for_each(|(origin, &byte)| *origin = Origin::Constant(byte));
+        }
+        for (input, lane) in self.lanes.iter().enumerate() {
+            (0..lane.size).for_each(|byte| row[lane.place_of(byte)] = Origin::Input(input, byte));
+        }
+        let inputs: Vec<usize> = self.lanes.iter().map(|lane| lane.size).collect();
+        Vectorised::new(instructions, &inputs, &[(row, room.as_ptr().addr())], room.len() >= UNCACHED_BYTES)
     }
 
     /// The tiles of `count` rows that lie before and after the rows that are `done`.
@@ -114,6 +112,10 @@ impl<'a> Plan<'a> {
                 kernel::gather(rows, self.stride, *lane, &mut column[lane.bytes_of(first + tile.start, tile.len())]);
             }
         }
+    }
+
+    pub(super) fn has_constants(&self) -> bool {
+        !self.constants.is_empty()
     }
 
     /// Checks each row's magic numbers. `offset` is the place of `rows` in the file.

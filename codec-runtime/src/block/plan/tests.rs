@@ -1,4 +1,4 @@
-//! The tiles and, where the processor has them, the vector instructions, each against one byte at a time.
+//! The tiles, and each set of vector instructions that the processor has, against one byte at a time.
 
 use super::*;
 use crate::DType;
@@ -26,7 +26,7 @@ fn assert_holds((buffer, room): &(Vec<u8>, Range<usize>), expected: &[u8], seed:
 }
 
 #[test]
-fn both_paths_move_each_byte_to_its_place_and_touch_no_other() {
+fn every_path_moves_each_byte_to_its_place_and_touches_no_other() {
     for seed in 0..300 {
         let random = &mut fastrand::Rng::with_seed(seed);
         let layout = random_layout(random).inheriting(if random.bool() { Endian::Big } else { Endian::Little });
@@ -44,16 +44,16 @@ fn both_paths_move_each_byte_to_its_place_and_touch_no_other() {
         };
         let columns: Vec<Vec<u8>> = plan.lanes.iter().map(column).collect();
 
-        for claimed_rows in [0, ROWS_WORTH_VECTORS] {
+        for instructions in Instructions::available().map(Some).chain([None]) {
             let mut buffers: Vec<_> = columns.iter().map(|column| guarded(random, column.len())).collect();
             let mut rooms: Vec<&mut [u8]> =
                 buffers.iter_mut().map(|(buffer, room)| &mut buffer[room.clone()]).collect();
-            plan.split(plan.splitter(claimed_rows, &rooms).as_ref(), &rows, &mut rooms, 0);
+            plan.split(instructions.map(|set| plan.splitter(set, &rooms)).as_ref(), &rows, &mut rooms, 0);
             buffers.iter().zip(&columns).for_each(|(buffer, column)| assert_holds(buffer, column, seed));
 
             let mut buffer = guarded(random, rows.len());
             let (room, columns) = (&mut buffer.0[buffer.1.clone()], columns.iter().map(Vec::as_slice));
-            plan.join(plan.joiner(claimed_rows, room).as_ref(), &columns.collect::<Vec<_>>(), 0, room);
+            plan.join(instructions.map(|set| plan.joiner(set, room)).as_ref(), &columns.collect::<Vec<_>>(), 0, room);
             assert_holds(&buffer, &rows, seed);
         }
     }
