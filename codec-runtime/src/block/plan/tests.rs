@@ -31,7 +31,7 @@ fn every_path_moves_each_byte_to_its_place_and_touches_no_other() {
         let random = &mut fastrand::Rng::with_seed(seed);
         let layout = random_layout(random).inheriting(if random.bool() { Endian::Big } else { Endian::Little });
         let plan = Plan::new(&layout, 0..layout.columns().count());
-        let count = [0, 1, 63, 320, 700 + random.usize(..300)][seed as usize % 5];
+        let count = [0, 1, 63, 640, 1100 + random.usize(..600)][seed as usize % 5];
         let mut rows = vec![0; count * plan.stride];
         let column = |lane: &Lane| {
             let mut column = vec![0; count * lane.size];

@@ -3,7 +3,7 @@
 use super::shuffle::{LINE, Shuffle, Window};
 
 /// Groups that share one pass over the steps.
-pub(super) const UNROLLED: usize = 4;
+pub(super) const UNROLLED: usize = 8;
 /// How far reading runs ahead, since the windows are not read in order.
 const AHEAD_BYTES: usize = 4096;
 const MOST_PASSES_AHEAD: usize = 16;
