@@ -178,8 +178,7 @@ impl Block {
     pub(crate) fn info(&self, rows: Range<usize>) -> Option<BlockInfo> {
         let Content::Stored(place) = &self.content else { return None };
         let coding = match self.coding {
-            PLAIN => None,
-            Coding::Stream(compression) => Some(compression.name()),
+            Coding::Stream(compression) => (compression != Compression::None).then(|| compression.name()),
             Coding::RunLength => Some("run-length"),
         };
         let (path, layout) = (place.source.path().to_owned(), self.layout.inheriting(place.endian));
