@@ -34,21 +34,19 @@ pub(crate) fn refit<T: Pod>(values: &mut Vec<T>, len: usize) -> Result<()> {
 /// Faulting in a column's pages costs more than decoding it; huge pages halve the total.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-fn advise_huge_pages<T: Pod>(values: &mut [T]) {
+pub(crate) fn advise_huge_pages<T>(values: &mut [T]) {
     const HUGE_PAGE: usize = 2 << 20;
-    let bytes: &mut [u8] = bytemuck::cast_slice_mut(values);
-    let skipped = bytes.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-    let Some(aligned) = bytes.get_mut(skipped..) else { return };
-    let len = aligned.len() / HUGE_PAGE * HUGE_PAGE;
+    let skipped = values.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+    let len = size_of_val(values).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
     if len > 0 {
         // SAFETY: the range lies inside a buffer that we borrow exclusively, and this advice changes
         // neither its content nor its validity. A refusal only costs speed.
-        unsafe { libc::madvise(aligned.as_mut_ptr().cast(), len, libc::MADV_HUGEPAGE) };
+        unsafe { libc::madvise(values.as_mut_ptr().byte_add(skipped).cast(), len, libc::MADV_HUGEPAGE) };
     }
 }
 
 #[cfg(not(target_os = "linux"))]
-fn advise_huge_pages<T: Pod>(_: &mut [T]) {}
+fn advise_huge_pages<T>(_: &mut [T]) {}
 
 /// Locks what stays consistent even if another thread panicked while it held it.
 pub(crate) fn locked<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -16,7 +16,7 @@ const PIECE_BYTES: usize = 256 << 10;
 const WRITTEN_PIECE_BYTES: usize = 1 << 20;
 /// One thread's share at a time, of each column and at most of the rows. Threads that fault in the same huge page wait
 /// for each other.
-const TASK_COLUMN_BYTES: usize = 4 << 20;
+pub(super) const TASK_COLUMN_BYTES: usize = 4 << 20;
 const TASK_BYTES: usize = 16 << 20;
 
 /// Where a block's rows come from.

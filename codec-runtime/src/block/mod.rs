@@ -1,6 +1,7 @@
 //! The engine: moves blocks of rows to columns and back.
 
 mod compression;
+mod direct;
 mod engine;
 mod kernel;
 mod plan;
@@ -12,6 +13,7 @@ mod table;
 mod vector;
 
 pub use compression::Compression;
+pub(crate) use direct::Stretch;
 pub(crate) use engine::{Bytes, decode, encode, read_now, split, whole_rows, write};
 pub(crate) use kernel::swap_in_place;
 pub use replay::ReplayedColumn;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::BlockInfo;
+use super::{Stretch, direct};
 use crate::format::{StoredTable, TableSource};
 use crate::{Block, Buffers, Column, ColumnInfo, Error, Limits, Result, TableInfo, Values};
 
@@ -113,6 +114,12 @@ impl ReplayedColumn {
         StoredTable::new(info, Replay(columns))
     }
 
+    /// The last update, if it alone has set these rows.
+    fn stretch(&self, rows: &Range<usize>) -> Option<Stretch<'_>> {
+        let (first, block) = self.blocks.last().filter(|(first, block)| rows.end <= first + block.len())?;
+        block.stretch(rows.start.checked_sub(*first)?)
+    }
+
     fn fill(&self, rows: Range<usize>, room: &mut [u8]) -> Result<()> {
         let size = self.info.row_bytes();
         if self.run != Some((0, self.rows)) {
@@ -141,6 +148,10 @@ struct Replay(Vec<ReplayedColumn>);
 impl TableSource for Replay {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         let columns = || columns.iter().map(|&index| &self.0[index]);
+        let stretches = columns().map(|column| (&column.info, column.stretch(&rows)));
+        if let Some(loaded) = direct::load(stretches, rows.len(), buffers) {
+            return Ok(loaded);
+        }
         let load = |(column, mut values): (&ReplayedColumn, Values)| {
             column.fill(rows.clone(), values.as_bytes_mut())?;
             Column::from_values(&column.info.name, column.info.width, values)

@@ -73,6 +73,10 @@ impl Source {
         matches!(self.0.store, Store::Decoded(_))
     }
 
+    pub(crate) fn file(&self) -> Option<&File> {
+        if let Store::File(file) = &self.0.store { Some(file) } else { None }
+    }
+
     /// These bytes, if they are in memory already.
     pub(super) fn held(&self, offset: u64, len: usize) -> Option<&[u8]> {
         let Store::Memory(start, bytes) = &self.0.store else { return None };

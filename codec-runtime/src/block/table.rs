@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 
+use super::{Stretch, direct};
 use crate::format::{StoredTable, TableSource};
 use crate::{Block, Buffers, Column, ColumnInfo, Element, Error, Result, RowLayout, TableInfo, Values};
 
@@ -110,6 +111,15 @@ impl BlockTable {
         Ok(())
     }
 
+    fn stretch(&self, column: usize, rows: &Range<usize>) -> Option<Stretch<'_>> {
+        let holds =
+            |piece: &&Piece| piece.columns == [column] && piece.rows.start <= rows.start && rows.end <= piece.rows.end;
+        match self.pieces.iter().find(holds)? {
+            Piece { content: Content::Block(block), rows: own, .. } => block.stretch(rows.start - own.start),
+            _ => None,
+        }
+    }
+
     /// Checks that all columns are equally long.
     pub fn finish(mut self) -> Result<StoredTable> {
         self.info.rows = self.filled.first().copied().unwrap_or(0);
@@ -127,6 +137,10 @@ impl BlockTable {
 impl TableSource for BlockTable {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         let infos = || columns.iter().map(|&column| &self.info.columns[column]);
+        let stretches = columns.iter().map(|&column| self.stretch(column, &rows));
+        if let Some(loaded) = direct::load(infos().zip(stretches), rows.len(), buffers) {
+            return Ok(loaded);
+        }
         let mut values = buffers.take_all(infos(), rows.len())?;
         let mut unfilled: Vec<Option<&mut [u8]>> = self.filled.iter().map(|_| None).collect();
         columns.iter().zip(&mut values).for_each(|(&column, values)| unfilled[column] = Some(values.as_bytes_mut()));

@@ -9,7 +9,7 @@ use binrw::{BinRead, BinResult, BinWrite, Endian, NamedArgs};
 
 use super::skeleton::file_of;
 use super::{check_fits, remaining, rewinding};
-use crate::block::{self, BlockInfo, BlockTable, Bytes, Compression, RunWriter, Source};
+use crate::block::{self, BlockInfo, BlockTable, Bytes, Compression, RunWriter, Source, Stretch};
 use crate::format::{Input, StoredTable};
 use crate::memory::zeroed;
 use crate::model::DEFAULT_TABLE;
@@ -172,6 +172,13 @@ impl Block {
                 Ok(())
             }
         }
+    }
+
+    /// Where its rows lie from `first` on, if they are one column in the byte order of memory.
+    pub(crate) fn stretch(&self, first: usize) -> Option<Stretch<'_>> {
+        let (Content::Stored(place), [only]) = (&self.content, self.layout.parts()) else { return None };
+        let is_native = only.endian.unwrap_or(place.endian) == Endian::NATIVE;
+        Some((place.source.file().filter(|_| is_native)?, place.offset + self.layout.size_of(first)))
     }
 
     /// Where it lies, if it was read from a file.

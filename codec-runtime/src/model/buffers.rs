@@ -38,6 +38,10 @@ impl Buffers {
         }
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.spare.is_empty()
+    }
+
     fn tightest(&mut self, dtype: DType, len: usize) -> Values {
         let candidates = self.spare.iter().enumerate().filter(|(_, spare)| spare.dtype() == dtype);
         match candidates.min_by_key(|(_, spare)| (spare.capacity() < len, spare.capacity().abs_diff(len))) {

@@ -3,5 +3,6 @@
 mod conversion;
 mod every_pair;
 mod faults;
+mod large_columns;
 mod limits;
 mod series;
