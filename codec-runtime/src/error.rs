@@ -163,9 +163,14 @@ impl Error {
     pub fn with_candidates<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
         let candidates: Vec<&str> = candidates.into_iter().collect();
         let name = name.to_lowercase();
+        // Jaro's measure is blind to two swapped letters in a short name.
+        let similarity = |candidate: &str| match strsim::damerau_levenshtein(&name, candidate) {
+            1 if name.len() > 2 => strsim::jaro(&name, candidate).max(0.85),
+            _ => strsim::jaro(&name, candidate),
+        };
         let nearest = candidates
             .iter()
-            .map(|candidate| (strsim::jaro(&name, &candidate.to_lowercase()), candidate))
+            .map(|candidate| (similarity(&candidate.to_lowercase()), candidate))
             .max_by(|a, b| a.0.total_cmp(&b.0));
         match nearest {
             Some((similarity, near)) if similarity > 0.8 => self.with_hint(format_args!("did you mean `{near}`?")),

@@ -180,3 +180,11 @@ def test_a_frame_that_pyarrow_picks_does_not_get_the_time_of_the_first(partcodec
     [frame] = dump(tmp_path / "picked.parquet")
     assert frame["time"] is None
     assert set(frame["columns"]["frame"]) == {1}
+
+
+def test_a_named_range_index_of_pandas_is_reported(partcodec, tmp_path):
+    table = pd.DataFrame({"mass": [1.0, 2.0, 3.0]}, index=pd.RangeIndex(100, 103, name="id"))
+    table.to_parquet(tmp_path / "range.parquet")
+    assert "dropped the index `id`" in partcodec("convert", tmp_path / "range.parquet", tmp_path / "a.csv").stderr
+    table.to_parquet(tmp_path / "column.parquet", index=True)
+    assert partcodec("convert", tmp_path / "column.parquet", "-", "--to", "csv", "--strict").stdout.endswith("3.0,102\n")

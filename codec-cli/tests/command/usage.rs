@@ -5,6 +5,7 @@ fn mistakes_get_their_status_and_the_near_miss() {
     let shell = Shell::new();
     let cases = [
         (2, "convert run.pool a --to chfp", "did you mean `chpf`?"),
+        (2, "dump run.pool --from cvs", "did you mean `csv`?"),
         (2, "convert run.pool a.ptxf", "did you mean `ptfx`?"),
         (2, "convert run.pool a.chpf -o compresion=zstd", "did you mean `compression`?"),
         (2, "dump run.pool --frames 3..1", "it ends before it starts"),

@@ -126,7 +126,7 @@ impl<'a> Conversion<'a> {
         }
         let mut writer = Writer::new(destination, true)?;
         if matches!(self.frames, Frames::All) {
-            writer.replace_series();
+            writer.replace_series(&dataset.registry);
         }
         let mut first = Some(first);
         for index in range {
@@ -145,6 +145,14 @@ impl<'a> Conversion<'a> {
 
     fn write_part(&self, destination: &Destination, range: Range<usize>, meter: &Meter) -> Result<Report> {
         let total = if self.dataset.is_pipe { None } else { Some(self.dataset.frame_count()?) };
+        if self.dataset.context.has_renumbered.load(Ordering::Relaxed) {
+            let error = Error::usage(
+                "salvage leaves out a frame and numbers the later ones anew, so parts would not fit together",
+            );
+            return Err(
+                error.with_hint("convert all frames at once, or those before and after the fault without --salvage")
+            );
+        }
         let end = range.end.min(total.unwrap_or(usize::MAX));
         if matches!(self.frames, Frames::One(_)) && range.start >= end {
             return Err(self.no_frames(&range));

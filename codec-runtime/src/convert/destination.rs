@@ -8,10 +8,11 @@ use std::sync::{Arc, Mutex};
 
 use super::Notes;
 use super::plan::fit;
+use super::report::quoted;
 use crate::format::{Context, Description, FormatWriter, Options, StoredFrame};
 use crate::output::{Numbering, Output, Pipe, Place, Policy, Transaction};
 use crate::registry::{Settings, WriterMaker};
-use crate::{Error, Registry, Result};
+use crate::{ChangeKind, Error, Registry, Result};
 
 /// How to write.
 ///
@@ -172,6 +173,13 @@ impl Destination {
             None => self.policy.check(&self.path).map(|_| Place::Main)?,
         };
         Ok((self.start(Output::new(self.path.clone(), place, &transaction, None, self.notes.clone()))?, transaction))
+    }
+
+    /// Lets the transaction remove older output that no new file takes the name of, and says so.
+    pub(super) fn supersede(&self, transaction: &Transaction, paths: Vec<PathBuf>) {
+        let names: Vec<_> = paths.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy()).collect();
+        self.notes.add(ChangeKind::Replaced, names.clone(), format_args!("the older output {}", quoted(&names)));
+        transaction.supersede(paths);
     }
 
     fn start_live(&self) -> Result<Place> {

@@ -3,17 +3,21 @@
 use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+use super::Notes;
 use super::destination::{Destination, SeriesNames};
 use crate::format::StoredFrame;
+use crate::memory::locked;
 use crate::output::{Place, Transaction, leftovers};
-use crate::{Error, Result};
+use crate::{ChangeKind, ColumnInfo, Error, Result};
 
 /// The numbered files of one output. Frames can be written from any thread, in any order.
 pub(super) struct Numbered {
     names: SeriesNames,
     mode: Mode,
+    /// The columns so far, of a folder that is queried as one table.
+    columns: Mutex<HashMap<String, ColumnInfo>>,
 }
 
 enum Mode {
@@ -33,9 +37,9 @@ impl Numbered {
         let series = transaction.start_series(names.numbering.clone())?;
         // An older output of one frame has the name itself, and would read as a frame of this series.
         if !names.owns_folder && destination.policy.check(&destination.path).unwrap_or(false) {
-            transaction.supersede(vec![destination.path.clone()]);
+            destination.supersede(&transaction, vec![destination.path.clone()]);
         }
-        Ok(Self { names, mode: Mode::Together { transaction, series } })
+        Ok(Self { names, columns: Mutex::default(), mode: Mode::Together { transaction, series } })
     }
 
     /// For a part of a series of `total` frames. Other processes may be writing the rest.
@@ -65,7 +69,11 @@ impl Numbered {
         leftovers(&names.folder.join("."))
             .into_iter()
             .for_each(|(name, path)| by_name.entry(name).or_default().push(path));
-        Ok(Self { names, mode: Mode::OneByOne { total: total.unwrap_or(0), leftovers: by_name } })
+        Ok(Self {
+            names,
+            columns: Mutex::default(),
+            mode: Mode::OneByOne { total: total.unwrap_or(0), leftovers: by_name },
+        })
     }
 
     fn path(&self, number: usize) -> PathBuf {
@@ -86,8 +94,21 @@ impl Numbered {
         path.is_file()
     }
 
+    fn note_mixed_types(&self, frame: &StoredFrame, notes: &Notes) {
+        let mut known = locked(&self.columns);
+        for column in frame.default_table().into_iter().flat_map(|table| &table.info().columns) {
+            if known.entry(column.name.clone()).or_insert_with(|| column.clone()) != column {
+                let detail = format!("types of `{}` in one folder, which query engines misread or refuse", column.name);
+                notes.add(ChangeKind::Mixed, [&column.name], detail);
+            }
+        }
+    }
+
     /// Writes frame `number`.
     pub(super) fn write(&self, destination: &Destination, frame: &StoredFrame, number: usize) -> Result<()> {
+        if destination.format.has_series_folder {
+            self.note_mixed_types(frame, &destination.notes.for_frame(number));
+        }
         let path = self.path(number);
         match &self.mode {
             Mode::Together { transaction, series } => {

@@ -42,6 +42,10 @@ pub enum ChangeKind {
     Padded,
     /// The format needs something that the source lacks, and it was made up.
     Filled,
+    /// A column has several types in the files of a folder that is queried as one table.
+    Mixed,
+    /// Older files of the output's name were removed. They are the change's `names`.
+    Replaced,
 }
 
 impl ChangeKind {
@@ -61,6 +65,8 @@ impl ChangeKind {
             Self::Regrouped => "regrouped",
             Self::Padded => "padded",
             Self::Filled => "filled in",
+            Self::Mixed => "mixed",
+            Self::Replaced => "replaced",
         }
     }
 }

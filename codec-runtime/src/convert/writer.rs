@@ -10,7 +10,7 @@ use super::numbered::Numbered;
 use super::{CreateOptions, Report};
 use crate::format::{FormatWriter, StoredFrame};
 use crate::output::Transaction;
-use crate::{Error, Frame, Registry, Result};
+use crate::{Error, FormatInfo, Frame, Registry, Result};
 
 /// Writes a series, frame by frame. A format of one frame gets numbered files.
 ///
@@ -55,13 +55,20 @@ impl Writer {
     }
 
     /// Lets one file replace the numbered files that its name stands for, where the policy allows it.
-    pub(super) fn replace_series(&self) {
+    pub(super) fn replace_series(&self, registry: &Registry) {
         let (Files::Main(_, transaction), destination) = (&self.files, &self.destination) else { return };
-        // A series beside a file of this very name is other data.
-        if destination.policy.force && !destination.format.has_many_frames && !destination.path.exists() {
-            let names = destination.series_names().ok().filter(|names| !names.owns_folder);
-            let members = names.and_then(|names| transaction.old_members(&names.numbering, |_, _| true).ok());
-            transaction.supersede(members.unwrap_or_default());
+        // A series is other data if it lies beside a file of this very name, has an index, or does not start at 0.
+        if !destination.policy.force || destination.format.has_many_frames || destination.path.exists() {
+            return;
+        }
+        let indexes = registry.formats().iter().map(FormatInfo::description).filter(|format| format.is_index);
+        if indexes.flat_map(|format| format.extensions).any(|end| destination.path.with_extension(end).exists()) {
+            return;
+        }
+        let Some(names) = destination.series_names().ok().filter(|names| !names.owns_folder) else { return };
+        let members = transaction.old_members(&names.numbering, |_, _| true).unwrap_or_default();
+        if members.first().and_then(|first| names.numbering.number_of(first.file_name()?)) == Some(0) {
+            destination.supersede(transaction, members);
         }
     }
 

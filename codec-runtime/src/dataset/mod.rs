@@ -130,7 +130,11 @@ impl Dataset {
     pub(crate) fn require(&self, index: usize) -> Result<StoredFrame> {
         self.try_frame(index)?.ok_or_else(|| {
             let count = if self.is_pipe { None } else { self.frame_count().ok() };
-            let count = count.map_or(String::new(), |count| format!(": there are {count}, counted from 0"));
+            let count = match count {
+                None => String::new(),
+                Some(0) => ": the dataset is empty".into(),
+                Some(count) => format!(": there are {count}, counted from 0"),
+            };
             Error::new(ErrorKind::Missing, format!("there is no frame {index}{count}")).in_file(&self.path)
         })
     }

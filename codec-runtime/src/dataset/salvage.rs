@@ -3,6 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::format::{Context, FormatReader, StoredFrame};
 use crate::{Error, ErrorKind, Result};
@@ -16,6 +17,7 @@ pub(super) fn is_cut_off(error: &Error) -> bool {
 
 /// The warning for a frame that salvage leaves out.
 pub(super) fn warn_of_skipped(context: &Context, path: &Path, what: &str, error: &Error) {
+    context.has_skipped.store(true, Relaxed);
     let offset = error.offset().map_or(String::new(), |offset| format!("byte {offset}: "));
     context.warn(error.path().unwrap_or(path), format!("salvage leaves out {what}: {offset}{}", error.message()));
 }
@@ -59,6 +61,7 @@ impl Salvaged {
             }
             let error = match frame {
                 Ok(Some(frame)) => {
+                    self.context.has_renumbered.fetch_or(index != self.complete.len(), Relaxed);
                     self.complete.push(index);
                     self.next = Some(index + 1);
                     return Ok(Some(frame));

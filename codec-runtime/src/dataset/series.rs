@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::member::Member;
 use super::salvage::{is_cut_off, warn_of_skipped};
@@ -116,7 +117,9 @@ impl FormatReader for Series {
             if is_counted {
                 return Err(Error::truncated("the file shrank while it was read").in_file(&self.files[file]));
             }
+            let follows_a_gap = self.context.has_skipped.load(Relaxed);
             let count = self.count(file)?;
+            self.context.has_renumbered.fetch_or(follows_a_gap && count > 0, Relaxed);
             self.starts.push(start.saturating_add(count));
         }
     }

@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use binrw::{BinRead, Endian};
@@ -24,6 +25,9 @@ const HEAD_BYTES: u64 = 4096;
 pub(crate) struct Context {
     pub limits: Limits,
     pub salvage: bool,
+    /// Whether salvage has left out a frame, and whether it has kept a later one, whose number has thus changed.
+    pub has_skipped: AtomicBool,
+    pub has_renumbered: AtomicBool,
     warnings: Mutex<Warnings>,
     opened: Mutex<HashSet<FileId>>,
     /// The files of a series, until somebody asks what they are.

@@ -1,8 +1,8 @@
 //! A frame whose values are still in the file.
 
 use super::{FormatReader, StoredTable};
-use crate::model::default_table;
-use crate::{Buffers, Error, ErrorKind, Frame, Meta, Result, Select, View};
+use crate::model::{Cast, default_table};
+use crate::{Buffers, Element, Error, ErrorKind, Frame, Meta, Result, Select, View};
 
 /// The skeleton of a [`Frame`]: its time, its metadata, and tables that are loaded on request.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +21,14 @@ pub struct StoredFrame {
 }
 
 impl StoredFrame {
+    /// Sets the time from a number of any type. What `f64` rounds away is [`omitted`](Self::omitted).
+    pub fn set_time<T: Element>(&mut self, time: T) {
+        self.time = Some(time.to_f64());
+        if f64::nearest(time.exact()).is_some_and(|(_, is_rounded)| is_rounded) {
+            self.omitted.push("the last digits of the time, which is an integer beyond 2^53".into());
+        }
+    }
+
     /// A frame of these tables.
     pub fn new(time: Option<f64>, tables: Vec<StoredTable>) -> Self {
         Self { time, tables, ..Self::default() }

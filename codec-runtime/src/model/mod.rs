@@ -13,7 +13,7 @@ mod values;
 pub use buffers::Buffers;
 #[cfg(feature = "text")]
 pub(crate) use cast::Exact;
-pub(crate) use cast::{Lane, copy_lane};
+pub(crate) use cast::{Cast, Lane, copy_lane};
 pub use column::{Column, ColumnInfo};
 pub use dtype::{Cell, DType, Element, Half};
 pub use frame::Frame;

@@ -55,7 +55,7 @@ impl Declaration {
 /// Makes a frame of the fields.
 #[derive(Default)]
 pub struct FrameBuilder {
-    time: Option<f64>,
+    frame: StoredFrame,
     tables: Tables,
     meta: Meta,
     encoding: Meta,
@@ -63,7 +63,7 @@ pub struct FrameBuilder {
 
 impl FrameBuilder {
     pub fn time<T: Element>(&mut self, time: T) {
-        self.time = Some(time.to_f64());
+        self.frame.set_time(time);
     }
 
     pub fn table<T: TableField>(&mut self, name: &'static str, field: &T) -> Result<()> {
@@ -79,7 +79,7 @@ impl FrameBuilder {
     }
 
     pub fn finish(self, format: &str) -> Result<StoredFrame> {
-        let mut frame = StoredFrame::new(self.time, self.tables.finish()?);
+        let mut frame = StoredFrame { tables: self.tables.finish()?, ..self.frame };
         for (section, all) in [(self.meta, &mut frame.meta), (self.encoding, &mut frame.encoding)] {
             if !section.is_empty() {
                 all.insert_section(format, section);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use codec_runtime::format::{ReplayedColumn, StoredFrame, StoredTable};
-use codec_runtime::{Element, Error, Result, with_values};
+use codec_runtime::{Error, Result, with_values};
 
 use super::NAME;
 use super::metadata::{Contents, CustomData, Encoding, Property};
@@ -68,7 +68,8 @@ impl State {
         }
         let time = self.time.and_then(|id| Some((id, self.values.get(&id)?)));
         encoding.time = time.map(|(id, (item, _))| (id, item.dtype));
-        let mut frame = StoredFrame::new(time.map(|(id, (_, values))| only_number(id, values)).transpose()?, tables);
+        let mut frame = StoredFrame::new(None, tables);
+        time.into_iter().try_for_each(|(id, (_, values))| set_time(&mut frame, id, values))?;
         frame.encoding.insert(NAME, &encoding)?;
         if !self.custom.custom.is_empty() {
             frame.meta.insert(NAME, &self.custom)?;
@@ -81,7 +82,7 @@ pub(super) fn unset(item: Item) -> (Item, ReplayedColumn) {
     (item, ReplayedColumn::new(item.dtype, item.width()))
 }
 
-fn only_number(id: u16, values: &ReplayedColumn) -> Result<f64> {
+fn set_time(frame: &mut StoredFrame, id: u16, values: &ReplayedColumn) -> Result<()> {
     let table = ReplayedColumn::table("time", vec![("time".into(), values.clone())])?;
     let (rows, column) = (table.len(), &table.info().columns[0]);
     if (rows, column.width) != (1, 1) {
@@ -89,5 +90,6 @@ fn only_number(id: u16, values: &ReplayedColumn) -> Result<f64> {
             Error::invalid(format_args!("the time has to be one number, and is {rows} of {}", column.type_name()));
         return Err(error.in_field(format_args!("p{id}")).with_hint("name another with -o time=ID, or -o time=none"));
     }
-    Ok(with_values!(table.load()?.columns()[0].values(), numbers => numbers[0].to_f64()))
+    with_values!(table.load()?.columns()[0].values(), numbers => frame.set_time(numbers[0]));
+    Ok(())
 }

@@ -27,7 +27,8 @@ impl Columns {
         options: &ReadOptions,
         input: &Input,
     ) -> Result<Self> {
-        let skipped = skipped_columns(names, options)?;
+        let skipped = listed_columns(names, options.skip_columns.as_deref(), "to skip")?;
+        let floats = listed_columns(names, options.floats.as_deref(), "to read as floats")?;
         let mut columns = Self::default();
         for (field, (name, column)) in names.iter().zip(&survey.columns).enumerate() {
             let is_padding = heading.names[field].is_empty() && column.missing.count == survey.rows as u64;
@@ -37,7 +38,11 @@ impl Columns {
                     check_text(name, column, text, options)?;
                     columns.omitted.push(format!("the text column `{name}`"));
                 }
-                None => columns.keep(field, name, column, input),
+                None => {
+                    let is_float =
+                        floats.contains(&name.as_str()) || (is_coordinate(name) && !column.has_long_integers);
+                    columns.keep(field, name, if is_float { DType::F64 } else { dtype_of(column) }, column, input);
+                }
             }
         }
         if columns.kept.is_empty() {
@@ -51,8 +56,7 @@ impl Columns {
         Ok(columns)
     }
 
-    fn keep(&mut self, field: usize, name: &str, column: &ColumnSurvey, input: &Input) {
-        let dtype = dtype_of(column);
+    fn keep(&mut self, field: usize, name: &str, dtype: DType, column: &ColumnSurvey, input: &Input) {
         if dtype == DType::F64 && column.has_long_integers {
             self.omitted.push(format!("the last digits of the integers in `{name}`, which has to be f64"));
         }
@@ -97,14 +101,20 @@ pub(super) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-fn skipped_columns<'a>(names: &[String], options: &'a ReadOptions) -> Result<Vec<&'a str>> {
-    let Some(list) = options.skip_columns.as_deref() else { return Ok(Vec::new()) };
+/// These are floats even where a frame has only whole numbers, as when particles start at rest.
+fn is_coordinate(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    name.strip_suffix(['x', 'y', 'z']).is_some_and(|vector| ["", "v", "position_", "velocity_"].contains(&vector))
+}
+
+fn listed_columns<'a>(names: &[String], list: Option<&'a str>, purpose: &str) -> Result<Vec<&'a str>> {
+    let Some(list) = list else { return Ok(Vec::new()) };
     let exists = |wanted: &str| names.iter().any(|name| name == wanted);
-    let skipped: Vec<&str> = if exists(list) { vec![list] } else { list.split(',').collect() };
-    match skipped.iter().find(|name| !exists(name)) {
-        Some(name) => Err(Error::new(ErrorKind::Missing, format_args!("there is no column `{name}` to skip"))
+    let listed: Vec<&str> = if exists(list) { vec![list] } else { list.split(',').collect() };
+    match listed.iter().find(|name| !exists(name)) {
+        Some(name) => Err(Error::new(ErrorKind::Missing, format_args!("there is no column `{name}` {purpose}"))
             .with_candidates(name, names.iter().map(String::as_str))),
-        None => Ok(skipped),
+        None => Ok(listed),
     }
 }
 

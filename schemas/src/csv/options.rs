@@ -17,6 +17,8 @@ options! {
         first_row: Option<u64> = None,
         /// The columns to leave out, with commas between their names.
         skip_columns: Option<String> = None,
+        /// The columns that are f64 even if they hold only integers, with commas between their names.
+        floats: Option<String> = None,
         /// A further text that stands for no value, and is read as NaN.
         missing: Option<String> = None,
         /// Whether a line that starts with # is a comment. The default is true.

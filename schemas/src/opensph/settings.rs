@@ -84,6 +84,13 @@ pub enum SettingValue<I: Integer, F: Element> {
     /// The value, and a word that identifies the enum.
     #[br(pre_assert(code == 8))]
     Enum(I, I),
+    /// Text that is not UTF-8, as in a Windows code page. Its type code is that of `Text`.
+    #[br(pre_assert(code == 4))]
+    RawText(
+        #[br(map = |text: NullString| text.0)]
+        #[bw(try_map = without_nul)]
+        Vec<u8>,
+    ),
 }
 
 impl<I: Integer, F: Element> SettingValue<I, F> {
@@ -93,7 +100,7 @@ impl<I: Integer, F: Element> SettingValue<I, F> {
             Self::Int(_) => 1,
             Self::Float(_) => 2,
             Self::Interval(_) => 3,
-            Self::Text(_) => 4,
+            Self::Text(_) | Self::RawText(_) => 4,
             Self::Vector(_) => 5,
             Self::SymmetricTensor(_) => 6,
             Self::TracelessTensor(_) => 7,
@@ -109,7 +116,9 @@ fn known_type<I: Integer>(code: I) -> Result<I> {
         .ok_or_else(|| Error::invalid(format!("expected 0 to 8, found {code}")))
 }
 
-fn without_nul(text: &impl AsRef<str>) -> Result<NullString> {
+fn without_nul(text: &impl AsRef<[u8]>) -> Result<NullString> {
     let text = text.as_ref();
-    (!text.contains('\0')).then(|| text.into()).ok_or_else(|| Error::invalid("a setting's text cannot hold NUL"))
+    (!text.contains(&0))
+        .then(|| NullString(text.into()))
+        .ok_or_else(|| Error::invalid("a setting's text cannot hold NUL"))
 }

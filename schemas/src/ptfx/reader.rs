@@ -13,6 +13,9 @@ use super::sidecar::{Sidecar, UnknownKeys};
 pub(super) struct Reader {
     input: Input,
     header: Header,
+    frames: usize,
+    /// Whether frame files follow that are not read.
+    has_more: bool,
     naming: Naming,
     /// Without a sidecar, `None` until a frame is asked for.
     fields: Option<Vec<String>>,
@@ -61,24 +64,48 @@ fn find_sidecar(input: &Input) -> Result<Option<Sidecar>> {
     Ok(None)
 }
 
+/// The frames to read, and whether files follow them. Those can be a killed writer's, or left from an older run.
+fn count_frames(input: &Input, naming: Naming, stated: usize) -> Result<(usize, bool)> {
+    let mut found = stated;
+    while input.optional_sibling(naming.name(input, found))?.is_some() {
+        found += 1;
+        if !input.salvages() {
+            let error = Error::truncated("the header counts no frame, but there are frame files");
+            return if stated == 0 { Err(error.in_field("frame_count")) } else { Ok((stated, true)) };
+        }
+    }
+    if found > stated {
+        input.warn(format_args!("the header counts {stated} frames; salvage also reads frames {stated}..{found}"));
+    }
+    Ok((found, false))
+}
+
 impl Reader {
     pub(super) fn open(input: &Input) -> Result<Self> {
         let header: Header = input.parse(())?;
         let frames = header.frame_count as usize;
         let naming = Naming::detect(input, frames)?;
-        if let Some(extra) = input.optional_sibling(naming.name(input, frames))? {
-            extra.warn(format_args!("this file is not read, since the header counts {frames} frames"));
-        }
+        let (frames, has_more) = count_frames(input, naming, frames)?;
         let sidecar = find_sidecar(input)?;
         let (fields, has_sidecar) = (sidecar.as_ref().map(Sidecar::names), sidecar.is_some());
         let unknown = sidecar.map(Sidecar::unknown_keys).unwrap_or_default();
-        Ok(Self { input: input.clone(), header, naming, fields, has_sidecar, is_confirmed: false, unknown })
+        Ok(Self {
+            input: input.clone(),
+            header,
+            frames,
+            has_more,
+            naming,
+            fields,
+            has_sidecar,
+            is_confirmed: false,
+            unknown,
+        })
     }
 
     /// The fields of a dataset without a sidecar: as many as the first whole frame with particles has room for.
     fn infer_fields(&self) -> Result<Vec<String>> {
         let file = |index| self.input.optional_sibling(self.naming.name(&self.input, index)).transpose();
-        let mut counts = (0..self.header.frame_count as usize).map_while(file).map(|file| room_for_fields(&file?));
+        let mut counts = (0..self.frames).map_while(file).map(|file| room_for_fields(&file?));
         let count = counts.find_map(Result::transpose).transpose()?;
         match count {
             Some(1) => {}
@@ -122,7 +149,7 @@ fn room_for_fields(file: &Input) -> Result<Option<u64>> {
 
 impl FormatReader for Reader {
     fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
-        if index >= self.header.frame_count as usize {
+        if index >= self.frames {
             return Ok(None);
         }
         let file = self.input.sibling(self.naming.name(&self.input, index))?;
@@ -133,6 +160,9 @@ impl FormatReader for Reader {
             self.input.warn(format_args!("a frame has more particles than the header's {}", self.header.max_particles));
         }
         let mut frame = StoredFrame::new(None, vec![BlockTable::of("particles", [&particles])?]);
+        if self.has_more && index + 1 == self.frames {
+            frame.omitted.push(format!("the frame files beyond the header's {}, which --salvage reads", self.frames));
+        }
         frame.encoding.insert(NAME, &self.header)?;
         if self.unknown != UnknownKeys::default() {
             frame.meta.insert(NAME, &self.unknown)?;
@@ -141,6 +171,6 @@ impl FormatReader for Reader {
     }
 
     fn known_len(&self) -> Option<usize> {
-        Some(self.header.frame_count as usize)
+        Some(self.frames)
     }
 }

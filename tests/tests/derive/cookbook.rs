@@ -170,6 +170,9 @@ fn repeated_frames() {
     let salvaged = registry.open_bytes_with(cut, &OpenOptions::new().salvage(true)).unwrap();
     assert_eq!(frames(&salvaged).unwrap(), read[..2]);
     assert_says(warnings(&salvaged), &["salvage leaves out frame 2"]);
+
+    let nanoseconds = registry.open_bytes(bytes![to_le_bytes: b"STEP", (1_i64 << 60) + 1, 0_u32]).unwrap();
+    assert_says(&nanoseconds.frame(0).unwrap().omitted[0], &["the last digits of the time"]);
     check_format!(repeated::Step);
 }
 

@@ -103,3 +103,15 @@ fn runs_expand_and_may_not_overstate() {
         &["quantities.values.rows", "but there are 4 rows"],
     );
 }
+
+#[test]
+fn a_setting_in_a_code_page_keeps_its_bytes() {
+    use codec_runtime::prelude::*;
+    type Setting = codec_schemas::opensph::Setting<i64, f64>;
+    let file = bytes![to_le_bytes: 7_i64, 4_i64, b"caf\xe9\0"];
+    let json = serde_json::to_string(&Setting::read_le(&mut std::io::Cursor::new(&file)).unwrap()).unwrap();
+    assert_eq!(json, r#"{"id":7,"value":{"raw_text":[99,97,102,233]}}"#);
+    let mut written = std::io::Cursor::new(Vec::new());
+    serde_json::from_str::<Setting>(&json).unwrap().write_le(&mut written).unwrap();
+    assert_eq!(written.into_inner(), file);
+}

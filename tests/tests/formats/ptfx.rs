@@ -1,6 +1,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use codec_runtime::prelude::*;
 use codec_runtime::testing::check_damaged;
 use codec_runtime::{Column, Conversion, CreateOptions, Frame, OpenOptions, check_format};
 use codec_schemas::ptfx::{Header, Ptfx};
@@ -168,4 +169,28 @@ fn more_than_10000_frames_get_six_digits_and_a_shorter_series_replaces_them_all(
         .write(&path, &CreateOptions::new().force(true))
         .unwrap();
     assert_eq!(listing(&folder), listing(sample("ptfx")));
+}
+
+#[test]
+fn frames_beyond_a_stale_count_are_reported_and_can_be_salvaged() {
+    let folder = tempfile::tempdir().unwrap();
+    listing(sample("ptfx"))
+        .iter()
+        .for_each(|name| _ = fs::copy(sample("ptfx").join(name), folder.path().join(name)).unwrap());
+    let path = folder.path().join("run.ptfx");
+    let open = |count: u32, salvage| {
+        let mut header = Header::read(&mut fs::File::open(&path).unwrap()).unwrap();
+        header.frame_count = count;
+        header.write(&mut fs::File::create(&path).unwrap()).unwrap();
+        codec_schemas::registry().open_with([&path], &OpenOptions::new().salvage(salvage))
+    };
+    assert_says(open(0, false).unwrap_err(), &["counts no frame", "--salvage"]);
+    let strict = Conversion::new(&open(2, false).unwrap())
+        .write(folder.path().join("b.pool"), &CreateOptions::new().strict(true));
+    assert_says(strict.unwrap_err(), &["the frame files beyond the header's 2"]);
+    for count in [0, 2] {
+        let salvaged = open(count, true).unwrap();
+        assert_eq!(frames(&salvaged).unwrap().len(), 4);
+        assert_says(warnings(&salvaged), &[&format!("also reads frames {count}..4")]);
+    }
 }

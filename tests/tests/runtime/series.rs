@@ -1,8 +1,8 @@
 use std::fs;
 use std::path::Path;
 
-use codec_runtime::{Column, Conversion, CreateOptions, Dataset, Frame, OpenOptions};
-use codec_tests::support::{assert_says, frame_of, frames, listing, values, warnings};
+use codec_runtime::{ChangeKind, Column, Conversion, CreateOptions, Dataset, Frame, OpenOptions};
+use codec_tests::support::{assert_says, frame_of, frames, listing, sample, values, warnings};
 
 fn frame(step: u32) -> Frame {
     frame_of([Column::new("step", vec![step; 2])])
@@ -103,6 +103,56 @@ fn one_frame_and_a_series_replace_each_other() {
     fs::remove_file(folder.path().join("b.chpf")).unwrap();
     assert_eq!(convert(one, false), all);
     assert_eq!(convert(one, true), all);
+}
+
+#[test]
+fn one_frame_replaces_only_a_series_of_its_own_and_says_so() {
+    let dataset = codec_schemas::open(sample("chpf/v3-named.chpf")).unwrap();
+    let cases: [(&[&str], &[&str]); 3] = [
+        (&["n_0000.csv", "n_0001.csv"], &["n_0000.csv", "n_0001.csv"]),
+        (&["n_2024.csv", "n_2025.csv"], &[]),
+        (&["n.pvd", "n_0000.csv"], &[]),
+    ];
+    for (present, removed) in cases {
+        let folder = tempfile::tempdir().unwrap();
+        present.iter().for_each(|name| fs::write(folder.path().join(name), "").unwrap());
+        let report = Conversion::new(&dataset).write(folder.path().join("n.csv"), &CreateOptions::new().force(true));
+        let replaced = report.unwrap().changes.into_iter().filter(|change| change.kind == ChangeKind::Replaced);
+        assert_eq!(replaced.flat_map(|change| change.names).collect::<Vec<_>>(), removed);
+        assert_eq!(listing(&folder).len(), 1 + present.len() - removed.len());
+    }
+}
+
+#[test]
+fn a_type_that_changes_within_a_parquet_folder_is_reported() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in [("a_0.csv", "id,vz,heat\n1,0,0\n"), ("a_1.csv", "id,vz,heat\n1,0.37,0.5\n")] {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+    let report = |options: OpenOptions| {
+        let (dataset, out) =
+            (codec_schemas::registry().open_with([&folder], &options).unwrap(), tempfile::tempdir().unwrap());
+        Conversion::new(&dataset).write(out.path().join("a.parquet"), &CreateOptions::new()).unwrap().to_string()
+    };
+    assert_eq!(
+        report(OpenOptions::new()),
+        "mixed types of `heat` in one folder, which query engines misread or refuse\n"
+    );
+    assert_eq!(report(OpenOptions::new().option("floats", "heat")), "");
+}
+
+#[test]
+fn parts_are_refused_where_salvage_shifts_the_numbers() {
+    for (extension, cut, is_refused) in [("chpf", 1, true), ("chpf", 2, false), ("pool", 1, true), ("pool", 2, false)] {
+        let (source, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+        let path = |step| source.path().join(format!("run_{step}.{extension}"));
+        (0..3).for_each(|step| _ = codec_schemas::registry().write(path(step), &frame(step)).unwrap());
+        fs::File::options().write(true).open(path(cut)).unwrap().set_len(30).unwrap();
+        let dataset = codec_schemas::registry().open_with([&source], &OpenOptions::new().salvage(true)).unwrap();
+        let part = Conversion::new(&dataset).frames(1..).write(out.path().join("b.chpf"), &CreateOptions::new());
+        assert_eq!(part.is_err_and(|error| error.message().contains("numbers the later ones anew")), is_refused);
+        assert_eq!(listing(&out).len(), usize::from(!is_refused), "{extension}, {cut}");
+    }
 }
 
 #[test]

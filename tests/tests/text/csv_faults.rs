@@ -22,13 +22,13 @@ fn assert_settled(text: &str, parts: &[&str], options: &str, values: &str) {
 #[test]
 fn an_unclear_decimal_mark_is_refused() {
     let doubt = ["line 2, field `x`: the comma in \"1,234\" could be decimal, or could group thousands", "-o decimal="];
-    assert_settled("x;y\n1,234;5\n", &doubt, "decimal=comma", "x f64 [1.234]; y u32 [5.0]");
-    assert_settled("x;y\n1,234;5\n", &doubt, "decimal=point", "x u32 [1234.0]; y u32 [5.0]");
+    assert_settled("x;y\n1,234;5\n", &doubt, "decimal=comma", "x f64 [1.234]; y f64 [5.0]");
+    assert_settled("x;y\n1,234;5\n", &doubt, "decimal=point", "x f64 [1234.0]; y f64 [5.0]");
     let both = ["line 3, field `x`: \"2,5\" has a comma, and \"1.234\" in line 2 has a point", "-o decimal="];
-    assert_settled("x;y\n1.234;1\n2,5;2\n", &both, "decimal=comma", "x f64 [1234.0, 2.5]; y u32 [1.0, 2.0]");
+    assert_settled("x;y\n1.234;1\n2,5;2\n", &both, "decimal=comma", "x f64 [1234.0, 2.5]; y f64 [1.0, 2.0]");
     let grouped = ["line 2, field `x`", "grouped in thousands", "-o decimal="];
-    assert_settled("x;y\n1.234.567,5;1\n", &grouped, "decimal=comma", "x f64 [1234567.5]; y u32 [1.0]");
-    assert_settled("x\ty\n-1\u{a0}234,5\t1\n", &grouped, "decimal=comma", "x f64 [-1234.5]; y u32 [1.0]");
+    assert_settled("x;y\n1.234.567,5;1\n", &grouped, "decimal=comma", "x f64 [1234567.5]; y f64 [1.0]");
+    assert_settled("x\ty\n-1\u{a0}234,5\t1\n", &grouped, "decimal=comma", "x f64 [-1234.5]; y f64 [1.0]");
     let pairs = ["two columns, or one with decimal commas", "-o decimal=comma"];
     assert_settled("x\n1,5\n2,25\n", &pairs, "decimal=comma", "x f64 [1.5, 2.25]");
     let contradicted = read("x;y\n0.5;1\n", &reading("csv", "decimal=comma")).unwrap_err().to_string();
@@ -53,8 +53,8 @@ fn an_unclear_header_is_refused() {
 #[test]
 fn text_among_numbers_is_refused() {
     let parts = ["line 2, field `x`: expected a number, found \"?\"", "-o missing=", "-o skip-columns=x"];
-    assert_settled("x,y\n?,1\n2,2\n", &parts, "missing=?", "x f64 [NaN, 2.0]; y u32 [1.0, 2.0]");
-    assert_settled("x,y\n?,1\n2,2\n", &parts, "skip-columns=x", "y u32 [1.0, 2.0]");
+    assert_settled("x,y\n?,1\n2,2\n", &parts, "missing=?", "x f64 [NaN, 2.0]; y f64 [1.0, 2.0]");
+    assert_settled("x,y\n?,1\n2,2\n", &parts, "skip-columns=x", "y f64 [1.0, 2.0]");
     assert!(error("x,y\n1,1\n#DIV/0!,2\n").starts_with("line 3, field `x`: expected a number, found \"#DIV/0!\""));
     assert!(error("x,y\n1,1\n1e999,2\n").starts_with("line 3, field `x`: expected a number, found \"1e999\""));
     assert!(error("x\n1\n2\x1b[0m\n").contains(r#"found "2\u{1b}[0m""#));
@@ -63,7 +63,7 @@ fn text_among_numbers_is_refused() {
 #[test]
 fn a_likely_reading_comes_with_its_doubt() {
     let cases = [
-        ("x;y\n1.234;5\n", "x f64 [1.234]; y u32 [5.0]", "could group thousands", "decimal=point"),
+        ("x;y\n1.234;5\n", "x f64 [1.234]; y f64 [5.0]", "could group thousands", "decimal=point"),
         ("1,5\n2,25\n", "c0 u32 [1.0, 2.0]; c1 u32 [5.0, 25.0]", "one with decimal commas", "separator=comma"),
         (
             "0,1,2\n5,6,7\n",
@@ -81,7 +81,7 @@ fn a_likely_reading_comes_with_its_doubt() {
 
 #[test]
 fn rows_that_start_with_a_hash_can_be_kept() {
-    assert_eq!(outcome("colour,x\n#f00,1\n", "comments=false"), ["x u32 [1.0]", "not read: the text column `colour`"]);
+    assert_eq!(outcome("colour,x\n#f00,1\n", "comments=false"), ["x f64 [1.0]", "not read: the text column `colour`"]);
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn salvage_reads_the_complete_lines() {
         "line 3: truncated: expected 3 fields, found 2 in \"4,5\"; --salvage reads what is complete"
     );
     let (frame, warnings) = read(text, &reading("csv", "").salvage(true)).unwrap();
-    assert_eq!(summary(&frame), "x u32 [1.0]; y u32 [2.0]; z u32 [3.0]");
+    assert_eq!(summary(&frame), "x f64 [1.0]; y f64 [2.0]; z f64 [3.0]");
     assert_eq!(warnings, ["salvage leaves out line 3, which has no end: \"4,5\""]);
 }
 

@@ -101,7 +101,7 @@ fn columns_without_names_are_numbered() {
     assert_eq!(outcome("7\n8", ""), ["c0 u32 [7.0, 8.0]"]);
     assert_eq!(outcome("t = 0.5 s\n1 2 3\n", "")[0], "c0 u32 [1.0]; c1 u32 [2.0]; c2 u32 [3.0]");
     let repeated = "the header has 1 repeated name; reading the first as `x_c2`";
-    assert_eq!(outcome(",x,x\n1,2,3\n", ""), ["c0 u32 [1.0]; x u32 [2.0]; x_c2 u32 [3.0]", repeated]);
+    assert_eq!(outcome(",x,x\n1,2,3\n", ""), ["c0 u32 [1.0]; x f64 [2.0]; x_c2 u32 [3.0]", repeated]);
 }
 
 #[test]

@@ -162,3 +162,20 @@ fn labels_and_unknown_elements_are_reported() {
     ];
     assert_eq!(warnings, expected);
 }
+
+#[test]
+fn a_plain_count_may_overstate_beyond_a_small_file() {
+    // The count 800, then 1 and 2.
+    let array = r#"<DataArray type="Float32" Name="a" format="binary">IAMAAAAAgD8AAABA</DataArray>"#;
+    let dataset = codec_schemas::registry().open_bytes(document("", array, "")).unwrap();
+    assert_eq!(codec_tests::support::values::<f32>(&dataset.read(0).unwrap(), "a"), [1.0, 2.0]);
+    assert!(dataset.take_warnings()[0].message.contains("800 bytes"));
+}
+
+#[test]
+fn as_many_poly_vertices_as_points_are_still_cells() {
+    let verts =
+        r#"2" NumberOfVerts="2"><Verts><DataArray type="Int32" Name="connectivity">0 1 1 0</DataArray></Verts>"#;
+    let dataset = codec_schemas::registry().open_bytes(document("", "", "").replace(r#"2">"#, verts)).unwrap();
+    assert_eq!(dataset.frame(0).unwrap().omitted, ["the cells (vertices that are not one for each point)"]);
+}

@@ -35,6 +35,7 @@ pub(crate) fn read_frame(file: impl ChunkedFile, input: &Input) -> Result<Stored
             }
         }
     }
+    frame.omitted.extend(file.schema().metadata.get("pandas").and_then(|text| named_range(text)));
     let (name, index) = match envelope.map(|envelope| envelope.table) {
         Some(None) if columns.is_empty() => return Ok(frame),
         Some(Some(table)) => (table.name, table.index.min(frame.tables.len())),
@@ -45,6 +46,20 @@ pub(crate) fn read_frame(file: impl ChunkedFile, input: &Input) -> Result<Stored
     let source = ChunkSource::new(file, fields.into_iter().zip(columns), input);
     frame.tables.insert(index, StoredTable::new(info, source)?);
     Ok(frame)
+}
+
+/// pandas stores an index of consecutive numbers in its metadata alone. One that has a name is data.
+fn named_range(pandas: &str) -> Option<String> {
+    #[derive(serde::Deserialize)]
+    struct Pandas {
+        index_columns: [Range; 1],
+    }
+    #[derive(serde::Deserialize)]
+    struct Range {
+        name: String,
+    }
+    let Pandas { index_columns: [Range { name }] } = serde_json::from_str(pandas).ok()?;
+    Some(format!("the index `{name}`, which pandas stores as a column only with `index=True`"))
 }
 
 /// Moves the time, the metadata and the other tables into the frame, and returns the rest.

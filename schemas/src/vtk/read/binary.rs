@@ -45,8 +45,9 @@ impl Binary {
             let message = format!("{needed} bytes of values are needed, and the array's header declares {}", array.len);
             return Err(Error::invalid(message));
         }
-        // Some writers overstate a plain count, and VTK lets them; one beyond the whole file is damage.
-        let is_tolerated = array.blocks.is_none() && needed > 0 && array.len <= document.tree.source.len();
+        // Some writers overstate a plain count, and VTK lets them; one far beyond the whole file is damage.
+        let is_plausible = array.len <= document.tree.source.len().max(1 << 20);
+        let is_tolerated = array.blocks.is_none() && needed > 0 && is_plausible;
         array.data.require(if is_tolerated { needed } else { array.stored_len() }, "the array's values")?;
         Ok(array)
     }

@@ -109,16 +109,18 @@ fn omitted_cells(document: &Document, piece: &Element, rows: u64) -> Result<Vec<
     for (key, cells) in [("NumberOfLines", "lines"), ("NumberOfStrips", "strips"), ("NumberOfPolys", "polygons")] {
         omitted.extend((count(key)? > 0).then(|| format!("the cells ({cells})")));
     }
-    if ![0, rows].contains(&count("NumberOfVerts")?) {
-        omitted.push("the cells (vertices that are not one for each point)".into());
-    }
-    let has_one_point_each = || {
-        let connectivity = piece.inside("Cells").find(|array| array.word("Name").as_deref() == Some("connectivity"));
-        connectivity.is_some_and(|array| stored_count(document, array).is_ok_and(|count| count == rows))
+    let has_one_point_each = |section: &'static str, cells: u64| {
+        let connectivity = piece.inside(section).find(|array| array.word("Name").as_deref() == Some("connectivity"));
+        cells == rows
+            && connectivity.is_some_and(|array| stored_count(document, array).is_ok_and(|count| count == rows))
     };
-    let cells = count("NumberOfCells")?;
-    if cells > 0 && !(cells == rows && has_one_point_each()) {
-        omitted.push("the cells".into());
+    let kinds = [
+        ("NumberOfVerts", "Verts", "the cells (vertices that are not one for each point)"),
+        ("NumberOfCells", "Cells", "the cells"),
+    ];
+    for (key, section, what) in kinds {
+        let cells = count(key)?;
+        omitted.extend((cells > 0 && !has_one_point_each(section, cells)).then(|| what.into()));
     }
     let name = |array: &Element| format!("the cell array `{}`", array.attribute("Name").unwrap_or_default());
     omitted.extend(piece.inside("CellData").map(name));
