@@ -8,10 +8,7 @@ use codec_schemas::registry;
 
 /// The names of the formats, which are their extensions too.
 pub const FORMATS: [&str; 2] = ["parquet", "arrow"];
-
-pub fn sample(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("samples").join(name)
-}
+pub use codec_tests::support::sample;
 
 /// The files that other programs wrote of the same ten particles.
 pub const FOREIGN: [&str; 11] = [

@@ -55,7 +55,7 @@ fn names_stay_text_and_read_back_the_same() {
         "=1+A1", "+x", "-x", "@x", "#", "'=x", "'x'", "''", "", " x ", "12", "1e5", "nan", "NA", "a,b", "a;=b", "a b",
         "\"q\"", "sep=;", "größe",
     ];
-    let frame_with = |names: &[&str]| frame_of(names.iter().map(|name| Column::new(*name, vec![1.5, 2.5])).collect());
+    let frame_with = |names: &[&str]| frame_of(names.iter().map(|name| Column::new(*name, vec![1.5, 2.5])));
     insta::assert_snapshot!("odd_names", write(&frame_with(&odd), &writing("csv", "")).unwrap().0);
     for options in ["", "decimal=comma", "separator=blanks"] {
         assert_eq!(names(&read_back(&frame_with(&odd), options)), odd, "{options}");

@@ -1,17 +1,14 @@
 //! Reading and writing through the registry, with options as the command line has them.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use codec_runtime::{
-    Cell, ChangeKind, Column, Conversion, CreateOptions, Dataset, Element, Frame, OpenOptions, Report, Result, Table,
+    Cell, ChangeKind, Column, Conversion, CreateOptions, Dataset, Element, Frame, OpenOptions, Report, Result,
     with_values,
 };
 use codec_schemas::registry;
-
-pub fn sample(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("samples").join(name)
-}
+pub use codec_tests::support::{frame_of, sample};
 
 fn pairs(options: &str) -> impl Iterator<Item = (&str, &str)> {
     options.split_whitespace().map(|pair| pair.split_once('=').unwrap())
@@ -46,10 +43,6 @@ pub fn write(frame: &Frame, options: &CreateOptions) -> Result<(String, Report)>
 
 pub fn convert(dataset: &Dataset, options: &CreateOptions) -> Result<(String, Report)> {
     written(|path| Conversion::new(dataset).write(path, options))
-}
-
-pub fn frame_of(columns: Vec<Column>) -> Frame {
-    Table::new("particles", columns).unwrap().into()
 }
 
 pub fn names(frame: &Frame) -> Vec<&str> {
