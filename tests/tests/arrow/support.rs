@@ -1,6 +1,6 @@
 //! Frames and files that the tests share.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use codec_runtime::format::Buffers;
 use codec_runtime::{Column, CreateOptions, DType, Frame, Result, Table};
