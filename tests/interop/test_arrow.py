@@ -187,4 +187,6 @@ def test_a_named_range_index_of_pandas_is_reported(partcodec, tmp_path):
     table.to_parquet(tmp_path / "range.parquet")
     assert "dropped the index `id`" in partcodec("convert", tmp_path / "range.parquet", tmp_path / "a.csv").stderr
     table.to_parquet(tmp_path / "column.parquet", index=True)
-    assert partcodec("convert", tmp_path / "column.parquet", "-", "--to", "csv", "--strict").stdout.endswith("3.0,102\n")
+    assert partcodec("convert", tmp_path / "column.parquet", "-", "--to", "csv", "--strict").stdout.endswith(
+        "3.0,102\n"
+    )
