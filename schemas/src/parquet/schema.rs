@@ -1,5 +1,6 @@
 //! The fields of a Parquet file as Arrow sees them.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use arrow_schema::{DataType, Field, Schema};
@@ -10,7 +11,7 @@ use parquet::file::metadata::FileMetaData;
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 
 use super::from_parquet;
-use crate::arrow::common::{KEY, from_arrow, from_flatbuffer, verifier};
+use crate::arrow::common::{KEY, PANDAS_KEY, from_arrow, from_flatbuffer, verifier};
 
 /// A schema of one field, so that the cost of reading a column does not grow with the number of others.
 pub(super) fn alone(field: &TypePtr) -> Result<SchemaDescriptor> {
@@ -18,7 +19,7 @@ pub(super) fn alone(field: &TypePtr) -> Result<SchemaDescriptor> {
     Ok(SchemaDescriptor::new(Arc::new(root)))
 }
 
-/// A field for each of the file's own, and the envelope as metadata.
+/// A field for each of the file's own, and the metadata that is read.
 pub(super) fn arrow_schema(metadata: &FileMetaData, limits: &Limits) -> Result<Schema> {
     let value = |key: &str| metadata.key_value_metadata()?.iter().find(|pair| pair.key == key)?.value.as_ref();
     let hints = value(ARROW_SCHEMA_META_KEY).map(|text| decode_hints(text, limits)).transpose();
@@ -28,8 +29,8 @@ pub(super) fn arrow_schema(metadata: &FileMetaData, limits: &Limits) -> Result<S
         Ok(Field::new(field.name(), data_type(field, hint.map(|hint| hint.data_type()))?, true))
     };
     let fields = metadata.schema().get_fields().iter().enumerate().map(field).collect::<Result<Vec<_>>>()?;
-    let envelope = value(KEY).or(hints.metadata.get(KEY));
-    Ok(envelope.into_iter().fold(Schema::new(fields), |schema, text| schema.with_metadata([(KEY, text)])))
+    let entry = |key: &str| Some((key.to_owned(), value(key).or(hints.metadata.get(key))?.clone()));
+    Ok(Schema::new_with_metadata(fields, [KEY, PANDAS_KEY].into_iter().filter_map(entry).collect::<HashMap<_, _>>()))
 }
 
 /// Parquet's own type, unless the hint adds the length of lists, or that integers are durations or the like.

@@ -10,6 +10,8 @@ use super::source::ChunkSource;
 use super::survey::{Survey, Verdict};
 use super::{ChunkedFile, contain};
 
+pub(crate) const PANDAS_KEY: &str = "pandas";
+
 pub(crate) fn read_frame(file: impl ChunkedFile, input: &Input) -> Result<StoredFrame> {
     let survey = Survey { file: &file, chunk_rows: file.chunk_rows(), limits: input.limits() };
     let rows = survey.chunk_rows.iter().try_fold(0_usize, |sum, &rows| sum.checked_add(rows));
@@ -35,7 +37,7 @@ pub(crate) fn read_frame(file: impl ChunkedFile, input: &Input) -> Result<Stored
             }
         }
     }
-    frame.omitted.extend(file.schema().metadata.get("pandas").and_then(|text| named_range(text)));
+    frame.omitted.extend(file.schema().metadata.get(PANDAS_KEY).and_then(|text| named_range(text)));
     let (name, index) = match envelope.map(|envelope| envelope.table) {
         Some(None) if columns.is_empty() => return Ok(frame),
         Some(Some(table)) => (table.name, table.index.min(frame.tables.len())),

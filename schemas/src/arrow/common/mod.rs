@@ -16,6 +16,8 @@ pub(crate) use envelope::KEY;
 #[cfg(feature = "parquet")]
 pub(crate) use guard::from_cause;
 pub(crate) use guard::{check_places, check_room, contain, from_arrow, from_flatbuffer, size, verifier};
+#[cfg(feature = "parquet")]
+pub(crate) use incoming::PANDAS_KEY;
 pub(crate) use incoming::read_frame;
 pub(crate) use outgoing::{Outgoing, capabilities, zstd_level};
 pub(crate) use trailer::read_footer;
