@@ -169,7 +169,7 @@ impl Transaction {
     /// Removes these files too when it commits. The policy has to allow that.
     pub(crate) fn supersede(&self, paths: Vec<PathBuf>) {
         let mut state = locked(&self.state);
-        state.is_durable |= !paths.is_empty();
+        state.is_durable = true;
         state.superseded.extend(paths);
     }
 

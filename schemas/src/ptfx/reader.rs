@@ -66,13 +66,18 @@ fn find_sidecar(input: &Input) -> Result<Option<Sidecar>> {
 
 /// The frames to read, and whether files follow them. Those can be a killed writer's, or left from an older run.
 fn count_frames(input: &Input, naming: Naming, stated: usize) -> Result<(usize, bool)> {
-    let mut found = stated;
-    while input.optional_sibling(naming.name(input, found))?.is_some() {
-        found += 1;
-        if !input.salvages() {
+    let exists = |index| input.optional_sibling(naming.name(input, index)).map(|file| file.is_some());
+    if !input.salvages() {
+        let has_more = exists(stated)?;
+        if has_more && stated == 0 {
             let error = Error::truncated("the header counts no frame, but there are frame files");
-            return if stated == 0 { Err(error.in_field("frame_count")) } else { Ok((stated, true)) };
+            return Err(error.in_field("frame_count"));
         }
+        return Ok((stated, has_more));
+    }
+    let mut found = stated;
+    while exists(found)? {
+        found += 1;
     }
     if found > stated {
         input.warn(format_args!("the header counts {stated} frames; salvage also reads frames {stated}..{found}"));
