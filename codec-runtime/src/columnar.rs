@@ -5,14 +5,12 @@ use std::io::{Read, Seek, Write};
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use binrw::{BinResult, Endian};
+use binrw::{BinResult, Endian, NamedArgs};
 
 use crate::block::{self, Bytes};
-use crate::bulk::CountArgs;
-use crate::convert::bind_view;
-use crate::format::StoredTable;
 use crate::layout::Fixed;
 use crate::model::DEFAULT_TABLE;
+use crate::table::{StoredTable, bind_view};
 use crate::{Buffers, Cell, Column, Error, FixedLayout, Result, RowLayout, Table, Values};
 
 /// A row struct whose fields can be held as columns. Derive it; do not implement it.
@@ -243,10 +241,17 @@ pub fn one_row<T: Field>(value: T) -> Vec<Values> {
     values
 }
 
+/// The argument of a bulk field, given as `#[br(count = ..)]`.
+#[derive(Clone, Copy, Debug, NamedArgs)]
+pub struct CountArgs {
+    /// The number of rows.
+    pub(crate) count: usize,
+}
+
 /// `BinRead` for generated columns.
 pub fn read_columns<C: Columns, R: Read + Seek>(reader: &mut R, endian: Endian, args: CountArgs) -> BinResult<C> {
     let layout = RowLayout::from(C::Row::LAYOUT).inheriting(endian);
-    let values = crate::bulk::rewinding(reader, |reader| block::read_now(reader, &layout, args.count))?;
+    let values = crate::source::rewinding(reader, |reader| block::read_now(reader, &layout, args.count))?;
     Ok(C::Row::acquire(&mut values.into_iter()))
 }
 

@@ -4,8 +4,6 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::{Layout, RowLayout};
-
 /// The result of anything in partcodec that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -143,12 +141,10 @@ impl Error {
         self
     }
 
-    /// Names a field of a struct in an `assert` of that struct, where binrw knows only the struct's own offset.
-    #[must_use]
-    pub fn in_field_of(mut self, layout: Layout, field: &str) -> Self {
-        let row = RowLayout::from(layout);
-        self.0.field_offset = row.parts().iter().find(|part| part.name() == field).map_or(0, |part| part.offset as u64);
-        self.in_field(field)
+    /// Says how far the field lies into its struct, whose own offset is named later.
+    pub(crate) fn with_field_offset(mut self, offset: u64) -> Self {
+        self.0.field_offset = offset;
+        self
     }
 
     /// Says what to do, unless that is said already.

@@ -54,11 +54,15 @@ mod layout;
 mod limits;
 mod memory;
 mod model;
+mod options;
 mod output;
 mod registry;
+mod report;
 #[allow(missing_docs, reason = "only generated code sees these items")]
 mod schema;
+mod source;
 mod statistics;
+mod table;
 #[cfg(feature = "testing")]
 pub mod testing;
 #[cfg(feature = "text")]
@@ -66,12 +70,11 @@ pub mod text;
 
 pub use binrw;
 pub use bulk::{
-    Block, BlockArgs, CountArgs, Planar, PlanarRecords, Precision, PrecisionArgs, Record, Rows, Text, counted,
-    unless_eof,
+    Block, BlockArgs, Planar, PlanarRecords, Precision, PrecisionArgs, Record, Rows, Text, counted, unless_eof,
 };
 pub use codec_derive::{Codec, Columnar, FixedLayout};
-pub use columnar::{Columnar, Columns, RowIter};
-pub use convert::{Change, ChangeKind, Conversion, CreateOptions, Progress, Report, Writer};
+pub use columnar::{Columnar, Columns, CountArgs, RowIter};
+pub use convert::{Conversion, CreateOptions, Progress, Writer};
 pub use dataset::{Batches, Dataset, OpenOptions, Select, View};
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use half;
@@ -80,6 +83,7 @@ pub use limits::Limits;
 pub use model::{Cell, Column, ColumnInfo, DType, Element, Frame, Half, Meta, Table, TableInfo, Values};
 pub use output::discard_unfinished_output;
 pub use registry::{FormatInfo, Registry};
+pub use report::{Change, ChangeKind, Report};
 pub use statistics::{ColumnStatistics, Statistics, Summary};
 
 use model::Buffers;

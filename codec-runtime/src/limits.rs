@@ -31,11 +31,6 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// The limits of the file that this thread is parsing, for use in binrw attributes. Otherwise the defaults.
-    pub fn in_force() -> Self {
-        crate::bulk::current_file().map_or_else(Self::default, |file| *file.limits())
-    }
-
     /// Refuses more decoded bytes than [`frame_bytes`](Self::frame_bytes).
     pub fn check_frame_bytes(&self, bytes: u64) -> Result<()> {
         check(bytes, "decoded bytes", self.frame_bytes, "frame-bytes")

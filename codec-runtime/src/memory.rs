@@ -1,4 +1,4 @@
-//! Allocation of large buffers: fallible, untouched, and on huge pages.
+//! Large buffers: their allocation, which is fallible and on huge pages, and plain loops over their bytes.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -47,6 +47,47 @@ pub(crate) fn advise_huge_pages<T>(values: &mut [T]) {
 
 #[cfg(not(target_os = "linux"))]
 fn advise_huge_pages<T>(_: &mut [T]) {}
+
+/// Reverses the bytes of each number of `size` bytes.
+pub(crate) fn swap_in_place(numbers: &mut [u8], size: usize) {
+    fn each<const N: usize>(numbers: &mut [u8]) {
+        for number in numbers.as_chunks_mut::<N>().0 {
+            *number = reversed(*number);
+        }
+    }
+    match size {
+        2 => each::<2>(numbers),
+        4 => each::<4>(numbers),
+        8 => each::<8>(numbers),
+        _ => {}
+    }
+}
+
+#[inline(always)]
+pub(crate) fn reversed<const N: usize>(mut number: [u8; N]) -> [u8; N] {
+    // Through integers, which compile to one instruction where `reverse` does not.
+    match N {
+        2 => bytemuck::cast(bytemuck::cast::<_, u16>(number).swap_bytes()),
+        4 => bytemuck::cast(bytemuck::cast::<_, u32>(number).swap_bytes()),
+        8 => bytemuck::cast(bytemuck::cast::<_, u64>(number).swap_bytes()),
+        _ => {
+            number.reverse();
+            number
+        }
+    }
+}
+
+/// Fills `room` with copies of `cell`.
+pub(crate) fn repeat(cell: &[u8], room: &mut [u8]) {
+    let Some(first) = room.get_mut(..cell.len()) else { return };
+    first.copy_from_slice(cell);
+    let mut done = cell.len();
+    while done < room.len() {
+        let count = done.min(room.len() - done);
+        room.copy_within(..count, done);
+        done += count;
+    }
+}
 
 /// Locks what stays consistent even if another thread panicked while it held it.
 pub(crate) fn locked<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -162,7 +162,7 @@ fn gather(numbers: &[u8], row: Row, starts: impl ExactSizeIterator<Item = Option
     for (target, start) in values.as_bytes_mut().chunks_exact_mut(size.saturating_mul(row.width)).zip(starts) {
         match (start, &nan) {
             (Some(start), _) => target.copy_from_slice(&numbers[start * size..][..target.len()]),
-            (None, Some(nan)) => crate::block::repeat(nan.values().as_bytes(), target),
+            (None, Some(nan)) => crate::memory::repeat(nan.values().as_bytes(), target),
             (None, None) => return Err(Error::unsupported("integers and booleans have no value for a null")),
         }
     }

@@ -12,7 +12,7 @@ use crate::{Buffers, Column, ColumnInfo, Values, with_dtype};
 pub(crate) type Stretch<'a> = (&'a File, u64);
 
 /// Loads `rows` of each column, if all have a stretch. After any fault it leaves the error to the engine.
-pub(super) fn load<'a>(
+pub(crate) fn load<'a>(
     columns: impl Iterator<Item = (&'a ColumnInfo, Option<Stretch<'a>>)>,
     rows: usize,
     buffers: &Buffers,

@@ -5,9 +5,8 @@ use std::io::{Read, Seek, Write};
 use rayon::prelude::*;
 
 use super::plan::Plan;
-use super::{Source, kernel};
-use crate::bulk::remaining;
 use crate::memory::{refit, zeroed};
+use crate::source::{Source, check_fits, remaining};
 use crate::{Buffers, Error, Result, RowLayout, Values};
 
 /// One read: few system calls, and still within the second-level cache.
@@ -35,7 +34,7 @@ fn load(plan: &Plan<'_>, bytes: Bytes<'_>, first: usize, count: usize, columns: 
     };
     if let Some(lane) = plan.whole_row() {
         source.read_at(start, columns[0])?;
-        kernel::swap_in_place(columns[0], lane.swap);
+        crate::memory::swap_in_place(columns[0], lane.swap);
         return Ok(());
     }
     match source.held(start, len) {
@@ -128,7 +127,7 @@ pub(crate) fn decode(layout: &RowLayout, bytes: Bytes<'_>, count: usize, buffers
 /// Like [`decode`], from any reader.
 pub(crate) fn read_now(reader: &mut (impl Read + Seek), layout: &RowLayout, count: usize) -> Result<Vec<Values>> {
     let (start, available) = remaining(reader, layout.size_of(count))?;
-    crate::bulk::check_fits(count, layout.size(), available).map_err(|error| error.at_offset(start))?;
+    check_fits(count, layout.size(), available).map_err(|error| error.at_offset(start))?;
     let mut values = Buffers::default().take_all(layout.columns(), count)?;
     let plan = Plan::new(layout, 0..values.len());
     let mut columns: Vec<&mut [u8]> = values.iter_mut().map(Values::as_bytes_mut).collect();

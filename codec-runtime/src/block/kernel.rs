@@ -1,10 +1,11 @@
 //! The inner loops: one column out of, or into, a run of rows that is in the cache.
 
+use crate::memory::{reversed, swap_in_place};
 use std::ops::Range;
 
 /// Where a column lies in a row.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Lane {
+pub(super) struct ColumnSpan {
     pub offset: usize,
     /// The bytes of one row of the column.
     pub size: usize,
@@ -12,7 +13,7 @@ pub(super) struct Lane {
     pub swap: usize,
 }
 
-impl Lane {
+impl ColumnSpan {
     /// Where a byte of the column's row lies in the block's row.
     pub(super) fn place_of(&self, byte: usize) -> usize {
         self.offset + (byte ^ (self.swap - 1))
@@ -40,7 +41,7 @@ macro_rules! specialised {
 }
 
 /// Copies one column out of rows of `stride` bytes.
-pub(super) fn gather(rows: &[u8], stride: usize, lane: Lane, column: &mut [u8]) {
+pub(super) fn gather(rows: &[u8], stride: usize, lane: ColumnSpan, column: &mut [u8]) {
     specialised!(gather_fixed, lane, (rows, stride, lane.offset, column), {
         for (row, cell) in rows.chunks_exact(stride).zip(column.chunks_exact_mut(lane.size)) {
             cell.copy_from_slice(&row[lane.offset..][..lane.size]);
@@ -50,7 +51,7 @@ pub(super) fn gather(rows: &[u8], stride: usize, lane: Lane, column: &mut [u8]) 
 }
 
 /// Copies one column into rows of `stride` bytes.
-pub(super) fn scatter(column: &[u8], lane: Lane, rows: &mut [u8], stride: usize) {
+pub(super) fn scatter(column: &[u8], lane: ColumnSpan, rows: &mut [u8], stride: usize) {
     specialised!(scatter_fixed, lane, (column, lane.offset, rows, stride), {
         for (row, cell) in rows.chunks_exact_mut(stride).zip(column.chunks_exact(lane.size)) {
             let place = &mut row[lane.offset..][..lane.size];
@@ -81,33 +82,6 @@ fn copy_cell<const SWAP: usize>(from: &[u8], to: &mut [u8]) {
     }
     for (from, to) in from.as_chunks::<SWAP>().0.iter().zip(to.as_chunks_mut::<SWAP>().0) {
         *to = reversed(*from);
-    }
-}
-
-#[inline(always)]
-fn reversed<const N: usize>(mut number: [u8; N]) -> [u8; N] {
-    // Through integers, which compile to one instruction where `reverse` does not.
-    match N {
-        2 => bytemuck::cast(bytemuck::cast::<_, u16>(number).swap_bytes()),
-        4 => bytemuck::cast(bytemuck::cast::<_, u32>(number).swap_bytes()),
-        8 => bytemuck::cast(bytemuck::cast::<_, u64>(number).swap_bytes()),
-        _ => {
-            number.reverse();
-            number
-        }
-    }
-}
-
-/// Reverses the bytes of each number of `size` bytes.
-pub(crate) fn swap_in_place(numbers: &mut [u8], size: usize) {
-    fn each<const N: usize>(numbers: &mut [u8]) {
-        numbers.as_chunks_mut::<N>().0.iter_mut().for_each(|number| *number = reversed(*number));
-    }
-    match size {
-        2 => each::<2>(numbers),
-        4 => each::<4>(numbers),
-        8 => each::<8>(numbers),
-        _ => {}
     }
 }
 

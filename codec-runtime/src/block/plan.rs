@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use binrw::Endian;
 
-use super::kernel::{self, Lane};
-use super::vector::{Instructions, LINE, Origin, Vectorised};
-use crate::layout::{Content, Part};
+use super::kernel::{self, ColumnSpan};
+use super::vector::{ByteOrigin, Instructions, LINE, Vectorised};
+use crate::layout::{Part, PartKind};
 use crate::{Error, Result, RowLayout};
 
 /// Rows that stay in the first-level cache while each column takes its share.
@@ -21,7 +21,7 @@ const UNCACHED_BYTES: usize = 8 << 20;
 /// A layout, reduced to what the kernels need.
 pub(super) struct Plan<'a> {
     pub stride: usize,
-    pub lanes: Vec<Lane>,
+    pub lanes: Vec<ColumnSpan>,
     constants: Vec<(&'a Part, Vec<u8>)>,
     has_padding: bool,
 }
@@ -30,24 +30,24 @@ impl<'a> Plan<'a> {
     /// `columns` are indices among the layout's columns.
     pub(super) fn new(layout: &'a RowLayout, columns: impl Iterator<Item = usize>) -> Self {
         let foreign = |part: &Part| part.endian.is_some_and(|endian| endian != Endian::NATIVE);
-        let lane = |(part, info): (&Part, &crate::ColumnInfo)| Lane {
+        let lane = |(part, info): (&Part, &crate::ColumnInfo)| ColumnSpan {
             offset: part.offset,
             size: part.size,
             swap: if foreign(part) { info.dtype.size() } else { 1 },
         };
-        let all: Vec<Lane> = layout.column_parts().map(lane).collect();
+        let all: Vec<ColumnSpan> = layout.column_parts().map(lane).collect();
         let constant = |part: &'a Part| match &part.content {
-            Content::Constant { bytes, is_number: true, .. } if part.endian == Some(Endian::Little) => {
+            PartKind::Constant { bytes, is_number: true, .. } if part.endian == Some(Endian::Little) => {
                 Some((part, bytes.iter().rev().copied().collect()))
             }
-            Content::Constant { bytes, .. } => Some((part, bytes.clone())),
+            PartKind::Constant { bytes, .. } => Some((part, bytes.clone())),
             _ => None,
         };
         Self {
             stride: layout.size(),
             lanes: columns.map(|column| all[column]).collect(),
             constants: layout.parts().iter().filter_map(constant).collect(),
-            has_padding: layout.parts().iter().any(|part| part.content == Content::Padding),
+            has_padding: layout.parts().iter().any(|part| part.content == PartKind::Padding),
         }
     }
 
@@ -58,7 +58,7 @@ impl<'a> Plan<'a> {
     }
 
     /// The lane that is the whole row, if there is one: such a block is a column already.
-    pub(super) fn whole_row(&self) -> Option<Lane> {
+    pub(super) fn whole_row(&self) -> Option<ColumnSpan> {
         self.lanes.first().copied().filter(|lane| lane.size == self.stride)
     }
 
@@ -69,8 +69,8 @@ impl<'a> Plan<'a> {
 
     /// The program for splitting rows into these columns.
     pub(super) fn splitter(&self, instructions: Instructions, columns: &[&mut [u8]]) -> Vectorised {
-        let output = |(lane, column): (&Lane, &&mut [u8])| {
-            ((0..lane.size).map(|byte| Origin::Input(0, lane.place_of(byte))).collect(), column.as_ptr().addr())
+        let output = |(lane, column): (&ColumnSpan, &&mut [u8])| {
+            ((0..lane.size).map(|byte| ByteOrigin::Input(0, lane.place_of(byte))).collect(), column.as_ptr().addr())
         };
         let outputs: Vec<_> = self.lanes.iter().zip(columns).map(output).collect();
         let bytes: usize = columns.iter().map(|column| column.len()).sum();
@@ -79,12 +79,12 @@ impl<'a> Plan<'a> {
 
     /// The program for joining rows in `room`, at once or piece by piece.
     pub(super) fn joiner(&self, instructions: Instructions, room: &[u8]) -> Vectorised {
-        let mut row = vec![Origin::Constant(0); self.stride];
+        let mut row = vec![ByteOrigin::Constant(0); self.stride];
         for (part, bytes) in &self.constants {
-            row[part.offset..].iter_mut().zip(bytes).for_each(|(origin, &byte)| *origin = Origin::Constant(byte));
+            row[part.offset..].iter_mut().zip(bytes).for_each(|(origin, &byte)| *origin = ByteOrigin::Constant(byte));
         }
         for (input, lane) in self.lanes.iter().enumerate() {
-            (0..lane.size).for_each(|byte| row[lane.place_of(byte)] = Origin::Input(input, byte));
+            (0..lane.size).for_each(|byte| row[lane.place_of(byte)] = ByteOrigin::Input(input, byte));
         }
         let inputs: Vec<usize> = self.lanes.iter().map(|lane| lane.size).collect();
         Vectorised::new(instructions, &inputs, &[(row, room.as_ptr().addr())], room.len() >= UNCACHED_BYTES)

@@ -4,8 +4,7 @@ use std::io::{self, BufReader, Read, Write};
 
 use binrw::Endian;
 
-use super::stream::Decoded;
-use super::{Source, SourceReader};
+use crate::source::{Decoded, Source, SourceReader};
 use crate::{Error, ErrorKind, Result};
 
 struct Runs {

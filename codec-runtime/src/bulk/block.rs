@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use binrw::{BinRead, BinResult, BinWrite, Endian, NamedArgs};
 
-use super::skeleton::file_of;
-use super::{check_fits, remaining, rewinding};
-use crate::block::{self, BlockInfo, BlockTable, Bytes, Compression, RunWriter, Source, Stretch};
-use crate::format::{Input, StoredTable};
+use super::BlockTable;
+use crate::block::{self, Bytes, RunWriter, Stretch};
 use crate::memory::zeroed;
 use crate::model::DEFAULT_TABLE;
+use crate::source::{Compression, Input, Source, check_fits, file_of, remaining, rewinding};
+use crate::table::{BlockInfo, StoredTable};
 use crate::{Buffers, Error, ErrorKind, Limits, Result, RowLayout, Table};
 
 /// Rows whose layout is computed from the header. [`Rows`](crate::Rows) is its twin for a row struct.
@@ -41,7 +41,7 @@ pub struct Block {
     layout: Arc<RowLayout>,
     len: usize,
     coding: Coding,
-    content: Content,
+    content: Home,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,8 +53,8 @@ pub(super) enum Coding {
 pub(super) const PLAIN: Coding = Coding::Stream(Compression::None);
 
 #[derive(Clone, Debug)]
-enum Content {
-    Stored(Place),
+enum Home {
+    Stored(Extent),
     /// The layout's columns, by their indices in a table, from row `first` on.
     Table {
         table: StoredTable,
@@ -64,7 +64,7 @@ enum Content {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Place {
+pub(super) struct Extent {
     /// The plain rows start at `offset` of `source`.
     pub source: Source,
     pub offset: u64,
@@ -100,12 +100,12 @@ impl Block {
     pub fn new(layout: RowLayout, table: &StoredTable, rows: Range<usize>) -> Result<Self> {
         table.check_rows(&rows)?;
         let columns = table.indices_of(layout.columns())?;
-        let content = Content::Table { table: table.clone(), columns, first: rows.start };
+        let content = Home::Table { table: table.clone(), columns, first: rows.start };
         Ok(Self { layout: Arc::new(layout), len: rows.len(), coding: PLAIN, content })
     }
 
-    pub(super) fn stored(layout: RowLayout, len: usize, coding: Coding, place: Place) -> Self {
-        Self { layout: Arc::new(layout), len, coding, content: Content::Stored(place) }
+    pub(super) fn stored(layout: RowLayout, len: usize, coding: Coding, place: Extent) -> Self {
+        Self { layout: Arc::new(layout), len, coding, content: Home::Stored(place) }
     }
 
     /// Is written as one compressed stream. Read it with [`until_eof`](Self::until_eof).
@@ -153,7 +153,7 @@ impl Block {
     /// Loads these rows of some columns, each given by its index in the layout and its room.
     pub(crate) fn load_into(&self, rows: Range<usize>, rooms: Vec<(usize, &mut [u8])>) -> Result<()> {
         match &self.content {
-            Content::Stored(place) => {
+            Home::Stored(place) => {
                 let offset = place.offset + rows.start as u64 * self.layout.size() as u64;
                 block::split(
                     &self.layout.inheriting(place.endian),
@@ -163,7 +163,7 @@ impl Block {
                 )
                 .map_err(|error| error.in_file(place.source.path()))
             }
-            Content::Table { table, columns, first } => {
+            Home::Table { table, columns, first } => {
                 let wanted: Vec<usize> = rooms.iter().map(|(index, _)| columns[*index]).collect();
                 let loaded = table.load_part(first + rows.start..first + rows.end, &wanted, &mut Buffers::default())?;
                 for ((_, room), column) in rooms.into_iter().zip(loaded.columns()) {
@@ -176,14 +176,14 @@ impl Block {
 
     /// Where its rows lie from `first` on, if they are one column in the byte order of memory.
     pub(crate) fn stretch(&self, first: usize) -> Option<Stretch<'_>> {
-        let (Content::Stored(place), [only]) = (&self.content, self.layout.parts()) else { return None };
+        let (Home::Stored(place), [only]) = (&self.content, self.layout.parts()) else { return None };
         let is_native = only.endian.unwrap_or(place.endian) == Endian::NATIVE;
         Some((place.source.file().filter(|_| is_native)?, place.offset + self.layout.size_of(first)))
     }
 
     /// Where it lies, if it was read from a file.
     pub(crate) fn info(&self, rows: Range<usize>) -> Option<BlockInfo> {
-        let Content::Stored(place) = &self.content else { return None };
+        let Home::Stored(place) = &self.content else { return None };
         let coding = match self.coding {
             Coding::Stream(compression) => (compression != Compression::None).then(|| compression.name()),
             Coding::RunLength => Some("run-length"),
@@ -200,7 +200,7 @@ impl Block {
     ) -> Result<Self> {
         let (start, available) = remaining(reader, layout.size_of(count))?;
         let size = check_fits(count, layout.size(), available).map_err(|error| error.at_offset(start))?;
-        let place = Place { source: take(reader, start, size)?, offset: start, endian, bytes: start..start + size };
+        let place = Extent { source: take(reader, start, size)?, offset: start, endian, bytes: start..start + size };
         Ok(Self::stored(layout, count, PLAIN, place))
     }
 
@@ -210,13 +210,13 @@ impl Block {
         let coded = take(reader, start, available)?;
         let (source, end) = block::expand_runs(&coded, start, layout.size(), count as u64, endian)?;
         reader.seek(SeekFrom::Start(end))?;
-        Ok(Self::stored(layout, count, Coding::RunLength, Place { source, offset: 0, endian, bytes: start..end }))
+        Ok(Self::stored(layout, count, Coding::RunLength, Extent { source, offset: 0, endian, bytes: start..end }))
     }
 
     fn write_rows(&self, layout: &RowLayout, writer: &mut dyn Write) -> Result<()> {
         let (table, columns, first) = match &self.content {
-            Content::Table { table, columns, first } => (table.clone(), columns.clone(), *first),
-            Content::Stored(_) => (BlockTable::of(DEFAULT_TABLE, [self])?, (0..layout.columns().count()).collect(), 0),
+            Home::Table { table, columns, first } => (table.clone(), columns.clone(), *first),
+            Home::Stored(_) => (BlockTable::of(DEFAULT_TABLE, [self])?, (0..layout.columns().count()).collect(), 0),
         };
         table.for_each_slice(first..first + self.len, &columns, |count, bytes| {
             block::write(layout, bytes, count, writer)

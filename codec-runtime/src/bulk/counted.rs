@@ -1,13 +1,12 @@
 //! Counts that are checked against the file before anything is allocated.
 
 use std::fmt::Display;
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Read, Seek};
 
 use binrw::{BinRead, BinResult, Endian};
 
-use super::rewinding;
-use super::skeleton::file_of;
-use crate::{Error, Result};
+use crate::Error;
+use crate::source::{remaining, rewinding};
 
 /// Parses `count` items, like `#[br(count = ..)]` on a `Vec`, but a wrong count is an error and never an abort.
 ///
@@ -48,26 +47,4 @@ where
             (0..count).map(|_| T::read_options(reader, endian, args.clone())).collect::<BinResult<_>>()
         })
     }
-}
-
-/// The reader's position, and the bytes after it. A pipe is read only until `wanted` of them have come.
-pub(crate) fn remaining<R: Seek>(reader: &mut R, wanted: u64) -> Result<(u64, u64)> {
-    let position = reader.stream_position()?;
-    if let Some(file) = file_of::<R>() {
-        return Ok((position, file.reach(position.saturating_add(wanted))?.saturating_sub(position)));
-    }
-    let end = reader.seek(SeekFrom::End(0))?;
-    reader.seek(SeekFrom::Start(position))?;
-    Ok((position, end.saturating_sub(position)))
-}
-
-/// The bytes of `count` rows, which have to be available.
-pub(crate) fn check_fits(count: usize, size: usize, available: u64) -> Result<u64> {
-    let needed = count as u128 * size as u128;
-    if needed > u128::from(available) {
-        return Err(Error::truncated(format_args!(
-            "{count} rows of {size} bytes need {needed} bytes, and {available} are left"
-        )));
-    }
-    Ok(needed as u64)
 }

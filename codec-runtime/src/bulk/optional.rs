@@ -1,10 +1,10 @@
 //! Fields that a file may lack.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Read, Seek};
 
 use binrw::{BinRead, BinResult, Endian};
 
-use super::remaining;
+use crate::source::remaining;
 
 /// Parses a `T`, unless the file ends here. With `#[br(try)]` a damaged `T` would pass for an absent one.
 ///
@@ -28,16 +28,4 @@ pub fn unless_eof<R: Read + Seek, T: BinRead>(
 ) -> BinResult<Option<T>> {
     let (_, available) = remaining(reader, 1)?;
     (available > 0).then(|| T::read_options(reader, endian, args)).transpose()
-}
-
-/// Goes back if `read` fails, as binrw's own types do. Otherwise `#[br(try)]` would skip what it could not parse.
-pub(crate) fn rewinding<R: Seek, T, E: Into<binrw::Error>>(
-    reader: &mut R,
-    read: impl FnOnce(&mut R) -> Result<T, E>,
-) -> BinResult<T> {
-    let start = reader.stream_position()?;
-    read(reader).or_else(|error| {
-        reader.seek(SeekFrom::Start(start))?;
-        Err(error.into())
-    })
 }

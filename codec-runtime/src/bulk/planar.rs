@@ -7,12 +7,11 @@ use std::marker::PhantomData;
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 
 use super::record::{Marker, read_record, write_record};
-use super::{Block, CountArgs, rewinding};
-use crate::block::BlockTable;
-use crate::columnar::from_bound;
-use crate::format::{StoredFrame, StoredTable};
+use super::{Block, BlockTable, TableField, TableSlot, Tables, filled_table, slots_of};
+use crate::columnar::{CountArgs, from_bound};
 use crate::model::DEFAULT_TABLE;
-use crate::schema::{TableField, TableSlot, Tables, filled_table, slots_of};
+use crate::source::rewinding;
+use crate::table::{StoredFrame, StoredTable};
 use crate::{Columnar, Columns, Layout, Result, RowLayout};
 
 /// The fields of `T` as arrays, one after the other: every `id`, then every `position`.

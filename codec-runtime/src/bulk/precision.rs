@@ -4,10 +4,10 @@ use std::io::{Read, Seek, Write};
 
 use binrw::{BinRead, BinResult, BinWrite, Endian, NamedArgs};
 
-use super::CountArgs;
-use crate::format::StoredFrame;
+use super::{TableField, TableSlot, Tables};
+use crate::columnar::CountArgs;
 use crate::model::DEFAULT_TABLE;
-use crate::schema::{TableField, TableSlot, Tables};
+use crate::table::StoredFrame;
 use crate::{Layout, Result};
 
 /// One of two bulk fields, as the header says: `Precision<Rows<Body<f32>>, Rows<Body<f64>>>`.

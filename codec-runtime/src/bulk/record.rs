@@ -8,9 +8,9 @@ use std::ops::{Deref, DerefMut};
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 use serde::{Deserialize, Serialize};
 
-use super::{remaining, rewinding};
-use crate::format::StoredFrame;
-use crate::schema::{TableField, TableSlot, Tables};
+use super::{TableField, TableSlot, Tables};
+use crate::source::{remaining, rewinding};
+use crate::table::StoredFrame;
 use crate::{Cell, Error, ErrorKind, Layout, Result};
 
 /// A `T` between Fortran record markers, which are checked when read and computed when written.

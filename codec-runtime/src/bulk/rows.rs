@@ -4,21 +4,13 @@ use std::fmt;
 use std::io::{Read, Seek, Write};
 use std::marker::PhantomData;
 
-use binrw::{BinRead, BinResult, BinWrite, Endian, NamedArgs};
+use binrw::{BinRead, BinResult, BinWrite, Endian};
 
-use super::Block;
-use crate::block::Compression;
-use crate::columnar::from_bound;
-use crate::format::{StoredFrame, StoredTable};
-use crate::schema::{TableField, TableSlot, Tables, filled_table, slots_of};
+use super::{Block, TableField, TableSlot, Tables, filled_table, slots_of};
+use crate::columnar::{CountArgs, from_bound};
+use crate::source::Compression;
+use crate::table::{StoredFrame, StoredTable};
 use crate::{Columnar, Columns, Layout, Result};
-
-/// The argument of a bulk field, given as `#[br(count = ..)]`.
-#[derive(Clone, Copy, Debug, NamedArgs)]
-pub struct CountArgs {
-    /// The number of rows.
-    pub(crate) count: usize,
-}
 
 /// Rows of `T`, one after the other. Reading records where they lie; values are loaded when they are asked for.
 ///

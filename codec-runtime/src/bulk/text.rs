@@ -79,7 +79,7 @@ impl<const N: usize> BinRead for Text<N> {
 
     fn read_options<R: Read + Seek>(reader: &mut R, _: Endian, (): ()) -> BinResult<Self> {
         let mut text = Self::default();
-        super::rewinding(reader, |reader| reader.read_exact(&mut text.0))?;
+        crate::source::rewinding(reader, |reader| reader.read_exact(&mut text.0))?;
         Ok(text)
     }
 }

@@ -4,10 +4,10 @@ use std::io::{Read, Seek};
 
 use binrw::{BinResult, Endian};
 
-use super::block::{Coding, Place, salvager, take};
-use super::skeleton::file_of;
-use super::{Block, remaining, rewinding};
-use crate::block::{Compression, Source, whole_rows};
+use super::Block;
+use super::block::{Coding, Extent, salvager, take};
+use crate::block::whole_rows;
+use crate::source::{Compression, Source, file_of, remaining, rewinding};
 use crate::{Error, ErrorKind, Limits, Result, RowLayout};
 
 /// Chance bytes break a decoder within its first block header. A stream that gets further is a real one.
@@ -49,7 +49,7 @@ impl Block {
                 fault.message()
             ));
         }
-        let place = Place { source, offset, endian, bytes: start..start + available };
+        let place = Extent { source, offset, endian, bytes: start..start + available };
         Ok(Self::stored(layout, count, Coding::Stream(compression), place))
     }
 }

@@ -9,10 +9,11 @@ use std::sync::{Arc, Mutex};
 use super::destination::Destination;
 use super::numbered::Numbered;
 use super::progress::{Callback, Meter};
-use super::{CreateOptions, Progress, Report, Writer};
+use super::{CreateOptions, Progress, Writer};
 use crate::dataset::to_range;
-use crate::format::StoredFrame;
 use crate::memory::locked;
+use crate::report::Report;
+use crate::table::StoredFrame;
 use crate::{Dataset, Error, ErrorKind, Result, Select};
 
 /// Frames are converted side by side only as far as they fit in this together.

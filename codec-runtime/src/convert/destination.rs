@@ -6,12 +6,14 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::Notes;
 use super::plan::fit;
-use super::report::quoted;
-use crate::format::{Context, Description, FormatWriter, Options, StoredFrame};
+use crate::format::{Description, FormatWriter};
+use crate::options::Options;
 use crate::output::{Numbering, Output, Pipe, Place, Policy, Transaction};
 use crate::registry::{Settings, WriterMaker};
+use crate::report::{Notes, quoted};
+use crate::source::Context;
+use crate::table::StoredFrame;
 use crate::{ChangeKind, Error, Registry, Result};
 
 /// How to write.

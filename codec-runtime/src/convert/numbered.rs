@@ -5,11 +5,11 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::Notes;
 use super::destination::{Destination, SeriesNames};
-use crate::format::StoredFrame;
 use crate::memory::locked;
 use crate::output::{Place, Transaction, leftovers};
+use crate::report::Notes;
+use crate::table::StoredFrame;
 use crate::{ChangeKind, ColumnInfo, Error, Result};
 
 /// The numbered files of one output. Frames can be written from any thread, in any order.

@@ -1,8 +1,7 @@
 //! The planner: fits a frame to what a format can hold, and notes every difference.
 
-use super::bind::{bind_table, satisfies};
-use super::{ChangeKind, Notes};
-use crate::format::{Capabilities, StoredFrame, StoredTable};
+use crate::report::{ChangeKind, Notes};
+use crate::table::{Capabilities, StoredFrame, StoredTable, bind_table, satisfies};
 use crate::{Column, Element, Result, Table, with_values};
 
 const NO_NAMES: [&str; 0] = [];

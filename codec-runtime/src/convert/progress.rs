@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::format::{StoredFrame, StoredTable, TableSource};
+use crate::table::{StoredFrame, StoredTable, TableSource};
 use crate::{Buffers, Column, Result};
 
 /// The parts that a frame is counted in, so that one large frame shows progress too.

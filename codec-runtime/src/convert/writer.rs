@@ -5,11 +5,13 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::CreateOptions;
 use super::destination::Destination;
 use super::numbered::Numbered;
-use super::{CreateOptions, Report};
-use crate::format::{FormatWriter, StoredFrame};
+use crate::format::FormatWriter;
 use crate::output::Transaction;
+use crate::report::Report;
+use crate::table::StoredFrame;
 use crate::{Error, FormatInfo, Frame, Registry, Result};
 
 /// Writes a series, frame by frame. A format of one frame gets numbered files.

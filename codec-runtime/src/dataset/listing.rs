@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::format::Context;
+use crate::source::Context;
 use crate::{Error, ErrorKind, FormatInfo, Registry, Result};
 
 pub(super) fn list_files(

@@ -2,7 +2,9 @@
 
 use super::OpenOptions;
 use super::salvage::is_cut_off;
-use crate::format::{FormatReader, Input, StoredFrame};
+use crate::format::FormatReader;
+use crate::source::Input;
+use crate::table::StoredFrame;
 use crate::{Error, FormatInfo, Registry, Result};
 
 pub(super) struct Member {

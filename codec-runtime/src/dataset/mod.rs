@@ -18,8 +18,10 @@ pub(crate) use select::to_range;
 pub(crate) use view::read;
 pub use view::{Batches, View};
 
-use crate::format::{Context, FormatReader, StoredFrame};
+use crate::format::FormatReader;
 use crate::memory::locked;
+use crate::source::Context;
+use crate::table::StoredFrame;
 use crate::{Error, ErrorKind, FormatInfo, Registry, Result, Warning};
 
 /// A sequence of frames, opened lazily: one file, or a series of them.

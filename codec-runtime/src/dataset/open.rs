@@ -9,9 +9,11 @@ use super::listing::list_files;
 use super::member::Member;
 use super::salvage::Salvaged;
 use super::series::Series;
-use crate::format::{Context, FormatReader, Input, Options, Source};
+use crate::format::FormatReader;
 use crate::memory::locked;
+use crate::options::Options;
 use crate::registry::Settings;
+use crate::source::{Context, Input, Source};
 use crate::{FormatInfo, Limits, Registry, Result};
 
 /// How to open a dataset.

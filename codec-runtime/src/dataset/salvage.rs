@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::format::{Context, FormatReader, StoredFrame};
+use crate::format::FormatReader;
+use crate::source::Context;
+use crate::table::StoredFrame;
 use crate::{Error, ErrorKind, Result};
 
 /// So many missing files in a row end the search: a header can claim four billion frames.

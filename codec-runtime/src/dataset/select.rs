@@ -2,9 +2,8 @@
 
 use std::ops::{Bound, Range, RangeBounds};
 
-use crate::convert::{Binding, derive};
-use crate::format::{StoredFrame, StoredTable};
 use crate::model::{Component, find};
+use crate::table::{Binding, StoredFrame, StoredTable, derive};
 use crate::{Error, ErrorKind, Result};
 
 /// What to read of a frame. Columns, rows and mappings apply to the chosen table, else to the default one.

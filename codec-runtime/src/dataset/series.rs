@@ -7,7 +7,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::member::Member;
 use super::salvage::{is_cut_off, warn_of_skipped};
 use super::{OpenOptions, count_frames};
-use crate::format::{Context, FormatReader, Input, StoredFrame};
+use crate::format::FormatReader;
+use crate::source::{Context, Input};
+use crate::table::StoredFrame;
 use crate::{Error, FormatInfo, Registry, Result};
 
 pub(super) struct Series {

@@ -4,8 +4,7 @@ use std::marker::PhantomData;
 
 use super::Select;
 use crate::columnar::{from_bound, into_buffers};
-use crate::convert::bind_view;
-use crate::format::{StoredFrame, StoredTable};
+use crate::table::{StoredFrame, StoredTable, bind_view};
 use crate::{Buffers, Columns, Error, FixedLayout, Frame, Result, Table};
 
 /// What a frame can be loaded as: a [`Frame`], its default [`Table`], or a derived `<Name>Columns`.
@@ -71,6 +70,13 @@ impl<C: Columns> Load for C {
 
     fn into_buffers(self) -> Buffers {
         into_buffers(self)
+    }
+}
+
+impl StoredFrame {
+    /// Loads a [`Frame`], the default [`Table`], or a typed view of it.
+    pub fn read<T: View>(&self) -> Result<T> {
+        read(self.clone(), &Select::new(), T::default())
     }
 }
 

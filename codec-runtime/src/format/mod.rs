@@ -5,26 +5,14 @@
 //! - [`Mapping`], where binrw structs declare the file but its columns depend on the data;
 //! - [`Format`], for text, streams, and datasets of several files.
 
-mod capabilities;
-mod input;
-mod options;
-mod pipe;
-mod stored_frame;
-mod stored_table;
-
-pub(crate) use capabilities::{Absent, Rest};
-pub use capabilities::{Capabilities, Slot, TableSpec};
-pub(crate) use input::Context;
-pub use input::Input;
-pub use options::{OptionInfo, OptionValue, Options};
-pub use stored_frame::StoredFrame;
-pub use stored_table::{StoredTable, TableSource};
-
-pub use crate::block::{BlockInfo, BlockTable, Compression, ReplayedColumn, Source, SourceReader};
+pub use crate::bulk::{BlockTable, ReplayedColumn};
 pub use crate::memory::zeroed;
 pub use crate::model::Buffers;
+pub use crate::options::{OptionInfo, OptionValue, Options};
 pub use crate::output::{FrameFiles, Output, Sink};
 pub use crate::schema::Mapping;
+pub use crate::source::{Compression, Input, Source, SourceReader};
+pub use crate::table::{BlockInfo, Capabilities, Slot, StoredFrame, StoredTable, TableSource, TableSpec};
 use crate::{Error, Layout, Result};
 
 /// A file format. Register it with [`Registry::with`](crate::Registry::with).
@@ -176,6 +164,16 @@ pub trait FormatReader: Send {
     /// The number of frames, if that is known without reading them.
     fn known_len(&self) -> Option<usize> {
         None
+    }
+}
+
+impl FormatReader for StoredFrame {
+    fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
+        Ok((index == 0).then(|| self.clone()))
+    }
+
+    fn known_len(&self) -> Option<usize> {
+        Some(1)
     }
 }
 

@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 
 use binrw::Endian;
 
-use super::{Content, RowLayout};
-use crate::{Cell, ColumnInfo, DType, Element, Values};
+use super::{PartKind, RowLayout};
+use crate::{Cell, ColumnInfo, DType, Element, Error, Values};
 
 /// A struct of fixed size, whose layout can be printed. `Columnar` derives it too.
 ///
@@ -167,19 +167,19 @@ impl Layout {
         let inherited = self.endian.or(inherited);
         for item in self.items {
             match *item {
-                Item::Padding(bytes) => row.push(bytes, Content::Padding, None),
+                Item::Padding(bytes) => row.push(bytes, PartKind::Padding, None),
                 Item::Magic { bytes, is_number, endian } => {
                     let content =
-                        Content::Constant { bytes: bytes.to_vec(), is_number, label: format!("{prefix}magic") };
+                        PartKind::Constant { bytes: bytes.to_vec(), is_number, label: format!("{prefix}magic") };
                     row.push(bytes.len(), content, endian.or(inherited));
                 }
                 Item::Member(Member { name, shape, endian, .. }) => {
                     let (name, endian) = (format!("{prefix}{name}"), endian.or(inherited));
                     match shape {
                         Shape::Numbers(dtype, width) => {
-                            row.push(shape.size(), Content::Column(ColumnInfo::new(name, dtype, width)), endian)
+                            row.push(shape.size(), PartKind::Column(ColumnInfo::new(name, dtype, width)), endian)
                         }
-                        Shape::Text(size) => row.push(size, Content::Text(name), None),
+                        Shape::Text(size) => row.push(size, PartKind::Text(name), None),
                         Shape::Struct(inner) => inner.flatten(&format!("{name}_"), endian, row),
                     }
                 }
@@ -200,5 +200,15 @@ impl From<Layout> for RowLayout {
 impl Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {} bytes\n{}", self.name, self.size(), RowLayout::from(*self))
+    }
+}
+
+impl Error {
+    /// Names a field of a struct in an `assert` of that struct, where binrw knows only the struct's own offset.
+    #[must_use]
+    pub fn in_field_of(self, layout: Layout, field: &str) -> Self {
+        let row = RowLayout::from(layout);
+        let part = row.parts().iter().find(|part| part.name() == field);
+        self.with_field_offset(part.map_or(0, |part| part.offset as u64)).in_field(field)
     }
 }

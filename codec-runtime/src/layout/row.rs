@@ -27,11 +27,11 @@ pub(crate) struct Part {
     pub offset: usize,
     pub size: usize,
     pub endian: Option<Endian>,
-    pub content: Content,
+    pub content: PartKind,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Content {
+pub(crate) enum PartKind {
     Column(ColumnInfo),
     Text(String),
     Padding,
@@ -48,14 +48,14 @@ impl RowLayout {
     #[must_use]
     pub fn column(mut self, name: impl Into<String>, dtype: DType, width: usize) -> Self {
         let info = ColumnInfo::new(name, dtype, width);
-        self.push(info.row_bytes(), Content::Column(info), None);
+        self.push(info.row_bytes(), PartKind::Column(info), None);
         self
     }
 
     /// Appends bytes that are skipped when read, and written as zeros.
     #[must_use]
     pub fn padding(mut self, bytes: usize) -> Self {
-        self.push(bytes, Content::Padding, None);
+        self.push(bytes, PartKind::Padding, None);
         self
     }
 
@@ -64,7 +64,7 @@ impl RowLayout {
     pub fn constant(mut self, label: impl Into<String>, bytes: &[u8]) -> Self {
         self.push(
             bytes.len(),
-            Content::Constant { bytes: bytes.to_vec(), is_number: false, label: label.into() },
+            PartKind::Constant { bytes: bytes.to_vec(), is_number: false, label: label.into() },
             None,
         );
         self
@@ -91,12 +91,12 @@ impl RowLayout {
 
     pub(crate) fn column_parts(&self) -> impl Iterator<Item = (&Part, &ColumnInfo)> {
         self.parts.iter().filter_map(|part| match &part.content {
-            Content::Column(info) => Some((part, info)),
+            PartKind::Column(info) => Some((part, info)),
             _ => None,
         })
     }
 
-    pub(crate) fn push(&mut self, size: usize, content: Content, endian: Option<Endian>) {
+    pub(crate) fn push(&mut self, size: usize, content: PartKind, endian: Option<Endian>) {
         if size > 0 {
             self.parts.push(Part { offset: self.size, size, endian, content });
             self.size = self.size.saturating_add(size);
@@ -119,10 +119,10 @@ impl RowLayout {
 impl Part {
     pub(crate) fn name(&self) -> &str {
         match &self.content {
-            Content::Column(ColumnInfo { name, .. }) | Content::Text(name) | Content::Constant { label: name, .. } => {
-                name
-            }
-            Content::Padding => "(padding)",
+            PartKind::Column(ColumnInfo { name, .. })
+            | PartKind::Text(name)
+            | PartKind::Constant { label: name, .. } => name,
+            PartKind::Padding => "(padding)",
         }
     }
 
@@ -133,13 +133,13 @@ impl Part {
             None => "inherited",
         };
         match &self.content {
-            Content::Column(info) => (info.type_name(), if info.dtype.size() > 1 { order } else { "" }),
-            Content::Text(_) => ("text".into(), ""),
-            Content::Padding => (String::new(), ""),
-            Content::Constant { bytes, is_number: true, .. } => {
+            PartKind::Column(info) => (info.type_name(), if info.dtype.size() > 1 { order } else { "" }),
+            PartKind::Text(_) => ("text".into(), ""),
+            PartKind::Padding => (String::new(), ""),
+            PartKind::Constant { bytes, is_number: true, .. } => {
                 (bytes.iter().fold("= 0x".into(), |hex, byte| format!("{hex}{byte:02x}")), order)
             }
-            Content::Constant { bytes, .. } => (format!("= \"{}\"", bytes.escape_ascii()), ""),
+            PartKind::Constant { bytes, .. } => (format!("= \"{}\"", bytes.escape_ascii()), ""),
         }
     }
 }

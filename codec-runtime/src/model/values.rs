@@ -105,7 +105,7 @@ impl Values {
     /// Reverses the bytes of each number.
     pub fn swap_bytes(&mut self) {
         let size = self.dtype().size();
-        crate::block::swap_in_place(self.as_bytes_mut(), size);
+        crate::memory::swap_in_place(self.as_bytes_mut(), size);
     }
 
     pub(crate) fn copy_range(&self, range: Range<usize>, buffers: &mut Buffers) -> Result<Self> {

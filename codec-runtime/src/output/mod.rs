@@ -17,10 +17,10 @@ pub(crate) use numbering::Numbering;
 pub use sink::Sink;
 pub use staging::discard_unfinished_output;
 pub(crate) use staging::leftovers;
-pub(crate) use transaction::{FileId, Policy, Transaction};
+pub(crate) use transaction::{Policy, Transaction};
 
-use crate::convert::Notes;
 use crate::memory::locked;
+use crate::report::Notes;
 use crate::{ChangeKind, Error, Result};
 
 /// A pipe or the like, until a writer takes it.

@@ -10,7 +10,7 @@ use binrw::{BinWrite, Endian};
 use close_err::Closable;
 
 use super::Transaction;
-use crate::format::{Context, Input, Source};
+use crate::source::{Context, Input, Source};
 use crate::{Error, Limits, Result};
 
 const BUFFER_BYTES: usize = 64 << 10;

@@ -1,33 +1,16 @@
 //! A set of files that appear together or not at all.
 
 use std::ffi::{OsStr, OsString};
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::staging::{self, Hold};
 use super::{Numbering, Sink};
-use crate::format::Context;
 use crate::memory::locked;
+use crate::source::{Context, FileId};
 use crate::{Error, ErrorKind, Result};
-
-/// A file, whatever path leads to it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct FileId(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] PathBuf);
-
-impl FileId {
-    #[cfg(unix)]
-    pub(crate) fn of(_: &Path, metadata: &Metadata) -> Self {
-        use std::os::unix::fs::MetadataExt;
-        Self((metadata.dev(), metadata.ino()))
-    }
-
-    #[cfg(not(unix))]
-    pub(crate) fn of(path: &Path, _: &Metadata) -> Self {
-        Self(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
-    }
-}
 
 /// Which existing files may be replaced.
 #[derive(Clone, Debug, Default)]

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::{FormatInfo, Registry, Settings};
 use crate::error::listing;
-use crate::format::{Detection, Input};
+use crate::format::Detection;
+use crate::source::Input;
 use crate::{Error, ErrorKind, Result};
 
 impl Registry {

@@ -4,9 +4,11 @@ use std::any::{Any, TypeId, type_name};
 use std::fmt;
 use std::sync::Arc;
 
-use crate::format::{
-    Capabilities, Description, Detection, Format, FormatReader, FormatWriter, Input, OptionInfo, Options, Output,
-};
+use crate::format::{Description, Detection, Format, FormatReader, FormatWriter};
+use crate::options::{OptionInfo, Options};
+use crate::output::Output;
+use crate::source::Input;
+use crate::table::Capabilities;
 use crate::{Error, Layout, Result};
 
 /// A format in a [`Registry`](crate::Registry).

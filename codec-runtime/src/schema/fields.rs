@@ -3,8 +3,8 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{TableField, TableSlot, Tables};
-use crate::format::{Capabilities, StoredFrame, TableSpec};
+use crate::bulk::{TableField, TableSlot, Tables};
+use crate::table::{Capabilities, StoredFrame, TableSpec};
 use crate::{Column, DType, Element, Meta, Result};
 
 #[diagnostic::on_unimplemented(

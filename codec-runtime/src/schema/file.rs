@@ -6,7 +6,11 @@ use std::marker::PhantomData;
 use binrw::meta::{ReadEndian, WriteEndian};
 use binrw::{BinRead, BinWrite, Endian};
 
-use crate::format::{Capabilities, FormatReader, FormatWriter, Input, Options, Output, Sink, StoredFrame};
+use crate::format::{FormatReader, FormatWriter};
+use crate::options::Options;
+use crate::output::{Output, Sink};
+use crate::source::Input;
+use crate::table::{Capabilities, StoredFrame};
 use crate::{Error, Layout, Result};
 
 /// How a file struct becomes a frame, and back.

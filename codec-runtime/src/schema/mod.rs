@@ -3,15 +3,13 @@
 mod fields;
 mod file;
 mod probe;
-mod table_field;
 
+pub use crate::bulk::{TableField, TableSlot, Tables};
 pub use fields::{Declaration, FrameBuilder, FrameParts, MetaField};
 pub use file::{FileRules, FromOptions, Mapping, create, open};
 pub use probe::{NoLayout, NoMagic, Probe, WithLayout, WithMagic};
-pub use table_field::{TableField, TableSlot, Tables};
-pub(crate) use table_field::{filled_table, slots_of};
 
-use crate::format::OptionValue;
+use crate::options::OptionValue;
 use crate::{Error, Result};
 
 pub fn parse_option<T: OptionValue>(key: &str, text: &str) -> Result<T> {

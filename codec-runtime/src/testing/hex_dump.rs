@@ -6,15 +6,15 @@ use std::path::Path;
 
 use binrw::Endian;
 
-use super::Files;
+use super::SampleFiles;
 use super::field_names::field_at;
-use crate::format::BlockInfo;
-use crate::layout::{Content, Part};
+use crate::layout::{Part, PartKind};
+use crate::table::BlockInfo;
 use crate::{Buffers, Registry, Result, with_values};
 
 const LINE_BYTES: usize = 16;
 
-pub(super) fn dump(registry: &Registry, files: &Files) -> Result<String> {
+pub(super) fn dump(registry: &Registry, files: &SampleFiles) -> Result<String> {
     let mut blocks = Vec::new();
     for frame in files.open(registry)?.frames() {
         for table in frame?.tables {
@@ -38,7 +38,7 @@ pub(super) fn dump(registry: &Registry, files: &Files) -> Result<String> {
 
 struct Dump<'a> {
     registry: &'a Registry,
-    files: &'a Files,
+    files: &'a SampleFiles,
     path: &'a Path,
     bytes: &'a [u8],
     out: &'a mut String,
@@ -112,7 +112,7 @@ impl Dump<'_> {
 }
 
 fn label(part: &Part, row: usize, bytes: &[u8]) -> Result<String> {
-    let Content::Column(info) = &part.content else { return Ok(part.name().to_owned()) };
+    let PartKind::Column(info) = &part.content else { return Ok(part.name().to_owned()) };
     let mut values = Buffers::default().take(info.dtype, info.width)?;
     values.as_bytes_mut().copy_from_slice(bytes);
     if part.endian != Some(Endian::NATIVE) {

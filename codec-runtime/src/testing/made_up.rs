@@ -1,6 +1,6 @@
 //! A frame that has everything a format can hold.
 
-use crate::format::{Capabilities, Slot, TableSpec};
+use crate::table::{Capabilities, Slot, TableSpec};
 use crate::{Column, ColumnInfo, Frame, Table};
 
 const ROWS: usize = 2;

@@ -25,7 +25,6 @@ mod round_trip;
 use std::path::{Path, PathBuf};
 
 pub use damage::check_damaged;
-pub(crate) use field_names::spring_trap;
 #[doc(hidden)]
 pub use insta;
 
@@ -105,22 +104,22 @@ impl Sample {
             let count = if format.has_many_frames { 2 } else { 1 };
             self.frames = (0..count).map(|index| made_up::frame(&capabilities, index)).collect();
             made_up_meta::fill(&mut self.frames, |frames| {
-                Files::write(&registry, &name, frames, &self.options).and_then(|files| files.load(&registry)).ok()
+                SampleFiles::write(&registry, &name, frames, &self.options).and_then(|files| files.load(&registry)).ok()
             });
         }
-        let files = Files::write(&registry, &name, &self.frames, &self.options).expect("writing the sample");
+        let files = SampleFiles::write(&registry, &name, &self.frames, &self.options).expect("writing the sample");
         Written { registry, sample: self, files }
     }
 }
 
 /// A dataset in a folder of its own.
-struct Files {
+struct SampleFiles {
     folder: tempfile::TempDir,
     main: PathBuf,
     report: Report,
 }
 
-impl Files {
+impl SampleFiles {
     fn write(registry: &Registry, name: &Path, frames: &[Frame], options: &CreateOptions) -> Result<Self> {
         let folder = tempfile::tempdir()?;
         let main = folder.path().join(name);
@@ -162,7 +161,7 @@ fn contents_of(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
 pub struct Written {
     registry: Registry,
     sample: Sample,
-    files: Files,
+    files: SampleFiles,
 }
 
 impl Written {

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::{Files, Sample};
+use super::{Sample, SampleFiles};
 use crate::{ChangeKind, Registry};
 
 #[track_caller]
-pub(super) fn check(registry: &Registry, sample: &Sample, files: &Files) {
+pub(super) fn check(registry: &Registry, sample: &Sample, files: &SampleFiles) {
     let read = files.load(registry).expect("reading the sample back");
     assert_eq!(read.len(), sample.frames.len(), "the number of frames that read back");
     let changes = &files.report.changes;
@@ -29,8 +29,8 @@ pub(super) fn check(registry: &Registry, sample: &Sample, files: &Files) {
     }
     let name =
         Path::new("sample").with_extension(registry.formats()[0].description().extensions.first().unwrap_or(&""));
-    let again = Files::write(registry, &name, &read, &sample.options).expect("writing what was read");
+    let again = SampleFiles::write(registry, &name, &read, &sample.options).expect("writing what was read");
     assert!(!again.report.is_lossy(), "the format loses some of what it has read:\n{}", again.report);
-    let bytes = |files: &Files| files.contents().into_iter().map(|(_, bytes)| bytes).collect::<Vec<_>>();
+    let bytes = |files: &SampleFiles| files.contents().into_iter().map(|(_, bytes)| bytes).collect::<Vec<_>>();
     assert!(bytes(&again) == bytes(files), "writing what was read gives other bytes");
 }

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::format::{Input, OptionValue};
 use crate::limits::out_of_memory;
+use crate::options::OptionValue;
+use crate::source::Input;
 use crate::{Error, Result};
 
 /// An encoding that the first bytes of a text reveal.

@@ -33,7 +33,7 @@ fn every_path_moves_each_byte_to_its_place_and_touches_no_other() {
         let plan = Plan::new(&layout, 0..layout.columns().count());
         let count = [0, 1, 63, 640, 1100 + random.usize(..600)][seed as usize % 5];
         let mut rows = vec![0; count * plan.stride];
-        let column = |lane: &Lane| {
+        let column = |lane: &ColumnSpan| {
             let mut column = vec![0; count * lane.size];
             random.fill(&mut column);
             for (row, cell) in rows.chunks_mut(plan.stride).zip(column.chunks(lane.size)) {

@@ -13,7 +13,7 @@ mod x86;
 
 #[cfg(not(target_arch = "x86_64"))]
 pub(super) use none::{Instructions, Vectorised};
-pub(super) use shuffle::{LINE, Origin};
+pub(super) use shuffle::{ByteOrigin, LINE};
 #[cfg(target_arch = "x86_64")]
 pub(super) use x86::{Instructions, Vectorised};
 
@@ -32,7 +32,12 @@ mod none {
     pub(crate) struct Vectorised(Instructions);
 
     impl Vectorised {
-        pub(crate) fn new(instructions: Instructions, _: &[usize], _: &[(Vec<super::Origin>, usize)], _: bool) -> Self {
+        pub(crate) fn new(
+            instructions: Instructions,
+            _: &[usize],
+            _: &[(Vec<super::ByteOrigin>, usize)],
+            _: bool,
+        ) -> Self {
             Self(instructions)
         }
 

@@ -8,7 +8,7 @@ pub(crate) const LINE: usize = 64;
 
 /// Where a byte of an output's row comes from.
 #[derive(Clone, Copy)]
-pub(crate) enum Origin {
+pub(crate) enum ByteOrigin {
     /// An input, and a byte of its row.
     Input(usize, usize),
     Constant(u8),
@@ -54,7 +54,7 @@ pub(super) struct Shuffle {
 
 impl Shuffle {
     /// For a processor that permutes `window_bytes` at a time. An output's lines are aligned by its address.
-    pub(super) fn new(window_bytes: usize, inputs: &[usize], outputs: &[(Vec<Origin>, usize)]) -> Self {
+    pub(super) fn new(window_bytes: usize, inputs: &[usize], outputs: &[(Vec<ByteOrigin>, usize)]) -> Self {
         let alignment = outputs.iter().map(|(row, _)| row.len().trailing_zeros()).fold(LINE.ilog2(), u32::min);
         let mut shuffle =
             Self { group_rows: LINE >> alignment, leading_rows: 0, lines: Vec::new(), last_sources: Vec::new() };
@@ -71,15 +71,15 @@ impl Shuffle {
         shuffle
     }
 
-    fn push(&mut self, window: Window, row: &[Origin], inputs: &[usize], len: usize) {
+    fn push(&mut self, window: Window, row: &[ByteOrigin], inputs: &[usize], len: usize) {
         let mut line = Line { window, constants: [0; LINE], indices: [0; LINE], sources: Vec::new() };
         let mut wanted = Vec::with_capacity(LINE);
         for (byte, at) in (window.offset..window.offset + LINE).enumerate() {
             match row[at % row.len()] {
-                Origin::Input(stream, within) => {
+                ByteOrigin::Input(stream, within) => {
                     wanted.push((byte / len, stream, at / row.len() * inputs[stream] + within, byte));
                 }
-                Origin::Constant(value) => line.constants[byte] = value,
+                ByteOrigin::Constant(value) => line.constants[byte] = value,
             }
         }
         wanted.sort_unstable();

@@ -10,20 +10,20 @@ const MOST_PASSES_AHEAD: usize = 16;
 
 /// Where a window starts.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct CellPlace {
     stream: u32,
     offset: u32,
     advance: u32,
 }
 
-impl From<&Window> for Place {
+impl From<&Window> for CellPlace {
     fn from(window: &Window) -> Self {
         let small = |number: usize| u32::try_from(number).expect("only narrow rows are vectorised");
         Self { stream: small(window.stream), offset: small(window.offset), advance: small(window.advance) }
     }
 }
 
-impl Place {
+impl CellPlace {
     /// Its address in each group of the pass that starts with group `first`.
     #[inline(always)]
     pub(super) fn in_pass<T>(self, streams: &[*mut u8], first: usize) -> [*mut T; UNROLLED] {
@@ -35,7 +35,7 @@ impl Place {
 /// What to load and permute, and a line of the input to fetch ahead.
 pub(super) struct Step<P> {
     pub permutation: P,
-    pub coming: Place,
+    pub coming: CellPlace,
 }
 
 /// Spreads the input of a later pass evenly over the permutations, since a burst of fetches would stall.
@@ -44,7 +44,7 @@ pub(super) fn steps<P>(shuffle: &Shuffle, lists: Vec<Vec<P>>) -> Vec<Vec<Step<P>
     for window in &shuffle.last_sources {
         let pass = UNROLLED * window.advance;
         let ahead = AHEAD_BYTES.min(MOST_PASSES_AHEAD * pass).max(2 * pass);
-        coming.extend((ahead..ahead + pass).step_by(LINE).map(|offset| Place::from(&Window { offset, ..*window })));
+        coming.extend((ahead..ahead + pass).step_by(LINE).map(|offset| CellPlace::from(&Window { offset, ..*window })));
     }
     let (total, mut done) = (lists.iter().map(Vec::len).sum::<usize>(), 0);
     let mut step = |permutation| {

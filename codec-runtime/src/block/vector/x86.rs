@@ -3,8 +3,8 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
-use super::shuffle::{LINE, Line, Origin, Shuffle};
-use super::steps::{Place, Step, UNROLLED, steps};
+use super::shuffle::{ByteOrigin, LINE, Line, Shuffle};
+use super::steps::{CellPlace, Step, UNROLLED, steps};
 
 /// Instructions that this processor has: only [`available`](Self::available) makes one.
 #[derive(Clone, Copy, Debug)]
@@ -22,9 +22,9 @@ impl Instructions {
 }
 
 /// A window of 64 bytes, and a bit for each byte of the line that it supplies.
-type Masked = (Place, u64);
+type Masked = (CellPlace, u64);
 /// Two windows of 16 bytes, each for one half of a register, and the indices of their bytes.
-type Pair = ([Place; 2], [u8; 32]);
+type Pair = ([CellPlace; 2], [u8; 32]);
 
 enum Steps {
     /// Those of each line.
@@ -45,7 +45,7 @@ impl Vectorised {
     pub(crate) fn new(
         instructions: Instructions,
         inputs: &[usize],
-        outputs: &[(Vec<Origin>, usize)],
+        outputs: &[(Vec<ByteOrigin>, usize)],
         bypasses_cache: bool,
     ) -> Self {
         let shuffle = Shuffle::new(if instructions.is_512 { 64 } else { 16 }, inputs, outputs);
@@ -67,7 +67,7 @@ impl Vectorised {
         let is_aligned =
             |Line { window, .. }: &Line| (outputs[window.stream].addr() + window.offset).is_multiple_of(LINE);
         let bypasses_cache = self.bypasses_cache && lines.iter().all(is_aligned);
-        let lines: Vec<_> = lines.iter().map(|line| (line, Place::from(&line.window))).collect();
+        let lines: Vec<_> = lines.iter().map(|line| (line, CellPlace::from(&line.window))).collect();
         let work = Work { lines: &lines, inputs: &inputs, outputs: &outputs, groups, bypasses_cache };
         // SAFETY: the steps were made for instructions that the processor has, and `groups_in` has checked their windows.
         // Those of an output advance by whole lines, so they stay aligned. The fence orders stores that bypass the cache.
@@ -101,7 +101,7 @@ fn pairs(line: &Line, half: usize) -> Vec<Pair> {
 /// In so many groups, every window lies inside its stream. Those of the outputs are aligned if they bypass the cache.
 #[derive(Clone, Copy)]
 struct Work<'a> {
-    lines: &'a [(&'a Line, Place)],
+    lines: &'a [(&'a Line, CellPlace)],
     /// They are only read.
     inputs: &'a [*mut u8],
     outputs: &'a [*mut u8],

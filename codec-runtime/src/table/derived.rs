@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{ChangeKind, Notes};
-use crate::block::repeat;
-use crate::format::{BlockInfo, StoredTable, TableSource};
+use super::{BlockInfo, StoredTable, TableSource};
+use crate::memory::repeat;
 use crate::model::{Component, Lane, common_dtype, copy_lane};
+use crate::report::{ChangeKind, Notes};
 use crate::{Buffers, Column, ColumnInfo, Result, TableInfo, Values};
 
 /// One column of a derived table, and where its numbers come from.

@@ -137,7 +137,7 @@ impl Notes {
         Self { frame, ..self.clone() }
     }
 
-    pub(super) fn for_table(&self, table: &str) -> Self {
+    pub(crate) fn for_table(&self, table: &str) -> Self {
         Self { table: Some(table.to_owned()), ..self.clone() }
     }
 
@@ -184,7 +184,7 @@ impl Notes {
     }
 
     /// Notes that a column gets another type: `Retyped`, and then `Rounded` if a value changes.
-    pub(super) fn add_retyping(&self, kind: ChangeKind, column: &ColumnInfo, to: DType) {
+    pub(crate) fn add_retyping(&self, kind: ChangeKind, column: &ColumnInfo, to: DType) {
         let table = self.table.as_ref().filter(|table| *table != DEFAULT_TABLE);
         let place = table.map_or(String::new(), |table| format!(" in table `{table}`"));
         self.add(kind, [&column.name], format_args!("`{}` from {} to {to}{place}", column.name, column.dtype));
@@ -212,7 +212,7 @@ fn merge_retypings(changes: impl Iterator<Item = Change>) -> Vec<Change> {
     merged
 }
 
-pub(super) fn quoted(names: &[impl AsRef<str>]) -> String {
+pub(crate) fn quoted(names: &[impl AsRef<str>]) -> String {
     let names: Vec<String> = names.iter().map(|name| format!("`{}`", name.as_ref())).collect();
     listing(names.iter().map(String::as_str))
 }

@@ -1,92 +1,35 @@
 //! A file that is being read, with the limits and the warnings of its dataset.
 
-use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Display};
 use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use binrw::{BinRead, Endian};
 
-use super::Source;
-use super::pipe::Pipe;
+use super::pipe::PipeWindow;
+use super::{Context, FileId, Source};
 use crate::memory::{locked, zeroed};
-use crate::output::FileId;
-use crate::{Error, ErrorKind, Limits, Result, Warning};
+use crate::{Error, ErrorKind, Limits, Result};
 
 /// The bytes that detection sees.
 const HEAD_BYTES: u64 = 4096;
 
-/// What the files of one dataset share.
-#[derive(Debug, Default)]
-pub(crate) struct Context {
-    pub limits: Limits,
-    pub salvage: bool,
-    /// Whether salvage has left out a frame, and whether it has kept a later one, whose number has thus changed.
-    pub has_skipped: AtomicBool,
-    pub has_renumbered: AtomicBool,
-    warnings: Mutex<Warnings>,
-    opened: Mutex<HashSet<FileId>>,
-    /// The files of a series, until somebody asks what they are.
-    pub listed: Mutex<Vec<PathBuf>>,
-}
-
-#[derive(Debug, Default)]
-struct Warnings {
-    pending: Vec<Warning>,
-    files_by_message: HashMap<String, Vec<PathBuf>>,
-}
-
-impl Context {
-    pub(crate) fn new(limits: Limits, salvage: bool) -> Arc<Self> {
-        Arc::new(Self { limits, salvage, ..Self::default() })
-    }
-
-    /// Keeps a warning once, and for a few files only: a series can have the same one 100,000 times.
-    pub(crate) fn warn(&self, path: &Path, mut message: String) {
-        const MOST_FILES: usize = 3;
-        let mut warnings = locked(&self.warnings);
-        let files = warnings.files_by_message.entry(message.clone()).or_default();
-        // What salvage leaves out is said in full.
-        if files.iter().any(|file| file == path) || (files.len() >= MOST_FILES && !self.salvage) {
-            return;
-        }
-        files.push(path.to_owned());
-        if files.len() == MOST_FILES && !self.salvage {
-            message.push_str(" (further files with this warning are not listed)");
-        }
-        warnings.pending.push(Warning { path: path.to_owned(), message });
-    }
-
-    /// Whether this file has been opened or is part of the series, so that no output may replace it.
-    pub(crate) fn has_file(&self, id: &FileId) -> bool {
-        let mut opened = locked(&self.opened);
-        let listed = std::mem::take(&mut *locked(&self.listed));
-        opened.extend(listed.iter().filter_map(|path| Some(FileId::of(path, &path.metadata().ok()?))));
-        opened.contains(id)
-    }
-
-    pub(crate) fn take_warnings(&self) -> Vec<Warning> {
-        std::mem::take(&mut locked(&self.warnings).pending)
-    }
-}
-
-/// A file or a pipe that a [`Format`](super::Format) reads. Clones share it.
+/// A file or a pipe that a [`Format`](crate::format::Format) reads. Clones share it.
 #[derive(Clone)]
 pub struct Input {
     path: PathBuf,
-    content: Arc<Mutex<Content>>,
+    content: Arc<Mutex<Feed>>,
     context: Arc<Context>,
     /// The files that name this one, if it is on disk.
     named_by: Option<Vec<FileId>>,
 }
 
-enum Content {
+enum Feed {
     Source(Source),
-    Pipe(Pipe),
+    Pipe(PipeWindow),
 }
 
 impl Input {
@@ -117,13 +60,13 @@ impl Input {
 
     pub(crate) fn from_source(source: Source, context: &Arc<Context>) -> Self {
         let path = source.path().to_owned();
-        Self { path, content: Arc::new(Mutex::new(Content::Source(source))), context: context.clone(), named_by: None }
+        Self { path, content: Arc::new(Mutex::new(Feed::Source(source))), context: context.clone(), named_by: None }
     }
 
     pub(crate) fn from_stream(path: &Path, stream: Box<dyn Read + Send>, context: &Arc<Context>) -> Result<Self> {
         // Not the whole head, which a running simulation may take hours to fill.
         const SIGNATURE_BYTES: u64 = 16;
-        let content = Arc::new(Mutex::new(Content::Pipe(Pipe::new(stream))));
+        let content = Arc::new(Mutex::new(Feed::Pipe(PipeWindow::new(stream))));
         let input = Self { path: path.to_owned(), content, context: context.clone(), named_by: None };
         input.reach(SIGNATURE_BYTES).map(|_| input)
     }
@@ -135,13 +78,13 @@ impl Input {
 
     pub(crate) fn head(&self) -> Result<Vec<u8>> {
         match &*locked(&self.content) {
-            Content::Source(source) => source.read_vec(0, source.len().min(HEAD_BYTES)),
-            Content::Pipe(pipe) => pipe.bytes(0..HEAD_BYTES).map(<[u8]>::to_vec),
+            Feed::Source(source) => source.read_vec(0, source.len().min(HEAD_BYTES)),
+            Feed::Pipe(pipe) => pipe.bytes(0..HEAD_BYTES).map(<[u8]>::to_vec),
         }
     }
 
     pub(crate) fn is_pipe(&self) -> bool {
-        matches!(*locked(&self.content), Content::Pipe(_))
+        matches!(*locked(&self.content), Feed::Pipe(_))
     }
 
     /// The path, as errors name it.
@@ -170,13 +113,13 @@ impl Input {
     pub fn source(&self) -> Result<Source> {
         let mut content = locked(&self.content);
         let source = match &mut *content {
-            Content::Source(source) => return Ok(source.clone()),
-            Content::Pipe(pipe) => {
+            Feed::Source(source) => return Ok(source.clone()),
+            Feed::Pipe(pipe) => {
                 let bytes = pipe.take_all(self.limits()).map_err(|error| error.in_file(&self.path))?;
                 Source::from_bytes(&self.path, 0, bytes)
             }
         };
-        *content = Content::Source(source.clone());
+        *content = Feed::Source(source.clone());
         Ok(source)
     }
 
@@ -187,7 +130,7 @@ impl Input {
 
     /// Promises that nothing before `offset` is parsed again, so that a pipe need not be held in memory.
     pub fn release_before(&self, offset: u64) {
-        if let Content::Pipe(pipe) = &mut *locked(&self.content) {
+        if let Feed::Pipe(pipe) = &mut *locked(&self.content) {
             pipe.release_before(offset);
         }
     }
@@ -195,16 +138,16 @@ impl Input {
     /// The length. That of a pipe counts only the bytes that have come, having waited for those before `end`.
     pub(crate) fn reach(&self, end: u64) -> Result<u64> {
         match &mut *locked(&self.content) {
-            Content::Source(source) => Ok(source.len()),
-            Content::Pipe(pipe) => pipe.reach(end, self.limits()).map_err(|error| error.in_file(&self.path)),
+            Feed::Source(source) => Ok(source.len()),
+            Feed::Pipe(pipe) => pipe.reach(end, self.limits()).map_err(|error| error.in_file(&self.path)),
         }
     }
 
     /// A source that has these bytes at their offsets, once they have been reached. Those of a pipe are copied.
     pub(crate) fn part(&self, range: Range<u64>) -> Result<Source> {
         match &*locked(&self.content) {
-            Content::Source(source) => Ok(source.clone()),
-            Content::Pipe(pipe) => {
+            Feed::Source(source) => Ok(source.clone()),
+            Feed::Pipe(pipe) => {
                 let bytes = pipe.bytes(range.clone())?;
                 let mut copy = zeroed(bytes.len())?;
                 copy.copy_from_slice(bytes);
@@ -247,7 +190,7 @@ impl Input {
 
     /// Parses a `T` at `offset`, and returns it with the offset of its end. A pipe is read only that far.
     pub fn parse_at<T: BinRead>(&self, offset: u64, endian: Endian, args: T::Args<'_>) -> Result<(T, u64)> {
-        crate::bulk::parse(self, offset, endian, args)
+        super::skeleton::parse(self, offset, endian, args)
     }
 }
 

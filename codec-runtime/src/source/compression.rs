@@ -4,9 +4,8 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 
 use serde::{Deserialize, Serialize};
 
-use super::Source;
-use super::stream::Decoded;
-use crate::format::OptionValue;
+use super::{Decoded, Source};
+use crate::options::OptionValue;
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// How rows that run to the end of a file are compressed.

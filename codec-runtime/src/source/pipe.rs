@@ -10,7 +10,7 @@ use crate::{Error, Limits, Result};
 const READ_BYTES: usize = 64 << 10;
 
 /// A window on a pipe: it grows as far as a parser looks ahead, and lets go of what has been used.
-pub(super) struct Pipe {
+pub(super) struct PipeWindow {
     /// The offset of the window.
     start: u64,
     window: Vec<u8>,
@@ -18,7 +18,7 @@ pub(super) struct Pipe {
     rest: Option<Box<dyn Read + Send>>,
 }
 
-impl Pipe {
+impl PipeWindow {
     pub(super) fn new(stream: Box<dyn Read + Send>) -> Self {
         Self { start: 0, window: Vec::new(), rest: Some(stream) }
     }

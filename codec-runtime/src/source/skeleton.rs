@@ -3,11 +3,11 @@
 use std::cell::RefCell;
 use std::io::{self, Read, Seek, SeekFrom};
 
-use binrw::{BinRead, Endian};
+use binrw::{BinRead, BinResult, Endian};
 
-use crate::block::{check_range, sought};
-use crate::format::Input;
-use crate::{Error, Result};
+use super::Input;
+use super::bytes::{check_range, sought};
+use crate::{Error, Limits, Result};
 
 /// One page: a skeleton that is scattered over a large file must not pull in its blocks.
 const BUFFER_BYTES: u64 = 4096;
@@ -36,12 +36,53 @@ pub(crate) fn parse<T: BinRead>(input: &Input, offset: u64, endian: Endian, args
 }
 
 /// The file that `R` reads, if its positions are that file's offsets. Any other reader has to be copied from.
-pub(super) fn file_of<R>() -> Option<Input> {
+pub(crate) fn file_of<R>() -> Option<Input> {
     (typeid::of::<R>() == typeid::of::<Skeleton>()).then(current_file)?
 }
 
 pub(crate) fn current_file() -> Option<Input> {
     CURRENT.with_borrow(Clone::clone)
+}
+
+/// The reader's position, and the bytes after it. A pipe is read only until `wanted` of them have come.
+pub(crate) fn remaining<R: Seek>(reader: &mut R, wanted: u64) -> Result<(u64, u64)> {
+    let position = reader.stream_position()?;
+    if let Some(file) = file_of::<R>() {
+        return Ok((position, file.reach(position.saturating_add(wanted))?.saturating_sub(position)));
+    }
+    let end = reader.seek(SeekFrom::End(0))?;
+    reader.seek(SeekFrom::Start(position))?;
+    Ok((position, end.saturating_sub(position)))
+}
+
+/// The bytes of `count` rows, which have to be available.
+pub(crate) fn check_fits(count: usize, size: usize, available: u64) -> Result<u64> {
+    let needed = count as u128 * size as u128;
+    if needed > u128::from(available) {
+        return Err(Error::truncated(format_args!(
+            "{count} rows of {size} bytes need {needed} bytes, and {available} are left"
+        )));
+    }
+    Ok(needed as u64)
+}
+
+/// Goes back if `read` fails, as binrw's own types do. Otherwise `#[br(try)]` would skip what it could not parse.
+pub(crate) fn rewinding<R: Seek, T, E: Into<binrw::Error>>(
+    reader: &mut R,
+    read: impl FnOnce(&mut R) -> Result<T, E>,
+) -> BinResult<T> {
+    let start = reader.stream_position()?;
+    read(reader).or_else(|error| {
+        reader.seek(SeekFrom::Start(start))?;
+        Err(error.into())
+    })
+}
+
+impl Limits {
+    /// The limits of the file that this thread is parsing, for use in binrw attributes. Otherwise the defaults.
+    pub fn in_force() -> Self {
+        current_file().map_or_else(Self::default, |file| *file.limits())
+    }
 }
 
 struct Skeleton {
@@ -85,7 +126,7 @@ impl Read for Skeleton {
         }
         let count = (&self.buffer[(self.position - self.start) as usize..]).read(into)?;
         #[cfg(feature = "testing")]
-        crate::testing::spring_trap(self.input.path(), self.position..self.position + count as u64)?;
+        super::trap::spring(self.input.path(), self.position..self.position + count as u64)?;
         self.consumed += count as u64;
         self.input.limits().check_header_bytes(self.consumed).map_err(|error| error.at_offset(self.position))?;
         self.position += count as u64;

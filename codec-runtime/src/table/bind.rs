@@ -3,11 +3,10 @@
 use std::collections::HashSet;
 
 use super::derived::{Binding, Origin, derive};
-use super::report::quoted;
-use super::{ChangeKind, Notes};
+use super::{Absent, Rest, Slot, StoredTable, TableSpec};
 use crate::error::listing;
-use crate::format::{Absent, Rest, Slot, StoredTable, TableSpec};
 use crate::model::{Component, component_name, find};
+use crate::report::{ChangeKind, Notes, quoted};
 use crate::{ColumnInfo, DType, Error, ErrorKind, Layout, Result};
 
 /// The columns of a row struct, out of any table.
@@ -35,13 +34,13 @@ pub(crate) fn bind_view(table: &StoredTable, layout: Layout, narrows: bool) -> R
 }
 
 /// Whether every slot that has to be found is.
-pub(super) fn satisfies(table: &StoredTable, spec: &TableSpec) -> bool {
+pub(crate) fn satisfies(table: &StoredTable, spec: &TableSpec) -> bool {
     let is_needed = |slot: &&Slot| slot.absent == Absent::Error && slot.group.is_none();
     spec.slots.iter().filter(is_needed).all(|slot| fitting(slot, &table.info().columns).is_some())
 }
 
 /// The table as `format` holds it.
-pub(super) fn bind_table(table: &StoredTable, spec: &TableSpec, format: &str, notes: &Notes) -> Result<StoredTable> {
+pub(crate) fn bind_table(table: &StoredTable, spec: &TableSpec, format: &str, notes: &Notes) -> Result<StoredTable> {
     let (columns, notes) = (&table.info().columns, &notes.for_table(table.name()));
     let found: Vec<Option<Binding>> = spec.slots.iter().map(|slot| fitting(slot, columns)).collect();
     let is_present = |group: &String| {

@@ -2,29 +2,13 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use super::{Stretch, direct};
-use crate::format::{StoredTable, TableSource};
-use crate::{Block, Buffers, Column, ColumnInfo, Element, Error, Result, RowLayout, TableInfo, Values};
-
-/// Where a block lies, for a map of the file.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct BlockInfo {
-    /// The file that holds it.
-    pub path: PathBuf,
-    /// Its bytes in that file.
-    pub bytes: Range<u64>,
-    /// The rows of the table that it fills.
-    pub rows: Range<usize>,
-    /// The layout of one row.
-    pub layout: RowLayout,
-    /// `zlib`, `zstd` or `run-length`, unless the rows are plain.
-    pub coding: Option<&'static str>,
-}
+use crate::block::{ROWS_WORTH_THREADS, Stretch, direct};
+use crate::memory::repeat;
+use crate::table::{BlockInfo, StoredTable, TableSource};
+use crate::{Block, Buffers, Column, ColumnInfo, Element, Error, Result, TableInfo, Values};
 
 /// Puts blocks together into a table: side by side for more columns, one below the other for more rows.
 ///
@@ -43,11 +27,11 @@ struct Piece {
     rows: Range<usize>,
     /// The table's index of each of the piece's columns.
     columns: Vec<usize>,
-    content: Content,
+    content: Filling,
 }
 
 #[derive(Debug)]
-enum Content {
+enum Filling {
     Block(Block),
     Constant(Values),
 }
@@ -72,19 +56,19 @@ impl BlockTable {
 
     /// Adds a block's columns, or appends its rows to the columns of the same names.
     pub fn push(&mut self, block: &Block) -> Result<()> {
-        self.push_piece(block.layout().columns(), block.len(), Content::Block(block.clone()))
+        self.push_piece(block.layout().columns(), block.len(), Filling::Block(block.clone()))
     }
 
     /// Appends `rows` copies of a value that the file does not store row by row.
     pub fn push_constant<T: Element>(&mut self, column: &str, rows: usize, value: T) -> Result<()> {
-        self.push_piece([ColumnInfo::new(column, T::DTYPE, 1)].iter(), rows, Content::Constant(vec![value].into()))
+        self.push_piece([ColumnInfo::new(column, T::DTYPE, 1)].iter(), rows, Filling::Constant(vec![value].into()))
     }
 
     fn push_piece<'a>(
         &mut self,
         infos: impl Iterator<Item = &'a ColumnInfo>,
         rows: usize,
-        content: Content,
+        content: Filling,
     ) -> Result<()> {
         let (mut columns, mut first) = (Vec::new(), None);
         for info in infos {
@@ -115,7 +99,7 @@ impl BlockTable {
         let holds =
             |piece: &&Piece| piece.columns == [column] && piece.rows.start <= rows.start && rows.end <= piece.rows.end;
         match self.pieces.iter().find(holds)? {
-            Piece { content: Content::Block(block), rows: own, .. } => block.stretch(rows.start - own.start),
+            Piece { content: Filling::Block(block), rows: own, .. } => block.stretch(rows.start - own.start),
             _ => None,
         }
     }
@@ -159,13 +143,13 @@ impl TableSource for BlockTable {
             }
         }
         let run = |(piece, rows, rooms): (&Piece, _, Vec<(usize, &mut [u8])>)| match &piece.content {
-            Content::Block(block) => block.load_into(rows, rooms).err(),
-            Content::Constant(value) => {
+            Filling::Block(block) => block.load_into(rows, rooms).err(),
+            Filling::Constant(value) => {
                 rooms.into_iter().for_each(|(_, room)| repeat(value.as_bytes(), room));
                 None
             }
         };
-        let worth_threads = jobs.len() > 1 && rows.len() >= super::ROWS_WORTH_THREADS;
+        let worth_threads = jobs.len() > 1 && rows.len() >= ROWS_WORTH_THREADS;
         let failure = if worth_threads {
             jobs.into_par_iter().with_max_len(1).find_map_first(run)
         } else {
@@ -177,21 +161,9 @@ impl TableSource for BlockTable {
 
     fn blocks(&self) -> Vec<BlockInfo> {
         let info = |piece: &Piece| match &piece.content {
-            Content::Block(block) => block.info(piece.rows.clone()),
-            Content::Constant(_) => None,
+            Filling::Block(block) => block.info(piece.rows.clone()),
+            Filling::Constant(_) => None,
         };
         self.pieces.iter().filter_map(info).collect()
-    }
-}
-
-/// Fills `room` with copies of `cell`.
-pub(crate) fn repeat(cell: &[u8], room: &mut [u8]) {
-    let Some(first) = room.get_mut(..cell.len()) else { return };
-    first.copy_from_slice(cell);
-    let mut done = cell.len();
-    while done < room.len() {
-        let count = done.min(room.len() - done);
-        room.copy_within(..count, done);
-        done += count;
     }
 }

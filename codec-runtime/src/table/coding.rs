@@ -2,11 +2,10 @@
 
 use binrw::Endian;
 
-use super::RowLayout;
+use super::StoredTable;
 use crate::block::{self, Bytes};
-use crate::format::StoredTable;
 use crate::model::DEFAULT_TABLE;
-use crate::{Buffers, Column, ColumnInfo, Result, Table};
+use crate::{Buffers, Column, ColumnInfo, Result, RowLayout, Table};
 
 impl RowLayout {
     /// Makes `table` the columns of these rows, in its own memory where that fits. A partial row is an error.

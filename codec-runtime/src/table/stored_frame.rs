@@ -1,8 +1,8 @@
 //! A frame whose values are still in the file.
 
-use super::{FormatReader, StoredTable};
+use super::StoredTable;
 use crate::model::{Cast, default_table};
-use crate::{Buffers, Element, Error, ErrorKind, Frame, Meta, Result, Select, View};
+use crate::{Buffers, Element, Error, ErrorKind, Frame, Meta, Result};
 
 /// The skeleton of a [`Frame`]: its time, its metadata, and tables that are loaded on request.
 #[derive(Clone, Debug, Default)]
@@ -60,11 +60,6 @@ impl StoredFrame {
         self.load_with(&mut Buffers::default())
     }
 
-    /// Loads a [`Frame`], the default [`Table`](crate::Table), or a typed view of it.
-    pub fn read<T: View>(&self) -> Result<T> {
-        crate::dataset::read(self.clone(), &Select::new(), T::default())
-    }
-
     pub(crate) fn load_with(&self, buffers: &mut Buffers) -> Result<Frame> {
         if let Some(table) = self.tables.iter().find(|table| !table.is_in_memory()) {
             table.limits().check_frame_bytes(self.size()).map_err(|error| error.in_file(table.path()))?;
@@ -77,15 +72,5 @@ impl StoredFrame {
 impl From<Frame> for StoredFrame {
     fn from(Frame { time, tables, meta, encoding }: Frame) -> Self {
         Self { time, tables: tables.into_iter().map(Into::into).collect(), meta, encoding, omitted: Vec::new() }
-    }
-}
-
-impl FormatReader for StoredFrame {
-    fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
-        Ok((index == 0).then(|| self.clone()))
-    }
-
-    fn known_len(&self) -> Option<usize> {
-        Some(1)
     }
 }

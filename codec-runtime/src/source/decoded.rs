@@ -6,17 +6,17 @@ use std::sync::{Mutex, PoisonError};
 type Stream = Box<dyn Read + Send>;
 
 /// The output of a decoder, by offset. Going back starts the decoder again.
-pub(super) struct Decoded {
+pub(crate) struct Decoded {
     start: Box<dyn Fn() -> io::Result<Stream> + Send + Sync>,
     current: Mutex<Option<(u64, Stream)>>,
 }
 
 impl Decoded {
-    pub(super) fn new(start: impl Fn() -> io::Result<Stream> + Send + Sync + 'static) -> Self {
+    pub(crate) fn new(start: impl Fn() -> io::Result<Stream> + Send + Sync + 'static) -> Self {
         Self { start: Box::new(start), current: Mutex::new(None) }
     }
 
-    pub(super) fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+    pub(crate) fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
         let mut current = self.current.lock().unwrap_or_else(PoisonError::into_inner);
         let (position, mut stream) = match current.take() {
             Some((position, stream)) if position <= offset => (position, stream),

@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::BlockInfo;
-use super::{Stretch, direct};
-use crate::format::{StoredTable, TableSource};
+use crate::block::{ROWS_WORTH_THREADS, Stretch, direct};
+use crate::table::{BlockInfo, StoredTable, TableSource};
 use crate::{Block, Buffers, Column, ColumnInfo, Error, Limits, Result, TableInfo, Values};
 
 /// What loading a block costs apart from its bytes, in bytes.
@@ -158,7 +157,7 @@ impl TableSource for Replay {
         };
         let rooms: Vec<_> =
             columns().zip(buffers.take_all(columns().map(|column| &column.info), rows.len())?).collect();
-        match rows.len() >= super::ROWS_WORTH_THREADS {
+        match rows.len() >= ROWS_WORTH_THREADS {
             true => rooms.into_par_iter().with_max_len(1).map(load).collect(),
             false => rooms.into_iter().map(load).collect(),
         }

@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::stream::Decoded;
+use super::Decoded;
 use crate::memory::zeroed;
 use crate::{Error, Result};
 
@@ -39,7 +39,7 @@ impl Source {
         Self::new(path, offset + bytes.len() as u64, Store::Memory(offset, bytes))
     }
 
-    pub(super) fn from_decoded(path: &Path, len: u64, decoded: Decoded) -> Self {
+    pub(crate) fn from_decoded(path: &Path, len: u64, decoded: Decoded) -> Self {
         Self::new(path, len, Store::Decoded(decoded))
     }
 
@@ -78,7 +78,7 @@ impl Source {
     }
 
     /// These bytes, if they are in memory already.
-    pub(super) fn held(&self, offset: u64, len: usize) -> Option<&[u8]> {
+    pub(crate) fn held(&self, offset: u64, len: usize) -> Option<&[u8]> {
         let Store::Memory(start, bytes) = &self.0.store else { return None };
         bytes.get(usize::try_from(offset.checked_sub(*start)?).ok()?..)?.get(..len)
     }

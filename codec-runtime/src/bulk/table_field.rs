@@ -1,6 +1,7 @@
 //! The fields that `#[codec(table)]` takes.
 
-use crate::format::{BlockTable, Slot, StoredFrame, StoredTable};
+use super::BlockTable;
+use crate::table::{Slot, StoredFrame, StoredTable};
 use crate::{Layout, Result};
 
 /// A column, with the name of its table.

@@ -6,14 +6,29 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::BlockInfo;
-use crate::convert::{Binding, derive};
-use crate::{Buffers, Column, ColumnInfo, Error, ErrorKind, Limits, Result, Table, TableInfo};
+use super::{Binding, derive};
+use crate::{Buffers, Column, ColumnInfo, Error, ErrorKind, Limits, Result, RowLayout, Table, TableInfo};
 
 /// A batch is large enough for threads and small enough for the last-level cache.
 const BATCH_BYTES: usize = 8 << 20;
 
-/// Loads the values of a [`StoredTable`]. A [`BlockTable`](super::BlockTable) does it for binary formats.
+/// Where a block lies, for a map of the file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BlockInfo {
+    /// The file that holds it.
+    pub path: PathBuf,
+    /// Its bytes in that file.
+    pub bytes: Range<u64>,
+    /// The rows of the table that it fills.
+    pub rows: Range<usize>,
+    /// The layout of one row.
+    pub layout: RowLayout,
+    /// `zlib`, `zstd` or `run-length`, unless the rows are plain.
+    pub coding: Option<&'static str>,
+}
+
+/// Loads the values of a [`StoredTable`]. A [`BlockTable`](crate::format::BlockTable) does it for binary formats.
 pub trait TableSource: Send + Sync + 'static {
     /// These rows of these columns, in the order asked for. Both exist, and no column is asked for twice.
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>>;
@@ -44,13 +59,13 @@ pub trait TableSource: Send + Sync + 'static {
 #[derive(Clone)]
 pub struct StoredTable {
     info: Arc<TableInfo>,
-    content: Content,
+    content: Backing,
     path: PathBuf,
     limits: Limits,
 }
 
 #[derive(Clone)]
-enum Content {
+enum Backing {
     Memory(Arc<[Column]>),
     Source(Arc<dyn TableSource>),
 }
@@ -61,7 +76,7 @@ impl StoredTable {
         info.check_names()?;
         Ok(Self {
             info: Arc::new(info),
-            content: Content::Source(Arc::new(source)),
+            content: Backing::Source(Arc::new(source)),
             path: PathBuf::new(),
             limits: Limits::default(),
         })
@@ -135,8 +150,8 @@ impl StoredTable {
     /// Where its values lie.
     pub fn blocks(&self) -> Vec<BlockInfo> {
         match &self.content {
-            Content::Memory(_) => Vec::new(),
-            Content::Source(source) => source.blocks(),
+            Backing::Memory(_) => Vec::new(),
+            Backing::Source(source) => source.blocks(),
         }
     }
 
@@ -163,10 +178,10 @@ impl StoredTable {
             return Err(Error::usage(format_args!("column {index} does not exist, or is asked for twice")));
         }
         let source = match &self.content {
-            Content::Memory(all) => {
+            Backing::Memory(all) => {
                 return columns.iter().map(|&index| all[index].slice(rows.clone(), buffers)).collect();
             }
-            Content::Source(source) => source,
+            Backing::Source(source) => source,
         };
         self.limits.check_frame_bytes((self.row_bytes(columns) as u64).saturating_mul(rows.len() as u64))?;
         let loaded = source.load(rows, columns, buffers)?;
@@ -219,7 +234,7 @@ impl StoredTable {
         columns: &[usize],
         mut visit: impl FnMut(usize, &[&[u8]]) -> Result<()>,
     ) -> Result<()> {
-        let Content::Memory(all) = &self.content else {
+        let Backing::Memory(all) = &self.content else {
             return self.visit_batches(rows, columns, |_, batch| {
                 visit(batch.len(), &batch.columns().iter().map(|column| column.values().as_bytes()).collect::<Vec<_>>())
             });
@@ -232,13 +247,13 @@ impl StoredTable {
     }
 
     pub(crate) fn is_in_memory(&self) -> bool {
-        matches!(self.content, Content::Memory(_))
+        matches!(self.content, Backing::Memory(_))
     }
 
     pub(crate) fn loads_in_parts(&self) -> bool {
         match &self.content {
-            Content::Memory(_) => true,
-            Content::Source(source) => source.loads_in_parts(),
+            Backing::Memory(_) => true,
+            Backing::Source(source) => source.loads_in_parts(),
         }
     }
 
@@ -276,7 +291,7 @@ impl From<Table> for StoredTable {
         let info = Arc::new(table.info());
         Self {
             info,
-            content: Content::Memory(table.into_columns().into()),
+            content: Backing::Memory(table.into_columns().into()),
             path: PathBuf::new(),
             limits: Limits::default(),
         }

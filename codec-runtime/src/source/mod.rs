@@ -1,0 +1,20 @@
+//! Where bytes come from: files, pipes and decoders, and the reader that binrw parses a skeleton from.
+
+mod bytes;
+mod compression;
+mod context;
+mod decoded;
+mod file_id;
+mod input;
+mod pipe;
+mod skeleton;
+#[cfg(feature = "testing")]
+pub(crate) mod trap;
+
+pub use bytes::{Source, SourceReader};
+pub use compression::Compression;
+pub(crate) use context::Context;
+pub(crate) use decoded::Decoded;
+pub(crate) use file_id::FileId;
+pub use input::Input;
+pub(crate) use skeleton::{check_fits, file_of, remaining, rewinding};

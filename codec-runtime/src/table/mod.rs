@@ -1,0 +1,15 @@
+//! Tables and frames whose values are still in the file, and the tables that are lazily made from them.
+
+mod bind;
+mod capabilities;
+mod coding;
+mod derived;
+mod stored_frame;
+mod stored_table;
+
+pub(crate) use bind::{bind_table, bind_view, satisfies};
+pub(crate) use capabilities::{Absent, Rest};
+pub use capabilities::{Capabilities, Slot, TableSpec};
+pub(crate) use derived::{Binding, derive};
+pub use stored_frame::StoredFrame;
+pub use stored_table::{BlockInfo, StoredTable, TableSource};
