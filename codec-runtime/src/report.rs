@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::error::listing;
 use crate::memory::locked;
-use crate::model::DEFAULT_TABLE;
+use crate::model::{Codebooks, DEFAULT_TABLE};
 use crate::{ColumnInfo, DType, Error, ErrorKind, Result};
 
 /// What happened to a part of a frame.
@@ -46,19 +46,33 @@ pub enum ChangeKind {
     Mixed,
     /// Older files of the output's name were removed. They are the change's `names`.
     Replaced,
+    /// A column of labels was written as its codes. A loss.
+    LabelsDropped,
+    /// The components of a column were put in the order that the format has for their names.
+    Reordered,
+    /// Named components are only counted in the format. The change says which is which.
+    Numbered,
 }
 
 impl ChangeKind {
     /// Whether information is lost, so that a strict conversion refuses.
     pub fn is_loss(self) -> bool {
         use ChangeKind::*;
-        matches!(self, Rounded | Dropped | TableDropped | TimeRounded | TimeDropped | MetaDropped | Omitted)
+        matches!(
+            self,
+            Rounded | Dropped | TableDropped | TimeRounded | TimeDropped | MetaDropped | Omitted | LabelsDropped
+        )
     }
 
     fn verb(self) -> &'static str {
         match self {
             Self::Rounded | Self::TimeRounded => "rounded",
-            Self::Dropped | Self::TableDropped | Self::TimeDropped | Self::MetaDropped | Self::Omitted => "dropped",
+            Self::Dropped
+            | Self::TableDropped
+            | Self::TimeDropped
+            | Self::MetaDropped
+            | Self::Omitted
+            | Self::LabelsDropped => "dropped",
             Self::Retyped => "retyped",
             Self::Renamed | Self::TableRenamed => "renamed",
             Self::Split => "split",
@@ -67,6 +81,8 @@ impl ChangeKind {
             Self::Filled => "filled in",
             Self::Mixed => "mixed",
             Self::Replaced => "replaced",
+            Self::Reordered => "reordered",
+            Self::Numbered => "numbered",
         }
     }
 }
@@ -125,6 +141,8 @@ pub(crate) struct Notes {
     frame: usize,
     table: Option<String>,
     pub is_strict: bool,
+    /// The codes that stand in for labels, where the format has no room for these.
+    pub codebooks: Codebooks,
 }
 
 impl Notes {
@@ -180,7 +198,17 @@ impl Notes {
             .collect();
         changes.retain(|(change, _)| change.kind != ChangeKind::Retyped || !rounded.contains(&change.detail));
         changes.sort_by_key(|(_, first)| *first);
+        changes.iter_mut().for_each(|(change, _)| self.add_legend(change));
         Report { changes: merge_retypings(changes.into_iter().map(|(change, _)| change)), frames, skipped: 0 }
+    }
+
+    /// Says what the codes stand for, which is known only once all rows have been written.
+    fn add_legend(&self, change: &mut Change) {
+        if let (ChangeKind::LabelsDropped, Some(table), [column]) = (change.kind, &change.table, &change.names[..])
+            && let Some(legend) = self.codebooks.legend(table, column)
+        {
+            change.detail = format!("{}: {legend}", change.detail);
+        }
     }
 
     /// Notes that a column gets another type: `Retyped`, and then `Rounded` if a value changes.

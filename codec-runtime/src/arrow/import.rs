@@ -49,7 +49,7 @@ pub fn column_type(data_type: &DataType) -> Option<(DType, Option<usize>)> {
 /// # Ok::<(), codec_runtime::Error>(())
 /// ```
 pub fn from_array(column: &ColumnInfo, array: ArrayRef) -> Result<Column> {
-    let ColumnInfo { name, dtype, width } = column;
+    let ColumnInfo { name, dtype, width, .. } = column;
     if column_type(array.data_type()).is_none_or(|(found, _)| found != *dtype) || *width == 0 {
         let message = format!("expected {}, found {}", column.type_name(), array.data_type());
         return Err(Error::invalid(message).in_field(name));

@@ -211,6 +211,8 @@ impl<'a> Conversion<'a> {
         // The first frame shows how many fit in memory together.
         let size = next().map_or(Ok(0), convert).map_err(|(_, error)| error)?;
         let workers = rayon::current_num_threads().min((PARALLEL_BYTES / size.max(1)).max(1) as usize);
+        // Labels get their codes as they come, and these are not to depend on which thread is faster.
+        let workers = if destination.notes.codebooks.are_in_use() { 1 } else { workers };
         let failure = std::thread::scope(|scope| {
             let helpers: Vec<_> =
                 (1..workers).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok()).collect();

@@ -7,7 +7,7 @@
 
 pub use crate::bulk::{BlockTable, ReplayedColumn};
 pub use crate::memory::zeroed;
-pub use crate::model::Buffers;
+pub use crate::model::{Buffers, Codebook};
 pub use crate::options::{OptionInfo, OptionValue, Options};
 pub use crate::output::{FrameFiles, Output, Sink};
 pub use crate::schema::Mapping;

@@ -1,49 +1,10 @@
 //! A named column of numbers.
 
-use std::fmt::{self, Display};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Buffers, Cell, DType, Lane, Values, copy_lane};
+use super::{Buffers, Cell, ColumnInfo, DType, Lane, Values, copy_lane};
 use crate::{Error, Result};
-
-/// A column without its values.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ColumnInfo {
-    /// The name.
-    pub name: String,
-    /// The type of the numbers.
-    pub dtype: DType,
-    /// The numbers per row.
-    pub width: usize,
-}
-
-impl ColumnInfo {
-    /// Describes a column.
-    pub fn new(name: impl Into<String>, dtype: DType, width: usize) -> Self {
-        Self { name: name.into(), dtype, width }
-    }
-
-    /// The bytes of one row.
-    pub fn row_bytes(&self) -> usize {
-        self.dtype.size().saturating_mul(self.width)
-    }
-
-    /// The type as listings print it: `f32`, `f32 x 3`.
-    pub fn type_name(&self) -> String {
-        match self.width {
-            1 => self.dtype.to_string(),
-            width => format!("{} x {width}", self.dtype),
-        }
-    }
-}
-
-impl Display for ColumnInfo {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} ({})", self.name, self.type_name())
-    }
-}
 
 /// A name, and the same count of numbers for every row. Clones share the numbers.
 ///
@@ -54,8 +15,9 @@ impl Display for ColumnInfo {
 /// assert_eq!((column.dtype(), column.width(), column.len()), (DType::F32, 3, 2));
 /// assert_eq!(column.as_slice::<[f32; 3]>().unwrap()[1], [3.0, 4.0, 5.0]);
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Column {
+    /// If it has labels, every number is an index into them.
     info: ColumnInfo,
     values: Arc<Values>,
 }
@@ -77,7 +39,58 @@ impl Column {
         Ok(Self { info, values: Arc::new(values) })
     }
 
-    /// The name, type and width.
+    /// Makes a column of single `u32`s one of labels: each number is an index into these texts.
+    ///
+    /// ```
+    /// let column = codec_runtime::Column::new("element", vec![1_u32, 0, 0]).with_labels(["H", "O"])?;
+    /// assert!(column.texts().unwrap().eq(["O", "H", "H"]));
+    /// # Ok::<(), codec_runtime::Error>(())
+    /// ```
+    pub fn with_labels(mut self, texts: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
+        self.info = self.info.with_labels(texts);
+        self.info.check()?;
+        self.check_codes(0)?;
+        Ok(self)
+    }
+
+    /// Names the numbers of a row. There has to be a name for each, which may be empty.
+    pub fn with_component_names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
+        self.info = self.info.with_component_names(names);
+        self.info.check()?;
+        Ok(self)
+    }
+
+    /// Takes what the skeleton `info` knows, for rows from `first_row` on. Labels of its own go first.
+    pub(crate) fn described_by(mut self, info: &ColumnInfo, first_row: usize) -> Result<Self> {
+        self.info.component_names.clone_from(&info.component_names);
+        if self.info.labels.is_none() || info.labels.is_none() {
+            self.info.share_labels(info);
+            self.check_codes(first_row)?;
+        }
+        Ok(self)
+    }
+
+    fn check_codes(&self, first_row: usize) -> Result<()> {
+        let (Some(labels), Some(codes)) = (self.labels(), self.as_slice::<u32>()) else { return Ok(()) };
+        let Some(row) = codes.iter().position(|&code| code as usize >= labels.len()) else { return Ok(()) };
+        let message = format!("{} has no label: there are {}, counted from 0", codes[row], labels.len());
+        Err(Error::invalid(message).in_field(format_args!("{}[{}]", self.name(), first_row + row)))
+    }
+
+    /// The texts that the numbers stand for, or `None` if they are plain numbers.
+    ///
+    /// Another batch or frame may have another list, and so other codes for the same texts.
+    pub fn labels(&self) -> Option<&[String]> {
+        self.info.labels()
+    }
+
+    /// The text of each row, if this is a column of labels.
+    pub fn texts(&self) -> Option<impl ExactSizeIterator<Item = &str> + Clone> {
+        let labels = self.labels()?;
+        Some(self.as_slice::<u32>()?.iter().map(|&code| labels[code as usize].as_str()))
+    }
+
+    /// The name, type and width, with any component names and labels.
     pub fn info(&self) -> &ColumnInfo {
         &self.info
     }
@@ -113,7 +126,10 @@ impl Column {
     }
 
     /// The numbers as bytes to change. They are copied first if a clone shares them.
+    ///
+    /// A column of labels becomes one of plain numbers, since the new ones need not be codes.
     pub fn as_bytes_mut(&mut self) -> &mut [u8] {
+        self.info.labels = None;
         Arc::make_mut(&mut self.values).as_bytes_mut()
     }
 
@@ -135,6 +151,8 @@ impl Column {
     }
 
     /// The nearest numbers of another type. A value that would change its meaning is an error.
+    ///
+    /// Labels stay only with `u32`.
     pub fn cast(&self, dtype: DType) -> Result<Self> {
         if dtype == self.dtype() {
             return Ok(self.clone());
@@ -143,7 +161,8 @@ impl Column {
         copy_lane(&self.values, Lane::WHOLE, &mut values, Lane::WHOLE).map_err(|(position, error)| {
             error.in_field(format_args!("{}[{}]", self.name(), position / self.width()))
         })?;
-        Self::from_values(self.name(), self.width(), values)
+        let info = ColumnInfo { dtype, labels: None, ..self.info.clone() };
+        Ok(Self { info, values: Arc::new(values) })
     }
 
     #[cfg(feature = "arrow")]
@@ -156,10 +175,22 @@ impl Column {
             return Ok(self.clone());
         }
         let values = self.values.copy_range(rows.start * self.width()..rows.end * self.width(), buffers)?;
-        Self::from_values(self.name(), self.width(), values)
+        Ok(Self { info: self.info.clone(), values: Arc::new(values) })
     }
 
     pub(crate) fn recycle(self, buffers: &mut Buffers) {
         Arc::into_inner(self.values).into_iter().for_each(|values| buffers.put(values));
+    }
+}
+
+/// Columns of labels are equal if their rows have the same texts, whatever the codes are.
+impl PartialEq for Column {
+    fn eq(&self, other: &Self) -> bool {
+        self.info == other.info
+            && match (self.texts(), other.texts()) {
+                (None, None) => self.values == other.values,
+                (Some(texts), Some(others)) => texts.eq(others),
+                _ => false,
+            }
     }
 }

@@ -2,7 +2,9 @@
 
 mod buffers;
 mod cast;
+mod codebook;
 mod column;
+mod column_info;
 mod dtype;
 mod frame;
 mod lookup;
@@ -14,7 +16,10 @@ pub use buffers::Buffers;
 #[cfg(feature = "text")]
 pub(crate) use cast::Exact;
 pub(crate) use cast::{Cast, Lane, copy_lane};
-pub use column::{Column, ColumnInfo};
+pub use codebook::Codebook;
+pub(crate) use codebook::Codebooks;
+pub use column::Column;
+pub use column_info::ColumnInfo;
 pub use dtype::{Cell, DType, Element, Half};
 pub use frame::Frame;
 pub(crate) use frame::{DEFAULT_TABLE, default_table};

@@ -34,7 +34,7 @@ impl TableInfo {
     /// ```
     pub fn find(&self, name: &str) -> Option<ColumnInfo> {
         let components = find(&self.columns, name)?;
-        Some(ColumnInfo::new(name, super::lookup::common_dtype(&self.columns, &components), components.len()))
+        Some(ColumnInfo::gathered(&self.columns, name, &components))
     }
 
     /// The bytes of one row.

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::derived::{Binding, Origin, derive};
-use super::{Absent, Rest, Slot, StoredTable, TableSpec};
+use super::meaning::carry_meaning;
+use super::{Absent, Slot, StoredTable, TableSpec};
 use crate::error::listing;
 use crate::model::{Component, component_name, find};
 use crate::report::{ChangeKind, Notes, quoted};
@@ -58,7 +59,8 @@ pub(crate) fn bind_table(table: &StoredTable, spec: &TableSpec, format: &str, no
         }
     }
     bindings.iter().for_each(|binding| describe(binding, table, notes));
-    bind_rest(table, spec.rest.as_ref(), &mut bindings, notes)?;
+    bind_rest(table, spec, &mut bindings, notes)?;
+    carry_meaning(&mut bindings, columns, spec, notes);
     let narrowing: Vec<usize> = (0..bindings.len()).filter(|&index| bindings[index].narrows(columns)).collect();
     let bound = derive(table, 0..table.len(), bindings, Some(notes))?;
     if notes.is_strict && !narrowing.is_empty() && !bound.is_in_memory() {
@@ -82,7 +84,9 @@ fn fitting(slot: &Slot, columns: &[ColumnInfo]) -> Option<Binding> {
         (origin, 2, 3) => origin,
         _ => return None,
     };
-    Some(Binding { info: ColumnInfo::new(&slot.name, nearest_type(info.dtype, &slot.dtypes), slot.width), origin })
+    let keeps_labels = slot.holds_labels && info.labels().is_some();
+    let dtype = if keeps_labels { info.dtype } else { nearest_type(info.dtype, &slot.dtypes) };
+    Some(Binding { info: ColumnInfo::new(&slot.name, dtype, slot.width), origin })
 }
 
 fn made_up(slot: &Slot) -> Option<Binding> {
@@ -104,7 +108,7 @@ fn nearest_type(dtype: DType, choices: &[DType]) -> DType {
 }
 
 /// Adds what no slot took, or reports it as dropped.
-fn bind_rest(table: &StoredTable, rest: Option<&Rest>, bindings: &mut Vec<Binding>, notes: &Notes) -> Result<()> {
+fn bind_rest(table: &StoredTable, spec: &TableSpec, bindings: &mut Vec<Binding>, notes: &Notes) -> Result<()> {
     let columns = &table.info().columns;
     let components_of = |column: usize| (0..columns[column].width).map(move |index| Component { column, index });
     let used_by = |binding: &Binding| match &binding.origin {
@@ -116,7 +120,7 @@ fn bind_rest(table: &StoredTable, rest: Option<&Rest>, bindings: &mut Vec<Bindin
     let touched: HashSet<usize> = used.iter().map(|component| component.column).collect();
     let unused = |column: usize| components_of(column).filter(|component| !used.contains(component));
     let left = (0..columns.len()).filter(|&column| unused(column).next().is_some());
-    let Some(rest) = rest else {
+    let Some(rest) = &spec.rest else {
         let names: Vec<&str> = left.map(|column| columns[column].name.as_str()).collect();
         if !names.is_empty() {
             notes.add(
@@ -138,8 +142,9 @@ fn bind_rest(table: &StoredTable, rest: Option<&Rest>, bindings: &mut Vec<Bindin
         name
     };
     for column in left {
-        let ColumnInfo { name, dtype, width } = &columns[column];
-        let dtype = nearest_type(*dtype, &rest.dtypes);
+        let ColumnInfo { name, dtype, width, .. } = &columns[column];
+        let keeps_labels = spec.holds_labels && columns[column].labels().is_some();
+        let dtype = if keeps_labels { *dtype } else { nearest_type(*dtype, &rest.dtypes) };
         if *width <= rest.max_width && !touched.contains(&column) {
             let binding = Binding {
                 info: ColumnInfo::new(unique(name.clone(), true), dtype, *width),

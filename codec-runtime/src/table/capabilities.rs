@@ -77,6 +77,10 @@ pub struct TableSpec {
     pub(crate) name: String,
     pub(crate) slots: Vec<Slot>,
     pub(crate) rest: Option<Rest>,
+    /// Whether the columns that no slot takes can be labels.
+    pub(crate) holds_labels: bool,
+    /// `None` if it stores no component names.
+    pub(crate) component_order: Option<Vec<String>>,
 }
 
 /// What becomes of the columns that no slot takes.
@@ -89,7 +93,7 @@ pub(crate) struct Rest {
 impl TableSpec {
     /// A table that holds no column.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), slots: Vec::new(), rest: None }
+        Self { name: name.into(), slots: Vec::new(), rest: None, holds_labels: false, component_order: None }
     }
 
     /// Holds this column. The writer gets the slots first, in order.
@@ -116,6 +120,20 @@ impl TableSpec {
     pub fn vectors(self, dtypes: &[DType], max_width: usize) -> Self {
         Self { rest: Some(Rest { dtypes: dtypes.to_vec(), max_width }), ..self }
     }
+
+    /// Holds labels among the other columns. They stay `u32`, whichever types the others have.
+    ///
+    /// Otherwise the writer gets codes, which mean the same in all rows and frames of the output.
+    #[must_use]
+    pub fn labels(self) -> Self {
+        Self { holds_labels: true, ..self }
+    }
+
+    /// Stores the names of components. A column that has just the names of `order` is put in that order.
+    #[must_use]
+    pub fn component_names(self, order: &[&str]) -> Self {
+        Self { component_order: Some(order.iter().map(ToString::to_string).collect()), ..self }
+    }
 }
 
 /// A column that a format has a place for. It is found by the shared rule, and has to exist unless told otherwise.
@@ -128,6 +146,8 @@ pub struct Slot {
     pub(crate) absent: Absent,
     /// The first slot of those that are left out together.
     pub(crate) group: Option<String>,
+    pub(crate) holds_labels: bool,
+    pub(crate) component_names: Option<Vec<String>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -142,7 +162,16 @@ pub(crate) enum Absent {
 impl Slot {
     /// A column of this name, type and width. A 2D vector is padded to fill a width of 3.
     pub fn new(name: impl Into<String>, dtype: DType, width: usize) -> Self {
-        Self { name: name.into(), dtypes: vec![dtype], width, aliases: Vec::new(), absent: Absent::Error, group: None }
+        Self {
+            name: name.into(),
+            dtypes: vec![dtype],
+            width,
+            aliases: Vec::new(),
+            absent: Absent::Error,
+            group: None,
+            holds_labels: false,
+            component_names: None,
+        }
     }
 
     /// The columns of a row struct, with their `#[codec(default)]`s.
@@ -159,6 +188,18 @@ impl Slot {
     pub fn or_types(mut self, dtypes: &[DType]) -> Self {
         self.dtypes.extend(dtypes);
         self
+    }
+
+    /// Takes a column of labels as it is. Otherwise it gets the codes.
+    #[must_use]
+    pub fn or_labels(self) -> Self {
+        Self { holds_labels: true, ..self }
+    }
+
+    /// Says what its components are. A column that has these names in another order is reordered.
+    #[must_use]
+    pub fn component_names(self, names: &[&str]) -> Self {
+        Self { component_names: Some(names.iter().map(ToString::to_string).collect()), ..self }
     }
 
     /// Takes a column of this name if there is none of its own.
@@ -204,11 +245,13 @@ impl Display for TableSpec {
         let slot = |slot: &Slot| {
             let width = if slot.width == 1 { String::new() } else { format!(" x {}", slot.width) };
             let is_optional = slot.absent == Absent::Skip || slot.group.is_some();
-            format!("{}{} ({}{width})", slot.name, if is_optional { "?" } else { "" }, type_list(&slot.dtypes))
+            let labels = if slot.holds_labels { " or labels" } else { "" };
+            format!("{}{} ({}{width}{labels})", slot.name, if is_optional { "?" } else { "" }, type_list(&slot.dtypes))
         };
         let rest = self.rest.iter().map(|rest| {
             let shape = if rest.max_width == 1 { "scalars" } else { "scalars and vectors" };
-            format!("{shape} of any name ({})", type_list(&rest.dtypes))
+            let labels = if self.holds_labels { ", and labels" } else { "" };
+            format!("{shape} of any name ({}){labels}", type_list(&rest.dtypes))
         });
         f.write_str(&self.slots.iter().map(slot).chain(rest).collect::<Vec<_>>().join(", "))
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::{BlockInfo, StoredTable, TableSource};
 use crate::memory::repeat;
-use crate::model::{Component, Lane, common_dtype, copy_lane};
+use crate::model::{Codebooks, Component, Lane, copy_lane};
 use crate::report::{ChangeKind, Notes};
 use crate::{Buffers, Column, ColumnInfo, Result, TableInfo, Values};
 
@@ -33,7 +33,7 @@ impl Binding {
 
     /// These components as a column named `name`, of a type that holds them all.
     pub(crate) fn gathered(columns: &[ColumnInfo], name: &str, components: Vec<Component>) -> Self {
-        let info = ColumnInfo::new(name, common_dtype(columns, &components), components.len());
+        let info = ColumnInfo::gathered(columns, name, &components);
         let column = components[0].column;
         let is_whole =
             components.iter().copied().eq((0..columns[column].width).map(|index| Component { column, index }));
@@ -47,6 +47,15 @@ impl Binding {
                 Self::whole(columns, column)
             }
             binding => binding,
+        }
+    }
+
+    /// The source's components that it is made from, in order.
+    pub(crate) fn components(&self, columns: &[ColumnInfo]) -> Vec<Component> {
+        match self.origin {
+            Origin::Whole(column) => (0..columns[column].width).map(|index| Component { column, index }).collect(),
+            Origin::Components(ref components) => components.clone(),
+            Origin::Constant(_) | Origin::RowNumbers => Vec::new(),
         }
     }
 
@@ -76,12 +85,15 @@ pub(crate) fn derive(
     notes: Option<&Notes>,
 ) -> Result<StoredTable> {
     let info = TableInfo::new(table.name(), rows.len(), bindings.iter().map(|binding| binding.info.clone()).collect());
-    let is_same = |(index, binding): (usize, &Binding)| binding.origin == Origin::Whole(index);
+    let is_same = |(index, binding): (usize, &Binding)| {
+        binding.origin == Origin::Whole(index) && binding.info.is_identical(&table.info().columns[index])
+    };
     if info == *table.info() && bindings.iter().enumerate().all(is_same) {
         return Ok(table.clone());
     }
-    let derived =
-        table.derive(info, Derived { table: table.clone(), first: rows.start, bindings, notes: notes.cloned() })?;
+    let codebooks = notes.map(|notes| notes.codebooks.clone()).unwrap_or_default();
+    let source = Derived { table: table.clone(), first: rows.start, bindings, notes: notes.cloned(), codebooks };
+    let derived = table.derive(info, source)?;
     // Loaded at once, so that the columns that stay as they are remain shared and are never copied in batches.
     if table.is_in_memory() { Ok(table.holding(derived.load()?)) } else { Ok(derived) }
 }
@@ -91,9 +103,24 @@ struct Derived {
     first: usize,
     bindings: Vec<Binding>,
     notes: Option<Notes>,
+    codebooks: Codebooks,
 }
 
 impl Derived {
+    /// The columns that a binding is made from. Where it takes labels as plain numbers, they are renumbered,
+    /// since each batch may come with a list of its own.
+    fn inputs(&self, binding: &Binding, loaded: &BTreeMap<usize, Column>) -> Result<BTreeMap<usize, Column>> {
+        let mut inputs = BTreeMap::new();
+        for source in binding.sources() {
+            let mut column = loaded[&source].clone();
+            if column.labels().is_some() && binding.info.labels().is_none() {
+                column = self.codebooks.codes_of(self.table.name(), &column, self.table.limits())?;
+            }
+            inputs.insert(source, column);
+        }
+        Ok(inputs)
+    }
+
     fn make(
         &self,
         binding: &Binding,
@@ -101,7 +128,8 @@ impl Derived {
         loaded: &BTreeMap<usize, Column>,
         buffers: &mut Buffers,
     ) -> Result<Column> {
-        let ColumnInfo { name, dtype, width } = &binding.info;
+        let ColumnInfo { name, dtype, width, .. } = &binding.info;
+        let loaded = self.inputs(binding, loaded)?;
         if let Origin::Whole(source) = &binding.origin
             && loaded[source].dtype() == *dtype
         {

@@ -4,11 +4,12 @@ mod bind;
 mod capabilities;
 mod coding;
 mod derived;
+mod meaning;
 mod stored_frame;
 mod stored_table;
 
 pub(crate) use bind::{bind_table, bind_view, satisfies};
-pub(crate) use capabilities::{Absent, Rest};
+pub(crate) use capabilities::Absent;
 pub use capabilities::{Capabilities, Slot, TableSpec};
 pub(crate) use derived::{Binding, derive};
 pub use stored_frame::StoredFrame;

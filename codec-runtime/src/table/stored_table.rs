@@ -31,6 +31,8 @@ pub struct BlockInfo {
 /// Loads the values of a [`StoredTable`]. A [`BlockTable`](crate::format::BlockTable) does it for binary formats.
 pub trait TableSource: Send + Sync + 'static {
     /// These rows of these columns, in the order asked for. Both exist, and no column is asked for twice.
+    ///
+    /// The table adds the component names of its skeleton, and its labels to a column that brings none.
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>>;
 
     /// Whether some rows cost less than all. If not, batches are cut from one load.
@@ -74,6 +76,7 @@ impl StoredTable {
     /// A table that `source` loads. Two columns of one name are an error.
     pub fn new(info: TableInfo, source: impl TableSource) -> Result<Self> {
         info.check_names()?;
+        info.columns.iter().try_for_each(ColumnInfo::check)?;
         Ok(Self {
             info: Arc::new(info),
             content: Backing::Source(Arc::new(source)),
@@ -136,6 +139,28 @@ impl StoredTable {
         self
     }
 
+    /// Gives a column the component names or the labels of `column`, which has its name, type and width.
+    ///
+    /// ```
+    /// use codec_runtime::format::StoredTable;
+    /// use codec_runtime::{Column, ColumnInfo, Table};
+    ///
+    /// let table = StoredTable::from(Table::new("particles", vec![Column::new("kind", vec![1_u32])])?);
+    /// let table = table.with_column_info(ColumnInfo::labelled("kind").with_labels(["sand", "clay"]))?;
+    /// assert!(table.load()?.columns()[0].texts().unwrap().eq(["clay"]));
+    /// # Ok::<(), codec_runtime::Error>(())
+    /// ```
+    pub fn with_column_info(mut self, column: ColumnInfo) -> Result<Self> {
+        column.check()?;
+        let index = self.indices_of([&column].into_iter())?[0];
+        if let Backing::Memory(columns) = &mut self.content {
+            let described = columns[index].clone().described_by(&column, 0)?;
+            Arc::make_mut(columns)[index] = described;
+        }
+        Arc::make_mut(&mut self.info).columns[index] = column;
+        Ok(self)
+    }
+
     /// Only the columns of these indices. Nothing is read.
     pub fn only(&self, columns: &[usize]) -> Result<Self> {
         let all = &self.info.columns;
@@ -184,11 +209,12 @@ impl StoredTable {
             Backing::Source(source) => source,
         };
         self.limits.check_frame_bytes((self.row_bytes(columns) as u64).saturating_mul(rows.len() as u64))?;
-        let loaded = source.load(rows, columns, buffers)?;
+        let loaded = source.load(rows.clone(), columns, buffers)?;
         if !loaded.iter().map(Column::info).eq(columns.iter().map(|&index| &self.info.columns[index])) {
             return Err(Error::invalid("the columns that were loaded are not those that the skeleton describes"));
         }
-        Ok(loaded)
+        let describe = |(column, &index): (Column, &usize)| column.described_by(&self.info.columns[index], rows.start);
+        loaded.into_iter().zip(columns).map(describe).collect()
     }
 
     /// Hands all rows to `visit`, a few megabytes at a time, with the number of each batch's first row.

@@ -1,8 +1,10 @@
 //! What the runtime does for every format: conversion, series, limits and output.
 
+mod component_names;
 mod conversion;
 mod every_pair;
 mod faults;
+mod labels;
 mod large_columns;
 mod limits;
 mod series;

@@ -1,0 +1,136 @@
+//! What is known of a column before its values are.
+
+use std::fmt::{self, Display};
+use std::sync::Arc;
+
+use super::{Component, DType, common_dtype};
+use crate::{Error, Result};
+
+/// A column without its values.
+///
+/// Two are equal if their names, types and widths are. Component names and labels say what the
+/// numbers mean, and not how they are stored, so they are not compared.
+///
+/// ```
+/// use codec_runtime::{ColumnInfo, DType};
+///
+/// let spin = ColumnInfo::new("spin", DType::F32, 2).with_component_names(["up", "down"]);
+/// assert_eq!(spin.component_names().unwrap()[1], "down");
+///
+/// let element = ColumnInfo::labelled("element").with_labels(["H", "O"]);
+/// assert_eq!((element.dtype, element.labels().unwrap().len()), (DType::U32, 2));
+/// ```
+#[derive(Clone, Debug, Eq)]
+#[non_exhaustive]
+pub struct ColumnInfo {
+    /// The name.
+    pub name: String,
+    /// The type of the numbers.
+    pub dtype: DType,
+    /// The numbers per row.
+    pub width: usize,
+    pub(super) component_names: Option<Arc<[String]>>,
+    pub(super) labels: Option<Arc<[String]>>,
+}
+
+impl ColumnInfo {
+    /// Describes a column.
+    pub fn new(name: impl Into<String>, dtype: DType, width: usize) -> Self {
+        Self { name: name.into(), dtype, width, component_names: None, labels: None }
+    }
+
+    /// Describes a column of labels whose texts are not known before its rows are loaded.
+    pub fn labelled(name: impl Into<String>) -> Self {
+        Self { labels: Some(Arc::default()), ..Self::new(name, DType::U32, 1) }
+    }
+
+    /// Says that the numbers, which have to be single `u32`s, are indices into these texts.
+    #[must_use]
+    pub fn with_labels(self, texts: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { labels: Some(texts.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Names the numbers of a row. There has to be a name for each, which may be empty.
+    #[must_use]
+    pub fn with_component_names(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { component_names: Some(names.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// The texts that the numbers stand for, or `None` if they are plain numbers.
+    ///
+    /// Before the rows are loaded the list is empty, unless the file states it ahead of them.
+    pub fn labels(&self) -> Option<&[String]> {
+        self.labels.as_deref()
+    }
+
+    /// A name for each number of a row, such as `xx` or `yz`, if they have any.
+    pub fn component_names(&self) -> Option<&[String]> {
+        self.component_names.as_deref()
+    }
+
+    /// The bytes of one row.
+    pub fn row_bytes(&self) -> usize {
+        self.dtype.size().saturating_mul(self.width)
+    }
+
+    /// The type as listings print it: `f32`, `f32 x 3`, `labels`.
+    pub fn type_name(&self) -> String {
+        match self.width {
+            _ if self.labels.is_some() => "labels".into(),
+            1 => self.dtype.to_string(),
+            width => format!("{} x {width}", self.dtype),
+        }
+    }
+
+    /// These components as a column named `name`, of a type that holds them all.
+    pub(crate) fn gathered(columns: &[Self], name: &str, components: &[Component]) -> Self {
+        let mut info = Self::new(name, common_dtype(columns, components), components.len());
+        if let [only] = components {
+            info.labels.clone_from(&columns[only.column].labels);
+        }
+        let name_of = |component: &Component| {
+            let names = columns[component.column].component_names()?;
+            names.get(component.index).cloned()
+        };
+        info.component_names = components.iter().map(name_of).collect();
+        info
+    }
+
+    /// Takes over the labels of `other`, without copying the texts.
+    pub(crate) fn share_labels(&mut self, other: &Self) {
+        self.labels.clone_from(&other.labels);
+    }
+
+    /// Like `==`, but the component names and the labels count too.
+    pub(crate) fn is_identical(&self, other: &Self) -> bool {
+        self == other && self.component_names == other.component_names && self.labels == other.labels
+    }
+
+    /// Refuses labels or component names that do not go with the type and the width.
+    pub(crate) fn check(&self) -> Result<()> {
+        let Self { name, dtype, width, .. } = self;
+        if self.labels.is_some() && (*dtype != DType::U32 || *width != 1) {
+            let message = format!("labels need one u32 in each row, and not {width} {dtype}");
+            return Err(Error::invalid(message).in_field(name));
+        }
+        if let Some(names) = self.component_names()
+            && names.len() != *width
+        {
+            let message = format!("{} component names for {width} components", names.len());
+            return Err(Error::invalid(message).in_field(name));
+        }
+        Ok(())
+    }
+}
+
+impl PartialEq for ColumnInfo {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.dtype == other.dtype && self.width == other.width
+    }
+}
+
+impl Display for ColumnInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({})", self.name, self.type_name())
+    }
+}
