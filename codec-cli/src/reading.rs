@@ -74,6 +74,12 @@ fn pair(text: &str) -> Result<(String, String), String> {
     Ok((key.into(), value.into()))
 }
 
+/// The names in `a,b,c`. A comma that belongs to a name is written `\,`.
+fn names_in(list: &str) -> Vec<String> {
+    // No argument of a process can hold a NUL.
+    list.replace(r"\,", "\0").split(',').map(|name| name.replace('\0', ",")).collect()
+}
+
 /// A number with an optional binary unit: `64G`, `64GiB`.
 fn amount(text: &str) -> Option<u64> {
     let text = text.to_ascii_uppercase();
@@ -138,7 +144,7 @@ impl Selecting {
         let select = self.table.iter().fold(Select::new(), Select::table);
         let select = self.columns.iter().fold(select, Select::columns);
         let select = self.rows.iter().fold(select, |select, rows| select.rows(rows.range.clone()));
-        self.map.iter().fold(select, |select, (name, sources)| select.map(name, sources.split(',')))
+        self.map.iter().fold(select, |select, (name, sources)| select.map(name, names_in(sources)))
     }
 
     pub fn frame_range(&self) -> Range<usize> {

@@ -118,6 +118,13 @@ impl Error {
         self
     }
 
+    /// The same place and hint, with another kind and cause.
+    pub(crate) fn restated(mut self, kind: ErrorKind, message: String) -> Self {
+        self.0.kind = kind;
+        self.0.message = message;
+        self
+    }
+
     /// Says what to do, before any other advice.
     pub(crate) fn with_first_hint(mut self, hint: &str) -> Self {
         self.0.hint = Some(self.0.hint.take().map_or_else(|| hint.into(), |other| format!("{hint}; {other}")));

@@ -52,6 +52,10 @@ pub enum ChangeKind {
     Reordered,
     /// Named components are only counted in the format. The change says which is which.
     Numbered,
+    /// Numbers were made up while columns that may hold the true ones went unused. Show it as a warning.
+    PassedOver,
+    /// The values are stored in another way than was asked for, such as without compression.
+    Recoded,
 }
 
 impl ChangeKind {
@@ -83,6 +87,8 @@ impl ChangeKind {
             Self::Replaced => "replaced",
             Self::Reordered => "reordered",
             Self::Numbered => "numbered",
+            Self::PassedOver => "passed over",
+            Self::Recoded => "stored",
         }
     }
 }

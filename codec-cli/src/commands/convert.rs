@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use codec_runtime::{Conversion, CreateOptions, Error, FormatInfo, Registry, Result};
+use codec_runtime::{ChangeKind, Conversion, CreateOptions, Error, FormatInfo, Registry, Result};
 
 use crate::reading::{Opening, Selecting, Span};
 use crate::terminal::{self, Bar, counted};
@@ -69,18 +69,20 @@ impl Convert {
             .on_progress(move |progress| bar.set(progress.done, progress.total))
             .write(&self.output, &options)?;
         opened.print_warnings();
-        if !self.quiet {
-            report
-                .changes
-                .iter()
-                .for_each(|change| if change.kind.is_loss() { terminal::loss(change) } else { terminal::note(change) });
-            if report.skipped > 0 {
-                terminal::note(format_args!(
-                    "wrote {}, and found {} finished",
-                    counted(report.frames, "frame"),
-                    report.skipped
-                ));
+        for change in &report.changes {
+            match change.kind {
+                ChangeKind::PassedOver => terminal::warning(change),
+                _ if self.quiet => {}
+                kind if kind.is_loss() => terminal::loss(change),
+                _ => terminal::note(change),
             }
+        }
+        if !self.quiet && report.skipped > 0 {
+            terminal::note(format_args!(
+                "wrote {}, and found {} finished",
+                counted(report.frames, "frame"),
+                report.skipped
+            ));
         }
         Ok(())
     }

@@ -35,17 +35,13 @@ pub struct Extent {
 
 impl Particles {
     pub fn new(frame: &StoredFrame, axes: [usize; 3], colour: Option<&str>, is_logarithmic: bool) -> Result<Self> {
-        let info = frame.default_table()?.info();
-        if !info.find("position").is_some_and(|position| matches!(position.width, 2 | 3)) {
-            let names: Vec<&str> = info.columns.iter().take(40).map(|column| column.name.as_str()).collect();
-            let error = Error::new(
-                ErrorKind::Missing,
-                format_args!("there is no `position` of 2 or 3 numbers among {}", names.join(", ")),
-            );
-            return Err(error.with_hint("say which columns hold it, as in --map position=c0,c1,c2"));
-        }
         let names = ["position"].into_iter().chain(colour.filter(|name| !name.eq_ignore_ascii_case("position")));
         let table = Select::new().columns(names).apply(frame.clone())?.default_table()?.clone();
+        let position = &table.info().columns[0];
+        if !matches!(position.width, 2 | 3) {
+            let message = format!("a plot needs a `position` of 2 or 3 numbers, and it is {}", position.type_name());
+            return Err(Error::new(ErrorKind::Missing, message));
+        }
         let title = match (colour, table.info().columns.last()) {
             (Some(_), Some(column)) if column.width > 1 => format!("|{}|", column.name),
             (Some(_), Some(column)) => column.name.clone(),

@@ -1,8 +1,10 @@
 //! A part of a frame: a table, some of its columns and rows, and columns put together from others.
 
+use std::collections::HashSet;
 use std::ops::{Bound, Range, RangeBounds};
 
-use crate::model::{Component, find};
+use crate::error::listing;
+use crate::model::{Component, Finder};
 use crate::table::{Binding, StoredFrame, StoredTable, derive};
 use crate::{Error, ErrorKind, Result};
 
@@ -92,10 +94,11 @@ impl Select {
         let columns = &mapped.info().columns;
         let bindings = match &self.columns {
             None => (0..columns.len()).map(|column| Binding::whole(columns, column)).collect(),
-            Some(names) => names
-                .iter()
-                .map(|name| Ok(Binding::found(columns, name, locate(&mapped, name)?)))
-                .collect::<Result<_>>()?,
+            Some(names) => {
+                let finder = Finder::new(columns);
+                let bind = |name: &String| Ok(Binding::found(columns, name, locate(&mapped, &finder, name)?));
+                names.iter().map(bind).collect::<Result<_>>()?
+            }
         };
         let rows = self.rows.as_ref().map_or(0..table.len(), |rows| {
             let end = rows.end.min(table.len());
@@ -107,14 +110,17 @@ impl Select {
     /// The table's columns, with each mapping in the place of its first source.
     fn mapped(&self, table: &StoredTable, omitted: &mut Vec<String>) -> Result<Vec<Binding>> {
         let columns = &table.info().columns;
+        let finder = Finder::new(columns);
         let mut made = Vec::new();
         for (name, sources) in &self.maps {
-            let components = sources.iter().map(|source| locate(table, source)).collect::<Result<Vec<_>>>()?.concat();
+            let located = sources.iter().map(|source| locate(table, &finder, source));
+            let components = located.collect::<Result<Vec<_>>>()?.concat();
             if components.is_empty() {
                 return Err(Error::usage(format_args!("the mapping of `{name}` names no column")));
             }
             made.push((components.clone(), Binding::gathered(columns, name, components)));
         }
+        let used: HashSet<Component> = made.iter().flat_map(|(components, _)| components).copied().collect();
         let mut bindings = Vec::new();
         for (column, info) in columns.iter().enumerate() {
             bindings.extend(
@@ -122,7 +128,7 @@ impl Select {
                     .filter(|(components, _)| components[0].column == column)
                     .map(|(_, binding)| binding.clone()),
             );
-            let is_used = |index| made.iter().any(|(components, _)| components.contains(&Component { column, index }));
+            let is_used = |index| used.contains(&Component { column, index });
             match ((0..info.width).all(is_used), self.maps.iter().any(|(name, _)| *name == info.name)) {
                 (true, _) => {}
                 (false, true) => omitted.push(format!("column `{}`, which a mapping replaces", info.name)),
@@ -133,10 +139,16 @@ impl Select {
     }
 }
 
-fn locate(table: &StoredTable, name: &str) -> Result<Vec<Component>> {
-    find(&table.info().columns, name).ok_or_else(|| {
-        Error::new(ErrorKind::Missing, format!("table `{}` has no column `{name}`", table.name()))
-            .with_candidates(name, table.info().names())
+fn locate(table: &StoredTable, finder: &Finder, name: &str) -> Result<Vec<Component>> {
+    finder.find(&[name])?.ok_or_else(|| {
+        let message = format!("table `{}` has no column `{name}`", table.name());
+        match finder.advice_if_known(name) {
+            Some(advice) => {
+                let message = format!("{message}, only {}", listing(table.info().names()));
+                Error::new(ErrorKind::Missing, message).with_hint(advice)
+            }
+            None => Error::new(ErrorKind::Missing, message).with_candidates(name, table.info().names()),
+        }
     })
 }
 

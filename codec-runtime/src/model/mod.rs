@@ -23,7 +23,7 @@ pub use column_info::ColumnInfo;
 pub use dtype::{Cell, DType, Element, Half};
 pub use frame::Frame;
 pub(crate) use frame::{DEFAULT_TABLE, default_table};
-pub(crate) use lookup::{Component, common_dtype, component_name, find};
+pub(crate) use lookup::{Component, Finder, common_dtype, component_name};
 pub use meta::Meta;
 pub use table::{Table, TableInfo};
 pub use values::Values;

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Column, ColumnInfo, DEFAULT_TABLE, find};
+use super::{Column, ColumnInfo, DEFAULT_TABLE, Finder};
 use crate::{Error, Result};
 
 /// A table without its values.
@@ -23,7 +23,7 @@ impl TableInfo {
         Self { name: name.into(), rows, columns }
     }
 
-    /// What a request for `name` would get by the shared rule: the exact name, any letter case, or components.
+    /// What a request for `name` would get by the shared rule. `None` also if two columns could be meant.
     ///
     /// ```
     /// use codec_runtime::{ColumnInfo, DType, TableInfo};
@@ -33,8 +33,16 @@ impl TableInfo {
     /// assert_eq!(table.find("position").unwrap().width, 2);
     /// ```
     pub fn find(&self, name: &str) -> Option<ColumnInfo> {
-        let components = find(&self.columns, name)?;
-        Some(ColumnInfo::gathered(&self.columns, name, &components))
+        self.finder()(name)
+    }
+
+    /// [`find`](Self::find) as a function for many names, which indexes the columns only once.
+    pub fn finder(&self) -> impl Fn(&str) -> Option<ColumnInfo> {
+        let finder = Finder::new(&self.columns);
+        move |name| {
+            let components = finder.find(&[name]).ok()??;
+            Some(ColumnInfo::gathered(&self.columns, name, &components))
+        }
     }
 
     /// The bytes of one row.

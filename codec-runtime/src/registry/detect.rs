@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
+use super::guess::{guess, try_reading, warn_if_blind};
 use super::{FormatInfo, Registry, Settings};
-use crate::error::listing;
 use crate::format::Detection;
 use crate::source::Input;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 impl Registry {
     /// The formats that claim this path's extension, the last one added first.
@@ -40,11 +40,7 @@ impl Registry {
         if let Some(format) = also_claimed.or(certain.first()) {
             return Ok(format);
         }
-        let trial = |format: &FormatInfo| {
-            let trial = input.for_trial();
-            trial.source().and_then(|_| (format.open)(&trial, settings)?.frame(0))
-        };
-        let reads = |format: &&FormatInfo| matches!(trial(format), Ok(Some(_)));
+        let reads = |format: &&FormatInfo| matches!(try_reading(format, input, settings), Ok(true));
         match claimed[..] {
             [] => {}
             [only] => return Ok(only),
@@ -54,33 +50,9 @@ impl Registry {
         // A trial would use up a pipe.
         let streams: Vec<_> = possible.iter().filter(|format| format.description().is_stream).collect();
         if let (true, [only]) = (input.is_pipe(), &streams[..]) {
+            warn_if_blind(only, input);
             return Ok(only);
         }
-        let trials: Vec<_> = possible.into_iter().map(|format| (format, trial(format))).collect();
-        let readers = trials.iter().filter(|(_, trial)| matches!(trial, Ok(Some(_)))).map(|(format, _)| *format);
-        let message = match readers.collect::<Vec<_>>()[..] {
-            [only] => return Ok(only),
-            [] if head.is_empty() => "the file is empty, and its name tells no format".into(),
-            [] => {
-                let faults = trials.iter().filter_map(|(format, trial)| Some((format.name(), trial.as_ref().err()?)));
-                format!("neither the content nor the extension is that of {}{}", listing(self.names()), nearest(faults))
-            }
-            ref several => {
-                format!("the content could be any of {}", listing(several.iter().map(|format| format.name())))
-            }
-        };
-        Err(Error::new(ErrorKind::UnknownFormat, message)
-            .with_hint("name the format with --from")
-            .in_file(input.path()))
+        guess(&possible, input, settings).map_err(|error| error.in_file(input.path()))
     }
-}
-
-/// The fault of the format that read furthest, since a damaged file without a signature looks like no format's.
-fn nearest<'a>(faults: impl Iterator<Item = (&'a str, &'a Error)>) -> String {
-    /// Any bytes get a reader this far.
-    const CHANCE_BYTES: u64 = 16;
-    let placed = faults.filter_map(|(format, fault)| Some((fault.offset()?, format, fault.message())));
-    let furthest = placed.max().filter(|(offset, ..)| *offset > CHANCE_BYTES);
-    furthest
-        .map_or(String::new(), |(offset, format, cause)| format!("; as {format} it reads up to byte {offset}: {cause}"))
 }

@@ -2,6 +2,7 @@
 
 mod detect;
 mod entry;
+mod guess;
 
 pub use entry::FormatInfo;
 pub(crate) use entry::{Settings, WriterMaker};

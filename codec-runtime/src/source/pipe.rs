@@ -14,20 +14,22 @@ pub(super) struct PipeWindow {
     /// The offset of the window.
     start: u64,
     window: Vec<u8>,
+    /// The bytes before this offset have been let go of, though the window may still have them.
+    released: u64,
     /// `None` once the pipe has ended.
     rest: Option<Box<dyn Read + Send>>,
 }
 
 impl PipeWindow {
     pub(super) fn new(stream: Box<dyn Read + Send>) -> Self {
-        Self { start: 0, window: Vec::new(), rest: Some(stream) }
+        Self { start: 0, released: 0, window: Vec::new(), rest: Some(stream) }
     }
 
     /// Waits until the bytes before `end` are there or the pipe has ended, and returns how many have come.
     pub(super) fn reach(&mut self, end: u64, limits: &Limits) -> Result<u64> {
         while let Some(rest) = self.rest.as_mut().filter(|_| self.start + (self.window.len() as u64) < end) {
             let held = self.window.len();
-            limits.check_frame_bytes(held as u64)?;
+            limits.check_frame_bytes(self.start + held as u64 - self.released)?;
             self.window.try_reserve(READ_BYTES).map_err(|_| out_of_memory(held + READ_BYTES))?;
             self.window.resize(held + READ_BYTES, 0);
             let read = rest.read(&mut self.window[held..]);
@@ -43,15 +45,22 @@ impl PipeWindow {
 
     /// These bytes, as far as they have come.
     pub(super) fn bytes(&self, range: Range<u64>) -> Result<&[u8]> {
-        let index = |offset: u64| offset.checked_sub(self.start).map(|index| index.min(self.window.len() as u64));
-        let (start, end) = index(range.start).zip(index(range.end)).ok_or_else(used_up)?;
-        Ok(&self.window[start as usize..end as usize])
+        if range.start < self.released {
+            return Err(Error::usage("a pipe is read once, front to back, and this part has passed"));
+        }
+        let index = |offset: u64| offset.saturating_sub(self.start).min(self.window.len() as u64) as usize;
+        Ok(&self.window[index(range.start)..index(range.end)])
     }
 
     pub(super) fn release_before(&mut self, offset: u64) {
-        let count = offset.saturating_sub(self.start).min(self.window.len() as u64);
-        self.window.drain(..count as usize);
-        self.start += count;
+        self.released = offset.clamp(self.released, self.start + self.window.len() as u64);
+        // Draining moves all that is kept, so it waits until that is the smaller half. Otherwise a reader
+        // that has looked far ahead would move the whole stream once for each frame.
+        let unused = (self.released - self.start) as usize;
+        if unused >= self.window.len() / 2 {
+            self.window.drain(..unused);
+            self.start = self.released;
+        }
     }
 
     /// Every byte, from the first to the last.
@@ -60,8 +69,4 @@ impl PipeWindow {
         self.reach(u64::MAX, limits)?;
         Ok(std::mem::take(&mut self.window))
     }
-}
-
-fn used_up() -> Error {
-    Error::usage("a pipe is read once, front to back, and this part has passed")
 }

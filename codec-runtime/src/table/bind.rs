@@ -6,14 +6,15 @@ use super::derived::{Binding, Origin, derive};
 use super::meaning::carry_meaning;
 use super::{Absent, Slot, StoredTable, TableSpec};
 use crate::error::listing;
-use crate::model::{Component, component_name, find};
+use crate::model::{Component, Finder, component_name};
 use crate::report::{ChangeKind, Notes, quoted};
 use crate::{ColumnInfo, DType, Error, ErrorKind, Layout, Result};
 
 /// The columns of a row struct, out of any table.
 pub(crate) fn bind_view(table: &StoredTable, layout: Layout, narrows: bool) -> Result<StoredTable> {
     let columns = &table.info().columns;
-    let bind = |slot: &Slot| match locate(slot, columns) {
+    let finder = Finder::new(columns);
+    let bind = |slot: &Slot| match locate(slot, &finder)? {
         Some(binding) if binding.info.width != slot.width => Err(missing(slot, table, layout.name())),
         Some(binding) => {
             let found = binding.info.dtype;
@@ -36,14 +37,18 @@ pub(crate) fn bind_view(table: &StoredTable, layout: Layout, narrows: bool) -> R
 
 /// Whether every slot that has to be found is.
 pub(crate) fn satisfies(table: &StoredTable, spec: &TableSpec) -> bool {
+    let finder = Finder::new(&table.info().columns);
     let is_needed = |slot: &&Slot| slot.absent == Absent::Error && slot.group.is_none();
-    spec.slots.iter().filter(is_needed).all(|slot| fitting(slot, &table.info().columns).is_some())
+    // Two candidates count as found, so that the error names them.
+    spec.slots.iter().filter(is_needed).all(|slot| !matches!(fitting(slot, &finder), Ok(None)))
 }
 
 /// The table as `format` holds it.
 pub(crate) fn bind_table(table: &StoredTable, spec: &TableSpec, format: &str, notes: &Notes) -> Result<StoredTable> {
     let (columns, notes) = (&table.info().columns, &notes.for_table(table.name()));
-    let found: Vec<Option<Binding>> = spec.slots.iter().map(|slot| fitting(slot, columns)).collect();
+    let finder = Finder::new(columns);
+    let fit = |slot| fitting(slot, &finder).map_err(|error| error.in_file(table.path()));
+    let found: Vec<Option<Binding>> = spec.slots.iter().map(fit).collect::<Result<_>>()?;
     let is_present = |group: &String| {
         let members = || spec.slots.iter().zip(&found).filter(|(slot, _)| slot.group.as_ref() == Some(group));
         members().any(|(_, found)| found.is_some())
@@ -59,6 +64,9 @@ pub(crate) fn bind_table(table: &StoredTable, spec: &TableSpec, format: &str, no
         }
     }
     bindings.iter().for_each(|binding| describe(binding, table, notes));
+    if !table.is_empty() {
+        warn_of_lookalikes(spec, &bindings, &finder, notes);
+    }
     bind_rest(table, spec, &mut bindings, notes)?;
     carry_meaning(&mut bindings, columns, spec, notes);
     let narrowing: Vec<usize> = (0..bindings.len()).filter(|&index| bindings[index].narrows(columns)).collect();
@@ -70,14 +78,17 @@ pub(crate) fn bind_table(table: &StoredTable, spec: &TableSpec, format: &str, no
     Ok(bound)
 }
 
-fn locate(slot: &Slot, columns: &[ColumnInfo]) -> Option<Binding> {
-    let components = [&slot.name].into_iter().chain(&slot.aliases).find_map(|name| find(columns, name))?;
-    Some(Binding::gathered(columns, &slot.name, components))
+fn locate(slot: &Slot, finder: &Finder) -> Result<Option<Binding>> {
+    let components = finder.find(&slot.names())?;
+    Ok(components.map(|components| Binding::gathered(finder.columns(), &slot.name, components)))
 }
 
 /// The slot's column, if it has the right width or is a 2D vector.
-fn fitting(slot: &Slot, columns: &[ColumnInfo]) -> Option<Binding> {
-    let Binding { info, origin } = locate(slot, columns)?;
+fn fitting(slot: &Slot, finder: &Finder) -> Result<Option<Binding>> {
+    Ok(locate(slot, finder)?.and_then(|binding| fitted(binding, slot)))
+}
+
+fn fitted(Binding { info, origin }: Binding, slot: &Slot) -> Option<Binding> {
     let origin = match (origin, info.width, slot.width) {
         (origin, found, wanted) if found == wanted => origin,
         (Origin::Whole(column), 2, 3) => Origin::Components((0..2).map(|index| Component { column, index }).collect()),
@@ -96,6 +107,33 @@ fn made_up(slot: &Slot) -> Option<Binding> {
         Absent::Error | Absent::Skip => return None,
     };
     Some(Binding { info: slot.info(), origin })
+}
+
+/// Warns where numbers were made up while columns that may hold the true ones go unused.
+fn warn_of_lookalikes(spec: &TableSpec, bindings: &[Binding], finder: &Finder, notes: &Notes) {
+    let used: HashSet<usize> = bindings.iter().flat_map(Binding::sources).collect();
+    let is_made_up = |binding: &&Binding| match &binding.origin {
+        Origin::Whole(_) => false,
+        Origin::Components(components) => components.len() < binding.info.width,
+        Origin::Constant(_) | Origin::RowNumbers => true,
+    };
+    let made_up: HashSet<&str> = bindings.iter().filter(is_made_up).map(|binding| &*binding.info.name).collect();
+
+    for slot in spec.slots.iter().filter(|slot| made_up.contains(slot.name.as_str())) {
+        let mut lookalikes = finder.lookalikes(&slot.names());
+        lookalikes.retain(|lookalike| lookalike.columns.iter().any(|column| !used.contains(column)));
+        if lookalikes.is_empty() {
+            continue;
+        }
+        let columns = lookalikes.iter().flat_map(|lookalike| &lookalike.columns);
+        let unused = columns.filter(|column| !used.contains(column));
+        let names: Vec<&str> = unused.map(|&column| finder.columns()[column].name.as_str()).collect();
+        let mut detail = format!("{} and made up numbers for `{}`", quoted(&names), slot.name);
+        if let Some(suggestion) = finder.suggestion(&slot.name, &lookalikes) {
+            detail = format!("{detail}; {suggestion}");
+        }
+        notes.add(ChangeKind::PassedOver, names, detail);
+    }
 }
 
 /// The type itself, else the first that holds it, else the widest of its kind, else the widest.
@@ -207,7 +245,8 @@ fn describe_type(binding: &Binding, table: &StoredTable, notes: &Notes) {
 
 fn missing(slot: &Slot, table: &StoredTable, asker: &str) -> Error {
     let (columns, wanted) = (&table.info().columns, slot.info());
-    let found = match locate(slot, columns) {
+    let finder = Finder::new(columns);
+    let found = match locate(slot, &finder).ok().flatten() {
         Some(binding) => format!("there it is {}", binding.info.type_name()),
         None if columns.is_empty() => "it has no columns".into(),
         None => format!("it has {}", listing(table.info().names())),
@@ -217,14 +256,5 @@ fn missing(slot: &Slot, table: &StoredTable, asker: &str) -> Error {
         ErrorKind::Missing,
         format!("{asker} needs `{name}` ({}) in table `{}`, but {found}", wanted.type_name(), table.name()),
     );
-    let alike = |width| {
-        columns.iter().filter(move |column| column.width == width && column.dtype.is_float() == wanted.dtype.is_float())
-    };
-    let scalars: Vec<&str> = alike(1).take(slot.width).map(|column| column.name.as_str()).collect();
-    let guess = match alike(slot.width).next() {
-        Some(column) => column.name.clone(),
-        None if scalars.len() == slot.width => scalars.join(","),
-        None => "COLUMN,...".into(),
-    };
-    error.with_hint(format_args!("say which columns hold it, as in --map {name}={guess}")).in_file(table.path())
+    error.with_hint(finder.advice(&wanted, &slot.names())).in_file(table.path())
 }

@@ -227,6 +227,11 @@ impl Slot {
         Self { absent: Absent::RowNumbers, ..self }
     }
 
+    /// Its name, and then its aliases.
+    pub(crate) fn names(&self) -> Vec<&str> {
+        [&self.name].into_iter().chain(&self.aliases).map(String::as_str).collect()
+    }
+
     pub(crate) fn info(&self) -> ColumnInfo {
         ColumnInfo::new(&self.name, self.dtypes[0], self.width)
     }

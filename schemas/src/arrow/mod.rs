@@ -52,7 +52,12 @@ impl Format for Ipc {
         Description::new("arrow", "Apache Arrow IPC file (Feather)", &["arrow", "feather", "ipc"]).series_folder();
 
     fn detect(head: &[u8]) -> Detection {
-        if head.starts_with(footer::MAGIC) { Detection::Certain } else { Detection::No }
+        if head.starts_with(footer::MAGIC) {
+            return Detection::Certain;
+        }
+        // Its relatives cannot be read, but the reader's error says what they are.
+        let is_relative = head.starts_with(footer::CONTINUATION) || head.starts_with(b"FEA1");
+        if is_relative { Detection::Possible } else { Detection::No }
     }
 
     fn open(input: &Input, (): &()) -> Result<Box<dyn FormatReader>> {

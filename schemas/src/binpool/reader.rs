@@ -36,6 +36,8 @@ impl Reader {
     /// Takes in the next frame, if there is one.
     fn replay(&mut self) -> Result<bool> {
         let mut ids = HashSet::new();
+        // The ids up to that of the time. Later ones may recur, since piston-binpool takes one range at a time.
+        let mut opening_ids = HashSet::new();
         // The properties that our own writer has announced and that have not come yet.
         let mut announced: Option<usize> = None;
         let mut custom_bytes = 0;
@@ -52,19 +54,23 @@ impl Reader {
             if ids.is_empty() {
                 self.state.custom = CustomData::default();
             }
-            if !ids.insert(tag.id) && announced.is_none() {
+            if opening_ids.contains(&tag.id) && announced.is_none() {
                 break;
             }
+            if !self.state.time.is_some_and(|time| opening_ids.contains(&time)) {
+                opening_ids.insert(tag.id);
+            }
+            let is_repeated = !ids.insert(tag.id);
             announced = announced.map(|count| count - 1);
             match tag.item() {
-                Some(item) => self.take_values(tag.id, item)?,
+                Some(item) => self.take_values(tag.id, item, is_repeated)?,
                 None => announced = self.take_custom(tag, &mut custom_bytes)?.or(announced),
             }
         }
         Ok(!ids.is_empty())
     }
 
-    fn take_values(&mut self, id: u16, tagged: Item) -> Result<()> {
+    fn take_values(&mut self, id: u16, tagged: Item, is_repeated: bool) -> Result<()> {
         let (item, start) = (self.real_item(id, tagged)?, self.stream.position);
         let may_be_crate = self.state.contents.as_ref().is_none_or(|contents| contents.crate_tags);
         let limits = *self.stream.input.limits();
@@ -72,12 +78,20 @@ impl Reader {
         let (known, values) = self.state.values.entry(id).or_insert_with(|| unset(item));
         let retyped = (*known != item).then(|| std::mem::replace(values, unset(item).1).len());
         *known = item;
+        let mut is_replaced = false;
         self.stream.property(item, may_be_crate, |update| {
             if retyped.is_some() && update.offset > values.len() as u64 {
                 return Err(Error::invalid("the property changes its type, but not all its values").at_offset(start));
             }
+            is_replaced |= !values.is_empty() && update.offset == 0 && update.rows.len() >= values.len();
             values.update(update.offset, update.rows, &limits).map_err(|error| error.in_field("offset"))
         })?;
+        if is_repeated && is_replaced {
+            self.stream.input.warn(format_args!(
+                "all of p{id} is set again before the time recurs, and only its last values are read; \
+                 -o time=none starts a frame wherever a property recurs"
+            ));
+        }
         match self.options.time {
             TimeProperty::First if is_first && self.state.contents.is_none() => {
                 self.state.time = (values.len() == 1 && item.width() == 1).then_some(id);

@@ -22,7 +22,7 @@ pub(super) const EMPTY_ARRAY_TAIL: [u64; 2] = [0; 2];
 pub struct Tag {
     /// 1 + type x 6400 + (rows - 1) x 80 + (columns - 1). From 64001 on, the data is custom.
     pub type_format: u16,
-    /// A frame ends where this recurs.
+    /// A frame ends where that of the time recurs, or without a time where any does.
     pub id: u16,
 }
 

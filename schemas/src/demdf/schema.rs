@@ -98,9 +98,11 @@ pub struct Objects {
 #[serde(rename_all = "camelCase", expecting = "a wall, as an object")]
 #[non_exhaustive]
 pub struct Wall {
-    /// A vector at right angles to it.
+    /// A vector at right angles to it. It is empty if the file has none, as for a wall that is no plane.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub normal: Vec<f64>,
-    /// Any point on it.
+    /// Any point on it, or empty.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub point: Vec<f64>,
     /// The id of its object type.
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "whole::optional")]

@@ -76,6 +76,7 @@ impl Content<'_> {
             [("normal", &wall.normal), ("point", &wall.point)]
                 .map(|(key, vector)| (format!("objects.walls[{index}].{key}"), vector))
         });
+        let of_walls = of_walls.filter(|(_, vector)| !vector.is_empty());
         let vectors = corners.chain(body_force.iter().map(|force| ("bodyForce".into(), force))).chain(of_walls);
         vectors.filter(|(_, vector)| vector.len() != self.dimensions).map(|(field, vector)| {
             in_field(field, format!("expected {0} numbers in {0}D, found {1}", self.dimensions, vector.len()))

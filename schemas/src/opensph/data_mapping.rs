@@ -2,14 +2,14 @@
 
 use codec_runtime::format::{BlockTable, Capabilities, Input, Mapping, Output, StoredFrame, StoredTable, TableSpec};
 use codec_runtime::prelude::*;
-use codec_runtime::{DType, Layout, Result};
+use codec_runtime::{ChangeKind, DType, Layout, Result};
 use serde::{Deserialize, Serialize};
 
 use super::data::{MOTION, RunLengthMark};
 use super::state::LATEST;
 use super::{
     AttractorState, DataArray, DataFile, DataHeader, DataQuantity, DataWriteOptions, Order, Quantity, Settings,
-    attractor,
+    attractor, runs,
 };
 
 const NAME: &str = "sdf";
@@ -62,11 +62,17 @@ impl Mapping for DataFile {
         Ok(frame)
     }
 
-    fn from_frame(frame: &StoredFrame, options: &DataWriteOptions, _: &Output) -> Result<Self> {
+    fn from_frame(frame: &StoredFrame, options: &DataWriteOptions, output: &Output) -> Result<Self> {
         // Loaded once, since a source of whole rows would be read again for each array.
-        let table = StoredTable::from(frame.tables[0].load()?);
+        let loaded = frame.tables[0].load()?;
+        let table = StoredTable::from(loaded.clone());
         let (meta, source) = (usable_meta(frame).unwrap_or_default(), frame.encoding.get::<Encoding>(NAME)?);
-        let run_length = options.run_length.or(source.as_ref().map(|source| source.run_length)).unwrap_or(false);
+        let mut run_length = options.run_length.or(source.as_ref().map(|source| source.run_length)).unwrap_or(false);
+        if run_length && let Some(name) = runs::misread_column(&loaded) {
+            let detail = format_args!("the values plain, since OpenSPH would misread the runs of `{name}`");
+            output.report(ChangeKind::Recoded, name, detail)?;
+            run_length = false;
+        }
         let array = |quantity: Quantity, derivative| -> Result<DataArray> {
             let rows = Block::new(quantity.row(derivative, DType::F32), &table, 0..table.len())?;
             Ok(DataArray {

@@ -13,6 +13,7 @@ mod attractor;
 mod data;
 mod data_mapping;
 mod quantity;
+mod runs;
 mod settings;
 mod state;
 mod state_mapping;

@@ -2,10 +2,12 @@
 
 use codec_runtime::format::Slot;
 use codec_runtime::prelude::*;
-use codec_runtime::{DType, RowLayout, TableInfo};
+use codec_runtime::{ColumnInfo, DType, RowLayout, TableInfo};
 use serde::{Deserialize, Serialize};
 
 pub(super) const POSITION: i64 = 0;
+/// OpenSPH shows this quantity, but computes with the fourth component of the position.
+const SMOOTHING_LENGTH: i64 = 41;
 
 /// 43, the material's index, is missing: it follows from the blocks, and is never stored.
 #[rustfmt::skip]
@@ -24,8 +26,19 @@ const NAMES: [(i64, &str); 50] = [
     (102, "friction"), (1000, "uvw"),
 ];
 
-/// The named quantities that count or label, and so are written as indices.
-const INDICES: [i64; 6] = [14, 19, 38, 42, 44, 49];
+/// The value types that OpenSPH expects of a quantity.
+fn value_types(id: i64) -> &'static [ValueType] {
+    match id {
+        POSITION | 20..=22 | 25 | 28 | 37 | 39 | 40 | 45 | 100..=102 | 1000 => &[ValueType::Vector],
+        6 => &[ValueType::TracelessTensor],
+        // The moment of inertia is a tensor for rigid bodies, and otherwise a scalar.
+        23 => &[ValueType::SymmetricTensor, ValueType::Scalar],
+        24 => &[ValueType::Tensor],
+        26 | 29 | 34 => &[ValueType::SymmetricTensor],
+        14 | 19 | 38 | 42 | 44 | 49 => &[ValueType::Index],
+        _ => &[ValueType::Scalar],
+    }
+}
 
 /// What a state file says about one of its quantities.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BinRead, BinWrite, FixedLayout, Serialize, Deserialize)]
@@ -131,29 +144,36 @@ impl Quantity {
     /// Its columns. All but the value itself are filled in where a frame lacks them.
     pub(super) fn slots(self, float: DType) -> Vec<Slot> {
         let columns: Vec<_> = self.rows(float).flat_map(|row| row.columns().cloned().collect::<Vec<_>>()).collect();
-        let slot = |(index, column): (usize, codec_runtime::ColumnInfo)| {
+        let slot = |(index, column): (usize, ColumnInfo)| {
             let slot = Slot::new(&column.name, column.dtype, column.width);
             match (index, column.name.as_str()) {
                 (0, _) => slot,
                 // OpenSPH cannot work with a smoothing length of 0.
-                (_, "h") => slot.or_named("radius").or_named("r").or_filled(1_u8),
+                (_, "h") => slot.or_named("smoothing_length").or_named("radius").or_named("r").or_filled(1_u8),
                 _ => slot.or_filled(0_u8),
             }
         };
         columns.into_iter().enumerate().map(slot).collect()
     }
 
-    /// The quantity `id` as this table has it, if it does. `stored` is how the table's own file declared it.
-    pub(super) fn find(table: &TableInfo, id: i64, stored: Option<Self>) -> Option<Self> {
-        let column = |derivative| table.find(&column_names(id, derivative).0);
+    /// The quantity `id`, if `lookup` finds columns for it. `stored` is how their own file declared it.
+    pub(super) fn find(lookup: &impl Fn(&str) -> Option<ColumnInfo>, id: i64, stored: Option<Self>) -> Option<Self> {
+        if id == SMOOTHING_LENGTH && stored.is_none() && lookup("h").is_none() {
+            // The column becomes `h`.
+            return None;
+        }
+        let column = |derivative| lookup(&column_names(id, derivative).0);
         let value = column(Order::Zero)?;
         let fits = |width: usize, value_type: ValueType| {
             width == value_type.width() || (width, value_type) == (2, ValueType::Vector)
         };
         let is_named = NAMES.iter().any(|(known, _)| *known == id);
-        let index =
-            (if is_named { INDICES.contains(&id) } else { value.dtype == DType::U32 }).then_some(ValueType::Index);
-        let mut candidates = stored.map(|stored| stored.value_type).into_iter().chain(index).chain(ValueType::ALL);
+        let expected: &[ValueType] = match (is_named, value.dtype, value.width) {
+            (true, ..) => value_types(id),
+            (false, DType::U32, 1) => &[ValueType::Index],
+            (false, ..) => &ValueType::ALL,
+        };
+        let mut candidates = stored.map(|stored| stored.value_type).into_iter().chain(expected.iter().copied());
         let value_type = candidates.find(|&value_type| fits(value.width, value_type))?;
         let order = ORDERS
             .into_iter()

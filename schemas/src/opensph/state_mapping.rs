@@ -6,7 +6,7 @@ use codec_runtime::format::{
     BlockTable, Capabilities, Input, Mapping, Output, Slot, StoredFrame, StoredTable, TableSpec,
 };
 use codec_runtime::prelude::*;
-use codec_runtime::{DType, Layout, Result, Select, Table, TableInfo};
+use codec_runtime::{ChangeKind, DType, Layout, Result, Select, Table, TableInfo};
 use serde::{Deserialize, Serialize};
 
 use super::quantity::POSITION;
@@ -17,6 +17,8 @@ use super::{
 
 const NAME: &str = "ssf";
 const MATERIAL_ID: &str = "material_id";
+/// OpenSPH's own default. A run cannot resume from a time step of 0.
+const DEFAULT_TIME_STEP: f64 = 0.1;
 
 /// What a state file says besides its tables: a frame's metadata under the key `ssf`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,7 +44,7 @@ impl Default for StateMeta {
         let run_type = "sph".parse().unwrap_or_default();
         Self {
             run_type,
-            time_step: 0.0,
+            time_step: DEFAULT_TIME_STEP,
             build_date: Text::default(),
             wall_clock: 0,
             materials: Vec::new(),
@@ -96,28 +98,31 @@ impl Mapping for StateFile {
         Ok(frame)
     }
 
-    fn from_frame(frame: &StoredFrame, (): &(), _: &Output) -> Result<Self> {
+    fn from_frame(frame: &StoredFrame, (): &(), output: &Output) -> Result<Self> {
         let mut frame = frame.clone();
         // Loaded once, since a source of whole rows would be read again for each array.
         frame.tables[0] = frame.tables[0].load()?.into();
         let (table, quantities) = (&frame.tables[0], quantities(&frame));
-        let (meta, rows) = usable_meta(&frame).unwrap_or_default();
-        let bodies: Vec<Body> = match &meta.materials[..] {
-            [] => vec![body(table, 0..table.len(), &quantities, None)?],
-            materials => {
-                let of_material = |((material, index), rows)| {
-                    body(table, rows, &quantities, Some(with_ranges(material, index, &quantities)))
-                };
-                materials.iter().zip(0..).zip(rows).map(of_material).collect::<Result<_>>()?
-            }
-        };
+        let usable = usable_meta(&frame);
+        if usable.is_none() {
+            output.report(ChangeKind::Filled, "time_step", format_args!("the time step with {DEFAULT_TIME_STEP}"))?;
+        }
+        let (meta, rows) = usable.unwrap_or_default();
+        let mut bodies = Vec::new();
+        for ((material, rows), index) in occupied(&meta.materials, rows, output)?.into_iter().zip(0..) {
+            bodies.push(body(table, rows, &quantities, Some(with_ranges(material, index, &quantities)))?);
+        }
+        let material_count = bodies.len() as u64;
+        if bodies.is_empty() {
+            bodies.push(body(table, 0..table.len(), &quantities, None)?);
+        }
         let attractors = attractor::from_frame(&frame, &meta.attractors)?;
         let source = frame.encoding.get::<Encoding>(NAME)?;
         let header = StateHeader {
             time: frame.time.unwrap_or_default(),
             particle_count: table.len() as u64,
             quantity_count: quantities.len() as u64,
-            material_count: meta.materials.len() as u64,
+            material_count,
             time_step: meta.time_step,
             version: source.as_ref().filter(|_| attractors.is_empty()).map_or(LATEST, |source| source.version),
             run_type: meta.run_type,
@@ -138,9 +143,10 @@ impl Mapping for StateFile {
 fn quantities(frame: &StoredFrame) -> Vec<Quantity> {
     let no_table = TableInfo::new("", 0, Vec::new());
     let table = frame.default_table().map_or(&no_table, StoredTable::info);
+    let lookup = table.finder();
     let stored = frame.encoding.get::<Encoding>(NAME).ok().flatten().map(|source| source.quantities);
     let stored = stored.unwrap_or_else(|| vec![Quantity::position(Order::Second)]);
-    let of_stored = |stored: &Quantity| match Quantity::find(table, stored.id, Some(*stored)) {
+    let of_stored = |stored: &Quantity| match Quantity::find(&lookup, stored.id, Some(*stored)) {
         // OpenSPH needs positions, and their derivatives.
         found if stored.id == POSITION => {
             Some(Quantity { order: found.map_or(stored.order, |found| found.order.max(stored.order)), ..*stored })
@@ -148,7 +154,7 @@ fn quantities(frame: &StoredFrame) -> Vec<Quantity> {
         found => found,
     };
     let others = Quantity::candidates(table).filter(|id| stored.iter().all(|stored| stored.id != *id));
-    stored.iter().filter_map(of_stored).chain(others.filter_map(|id| Quantity::find(table, id, None))).collect()
+    stored.iter().filter_map(of_stored).chain(others.filter_map(|id| Quantity::find(&lookup, id, None))).collect()
 }
 
 /// The frame's metadata and the rows of each material, unless the two have come apart.
@@ -170,6 +176,26 @@ fn usable_meta(frame: &StoredFrame) -> Option<(StateMeta, Vec<Range<usize>>)> {
         }
     };
     attractor::fit(frame, &meta.attractors).then_some((meta, rows))
+}
+
+/// The materials that have particles, each with its rows. OpenSPH throws on any other.
+fn occupied<'a>(
+    materials: &'a [Material],
+    rows: Vec<Range<usize>>,
+    output: &Output,
+) -> Result<Vec<(&'a Material, Range<usize>)>> {
+    let mut kept = Vec::new();
+    for (index, (material, rows)) in materials.iter().zip(rows).enumerate() {
+        if rows.is_empty() {
+            output.report(ChangeKind::MetaDropped, NAME, format_args!("material {index}, which has no particles"))?;
+            continue;
+        }
+        if index != kept.len() {
+            output.report(ChangeKind::Renamed, MATERIAL_ID, format_args!("material {index} to {}", kept.len()))?;
+        }
+        kept.push((material, rows));
+    }
+    Ok(kept)
 }
 
 /// The material with a range for exactly these quantities. A new quantity is unbounded.

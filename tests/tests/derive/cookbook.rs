@@ -119,7 +119,7 @@ fn one_record_for_several_tables() {
     let cut = hot[..hot.len() - 5].to_vec();
     assert_says(fault::<species::Species>(cut.clone()), &["byte 80", "heat", "truncated"]);
     let nameless = Registry::new().with::<species::Species>().open_bytes(cut).unwrap_err();
-    assert_says(nameless, &["as species it reads up to byte 80", "--from"]);
+    assert_says(nameless, &["byte 80", "read as species", "--from"]);
     check_format!(species::Species);
 }
 

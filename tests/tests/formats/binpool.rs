@@ -78,6 +78,35 @@ fn values_persist_and_updates_land_at_their_offsets() {
 }
 
 #[test]
+fn a_step_may_write_a_property_twice() {
+    let stream = [
+        [time(0.0), property(U8, 1, &[(0, &[1, 2])]), property(U8, 1, &[(2, &[3, 4])])].concat(),
+        [time(1.0), property(U8, 1, &[(0, &[9])]), property(U8, 1, &[(3, &[7])])].concat(),
+    ];
+    let dataset = codec_schemas::registry().open_bytes(stream.concat()).unwrap();
+    let steps: Vec<_> = frames(&dataset).unwrap().iter().map(|frame| (frame.time, values::<u8>(frame, "p1"))).collect();
+    assert_eq!(steps, [(Some(0.0), vec![1, 2, 3, 4]), (Some(1.0), vec![9, 2, 3, 7])]);
+    assert_eq!(warnings(&dataset), "");
+}
+
+#[test]
+fn a_time_at_the_end_of_each_step_belongs_to_that_step() {
+    let step = |step: u8| [property(U8, 1, &[(0, &[step, step])]), time(step.into())].concat();
+    let read = read([step(1), step(2)].concat(), &pool().option("time", "0")).unwrap();
+    let steps: Vec<_> = read.iter().map(|frame| (frame.time, values::<u8>(frame, "p1"))).collect();
+    assert_eq!(steps, [(Some(1.0), vec![1, 1]), (Some(2.0), vec![2, 2])]);
+}
+
+#[test]
+fn values_that_no_frame_shows_get_a_warning() {
+    let stream = [time(0.0), property(U8, 1, &[(0, &[1, 2])]), property(U8, 1, &[(0, &[3, 4])])].concat();
+    let dataset = codec_schemas::registry().open_bytes(stream.clone()).unwrap();
+    assert_eq!(frames(&dataset).unwrap().len(), 1);
+    assert_says(warnings(&dataset), &["all of p1 is set again", "time=none"]);
+    assert_eq!(read(stream, &pool().option("time", "none")).unwrap().len(), 2);
+}
+
+#[test]
 fn an_option_names_the_time() {
     let stream = [time(4.0), property(U8, 3, &[(0, &[9])])].concat();
     let time_with = |value| read(stream.clone(), &pool().option("time", value)).unwrap()[0].time;

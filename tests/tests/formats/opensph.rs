@@ -1,5 +1,5 @@
 use codec_runtime::testing::{Sample, check_damaged};
-use codec_runtime::{Column, CreateOptions, Frame, OpenOptions, Select, check_format};
+use codec_runtime::{ChangeKind, Column, Conversion, CreateOptions, Frame, OpenOptions, Report, Select, check_format};
 use codec_schemas::opensph::{DataFile, SettingValue, StateFile, StateMeta};
 use codec_tests::bytes;
 use codec_tests::support::{assert_says, frame_of, sample, values};
@@ -88,6 +88,77 @@ fn a_foreign_frame_takes_h_from_the_radius() {
     let body =
         bytes![to_le_bytes: 0_i64, 2_i64, 1_i64, b"NOMAT\0", 0_i64, 1_i64, 1_f64, 2_f64, 0_f64, 0.5_f64, vec![0; 64]];
     assert_eq!(bytes[256..], body);
+}
+
+/// The report and the bytes of a file of these columns.
+fn written(name: &str, columns: Vec<Column>, options: &CreateOptions) -> (Report, Vec<u8>) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    let report = codec_schemas::registry().write_with(&path, &frame_of(columns), options).unwrap();
+    (report, std::fs::read(path).unwrap())
+}
+
+#[test]
+fn a_foreign_frame_gets_what_opensph_needs() {
+    let columns = vec![
+        Column::new("position", vec![[1.0, 2.0, 3.0]]),
+        Column::new("radius", vec![9.0]),
+        Column::new("smoothing_length", vec![0.5]),
+        // OpenSPH's are a vector, a traceless tensor and a scalar.
+        Column::new("friction", vec![0.3]),
+        Column::new("deviatoric_stress", vec![[0.0; 6]]),
+        Column::new("density", vec![[0.0; 3]]),
+    ];
+    let (report, bytes) = written("a.ssf", columns, &CreateOptions::new());
+    let (quantity_count, time_step) = (&bytes[20..28], &bytes[36..44]);
+    assert_eq!(quantity_count, 1_i64.to_le_bytes());
+    assert_eq!(time_step, 0.1_f64.to_le_bytes());
+    assert_eq!(values::<f64>(&read(bytes, &OpenOptions::new()).unwrap()[0], "h"), [0.5]);
+    assert_says(report, &["dropped `radius`, `friction`, `deviatoric_stress`, `density`", "the time step with 0.1"]);
+}
+
+#[test]
+fn no_material_is_written_without_particles() {
+    let dataset = codec_schemas::open(sample("opensph/three-materials.ssf")).unwrap();
+    let whole: Frame = dataset.read(0).unwrap();
+    let materials = |frame: &Frame| frame.meta.get::<StateMeta>("ssf").unwrap().unwrap().materials;
+    let cut = |rows| {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.ssf");
+        let report = Conversion::new(&dataset).select(Select::new().rows(rows)).write(&path, &CreateOptions::new());
+        (report.unwrap(), codec_schemas::open(path).unwrap().read::<Frame>(0).unwrap())
+    };
+
+    let count = whole.tables[0].len();
+    let (report, last) = cut(count - 1..count);
+    assert_eq!(materials(&last).len(), 1);
+    assert_eq!(materials(&last)[0].settings, materials(&whole)[2].settings);
+    assert_eq!(values::<u32>(&last, "material_id"), [0]);
+    assert_says(report, &["dropped material 0", "dropped material 1", "renamed material 2 to 0"]);
+
+    assert_eq!(materials(&cut(0..0).1), []);
+}
+
+#[test]
+fn runs_that_opensph_would_misread_are_written_plain() {
+    let is_coded = |position: [[f32; 3]; 2], h: [f32; 2], mass: [f32; 2]| {
+        let columns = vec![
+            Column::new("position", position.to_vec()),
+            Column::new("h", h.to_vec()),
+            Column::new("mass", mass.to_vec()),
+        ];
+        let (report, bytes) = written("a.sdf", columns, &CreateOptions::new().option("run-length", "true"));
+        let is_coded = bytes[15..19] == 1_i32.to_le_bytes();
+        assert_eq!(report.changes.iter().any(|change| change.kind == ChangeKind::Recoded), !is_coded);
+        is_coded
+    };
+    let (apart, together) = ([[1.0; 3], [2.0; 3]], [[1.0; 3]; 2]);
+    assert!(is_coded(together, [1.0, 1.0], [0.0, 0.0]));
+    assert!(is_coded(apart, [0.0, -0.0], [1.0, f32::NAN]));
+    assert!(!is_coded(apart, [1.0, 1.0], [0.0, -0.0]));
+    assert!(!is_coded(apart, [1.0, 1.0], [f32::NAN, f32::NAN]));
+    assert!(!is_coded(together, [1.0, 2.0], [1.0, 1.0]));
+    assert!(!is_coded([[0.0; 3], [-0.0; 3]], [1.0, 1.0], [1.0, 1.0]));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use codec_runtime::{ErrorKind, Limits};
 
 use crate::demdf_reading::hopper;
-use crate::support::{cells, names, read, reading};
+use crate::support::{cells, names, read, reading, write, writing};
 
 fn edited(old: &str, new: &str) -> String {
     assert!(hopper().contains(old), "{old}");
@@ -12,6 +12,14 @@ fn edited(old: &str, new: &str) -> String {
 
 fn error(text: &str, options: &str) -> String {
     read(text, &reading("demdf", options)).unwrap_err().to_string()
+}
+
+#[test]
+fn a_wall_needs_no_normal() {
+    let (frame, warnings) = read(edited("\"normal\": [0, 0, 1], ", ""), &reading("demdf", "")).unwrap();
+    assert_eq!(warnings, [""; 0]);
+    let (text, _) = write(&frame, &writing("demdf", "")).unwrap();
+    assert!(text.contains("\"point\"") && !text.contains("normal"), "{text}");
 }
 
 #[test]
@@ -86,7 +94,6 @@ fn other_malformed_text_names_line_field_and_cause() {
              invalid value: floating point `3.5`, expected a whole number that fits u32",
         ),
         ("\"id\": 3, ", "", "line 19, field `objectTypes[1]`: missing field `id`"),
-        ("\"normal\": [0, 0, 1], ", "", "line 29, field `objects.walls[0]`: missing field `normal`"),
         ("\"timeEnd\"", "\"time\"", "line 7, field `time`: the key occurs twice, and either value could be meant"),
         ("{", "// a run\n{", "line 1: this is not JSON: expected value, found \"//\"; JSON has no comments"),
         (
