@@ -17,7 +17,16 @@ pub(super) enum Cell {
     Integer(i128),
     /// With the decimal mark that it was written with.
     Float(f64, Option<Decimal>),
+    /// `true` or `false`, in any letter case.
+    Boolean(bool),
     Text,
+}
+
+impl Cell {
+    /// Whether it is a word, and so could be a column's name.
+    pub(super) fn is_word(self) -> bool {
+        matches!(self, Self::Text | Self::Boolean(_))
+    }
 }
 
 /// How a file spells its values.
@@ -78,7 +87,10 @@ impl Spelling {
         if NO_VALUE.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(text)) {
             return Cell::Missing;
         }
-        let starts_as_number = matches!(text[0], b'0'..=b'9' | b'-' | b'+' | 0xe2) || text.starts_with(b"nan(");
+        if text.eq_ignore_ascii_case(b"true") || text.eq_ignore_ascii_case(b"false") {
+            return Cell::Boolean(text.len() == "true".len());
+        }
+        let starts_as_number = matches!(text[0], b'0'..=b'9' | b'-' | b'+' | b'.' | 0xe2) || text.starts_with(b"nan(");
         let Some(text) = str::from_utf8(text).ok().filter(|_| starts_as_number && text.len() <= LONGEST) else {
             return Cell::Text;
         };
@@ -88,8 +100,7 @@ impl Spelling {
         let digits = match digits.trim_end_matches('0') {
             "1.#INF" => "inf".into(),
             "1.#IND" | "1.#QNAN" | "nan(ind)" => "nan".into(),
-            _ if digits.contains('.') => digits.replace(['D', 'd'], "e"),
-            _ => digits.into(),
+            _ => without_fortran_exponent(digits).unwrap_or_else(|| digits.into()),
         };
         let digits = self.without_groups(&digits).unwrap_or(digits);
         self.ungrouped(format!("{sign}{digits}").as_bytes())
@@ -104,6 +115,21 @@ impl Spelling {
             && !first.starts_with('0')
             && rest.iter().all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()));
         is_regular.then(|| groups.concat() + fraction)
+    }
+}
+
+/// Fortran marks an exponent with `D` or `Q`, and drops the letter before one of three digits: `-2.5-241`.
+fn without_fortran_exponent(digits: &str) -> Option<String> {
+    // Fortran always writes a decimal mark, whereas `1D2` and `12-345` are more likely names.
+    let end = digits.find(['D', 'd', 'Q', 'q', '+', '-'])?;
+    let (mantissa, exponent) = digits.split_at(end);
+    if !mantissa.contains(['.', ',']) {
+        return None;
+    }
+    match exponent.as_bytes() {
+        [b'+' | b'-', b'1'..=b'9', _, _] => Some(format!("{mantissa}e{exponent}")),
+        [b'+' | b'-', ..] => None,
+        _ => Some(format!("{mantissa}e{}", &exponent[1..])),
     }
 }
 

@@ -4,7 +4,7 @@ use codec_runtime::format::Input;
 use codec_runtime::text::excerpt;
 use codec_runtime::{ColumnInfo, DType, Error, ErrorKind, Result};
 
-use super::cell::{Cell, Spelling};
+use super::cell::Spelling;
 use super::heading::Heading;
 use super::survey::{ColumnSurvey, Example, MarkUse, Survey};
 use super::{Decimal, ReadOptions, Separator};
@@ -32,7 +32,9 @@ impl Columns {
         let mut columns = Self::default();
         for (field, (name, column)) in names.iter().zip(&survey.columns).enumerate() {
             let is_padding = heading.names[field].is_empty() && column.missing.count == survey.rows as u64;
-            match &column.text {
+            // Among numbers, `true` is a text like any other.
+            let stray_boolean = column.boolean.as_ref().filter(|_| column.has_numbers);
+            match column.text.as_ref().or(stray_boolean) {
                 _ if is_padding || skipped.contains(&name.as_str()) => {}
                 Some(text) => {
                     check_text(name, column, text, options)?;
@@ -120,7 +122,7 @@ fn listed_columns<'a>(names: &[String], list: Option<&'a str>, purpose: &str) ->
 
 /// Refuses a column whose text is more likely a number gone wrong.
 fn check_text(name: &str, column: &ColumnSurvey, text: &Example, options: &ReadOptions) -> Result<()> {
-    let is_number_with = |decimal| Spelling { decimal: Some(decimal), missing: None }.read(&text.text) != Cell::Text;
+    let is_number_with = |decimal| !Spelling { decimal: Some(decimal), missing: None }.read(&text.text).is_word();
     let error = Error::invalid(format_args!("expected a number, found {}", excerpt(&text.text)));
     let error = error.at_line(text.line).in_field(name);
     match [Decimal::Point, Decimal::Comma].into_iter().find(|&decimal| is_number_with(decimal)) {
@@ -141,7 +143,9 @@ fn dtype_of(column: &ColumnSurvey) -> DType {
         T::try_from(least).is_ok() && T::try_from(greatest).is_ok()
     }
     match column.integers {
-        _ if column.has_floats || column.missing.count > 0 || !column.has_numbers => DType::F64,
+        _ if column.has_floats || column.missing.count > 0 => DType::F64,
+        _ if column.boolean.is_some() => DType::U8,
+        _ if !column.has_numbers => DType::F64,
         range if holds::<u32>(range) => DType::U32,
         range if holds::<i32>(range) => DType::I32,
         range if holds::<i64>(range) => DType::I64,

@@ -39,8 +39,8 @@ impl Heading {
         input.limits().check_columns(sample.width as u64)?;
         let search = Search { head, sample: &sample, options, input };
         let (header, end) = search.header_and_end()?;
-        let mut names = header.map_or_else(Vec::new, |line| search.fields(line));
-        names.resize(header.map_or(0, Line::extent).max(sample.width), Vec::new());
+        let mut names = header.map_or_else(Vec::new, |line| search.names(line));
+        names.resize(names.len().max(sample.width), Vec::new());
         input.limits().check_columns(names.len() as u64)?;
         let skipped = search.skipped(header, end);
         Ok(Self { dialect: sample.dialect, names, end, skipped })
@@ -56,7 +56,7 @@ fn declared_separator(head: &[u8]) -> Option<Separator> {
 impl<'a> Search<'a> {
     fn header_and_end(&self) -> Result<(Option<&'a Line>, usize)> {
         let (sample, options) = (self.sample, self.options);
-        let body = || sample.lines.iter().filter(|line| !line.is_comment && line.number >= options.lowest_row());
+        let body = || sample.lines.iter().filter(|line| !line.is_comment && line.number >= sample.lowest_row);
         if let (Some(line), None) = (options.first_row, body().next()) {
             return Err(Error::invalid("-o first-row names a line beyond the first rows of the file").at_line(line));
         }
@@ -77,7 +77,7 @@ impl<'a> Search<'a> {
         };
         match (start, options.header) {
             (start, Some(Header::None)) => Ok((None, start.unwrap_or(first).span.start)),
-            (Some(start), _) => self.header_above(start),
+            (Some(start), _) => self.check_one_table(start).and_then(|()| self.header_above(start)),
             (None, _) => match body().find(|line| sample.is_names(line)) {
                 Some(header) => Ok((Some(header), header.span.end)),
                 None => Ok((None, first.span.start)),
@@ -90,6 +90,10 @@ impl<'a> Search<'a> {
         let above = || sample.lines.iter().take_while(|line| line.number < start.number);
         let text_above: Vec<&Line> = above().filter(|line| !line.is_comment).collect();
         let is_told = self.options.first_row.is_some();
+        let nearest = above().last();
+        if let Some(line) = nearest.filter(|line| self.lacks_row_names(line) || self.with_units(line).is_some()) {
+            return Ok((Some(line), if is_told { start.span.start } else { line.span.end }));
+        }
         if let Some(place) = text_above.iter().rposition(|line| sample.is_names(line)) {
             let header = text_above[place];
             let rival =
@@ -101,11 +105,13 @@ impl<'a> Search<'a> {
                 (None, None) => Ok((Some(header), if is_told { start.span.start } else { header.span.end })),
             };
         }
-        self.check_decimal_commas(text_above.last().copied())?;
+        let comment = nearest.filter(|line| line.is_comment && sample.is_names(line));
+        if comment.is_none() {
+            self.check_decimal_commas(text_above.last().copied())?;
+        }
         if let Some(line) = text_above.last().filter(|line| !is_told && !self.is_title(line)) {
             return Err(self.unclear(line, start));
         }
-        let comment = above().last().filter(|line| line.is_comment && sample.is_names(line));
         match comment {
             // Any sentence has words between blanks.
             Some(line) if sample.dialect.separator == Separator::Blanks || sample.width == 1 => {
@@ -121,6 +127,85 @@ impl<'a> Search<'a> {
             _ => {}
         }
         Ok((comment, start.span.start))
+    }
+
+    /// Refuses a second header that an empty line parts from the rows above it.
+    fn check_one_table(&self, start: &Line) -> Result<()> {
+        let sample = self.sample;
+        let body: Vec<&Line> = sample.lines.iter().filter(|line| !line.is_comment).collect();
+        let is_header = |pair: &&[&Line]| {
+            let is_apart = pair[0].number >= start.number && pair[1].number > pair[0].number + 1;
+            is_apart && sample.width > 1 && sample.is_names(pair[1])
+        };
+        let Some(&[_, header]) = body.windows(2).find(is_header) else { return Ok(()) };
+        let message = format!("a second table begins with {}", self.quote(header.span.clone()));
+        let advice = format!("-o header={} reads it, and skips what is above", header.number);
+        Err(Error::invalid(message).at_line(header.number).with_hint(advice))
+    }
+
+    /// The names in this header, from the first column on.
+    fn names(&self, header: &Line) -> Vec<Vec<u8>> {
+        if let Some(names) = self.with_units(header) {
+            return names;
+        }
+        let mut names = self.fields(header);
+        if self.lacks_row_names(header) {
+            if !self.has_quoted_row_names() {
+                self.input.warn(format_args!(
+                    "line {0} lacks one name; taking it for that of the first column, which numbers the rows; \
+                     -o header={0} names the columns from the first on",
+                    header.number
+                ));
+            }
+            names.insert(0, Vec::new());
+        }
+        names
+    }
+
+    /// Whether the line names all columns but a first one of row names, as R's `write.table` has it.
+    fn lacks_row_names(&self, line: &Line) -> bool {
+        if line.is_comment || !line.is_words() || line.extent() + 1 != self.sample.width {
+            return false;
+        }
+        let is_quoted = self.head[line.span.clone()].trim_ascii_start().starts_with(b"\"");
+        if is_quoted && self.has_quoted_row_names() {
+            return true;
+        }
+        // Without quotes it is a guess. One word is rather a title, and `id` is the name of such a column.
+        let first_name = self.fields(line).swap_remove(0).to_ascii_lowercase();
+        let names_the_numbers = first_name.ends_with(b"id") || first_name.ends_with(b"index");
+        self.options.header.is_none() && line.extent() > 1 && !names_the_numbers && self.has_numbered_rows()
+    }
+
+    /// Whether the first field of each row is in quotes, though not every field is.
+    fn has_quoted_row_names(&self) -> bool {
+        let is_labelled = |row: &Line| {
+            let text = self.head[row.span.clone()].trim_ascii_start();
+            text.starts_with(b"\"") && text.iter().filter(|&&byte| byte == b'"').count() < 2 * self.sample.width
+        };
+        self.sample.has_numbers() && self.sample.rows().all(is_labelled)
+    }
+
+    /// Whether the rows begin with 1, 2, 3 and so on.
+    fn has_numbered_rows(&self) -> bool {
+        let rows = || self.sample.rows().take(20).zip(1_u32..);
+        rows().count() > 1 && rows().all(|(row, number)| self.fields(row)[0] == number.to_string().as_bytes())
+    }
+
+    /// The names in a line such as `x [m] y [m] T (K)`, where blanks part both the names and their units.
+    fn with_units(&self, line: &Line) -> Option<Vec<Vec<u8>>> {
+        let sample = self.sample;
+        if sample.dialect.separator != Separator::Blanks || !line.is_words() || line.extent() <= sample.width {
+            return None;
+        }
+        let mut names: Vec<Vec<u8>> = Vec::new();
+        for word in self.fields(line) {
+            match (names.last_mut(), word.as_slice()) {
+                (Some(name), [b'[', .., b']'] | [b'(', .., b')']) => name.extend([b' '].into_iter().chain(word)),
+                _ => names.push(word),
+            }
+        }
+        (names.len() == sample.width).then_some(names)
     }
 
     fn is_title(&self, line: &Line) -> bool {

@@ -12,6 +12,7 @@
 
 mod cell;
 mod columns;
+mod comments;
 mod heading;
 mod names;
 mod options;

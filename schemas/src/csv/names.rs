@@ -6,7 +6,7 @@ use codec_runtime::format::Input;
 use codec_runtime::text::{CodePage, is_control};
 use codec_runtime::{Error, Result};
 
-use super::cell::{Cell, Spelling};
+use super::cell::Spelling;
 use super::columns::counted;
 
 /// Whether the name would be taken for a formula, a value or a comment, or would lose its blanks.
@@ -17,7 +17,7 @@ fn needs_protection(name: &str) -> bool {
     name.starts_with(['=', '+', '-', '@', '#', '＝', '＋', '－', '＠'])
         || name.trim() != name
         || !name.contains(char::is_alphabetic)
-        || Spelling::default().read(name.as_bytes()) != Cell::Text
+        || !Spelling::default().read(name.as_bytes()).is_word()
 }
 
 pub(super) fn is_protected(field: &[u8]) -> bool {

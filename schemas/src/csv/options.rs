@@ -21,7 +21,7 @@ options! {
         floats: Option<String> = None,
         /// A further text that stands for no value, and is read as NaN.
         missing: Option<String> = None,
-        /// Whether a line that starts with # is a comment. The default is true.
+        /// Whether a line that starts with #, or with the %, // or ! that the file begins with, is a comment. The default is true.
         comments: bool = true,
         /// The encoding of the column names, in a file that is not Unicode.
         code_page: Option<CodePage> = None,

@@ -4,6 +4,7 @@ use codec_runtime::format::{Input, Source};
 use codec_runtime::text::{Encoding, count_lines};
 use codec_runtime::{Error, ErrorKind, Result};
 
+use super::comments::Comments;
 use super::records::{Dialect, Records, Role, is_line_end};
 
 const PIECE_BYTES: u64 = 128 << 10;
@@ -48,7 +49,9 @@ impl TextFile {
                 return Ok(text);
             }
             text.truncate(last_line_end(&text));
-            let lines = text.split(is_line_end).filter(|line| line.trim_ascii().first().is_some_and(|&b| b != b'#'));
+            let comments = Comments::of(&text);
+            let lines = text.split(is_line_end).map(<[u8]>::trim_ascii);
+            let lines = lines.filter(|line| !line.is_empty() && !comments.include(line));
             match (lines.take(HEAD_LINES).count(), size >= self.longest_line) {
                 (0, true) => return Err(self.too_long("the text before the first row")),
                 (HEAD_LINES, _) | (_, true) => return Ok(text),

@@ -9,9 +9,8 @@ use codec_runtime::Error;
 use codec_runtime::text::count_lines;
 
 use super::Separator;
+use super::comments::Comments;
 
-/// A spreadsheet's errors start with `#` too, and a row that begins with one is no comment.
-const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
 /// Follows the text. The csv crate takes an open quote in silence, but only such a record swallows all of this.
 const EPILOGUE: &[u8] = b"\n\n";
 
@@ -19,7 +18,7 @@ const EPILOGUE: &[u8] = b"\n\n";
 #[derive(Clone, Copy)]
 pub(super) struct Dialect {
     pub separator: Separator,
-    pub has_comments: bool,
+    pub comments: Comments,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -77,7 +76,7 @@ impl<'a> Records<'a> {
             let line = text[self.span.clone()].trim_ascii();
             if consumed == text.len() + EPILOGUE.len() {
                 return Some(Role::Unclosed);
-            } else if self.dialect.has_comments && is_comment(line) {
+            } else if self.dialect.comments.include(line) {
                 return Some(if line.iter().any(is_line_end) { Role::Unclosed } else { Role::Comment });
             } else if !self.record.as_slice().trim_ascii().is_empty() || line == b"\"\"" {
                 return Some(Role::Row);
@@ -106,8 +105,4 @@ impl<'a> Records<'a> {
         self.counted.set((self.span.start, line));
         line
     }
-}
-
-fn is_comment(line: &[u8]) -> bool {
-    line.starts_with(b"#") && !SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error.as_bytes()))
 }

@@ -4,10 +4,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::cell::{Cell, Spelling};
+use super::comments::Comments;
 use super::records::{Dialect, Records, Role};
 use super::{Decimal, ReadOptions, Separator};
 
 const SAMPLE_LINES: usize = 1000;
+/// A longer table above another one is data, and is not skipped unasked.
+const MOST_SUMMARY_ROWS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -19,7 +22,7 @@ pub(super) enum Kind {
 
 pub(super) struct Line {
     pub number: u64,
-    /// Its place in the text. That of a comment starts after the `#`.
+    /// Its place in the text. That of a comment starts after the mark.
     pub span: Range<usize>,
     pub is_comment: bool,
     pub kinds: Vec<Kind>,
@@ -34,7 +37,7 @@ impl Line {
             kinds.push(match spelling.read(field) {
                 Cell::Empty => Kind::Empty,
                 Cell::Missing => Kind::Missing,
-                Cell::Text => Kind::Text,
+                Cell::Text | Cell::Boolean(_) => Kind::Text,
                 Cell::Integer(_) | Cell::Float(..) => {
                     digits += field.iter().filter(|byte| byte.is_ascii_digit()).count();
                     Kind::Number
@@ -46,7 +49,7 @@ impl Line {
 
     /// The comment at `span`, split like a row: it may hold the column names.
     fn of_comment(text: &[u8], span: Range<usize>, number: u64, dialect: Dialect) -> Option<Self> {
-        let marks = text[span.clone()].iter().take_while(|byte| matches!(byte, b'#' | b' ' | b'\t')).count();
+        let marks = dialect.comments.mark_len(&text[span.clone()]);
         let span = span.start + marks..span.end;
         let mut records = Records::new(&text[span.clone()], dialect, number);
         records.advance().filter(|&role| role == Role::Row)?;
@@ -55,6 +58,11 @@ impl Line {
 
     pub(super) fn has(&self, kind: Kind) -> bool {
         self.kinds.contains(&kind)
+    }
+
+    /// Whether it has words and no numbers, as a header does.
+    pub(super) fn is_words(&self) -> bool {
+        self.has(Kind::Text) && !self.has(Kind::Number)
     }
 
     /// The fields up to the last that is not empty.
@@ -69,6 +77,8 @@ pub(super) struct Sample {
     pub lines: Vec<Line>,
     /// The line of an open quote, at which the sample ends.
     pub unclosed: Option<u64>,
+    /// No particle is in a line above this one.
+    pub lowest_row: u64,
     /// The usual number of fields in a row, with any after a trailing separator.
     pub fields: usize,
     /// The fields that rows fill.
@@ -81,7 +91,8 @@ pub(super) struct Sample {
 
 impl Sample {
     pub(super) fn new(head: &[u8], separator: Separator, spelling: &Spelling, options: &ReadOptions) -> Self {
-        let dialect = Dialect { separator, has_comments: options.comments };
+        let comments = if options.comments { Comments::of(head) } else { Comments::None };
+        let dialect = Dialect { separator, comments };
         let mut text = head.to_vec();
         dialect.prepare(&mut text);
         let (mut records, mut lines, mut comment) = (Records::new(&text, dialect, 1), Vec::new(), None);
@@ -110,12 +121,18 @@ impl Sample {
                 }
             }
         }
-        let mut sample = Self { dialect, lines, unclosed, fields: 0, width: 0, numeric: Vec::new(), rows: Vec::new() };
-        sample.measure(options.lowest_row());
+        let lowest_row = match (options.header, options.first_row) {
+            (None, None) => header_below_summary(&lines, &text, separator).unwrap_or(0),
+            _ => options.lowest_row(),
+        };
+        let mut sample =
+            Self { dialect, lines, unclosed, lowest_row, fields: 0, width: 0, numeric: Vec::new(), rows: Vec::new() };
+        sample.measure();
         sample
     }
 
-    fn measure(&mut self, lowest_row: u64) {
+    fn measure(&mut self) {
+        let lowest_row = self.lowest_row;
         let body = || self.lines.iter().enumerate().filter(|(_, line)| !line.is_comment && line.number >= lowest_row);
         let has_numbers = body().any(|(_, line)| line.has(Kind::Number));
         let candidates = || body().filter(|(_, line)| line.has(Kind::Number) == has_numbers);
@@ -159,12 +176,11 @@ impl Sample {
     /// Whether the line could name the columns. The first may lack a name, as the index of pandas does.
     pub(super) fn is_names(&self, line: &Line) -> bool {
         self.fits(line)
-            && line.has(Kind::Text)
-            && !line.has(Kind::Number)
+            && line.is_words()
             && self.where_numeric(line).all(|(column, kind)| kind == Kind::Text || (column, kind) == (0, Kind::Empty))
     }
 
-    fn rows(&self) -> impl Iterator<Item = &Line> {
+    pub(super) fn rows(&self) -> impl Iterator<Item = &Line> {
         self.rows.iter().map(|&index| &self.lines[index])
     }
 
@@ -189,7 +205,7 @@ impl Sample {
         let (separator, is_all_numbers) = (self.dialect.separator, self.is_all_numbers());
         // Otherwise the ragged rows `1,2` and `3` would pass as one column.
         let is_eligible = separator == Separator::Comma || self.fields > 1 || has_decimal_commas;
-        let mut above = self.lines.iter().take_while(|line| !self.is_particle(line));
+        let mut above = self.lines.iter().take_while(|line| line.number < self.lowest_row || !self.is_particle(line));
         let has_names = self.width > 1 && above.any(|line| self.is_names(line));
         // Blanks also find the numbers inside a text.
         let counted = self.rows().filter(|_| is_all_numbers || separator != Separator::Blanks);
@@ -197,4 +213,27 @@ impl Sample {
         let is_free = !(separator == Separator::Comma && has_decimal_commas);
         (is_eligible, 2 * self.rows.len() > most_rows, is_all_numbers, has_names, digits, is_free, self.width > 1)
     }
+}
+
+/// The line of the header, if a small table with other names and then an empty line stand above it.
+///
+/// DualSPHysics puts the time and the counts there.
+fn header_below_summary(lines: &[Line], text: &[u8], separator: Separator) -> Option<u64> {
+    let lines: Vec<&Line> = lines.iter().filter(|line| !line.is_comment).collect();
+    let first_row = lines.iter().position(|line| line.has(Kind::Number))?;
+    let summary_names = lines[..first_row].last()?;
+    let summary_rows = lines[first_row..].iter().take_while(|line| line.has(Kind::Number)).count();
+    let last_row = lines[first_row + summary_rows - 1];
+    let (header, rows) = lines[first_row + summary_rows..].split_first()?;
+
+    let spelling = |line: &Line| text[line.span.clone()].trim_ascii();
+    let is_apart = header.number > last_row.number + 1;
+    let is_other_header = header.is_words() && header.extent() > 1 && spelling(header) != spelling(summary_names);
+    let is_small = summary_rows == 1 || summary_rows <= MOST_SUMMARY_ROWS.min(rows.len().saturating_sub(1));
+    let heads_a_table = match rows.first() {
+        Some(row) => row.has(Kind::Number) && row.extent() == header.extent(),
+        // A frame can be empty, but a closing remark is no header.
+        None => separator != Separator::Blanks && header.extent() > 2,
+    };
+    (is_apart && is_other_header && is_small && heads_a_table).then_some(header.number)
 }

@@ -54,6 +54,7 @@ pub(super) struct ColumnSurvey {
     pub has_long_integers: bool,
     pub missing: Tally,
     pub text: Option<Example>,
+    pub boolean: Option<Example>,
     pub point: MarkUse,
     pub comma: MarkUse,
 }
@@ -73,6 +74,7 @@ impl ColumnSurvey {
         match spelling.read(field) {
             Cell::Empty | Cell::Missing => self.missing.add(&line),
             Cell::Text => drop(self.text.get_or_insert_with(example)),
+            Cell::Boolean(_) => drop(self.boolean.get_or_insert_with(example)),
             Cell::Integer(number) => {
                 self.has_numbers = true;
                 self.integers = (self.integers.0.min(number), self.integers.1.max(number));
@@ -99,6 +101,7 @@ impl ColumnSurvey {
         self.has_long_integers |= later.has_long_integers;
         self.missing.append(later.missing);
         self.text = self.text.take().or(later.text);
+        self.boolean = self.boolean.take().or(later.boolean);
         for (mark, later) in [(&mut self.point, later.point), (&mut self.comma, later.comma)] {
             *mark = MarkUse { any: mark.any.take().or(later.any), is_certain: mark.is_certain || later.is_certain };
         }

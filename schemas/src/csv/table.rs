@@ -22,6 +22,7 @@ pub(super) struct SurveyedFile {
 
 /// A part of a column that is to be filled.
 enum Lane<'a> {
+    U8(&'a mut [u8]),
     U32(&'a mut [u32]),
     I32(&'a mut [i32]),
     I64(&'a mut [i64]),
@@ -35,6 +36,7 @@ type Lanes<'a> = Vec<Option<Lane<'a>>>;
 impl<'a> Lane<'a> {
     fn of(values: &'a mut Values) -> Option<Self> {
         match values {
+            Values::U8(numbers) => Some(Self::U8(numbers)),
             Values::U32(numbers) => Some(Self::U32(numbers)),
             Values::I32(numbers) => Some(Self::I32(numbers)),
             Values::I64(numbers) => Some(Self::I64(numbers)),
@@ -46,6 +48,7 @@ impl<'a> Lane<'a> {
 
     fn split_off_front(&mut self, rows: usize) -> Option<Self> {
         match self {
+            Self::U8(numbers) => numbers.split_off_mut(..rows).map(Self::U8),
             Self::U32(numbers) => numbers.split_off_mut(..rows).map(Self::U32),
             Self::I32(numbers) => numbers.split_off_mut(..rows).map(Self::I32),
             Self::I64(numbers) => numbers.split_off_mut(..rows).map(Self::I64),
@@ -65,6 +68,8 @@ impl<'a> Lane<'a> {
             (Self::F64(numbers), Cell::Integer(number)) => numbers[row] = number as f64,
             (Self::F64(numbers), Cell::Float(number, _)) => numbers[row] = number,
             (Self::F64(numbers), Cell::Empty | Cell::Missing) => numbers[row] = f64::NAN,
+            (Self::U8(numbers), Cell::Boolean(is_true)) => numbers[row] = is_true.into(),
+            (Self::F64(numbers), Cell::Boolean(is_true)) => numbers[row] = is_true.into(),
             _ => return None,
         }
         Some(())

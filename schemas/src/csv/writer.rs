@@ -7,6 +7,7 @@ use codec_runtime::format::{Capabilities, FormatWriter, Output, StoredFrame, Tab
 use codec_runtime::text::{write_number, write_rows};
 use codec_runtime::{ChangeKind, ColumnInfo, DType, Error, Result, Table, with_values};
 
+use super::comments::OTHER_MARKS;
 use super::{Decimal, Separator, WriteOptions, names};
 
 pub(super) struct Writer {
@@ -42,7 +43,12 @@ impl Writer {
         // A reader that tries another separator must not find it in a name.
         let has_separator =
             |field: &String| Separator::ALL.iter().any(|other| field.as_bytes().contains(&other.byte()));
-        let style = if fields.iter().any(has_separator) { QuoteStyle::Always } else { QuoteStyle::Necessary };
+        let looks_commented = OTHER_MARKS.iter().any(|mark| fields[0].starts_with(mark));
+        let style = if looks_commented || fields.iter().any(has_separator) {
+            QuoteStyle::Always
+        } else {
+            QuoteStyle::Necessary
+        };
         let mark = if self.options.bom { "\u{feff}" } else { "" };
         let mut writer =
             WriterBuilder::new().delimiter(self.separator.byte()).quote_style(style).from_writer(Vec::from(mark));

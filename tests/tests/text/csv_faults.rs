@@ -51,12 +51,26 @@ fn an_unclear_header_is_refused() {
 }
 
 #[test]
+fn a_second_table_is_refused() {
+    let parts = ["line 4: a second table begins with \"x,y\"", "-o header=4"];
+    assert_settled("x,y\n1,2\n\nx,y\n3,4\n", &parts, "header=4", "x f64 [3.0]; y f64 [4.0]");
+    assert!(error("a,b\n1,2\n3,4\n\nx,y\n5,6\n").starts_with("line 5: a second table begins"));
+}
+
+#[test]
+fn a_count_above_the_rows_is_refused() {
+    let parts = ["line 1: \"2\" is neither a header nor a particle", "-o first-row=2"];
+    assert_settled("2\n0.5\t1\n1.5\t2\n", &parts, "first-row=2", "c0 f64 [0.5, 1.5]; c1 u32 [1.0, 2.0]");
+}
+
+#[test]
 fn text_among_numbers_is_refused() {
     let parts = ["line 2, field `x`: expected a number, found \"?\"", "-o missing=", "-o skip-columns=x"];
     assert_settled("x,y\n?,1\n2,2\n", &parts, "missing=?", "x f64 [NaN, 2.0]; y f64 [1.0, 2.0]");
     assert_settled("x,y\n?,1\n2,2\n", &parts, "skip-columns=x", "y f64 [1.0, 2.0]");
     assert!(error("x,y\n1,1\n#DIV/0!,2\n").starts_with("line 3, field `x`: expected a number, found \"#DIV/0!\""));
     assert!(error("x,y\n1,1\n1e999,2\n").starts_with("line 3, field `x`: expected a number, found \"1e999\""));
+    assert!(error("x,y\n1,1\nTrue,2\n").starts_with("line 3, field `x`: expected a number, found \"True\""));
     assert!(error("x\n1\n2\x1b[0m\n").contains(r#"found "2\u{1b}[0m""#));
 }
 

@@ -105,6 +105,72 @@ fn columns_without_names_are_numbered() {
 }
 
 #[test]
+fn a_file_can_begin_with_another_comment_mark() {
+    for mark in ["% ", "%% ", "//", "// ", "! "] {
+        assert_eq!(outcome(format!("{mark}{PLAIN}"), ""), [VALUES], "{mark}");
+    }
+    let skipped = [VALUES, "not read: 3 lines of titles or comments, from line 1 on"];
+    assert_eq!(outcome(format!("%Dimension,3\n% Date,\"Dec 1, 10:00\"\n% {PLAIN}% 3,1,1\n"), ""), skipped);
+    assert_eq!(outcome("%x,y\n1,2\n", ""), ["x f64 [1.0]; y f64 [2.0]"]);
+    assert_eq!(outcome("%Fe,y\n1,2\n", ""), ["%Fe u32 [1.0]; y f64 [2.0]"]);
+    assert_eq!(outcome("% solids,y\n1,2\n", "comments=false"), ["% solids u32 [1.0]; y f64 [2.0]"]);
+}
+
+#[test]
+fn units_stay_with_their_names_between_blanks() {
+    for mark in ["", "% "] {
+        let text = format!("{mark}id   r [m]   T (K)\n1 0.5 2.5\n");
+        assert_eq!(outcome(text, ""), ["id u32 [1.0]; r [m] f64 [0.5]; T (K) f64 [2.5]"]);
+    }
+}
+
+#[test]
+fn booleans_are_bytes() {
+    let text = "x,pandas,r,polars\n1,True,FALSE,true\n2,False,TRUE,true\n";
+    assert_eq!(outcome(text, ""), ["x f64 [1.0, 2.0]; pandas u8 [1.0, 0.0]; r u8 [0.0, 1.0]; polars u8 [1.0, 1.0]"]);
+    assert_eq!(outcome("fixed\nTrue\nFalse\n", ""), ["fixed u8 [1.0, 0.0]"]);
+    assert_eq!(outcome("x,a\n1,TRUE\n2,NA\n", "")[0], "x f64 [1.0, 2.0]; a f64 [1.0, NaN]");
+    assert_eq!(outcome("true,false\n1,2\n", ""), ["true u32 [1.0]; false u32 [2.0]"]);
+}
+
+#[test]
+fn fortran_exponents() {
+    let text = "a\n-2.5-241\n0.15+101\n.5D+01\n-.25d-1\n1.0Q+02\n1.5E-041\n";
+    assert_eq!(outcome(text, ""), ["a f64 [-2.5e-241, 1.5e100, 5.0, -0.025, 100.0, 1.5e-41]"]);
+    assert_eq!(outcome("a;b\n2,5-241;1,5D+01\n", ""), ["a f64 [2.5e-241]; b f64 [15.0]"]);
+    for no_number in ["12-345", "1.5-20", "1.5-020", "1.5-2024", "1D2"] {
+        let error = read(format!("a,b\n1,1\n{no_number},2\n"), &reading("csv", "")).unwrap_err();
+        assert_eq!(error.message(), format!("expected a number, found \"{no_number}\""));
+    }
+}
+
+#[test]
+fn the_header_of_r_lacks_a_name_for_the_row_names() {
+    let values = "c0 u32 [1.0, 2.0]; x f64 [0.5, 1.5]; y f64 [2.0, 3.0]";
+    let quoted = "\"x\" \"y\"\n\"1\" 0.5 2\n\"2\" 1.5 3\n";
+    for separator in [" ", ",", "\t", ";"] {
+        let text = quoted.replace(' ', separator);
+        assert_eq!(outcome(&text, ""), [values]);
+        assert_eq!(outcome(&text, "header=1"), [values]);
+        let guessed = outcome(text.replace('"', ""), "");
+        assert!(guessed[0] == values && guessed[1].starts_with("line 1 lacks one name"), "{guessed:?}");
+    }
+    assert!(outcome("\"x\" \"y\"\n\"Mazda RX4\" 0.5 2\n", "")[0].ends_with("x f64 [0.5]; y f64 [2.0]"));
+    assert_eq!(read("id,x\n1,0.5,2\n2,1.5,3\n", &reading("csv", "")).unwrap_err().line(), Some(1));
+}
+
+#[test]
+fn a_summary_above_the_table_is_skipped_and_told() {
+    let told = "not read: 2 lines of titles or comments, from line 1 on";
+    for summary in ["Time,Np\n0.25,2\n\n", "Time,Np,Nb\n0.25,2,0\n\n", "Time,Np,a,b,c,d,e\n0.25,2,0,0,0,0,0\n\n"] {
+        assert_eq!(outcome(format!("{summary}{PLAIN}"), ""), [VALUES, told], "{summary}");
+        assert_eq!(outcome(format!("{summary}{PLAIN}").replace(',', ";").replace('\n', "\r\n"), ""), [VALUES, told]);
+        assert_eq!(outcome(format!("{summary}x,y,z\n"), ""), ["x f64 []; y f64 []; z f64 []", told]);
+    }
+    assert_eq!(outcome(format!("Time,Np,Nb\n0.25,2,0\n,,\n{PLAIN}"), ""), [VALUES, told]);
+}
+
+#[test]
 fn a_header_alone_is_an_empty_table() {
     for text in ["x,y\n", "x;y", "x y\n"] {
         assert_eq!(outcome(text, ""), ["x f64 []; y f64 []"], "{text:?}");

@@ -60,7 +60,7 @@ fn names_stay_text_and_read_back_the_same() {
     for options in ["", "decimal=comma", "separator=blanks"] {
         assert_eq!(names(&read_back(&frame_with(&odd), options)), odd, "{options}");
     }
-    for name in odd {
+    for name in odd.into_iter().chain(["%x", "//x", "!a", "true"]) {
         assert_eq!(read_back(&frame_with(&[name]), ""), frame_with(&[name]));
     }
 }
