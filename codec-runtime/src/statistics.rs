@@ -1,11 +1,15 @@
 //! Minimum, maximum and mean of columns, a batch at a time.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
 use crate::{Column, ColumnInfo, Element, Table, Values, with_values};
 
 /// Sums stay accurate if they are taken over this many rows and then combined.
 const CHUNK_ROWS: usize = 4096;
+/// Bounds the memory for a column whose texts all differ.
+const MOST_COUNTED_TEXTS: usize = 1000;
 
 /// Statistics of the columns of any number of tables. Columns of the same name, type and width count together.
 ///
@@ -29,8 +33,10 @@ pub struct Statistics {
 pub struct ColumnStatistics {
     /// The column.
     pub info: ColumnInfo,
-    /// One for each number of a row.
+    /// One for each number of a row. That of labels only counts the rows, as `finite`.
     pub components: Vec<Summary>,
+    /// The rows that have each text, for the first 1,000 texts of a column of labels.
+    pub label_counts: BTreeMap<String, u64>,
 }
 
 /// The statistics of one component.
@@ -52,28 +58,57 @@ impl Statistics {
     pub fn add(&mut self, table: &Table) {
         let mut columns: Vec<Option<&Column>> = vec![None; self.columns.len()];
         for (place, column) in table.columns().iter().enumerate() {
-            let is_same = |&index: &usize| self.columns.get(index).is_some_and(|known| known.info == *column.info());
+            let is_same = |&index: &usize| self.columns.get(index).is_some_and(|known| known.is_about(column));
             match [place].into_iter().chain(0..self.columns.len()).find(is_same) {
                 Some(index) => columns[index] = Some(column),
                 None => {
                     self.columns.push(ColumnStatistics {
                         info: column.info().clone(),
                         components: vec![Summary::default(); column.width()],
+                        label_counts: BTreeMap::new(),
                     });
                     columns.push(Some(column));
                 }
             }
         }
         self.columns.par_iter_mut().zip(columns).for_each(|(statistics, column)| {
-            column.into_iter().for_each(
-                |column| with_values!(column.values(), numbers => add_rows(numbers, &mut statistics.components)),
-            );
+            if let Some(column) = column {
+                statistics.add(column);
+            }
         });
     }
 
     /// The columns, in the order in which they first appeared.
     pub fn columns(&self) -> &[ColumnStatistics] {
         &self.columns
+    }
+}
+
+impl ColumnStatistics {
+    fn is_about(&self, column: &Column) -> bool {
+        self.info == *column.info() && self.info.labels().is_some() == column.labels().is_some()
+    }
+
+    fn add(&mut self, column: &Column) {
+        match (column.labels(), column.as_slice()) {
+            (Some(labels), Some(codes)) => self.count_texts(labels, codes),
+            _ => with_values!(column.values(), numbers => add_rows(numbers, &mut self.components)),
+        }
+    }
+
+    fn count_texts(&mut self, labels: &[String], codes: &[u32]) {
+        self.components[0].finite += codes.len() as u64;
+        let mut counts = vec![0; labels.len()];
+        for &code in codes {
+            counts[code as usize] += 1;
+        }
+        for (text, count) in labels.iter().zip(counts).filter(|&(_, count)| count > 0) {
+            if let Some(total) = self.label_counts.get_mut(text) {
+                *total += count;
+            } else if self.label_counts.len() < MOST_COUNTED_TEXTS {
+                self.label_counts.insert(text.clone(), count);
+            }
+        }
     }
 }
 

@@ -4,8 +4,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
-use codec_runtime::format::StoredTable;
-use codec_runtime::{Column, ColumnInfo, Registry, Result, with_values};
+use codec_runtime::format::{Codebook, StoredTable};
+use codec_runtime::{Column, ColumnInfo, Limits, Registry, Result, with_values};
 
 use crate::json;
 use crate::reading::{Opening, Selecting};
@@ -51,20 +51,46 @@ impl Dump {
 
 fn as_json(index: usize, time: Option<f64>, table: &StoredTable, out: &mut impl Write) -> Result<()> {
     write!(out, r#"{{"index":{index},"time":{},"rows":{},"columns":["#, json::float(time), table.len())?;
-    for (place, ColumnInfo { name, dtype, width, .. }) in table.info().columns.iter().enumerate() {
-        let (comma, quoted) = (if place == 0 { "" } else { "," }, json::text(&name.as_str().into()));
-        write!(out, r#"{comma}{{"name":{quoted},"dtype":"{dtype}","width":{width},"values":["#)?;
-        table.only(&[place])?.for_each_batch(|first, batch| {
-            let mut text = Vec::new();
-            with_values!(batch.columns()[0].values(), numbers => for &number in numbers {
-                text.push(b',');
-                json::push_number(number, &mut text);
-            });
-            Ok(out.write_all(&text[usize::from(first == 0)..])?)
-        })?;
-        out.write_all(b"]}")?;
+    for place in 0..table.info().columns.len() {
+        out.write_all(if place == 0 { b"" } else { b"," })?;
+        column_as_json(&table.only(&[place])?, out)?;
     }
     Ok(out.write_all(b"]}\n")?)
+}
+
+/// Prints the one column of this table.
+fn column_as_json(table: &StoredTable, out: &mut impl Write) -> Result<()> {
+    let info = &table.info().columns[0];
+    let ColumnInfo { dtype, width, .. } = info;
+    let name = json::text(&info.name.as_str().into());
+    write!(out, r#"{{"name":{name},"dtype":"{dtype}","width":{width},"values":["#)?;
+
+    // Each batch may have a list of its own, and the output has one for all.
+    let mut codebook = Codebook::new(&Limits::default());
+    for text in info.labels().unwrap_or_default() {
+        codebook.code(text)?;
+    }
+    table.for_each_batch(|first, batch| {
+        let mut column = batch.columns()[0].clone();
+        if column.labels().is_some() {
+            column = Column::new(column.name(), codebook.codes_of(&column)?);
+        }
+        let mut text = Vec::new();
+        with_values!(column.values(), numbers => for &number in numbers {
+            text.push(b',');
+            json::push_number(number, &mut text);
+        });
+        Ok(out.write_all(&text[usize::from(first == 0)..])?)
+    })?;
+    out.write_all(b"]")?;
+
+    if info.labels().is_some() {
+        write!(out, r#","labels":{}"#, json::text(&codebook.labels().into()))?;
+    }
+    if let Some(names) = info.component_names() {
+        write!(out, r#","component_names":{}"#, json::text(&names.into()))?;
+    }
+    Ok(out.write_all(b"}")?)
 }
 
 fn as_text(index: usize, time: Option<f64>, table: &StoredTable, first_row: usize, out: &mut impl Write) -> Result<()> {
@@ -76,14 +102,8 @@ fn as_text(index: usize, time: Option<f64>, table: &StoredTable, first_row: usiz
     grid.push(["row".to_owned()].into_iter().chain(titles));
     table.for_each_batch(|first, batch| {
         for row in 0..batch.len() {
-            let cells = |column: &Column| {
-                (0..column.width())
-                    .map(|index| number(column.values(), row * column.width() + index))
-                    .collect::<Vec<_>>()
-            };
-            grid.push(
-                [(first_row + first + row).to_string()].into_iter().chain(batch.columns().iter().flat_map(cells)),
-            );
+            let cells = batch.columns().iter().flat_map(|column| cells(column, row));
+            grid.push([(first_row + first + row).to_string()].into_iter().chain(cells));
             if (first + row + 1) % aligned_rows == 0 {
                 grid.print(out)?;
             }
@@ -91,6 +111,15 @@ fn as_text(index: usize, time: Option<f64>, table: &StoredTable, first_row: usiz
         Ok(())
     })?;
     Ok(grid.print(out)?)
+}
+
+/// The text of a row, or each of its numbers.
+fn cells(column: &Column, row: usize) -> Vec<String> {
+    if let (Some(labels), Some(codes)) = (column.labels(), column.as_slice::<u32>()) {
+        return vec![labels[codes[row] as usize].clone()];
+    }
+    let width = column.width();
+    (0..width).map(|index| number(column.values(), row * width + index)).collect()
 }
 
 /// `mass`, or `position[0]`, `position[1]`, ...

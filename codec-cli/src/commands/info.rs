@@ -69,9 +69,7 @@ fn frame_count(dataset: &Dataset, next: usize) -> Result<usize> {
 }
 
 fn frame_json(index: usize, frame: &StoredFrame) -> Value {
-    let column =
-        |column: &ColumnInfo| json!({ "name": column.name, "dtype": column.dtype.name(), "width": column.width });
-    let table = |table: &StoredTable| json!({ "name": table.name(), "rows": table.len(), "columns": table.info().columns.iter().map(column).collect::<Value>() });
+    let table = |table: &StoredTable| json!({ "name": table.name(), "rows": table.len(), "columns": table.info().columns.iter().map(column_json).collect::<Value>() });
     json!({
         "index": index,
         "time": json::float(frame.time),
@@ -82,12 +80,27 @@ fn frame_json(index: usize, frame: &StoredFrame) -> Value {
     })
 }
 
+fn column_json(column: &ColumnInfo) -> Value {
+    let mut json = json!({ "name": column.name, "dtype": column.dtype.name(), "width": column.width });
+    if let Some(labels) = column.labels() {
+        json["labels"] = labels.into();
+    }
+    if let Some(names) = column.component_names() {
+        json["component_names"] = names.into();
+    }
+    json
+}
+
 fn describe(index: usize, frame: &StoredFrame, out: &mut impl Write) -> Result<()> {
     writeln!(out, "\nframe {index}, {}", frame.time.map_or("no time".into(), |time| format!("time {}", float(time))))?;
     for table in &frame.tables {
         writeln!(out, "  table {}, {}", clean(table.name()), counted(table.len(), "row"))?;
         let mut grid = Grid::new(4, "<");
-        table.info().columns.iter().for_each(|column| grid.push([column.name.clone(), column.type_name()]));
+        for column in &table.info().columns {
+            let texts = column.labels().or(column.component_names()).filter(|texts| !texts.is_empty());
+            let texts = texts.map(|texts| shortened(&texts.into())).unwrap_or_default();
+            grid.push([column.name.clone(), column.type_name(), texts]);
+        }
         grid.print(out)?;
     }
     for (title, meta) in [("metadata", &frame.meta), ("encoding", &frame.encoding)] {

@@ -1,5 +1,6 @@
 //! `stats`: the default table's columns, over all selected frames.
 
+use std::cmp::Reverse;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -11,6 +12,9 @@ use super::dump::component_titles;
 use crate::json;
 use crate::reading::{Opening, Selecting};
 use crate::terminal::{Bar, Grid, counted, float, number};
+
+/// The most frequent texts of a column of labels are listed; `--json` has more.
+const MOST_SHOWN_TEXTS: usize = 20;
 
 #[derive(Args)]
 pub struct Stats {
@@ -54,24 +58,45 @@ impl Stats {
         writeln!(out, "{}, {}", counted(frames, "frame"), counted(rows, "row"))?;
         let mut grid = Grid::new(0, "<<>");
         grid.push(["column", "type", "min", "max", "mean", "non-finite"]);
-        for ColumnStatistics { info, components, .. } in statistics.columns() {
+        let (labelled, numeric): (Vec<_>, Vec<_>) =
+            statistics.columns().iter().partition(|column| column.info.labels().is_some());
+        for ColumnStatistics { info, components, .. } in numeric {
             for (title, summary) in component_titles(info).into_iter().zip(components) {
                 let end = |index| summary.range.as_ref().map_or("-".into(), |range| number(range, index));
                 let mean = summary.mean.map_or("-".into(), float);
                 grid.push([title, info.dtype.to_string(), end(0), end(1), mean, summary.non_finite.to_string()]);
             }
         }
-        Ok(grid.print(out)?)
+        grid.print(out)?;
+        labelled.into_iter().try_for_each(|column| print_label_counts(column, out))
     }
 }
 
-fn column_json(ColumnStatistics { info, components, .. }: &ColumnStatistics) -> Value {
+fn print_label_counts(column: &ColumnStatistics, out: &mut impl Write) -> Result<()> {
+    let mut counts: Vec<(&String, &u64)> = column.label_counts.iter().collect();
+    counts.sort_by_key(|&(_, count)| Reverse(count));
+    counts.truncate(MOST_SHOWN_TEXTS);
+
+    let mut grid = Grid::new(0, "<>");
+    grid.push([column.info.name.as_str(), "rows"]);
+    for (text, count) in &counts {
+        grid.push([format!("{text:?}"), count.to_string()]);
+    }
+    let others = column.components[0].finite - counts.iter().map(|&(_, count)| count).sum::<u64>();
+    if others > 0 {
+        grid.push(["others".to_owned(), others.to_string()]);
+    }
+    writeln!(out)?;
+    Ok(grid.print(out)?)
+}
+
+fn column_json(ColumnStatistics { info, components, label_counts, .. }: &ColumnStatistics) -> Value {
     let each = |figure: &dyn Fn(&Summary) -> Value| match &components[..] {
         [scalar] => figure(scalar),
         vector => vector.iter().map(figure).collect(),
     };
     let end = |index| each(&|summary| summary.range.as_ref().map_or(Value::Null, |range| json::number(range, index)));
-    json!({
+    let mut json = json!({
         "name": info.name,
         "dtype": info.dtype.name(),
         "width": info.width,
@@ -79,5 +104,10 @@ fn column_json(ColumnStatistics { info, components, .. }: &ColumnStatistics) -> 
         "max": end(1),
         "mean": each(&|summary| json::float(summary.mean)),
         "non_finite": each(&|summary| summary.non_finite.into()),
-    })
+    });
+    if info.labels().is_some() {
+        json["labels"] = label_counts.keys().cloned().collect();
+        json["counts"] = label_counts.values().copied().collect();
+    }
+    json
 }

@@ -25,6 +25,23 @@ fn each_command_prints_what_it_should() {
 }
 
 #[test]
+fn commands_show_labels_and_component_names() {
+    let shell = Shell::new();
+    let frame = |codes: [u32; 3], texts: [&str; 2]| {
+        let element = Column::new("element", codes.to_vec()).with_labels(texts).unwrap();
+        let spin = Column::new("spin", vec![[1_u8, 2]; 3]).with_component_names(["up", "down"]).unwrap();
+        Table::new("particles", vec![element, spin]).unwrap().into()
+    };
+    shell.write("run.arrow", &[frame([0, 1, 1], ["O", "H"]), frame([0, 0, 1], ["H", "\u{1b}C"])]);
+    let commands = ["info", "info --json", "dump", "dump --json", "stats", "stats --json --columns element"];
+    let transcript = commands.map(|command| {
+        let line = format!("{command} run.arrow");
+        format!("$ partcodec {line}\n{}", shell.run(0, &line))
+    });
+    insta::assert_snapshot!(transcript.join("\n"));
+}
+
+#[test]
 fn formats_come_from_the_registry() {
     insta::assert_snapshot!(Shell::new().run(0, "formats"));
 }

@@ -11,9 +11,10 @@ use arrow_buffer::Buffer;
 use arrow_schema::{DataType, Field};
 use bytes::Bytes;
 
+use super::{COMPONENT_NAMES_KEY, labels};
 use crate::{Column, ColumnInfo, DType, Error, Result, Values};
 
-/// The field of the array that [`to_array`] makes. It is not nullable.
+/// The field of the array that [`to_array`] makes. It is not nullable, and has any component names as metadata.
 ///
 /// ```
 /// use codec_runtime::{ColumnInfo, DType};
@@ -24,13 +25,17 @@ use crate::{Column, ColumnInfo, DType, Error, Result, Values};
 /// ```
 pub fn to_field(column: &ColumnInfo) -> Result<Field> {
     let data_type = match column.width {
+        _ if column.labels().is_some() => labels::dictionary_type(),
         1 => number_type(column.dtype),
         width => DataType::new_fixed_size_list(number_type(column.dtype), width.try_into()?, false),
     };
-    Ok(Field::new(&column.name, data_type, false))
+    let field = Field::new(&column.name, data_type, false);
+    let Some(names) = column.component_names() else { return Ok(field) };
+    let names = serde_json::to_string(names).map_err(Error::invalid)?;
+    Ok(field.with_metadata([(COMPONENT_NAMES_KEY, names)]))
 }
 
-/// The numbers of a column as an array, in the same memory.
+/// The numbers of a column as an array, in the same memory. Labels become a new dictionary of strings.
 ///
 /// ```
 /// let array = codec_runtime::arrow::to_array(codec_runtime::Column::new("position", vec![[0.0_f32; 3]; 2]))?;
@@ -38,7 +43,11 @@ pub fn to_field(column: &ColumnInfo) -> Result<Field> {
 /// # Ok::<(), codec_runtime::Error>(())
 /// ```
 pub fn to_array(column: Column) -> Result<ArrayRef> {
-    let (field, dtype) = (to_field(column.info())?, column.dtype());
+    if column.labels().is_some() {
+        return labels::to_dictionary(&column);
+    }
+    let field = to_field(column.info())?;
+    let dtype = column.dtype();
     // A buffer that owns its `Vec` can give it back later.
     let buffer =
         if column.is_shared() { Bytes::from_owner(Shared(column)).into() } else { into_buffer(column.into_values()) };

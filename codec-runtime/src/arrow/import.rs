@@ -3,12 +3,13 @@
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, GenericListArray, OffsetSizeTrait, downcast_dictionary_array};
 use arrow_buffer::{ArrowNativeType, Buffer};
-use arrow_schema::DataType;
+use arrow_schema::{DataType, Field};
 
 use super::export::{into_buffer, number_type, try_into_values};
+use super::{COMPONENT_NAMES_KEY, labels};
 use crate::{Buffers, Column, ColumnInfo, DType, Error, Result};
 
-/// The type and the width of the column that holds arrays of this type, if one can.
+/// The type and the width of the column of numbers that holds arrays of this type, if one can.
 ///
 /// The width is `None` for lists whose type does not state their length.
 ///
@@ -34,11 +35,38 @@ pub fn column_type(data_type: &DataType) -> Option<(DType, Option<usize>)> {
     }
 }
 
+/// The column for a field, with its component names. Text gives a column of labels.
+///
+/// It is `None` if no column holds the type, or if that does not state the length of its lists.
+///
+/// ```
+/// use codec_runtime::ColumnInfo;
+/// use codec_runtime::arrow::{from_field, to_field};
+///
+/// let field = to_field(&ColumnInfo::labelled("element"))?;
+/// assert!(from_field(&field).unwrap().labels().is_some());
+/// # Ok::<(), codec_runtime::Error>(())
+/// ```
+pub fn from_field(field: &Field) -> Option<ColumnInfo> {
+    if labels::is_text(field.data_type()) {
+        return Some(ColumnInfo::labelled(field.name()));
+    }
+    let (dtype, width) = column_type(field.data_type())?;
+    let column = ColumnInfo::new(field.name(), dtype, width?);
+    let names = field.metadata().get(COMPONENT_NAMES_KEY);
+    let names = names.and_then(|names| serde_json::from_str::<Vec<String>>(names).ok());
+    // Another program may have changed the column and kept its metadata.
+    match names {
+        Some(names) if names.len() == column.width => Some(column.with_component_names(names)),
+        _ => Some(column),
+    }
+}
+
 /// The column that `column` describes, from an array of its type and width.
 ///
 /// The memory is taken over if it came from a `Vec` and nothing else shares it, and copied otherwise.
 /// Booleans become `u8`, dictionaries their values, and lists of one length vectors.
-/// A null becomes NaN among floats, and is an error among integers.
+/// A null becomes NaN among floats and the empty text among labels, and is an error among integers.
 ///
 /// ```
 /// use codec_runtime::Column;
@@ -50,6 +78,9 @@ pub fn column_type(data_type: &DataType) -> Option<(DType, Option<usize>)> {
 /// ```
 pub fn from_array(column: &ColumnInfo, array: ArrayRef) -> Result<Column> {
     let ColumnInfo { name, dtype, width, .. } = column;
+    if column.labels().is_some() && labels::is_text(array.data_type()) {
+        return labels::from_text(name, &array).map_err(|error| error.in_field(name));
+    }
     if column_type(array.data_type()).is_none_or(|(found, _)| found != *dtype) || *width == 0 {
         let message = format!("expected {}, found {}", column.type_name(), array.data_type());
         return Err(Error::invalid(message).in_field(name));
@@ -62,11 +93,15 @@ pub fn from_array(column: &ColumnInfo, array: ArrayRef) -> Result<Column> {
         values.as_bytes_mut().copy_from_slice(&buffer);
         Ok::<_, Error>(values)
     })?;
-    Column::from_values(name, *width, values)
+    Column::from_values(name, *width, values)?.described_by(column, 0)
 }
 
 /// The column for an array. Its first list tells a width that its type does not.
-pub(super) fn describe(name: &str, array: &dyn Array) -> Result<ColumnInfo> {
+pub(super) fn describe(field: &Field, array: &dyn Array) -> Result<ColumnInfo> {
+    if let Some(column) = from_field(field) {
+        return Ok(column);
+    }
+    let name = field.name();
     let refuse = |message: String| Error::unsupported(message).in_field(name);
     let (dtype, width) =
         column_type(array.data_type()).ok_or_else(|| refuse(format!("no column holds {}", array.data_type())))?;

@@ -1,10 +1,13 @@
 //! Tables and derived columns as Arrow record batches, and back, without copying.
 //!
-//! A scalar column is a primitive array, and a vector is a fixed-size list. [`RecordBatchExt`] converts whole
-//! tables. The functions convert single columns, for formats that are built on Arrow.
+//! A scalar column is a primitive array, and a vector is a fixed-size list. Labels are a dictionary of
+//! strings. [`RecordBatchExt`] converts whole tables. The functions convert single columns, for formats
+//! that are built on Arrow.
 
 mod export;
 mod import;
+mod labels;
+mod tensor;
 
 use std::sync::Arc;
 
@@ -12,10 +15,14 @@ pub use arrow_array::RecordBatch;
 use arrow_array::RecordBatchOptions;
 use arrow_schema::Schema;
 pub use export::{to_array, to_field};
-pub use import::{column_type, from_array};
+pub use import::{column_type, from_array, from_field};
+pub use tensor::in_logical_order;
 
 use crate::model::DEFAULT_TABLE;
 use crate::{Columns, Error, Result, Table};
+
+/// The key in a field's metadata under which its component names are, as a list in JSON.
+const COMPONENT_NAMES_KEY: &str = "partcodec.component_names";
 
 /// Moves a [`Table`] or a derived `<Name>Columns` into a [`RecordBatch`], and back.
 ///
@@ -39,7 +46,7 @@ use crate::{Columns, Error, Result, Table};
 /// # }
 /// ```
 pub trait RecordBatchExt: Sized {
-    /// A batch with the same columns. Nothing is copied, even if a clone shares the numbers.
+    /// A batch with the same columns. Only labels are copied, even if a clone shares the numbers.
     fn into_record_batch(self) -> Result<RecordBatch>;
 
     /// Takes every column as [`from_array`] does, and fails on one that it cannot hold. A table is named `particles`.
@@ -58,7 +65,8 @@ impl RecordBatchExt for Table {
         let (schema, arrays, rows) = batch.into_parts();
         let mut columns = Vec::new();
         for (field, array) in schema.fields().iter().zip(arrays) {
-            columns.push(from_array(&import::describe(field.name(), &array)?, array)?);
+            let column = from_array(&import::describe(field, &array)?, array)?;
+            columns.push(in_logical_order(field, column)?);
         }
         let table = Self::with_rows(DEFAULT_TABLE, rows, columns)?;
         table.info().check_names().map(|()| table)

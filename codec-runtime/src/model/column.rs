@@ -62,6 +62,7 @@ impl Column {
 
     /// Takes what the skeleton `info` knows, for rows from `first_row` on. Labels of its own go first.
     pub(crate) fn described_by(mut self, info: &ColumnInfo, first_row: usize) -> Result<Self> {
+        info.check()?;
         self.info.component_names.clone_from(&info.component_names);
         if self.info.labels.is_none() || info.labels.is_none() {
             self.info.share_labels(info);

@@ -30,6 +30,8 @@ pub(super) struct Batch {
     pub offset: u64,
     /// The id, if this is a dictionary.
     pub dictionary: Option<i64>,
+    /// Whether it adds to the dictionary of that id.
+    pub is_delta: bool,
     pub variadic_counts: Vec<i64>,
     pub content: Part,
 }
@@ -66,6 +68,7 @@ impl Batch {
         Ok(Self {
             offset,
             dictionary: dictionary.map(|dictionary| dictionary.id()),
+            is_delta: dictionary.is_some_and(|dictionary| dictionary.isDelta()),
             variadic_counts: batch.variadicBufferCounts().into_iter().flatten().collect(),
             content: Part {
                 rows: size(batch.length())?.try_into()?,
@@ -113,12 +116,15 @@ impl Part {
         let (body, buffers) = self.read_body(input)?;
         let mut builder = FlatBufferBuilder::new();
         let compression = |codec| BodyCompressionArgs { codec, ..BodyCompressionArgs::default() };
+        // String views have a bitmap, the views, and any number of buffers of text.
+        let text_buffers = i64::try_from(buffers.len())? - 2;
+        let has_views = *field.data_type() == DataType::Utf8View;
         let arguments = RecordBatchArgs {
             length: self.rows.try_into()?,
             nodes: Some(builder.create_vector(&self.nodes)),
             buffers: Some(builder.create_vector(&buffers)),
             compression: self.codec.map(|codec| BodyCompression::create(&mut builder, &compression(codec))),
-            variadicBufferCounts: None,
+            variadicBufferCounts: has_views.then(|| builder.create_vector(&[text_buffers])),
         };
         let root = arrow_ipc::RecordBatch::create(&mut builder, &arguments);
         builder.finish_minimal(root);

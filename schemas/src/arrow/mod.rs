@@ -11,6 +11,7 @@
 
 mod batch;
 pub(crate) mod common;
+mod dictionaries;
 mod footer;
 mod reader;
 mod writer;

@@ -5,11 +5,12 @@ use std::sync::OnceLock;
 
 use arrow_ipc::{Block, MetadataVersion};
 use arrow_schema::{DataType, Field, Schema, UnionMode};
+use arrow_select::concat::concat;
 use codec_runtime::format::Input;
 use codec_runtime::{Error, Result};
 
 use super::batch::{Batch, Dictionaries, Part};
-use super::common::{ChunkedFile, Pieces, size};
+use super::common::{ChunkedFile, Pieces, check_room, from_arrow, size};
 use super::footer::Footer;
 
 pub(super) struct File {
@@ -64,19 +65,29 @@ impl File {
     }
 
     fn decode_dictionary(&self, field: usize) -> Result<Dictionaries> {
-        let mut batches = self.dictionary_of(field);
-        let Some((Batch { dictionary: Some(id), content, offset, .. }, values)) = batches.next() else {
-            return Ok(Dictionaries::new());
-        };
-        if let Some((further, _)) = batches.next() {
-            return Err(Error::unsupported("the dictionary comes in several batches").at_offset(further.offset));
+        let Some((id, _)) = dictionary_in(self.schema.field(field)) else { return Ok(Dictionaries::new()) };
+        let mut parts = Vec::new();
+        let mut bytes = 0;
+        for (Batch { content, offset, is_delta, .. }, values) in self.dictionary_of(field) {
+            if !is_delta && !parts.is_empty() {
+                return Err(Error::invalid("a dictionary is replaced, which only a stream may do").at_offset(*offset));
+            }
+            let part = content.decode(&Field::new("", values.clone(), true), &Dictionaries::new(), &self.input);
+            let part = part.map_err(|error| error.at_offset(*offset))?;
+            bytes += part.to_data().get_slice_memory_size().map_err(from_arrow)? as u64;
+            self.input.limits().check_frame_bytes(bytes)?;
+            parts.push(part);
         }
-        let array = content.decode(&Field::new("", values.clone(), true), &Dictionaries::new(), &self.input);
-        Ok(Dictionaries::from([(*id, array.map_err(|error| error.at_offset(*offset))?)]))
+        if parts.is_empty() {
+            return Ok(Dictionaries::new());
+        }
+        check_room(bytes)?;
+        let parts: Vec<_> = parts.iter().map(AsRef::as_ref).collect();
+        Ok(Dictionaries::from([(id, concat(&parts).map_err(from_arrow)?)]))
     }
 }
 
-/// The id and the type of the dictionary in a column of numbers or lists.
+/// The id and the type of the dictionary in a column of numbers, text or lists.
 fn dictionary_in(field: &Field) -> Option<(i64, &DataType)> {
     match field.data_type() {
         #[allow(deprecated, reason = "arrow-ipc still finds dictionaries by this id")]

@@ -6,6 +6,7 @@ use codec_runtime::Result;
 use codec_runtime::format::{FormatWriter, Output, StoredFrame};
 
 use super::common::{Outgoing, from_arrow, zstd_level};
+use super::dictionaries::Dictionaries;
 use super::{Compression, WriteOptions};
 
 pub(super) struct Writer {
@@ -32,7 +33,9 @@ impl FormatWriter for Writer {
         let outgoing = Outgoing::new(frame, &self.output)?;
         let mut file = FileWriter::try_new_with_options(self.output.create()?, &outgoing.schema, self.options.clone())
             .map_err(from_arrow)?;
-        outgoing.for_each_batch(|batch| file.write(&batch).map_err(from_arrow))?;
+        let mut dictionaries = Dictionaries::gather(&outgoing.table)?;
+        let to_array = |column| dictionaries.array_of(column);
+        outgoing.for_each_batch(to_array, |batch| file.write(&batch).map_err(from_arrow))?;
         file.finish().map_err(from_arrow)
     }
 }

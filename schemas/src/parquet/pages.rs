@@ -35,7 +35,7 @@ struct PageHeader {
     has_plain_values: bool,
 }
 
-/// Checks a chunk of numbers that lies within the file.
+/// Checks a chunk of numbers or text that lies within the file.
 pub(super) fn check(chunk: &ColumnChunkMetaData, source: &Source, limits: &Limits) -> Result<()> {
     let (stated, number_bytes) = (size(chunk.num_values())?, number_bytes(chunk));
     limits.check_frame_bytes(stated.saturating_mul(number_bytes))?;
@@ -54,7 +54,7 @@ pub(super) fn check(chunk: &ColumnChunkMetaData, source: &Source, limits: &Limit
         if page.stored_len > end - body {
             return Err(locate(Error::invalid(format_args!("a page of {} bytes overruns its chunk", page.stored_len))));
         }
-        page.check_sizes(chunk).and_then(|()| page.check_expansion(chunk, source, body)).map_err(locate)?;
+        page.check_sizes(chunk, limits).and_then(|()| page.check_expansion(chunk, source, body)).map_err(locate)?;
         values += if matches!(page.kind, DATA_PAGE | DATA_PAGE_V2) { page.values } else { 0 };
         offset = body + page.stored_len;
     }
@@ -68,7 +68,8 @@ fn number_bytes(chunk: &ColumnChunkMetaData) -> u64 {
     match chunk.column_type() {
         Type::BOOLEAN => 1,
         Type::FIXED_LEN_BYTE_ARRAY => 2,
-        Type::INT32 | Type::FLOAT => 4,
+        // A text has its length at least.
+        Type::INT32 | Type::FLOAT | Type::BYTE_ARRAY => 4,
         _ => 8,
     }
 }
@@ -104,10 +105,10 @@ impl PageHeader {
         Ok(())
     }
 
-    fn check_sizes(&self, chunk: &ColumnChunkMetaData) -> Result<()> {
+    fn check_sizes(&self, chunk: &ColumnChunkMetaData, limits: &Limits) -> Result<()> {
         let Self { values, stored_len, expanded_len, .. } = *self;
         if TEXT_ENCODINGS.contains(&self.encoding) {
-            return Err(Error::unsupported("a page of numbers has an encoding for text"));
+            return Err(Error::unsupported("a page has a delta encoding for text, which its column does not declare"));
         }
         let most_ratio = match chunk.compression() {
             Compression::UNCOMPRESSED => 1,
@@ -124,7 +125,11 @@ impl PageHeader {
             (DICTIONARY_PAGE, _) => values * number_bytes(chunk),
             _ => self.levels_len,
         };
-        if !(least_len..=values * MOST_BYTES_PER_VALUE + MOST_PADDING).contains(&expanded_len) {
+        let most_len = match chunk.column_type() {
+            Type::BYTE_ARRAY => limits.check_frame_bytes(expanded_len).map(|()| expanded_len)?,
+            _ => values * MOST_BYTES_PER_VALUE + MOST_PADDING,
+        };
+        if !(least_len..=most_len).contains(&expanded_len) {
             return Err(Error::invalid(format_args!("a page of {values} values cannot have {expanded_len} bytes")));
         }
         // The page as it is stored, as it expands, and as a dictionary or the buffer of a decompressor.

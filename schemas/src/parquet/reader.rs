@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use arrow_schema::Schema;
+use arrow_schema::{DataType, Field, Fields, Schema};
 use codec_runtime::Result;
 use codec_runtime::format::Input;
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups, RowSelector};
 use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
+use parquet::basic::Encoding;
 use parquet::column::page::{PageIterator, PageReader};
 use parquet::errors::Result as ParquetResult;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, RowGroupMetaData};
@@ -47,6 +48,12 @@ fn rows(group: &RowGroupMetaData) -> usize {
     group.num_rows().try_into().unwrap_or(usize::MAX)
 }
 
+/// Asks for text as a dictionary. Otherwise the crate would copy each text for every row that has it.
+fn as_dictionary(field: &Field) -> Option<Fields> {
+    let dictionary = DataType::Dictionary(Box::new(DataType::Int32), Box::new(DataType::Utf8));
+    (*field.data_type() == DataType::Utf8).then(|| vec![Field::new(field.name(), dictionary, true)].into())
+}
+
 impl ChunkedFile for File {
     // Each holds a page and a decompressor, however few its rows are.
     const MOST_OPEN_COLUMNS: usize = 128;
@@ -76,6 +83,13 @@ impl ChunkedFile for File {
             .try_fold(false, |found, chunk| Some(found || has_nulls(self.column(chunk, field))?))
     }
 
+    fn unreadable_text(&self, field: usize) -> Option<&'static str> {
+        // Such pages state counts inside their compressed data, which the crate allocates unchecked.
+        let is_delta = |encoding| matches!(encoding, Encoding::DELTA_LENGTH_BYTE_ARRAY | Encoding::DELTA_BYTE_ARRAY);
+        let mut chunks = 0..self.metadata.num_row_groups();
+        chunks.any(|chunk| self.column(chunk, field).encodings().any(is_delta)).then_some("text in a delta encoding")
+    }
+
     fn read(&self, chunk: usize, field: usize, first_row: usize, piece_rows: usize) -> Result<Pieces> {
         let (column, source) = (self.column(chunk, field), self.input.source()?);
         if self.checked[field].load(Ordering::Relaxed) != chunk {
@@ -85,7 +99,9 @@ impl ChunkedFile for File {
         let bytes = FileBytes::new(source);
         let only = OneColumn { metadata: &self.metadata, group: self.metadata.row_group(chunk), column, bytes: &bytes };
         let schema = schema::alone(&self.metadata.file_metadata().schema().get_fields()[field])?;
-        let levels = parquet_to_arrow_field_levels(&schema, ProjectionMask::all(), None).map_err(from_parquet)?;
+        let hint = as_dictionary(self.schema.field(field));
+        let levels =
+            parquet_to_arrow_field_levels(&schema, ProjectionMask::all(), hint.as_ref()).map_err(from_parquet)?;
         let selection = (first_row > 0)
             .then(|| vec![RowSelector::skip(first_row), RowSelector::select(only.num_rows() - first_row)].into());
         let piece_rows = piece_rows.min(only.num_rows());

@@ -26,7 +26,10 @@ pub(super) fn arrow_schema(metadata: &FileMetaData, limits: &Limits) -> Result<S
     let hints = hints.map_err(|error| error.in_field(ARROW_SCHEMA_META_KEY))?.unwrap_or_else(Schema::empty);
     let field = |(index, field): (usize, &TypePtr)| {
         let hint = hints.fields().get(index).filter(|hint| hint.name() == field.name());
-        Ok(Field::new(field.name(), data_type(field, hint.map(|hint| hint.data_type()))?, true))
+        let data_type = data_type(field, hint.map(|hint| hint.data_type()))?;
+        // Component names, and the permutation of a tensor.
+        let metadata = hint.map(|hint| hint.metadata().clone()).unwrap_or_default();
+        Ok(Field::new(field.name(), data_type, true).with_metadata(metadata))
     };
     let fields = metadata.schema().get_fields().iter().enumerate().map(field).collect::<Result<Vec<_>>>()?;
     let entry = |key: &str| Some((key.to_owned(), value(key).or(hints.metadata.get(key))?.clone()));

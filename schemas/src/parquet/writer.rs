@@ -1,6 +1,8 @@
 //! Writes row groups, and encodes their columns side by side.
 
 use arrow_array::RecordBatch;
+use arrow_schema::DataType;
+use codec_runtime::arrow::to_array;
 use codec_runtime::format::{FormatWriter, Output, Sink, StoredFrame};
 use codec_runtime::{Error, Result};
 use parquet::arrow::ArrowWriter;
@@ -49,10 +51,12 @@ impl Writer {
             .set_statistics_enabled(EnabledStatistics::Chunk)
             // Names the items of lists as the Parquet specification does.
             .set_coerce_types(true)
-            // Measured values hardly ever recur, whereas the columns of a series are constant.
+            // Measured values hardly ever recur, whereas labels do, and the columns of a series are constant.
             .set_dictionary_enabled(false);
-        let of_series = outgoing.schema.fields().iter().skip(outgoing.table.info().columns.len());
-        of_series
+        let (of_table, of_series) = outgoing.schema.fields().split_at(outgoing.table.info().columns.len());
+        let of_labels = of_table.iter().filter(|field| matches!(field.data_type(), DataType::Dictionary(..)));
+        of_labels
+            .chain(of_series)
             .fold(builder, |builder, field| builder.set_column_dictionary_enabled(field.name().as_str().into(), true))
             .build()
     }
@@ -67,7 +71,7 @@ impl FormatWriter for Writer {
         let (file, factory) = writer.and_then(ArrowWriter::into_serialized_writer).map_err(from_parquet)?;
         let group_rows = self.row_group_rows.unwrap_or(fitting);
         let mut groups = RowGroups { file, factory, group_rows, columns: Vec::new(), rows: 0 };
-        outgoing.for_each_batch(|batch| groups.write(batch).map_err(from_parquet))?;
+        outgoing.for_each_batch(to_array, |batch| groups.write(batch).map_err(from_parquet))?;
         groups.close_group().and_then(|()| groups.file.close().map(drop)).map_err(from_parquet)
     }
 }

@@ -36,6 +36,28 @@ unusual = pa.table(
     }
 )
 late_odd_list = pa.table({"id": range(2000), "pair": [[1, 2]] * 1998 + [[1], [1, 2, 3]]})
+PHASES = ["gas", "dust", None, "gas", "", "glacé"]
+texts = pa.table(
+    {
+        "string": PHASES,
+        "large": pa.array(PHASES, pa.large_string()),
+        "view": pa.array([phase and f"{phase}, too long for a view" for phase in PHASES], pa.string_view()),
+        "ranked": pa.DictionaryArray.from_arrays(pa.array([2, 0, 0, 2, 2, 0], pa.uint8()), ["low", "middle", "high"]),
+    }
+)
+tensors = pa.table(
+    {
+        name: pa.ExtensionArray.from_storage(
+            pa.fixed_shape_tensor(pa.uint8(), shape, permutation=permutation),
+            pa.array([range(12), range(12, 24)], pa.list_(pa.uint8(), 12)),
+        )
+        for name, shape, permutation in [
+            ("by_rows", [3, 4], None),
+            ("by_columns", [3, 4], [1, 0]),
+            ("rotated", [2, 2, 3], [2, 0, 1]),
+        ]
+    }
+)
 
 
 def write_ipc(table, name, compression=None):
@@ -55,6 +77,22 @@ for codec, options in {
     pq.write_table(particles, PARQUET / f"pyarrow-{codec}.parquet", compression=codec, row_group_size=4, **options)
 pq.write_table(unusual, PARQUET / "unusual.parquet")
 pq.write_table(late_odd_list, PARQUET / "late-odd-list.parquet", compression="zstd", use_dictionary=False)
+write_ipc(texts, "texts.arrow")
+pq.write_table(texts, PARQUET / "texts.parquet", row_group_size=4)
+write_ipc(tensors, "tensors.arrow")
+pq.write_table(tensors, PARQUET / "tensors.parquet")
+pq.write_table(
+    particles.select(["id", "name"]),
+    PARQUET / "delta-text.parquet",
+    use_dictionary=False,
+    column_encoding={"name": "DELTA_BYTE_ARRAY"},
+)
+
+growing = [pa.table({"phase": pa.array(phases).dictionary_encode()}) for phases in (["gas"], ["gas", "dust"])]
+with pa.ipc.new_file(
+    ARROW / "growing-dictionary.arrow", growing[0].schema, options=pa.ipc.IpcWriteOptions(emit_dictionary_deltas=True)
+) as file:
+    file.write_table(pa.concat_tables(growing))
 
 in_pandas = particles.to_pandas(types_mapper={pa.int32(): pd.Int32Dtype()}.get)
 in_pandas.to_parquet(PARQUET / "pandas.parquet")

@@ -14,7 +14,12 @@ fn files() -> Vec<(&'static str, Vec<u8>)> {
     let own = FORMATS.into_iter().flat_map(|format| {
         ["none", "zstd"].map(|compression| (format, encode(&frame, format, &[("compression", compression)])))
     });
-    let foreign = FOREIGN.into_iter().chain(["arrow/unusual.arrow", "parquet/unusual.parquet"]);
+    let foreign = FOREIGN.into_iter().chain([
+        "arrow/unusual.arrow",
+        "parquet/unusual.parquet",
+        "arrow/texts.arrow",
+        "parquet/texts.parquet",
+    ]);
     own.chain(foreign.map(|name| (name.split_once('/').unwrap().0, std::fs::read(sample(name)).unwrap()))).collect()
 }
 

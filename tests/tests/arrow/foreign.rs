@@ -3,13 +3,14 @@
 use codec_runtime::{Column, Conversion, CreateOptions, ErrorKind, Frame, Half, OpenOptions, Select, Table};
 use codec_schemas::{open, registry};
 
-use crate::support::{FOREIGN, assert_same, sample};
+use crate::support::{FOREIGN, assert_same, labels, sample};
 
 fn expected(rows: std::ops::Range<u8>) -> Frame {
     let position = |row| [f64::from(row), f64::from(row) + 0.5, f64::from(-i16::from(row))];
     let mass = |row| if row == 4 { f32::NAN } else { f32::from(row) / 4.0 };
     let columns = vec![
         Column::new("id", rows.clone().map(i64::from).collect()),
+        labels("name", rows.clone().map(|row| format!("particle number {row}"))),
         Column::new("position", rows.clone().map(position).collect()),
         Column::new("is_fixed", rows.clone().map(|row| u8::from(row % 3 == 0)).collect()),
         Column::new("mass", rows.map(mass).collect()),
@@ -18,13 +19,12 @@ fn expected(rows: std::ops::Range<u8>) -> Frame {
 }
 
 #[test]
-fn numbers_are_read_and_the_rest_is_reported() {
+fn numbers_and_text_are_read_and_the_rest_is_reported() {
     for name in FOREIGN {
         let dataset = open(sample(name)).unwrap();
         assert_same(&dataset.read(0).unwrap(), &expected(0..10));
         let warnings: Vec<String> = dataset.take_warnings().into_iter().map(|warning| warning.message).collect();
         let expected = [
-            "not read: column `name`, which holds text",
             "not read: column `parent`, which holds nulls among integers or booleans",
             "column `mass` has nulls; reading them as NaN",
         ];
@@ -46,6 +46,7 @@ fn every_range_of_rows_is_read() {
 #[test]
 fn dictionaries_halves_and_matrices_are_read_among_fields_of_other_types() {
     let columns = vec![
+        labels("phase", ["gas", "dust"].repeat(5)),
         Column::new("kind", [30_i16, 50].repeat(5)),
         Column::new("half", (0..10_u8).map(|row| Half::from_f32(row.into())).collect()),
         Column::new("stress", (0..10_u8).map(|row| [row, 1, 2, 3]).collect()),
@@ -56,7 +57,6 @@ fn dictionaries_halves_and_matrices_are_read_among_fields_of_other_types() {
         let omitted = [
             "column `contacts`, which holds lists that are missing, empty or of several lengths",
             "column `cell`, which holds structs, maps or unions",
-            "column `phase`, which holds text",
             "column `age`, which holds dates or times",
             "column `nothing`, which holds values of no known type",
         ];
@@ -70,7 +70,7 @@ fn a_strict_conversion_refuses_to_leave_a_column_behind() {
     let strict = CreateOptions::new().strict(true);
     let error = Conversion::new(&dataset).write(folder.path().join("a.arrow"), &strict).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Lossy);
-    assert!(error.message().contains("column `name`"), "{error}");
+    assert!(error.message().contains("column `parent`"), "{error}");
 }
 
 #[test]

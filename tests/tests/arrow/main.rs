@@ -2,6 +2,7 @@
 
 mod damage;
 mod foreign;
+mod labels;
 mod overstated;
 mod record_batch;
 mod round_trip;
@@ -9,3 +10,4 @@ mod selection;
 mod series;
 mod shards;
 mod support;
+mod tensors;

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Float32Type, Int8Type};
+use arrow_array::types::{Float32Type, Int8Type, Int32Type};
 use arrow_array::{
-    Array, ArrayRef, BooleanArray, DictionaryArray, FixedSizeListArray, Float32Array, Int8Array, Int32Array,
-    LargeListArray, ListArray, StringArray,
+    Array, ArrayRef, BinaryArray, BooleanArray, DictionaryArray, FixedSizeListArray, Float32Array, Int8Array,
+    Int32Array, LargeListArray, ListArray, StringArray,
 };
 use codec_runtime::arrow::{RecordBatch, RecordBatchExt};
 use codec_runtime::prelude::*;
@@ -98,10 +98,29 @@ fn booleans_dictionaries_and_even_lists_become_numbers() {
 }
 
 #[test]
+fn labels_become_a_dictionary_that_has_each_text_once() {
+    let column = Column::new("a", vec![2_u32, 1, 0]).with_labels(["gas", "dust", "gas"]).unwrap();
+    let batch = Table::new("particles", vec![column.clone()]).unwrap().into_record_batch().unwrap();
+    let dictionary = batch["a"].as_dictionary::<Int32Type>();
+    assert_eq!(dictionary.keys().values(), &[0, 1, 0]);
+    assert_eq!(dictionary.values().as_string::<i32>(), &StringArray::from(vec!["gas", "dust"]));
+    assert_eq!(Table::from_record_batch(batch).unwrap().columns(), [column]);
+}
+
+#[test]
+fn a_long_dictionary_gives_only_the_texts_in_use() {
+    let texts = StringArray::from_iter_values((0..5000).map(|number| number.to_string()));
+    let keys = Int32Array::from(vec![Some(4999), None, Some(7), Some(4999)]);
+    let column = import(DictionaryArray::new(keys, Arc::new(texts))).unwrap();
+    assert_eq!(column.labels().unwrap(), ["4999", "", "7"]);
+    assert_eq!(column.as_slice::<u32>().unwrap(), [0, 1, 2, 0]);
+}
+
+#[test]
 fn what_no_column_holds_is_an_error_that_names_it() {
     let uneven = [Some(vec![Some(1.0); 2]), Some(vec![Some(1.0); 1]), Some(vec![Some(1.0); 3])];
     for (result, cause) in [
-        (import(StringArray::from(vec!["gas"])), "no column holds Utf8"),
+        (import(BinaryArray::from_vec(vec![b"gas"])), "no column holds Binary"),
         (import(Int32Array::from(vec![Some(1), None])), "no value for a null"),
         (import(ListArray::from_iter_primitive::<Float32Type, _, _>(uneven)), "differ in length"),
     ] {

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use codec_runtime::format::Buffers;
-use codec_runtime::{Column, CreateOptions, DType, Frame, Result, Table};
+use codec_runtime::format::{Buffers, Codebook};
+use codec_runtime::{Column, CreateOptions, DType, Frame, Limits, Result, Table};
 use codec_schemas::registry;
 
 /// The names of the formats, which are their extensions too.
@@ -43,6 +43,13 @@ pub fn particles(rows: std::ops::Range<u32>) -> Table {
     Table::new("particles", vec![Column::new("id", rows.collect()), Column::new("position", position)]).unwrap()
 }
 
+/// A column of labels with these texts in its rows.
+pub fn labels(name: &str, texts: impl IntoIterator<Item = impl AsRef<str>>) -> Column {
+    let mut codebook = Codebook::new(&Limits::default());
+    let codes: Vec<u32> = texts.into_iter().map(|text| codebook.code(text.as_ref()).unwrap()).collect();
+    Column::new(name, codes).with_labels(codebook.labels()).unwrap()
+}
+
 /// Frames of different times and lengths, the first of them empty.
 pub fn frames(count: u32) -> Vec<Frame> {
     (0..count).map(|step| Frame::from(particles(step..step * 3)).with_time(f64::from(step) / 4.0)).collect()
@@ -75,7 +82,12 @@ pub fn assert_same(found: &Frame, expected: &Frame) {
     assert_eq!(infos(found), infos(expected));
     let columns = |frame: &Frame| frame.tables.iter().flat_map(|table| table.columns().to_vec()).collect::<Vec<_>>();
     for (found, expected) in columns(found).iter().zip(columns(expected)) {
-        assert!(found.values().as_bytes() == expected.values().as_bytes(), "`{}` differs", found.name());
+        let is_same = match expected.labels() {
+            Some(_) => *found == expected,
+            None => found.values().as_bytes() == expected.values().as_bytes(),
+        };
+        assert!(is_same, "`{}` differs", found.name());
+        assert_eq!(found.info().component_names(), expected.info().component_names());
     }
 }
 

@@ -55,6 +55,10 @@ struct OtherColumn {
     width: usize,
     /// Little-endian, in base64.
     values: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    labels: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    component_names: Option<Vec<String>>,
 }
 
 impl Envelope {
@@ -95,13 +99,28 @@ impl OtherTable {
     pub(super) fn pack(table: &StoredTable) -> Result<Self> {
         let pack = |column: Column| {
             let (name, dtype, width) = (column.name().into(), column.dtype().name().into(), column.width());
+            let labels = column.labels().map(<[String]>::to_vec);
+            let component_names = column.info().component_names().map(<[String]>::to_vec);
             let mut values = column.into_values();
             if cfg!(target_endian = "big") {
                 values.swap_bytes();
             }
-            OtherColumn { name, dtype, width, values: BASE64.encode_to_string(values.as_bytes()) }
+            OtherColumn {
+                name,
+                dtype,
+                width,
+                values: BASE64.encode_to_string(values.as_bytes()),
+                labels,
+                component_names,
+            }
         };
         Ok(Self { name: table.name().into(), columns: table.load()?.into_columns().into_iter().map(pack).collect() })
+    }
+
+    /// The bytes of its labels, which the skeleton of a table does not tell.
+    pub(super) fn label_bytes(&self) -> usize {
+        let labels = self.columns.iter().flat_map(|column| column.labels.iter().flatten());
+        labels.map(|text| Json::from(text.as_str()).to_string().len()).sum()
     }
 
     pub(super) fn unpack(&self) -> Result<StoredTable> {
@@ -123,6 +142,13 @@ impl OtherColumn {
         if cfg!(target_endian = "big") {
             values.swap_bytes();
         }
-        Column::from_values(&self.name, self.width, values)
+        let mut column = Column::from_values(&self.name, self.width, values)?;
+        if let Some(labels) = &self.labels {
+            column = column.with_labels(labels)?;
+        }
+        if let Some(names) = &self.component_names {
+            column = column.with_component_names(names)?;
+        }
+        Ok(column)
     }
 }

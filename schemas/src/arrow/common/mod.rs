@@ -47,6 +47,12 @@ pub(crate) trait ChunkedFile: Send + Sync + 'static {
     /// Whether a field has nulls, if the headers tell.
     fn has_nulls(&self, field: usize) -> Option<bool>;
 
+    /// Why a field of text cannot be read, if the headers show that.
+    fn unreadable_text(&self, field: usize) -> Option<&'static str> {
+        let _ = field;
+        None
+    }
+
     /// Reads a field from a row of a chunk to the chunk's end, at most `piece_rows` at a time.
     fn read(&self, chunk: usize, field: usize, first_row: usize, piece_rows: usize) -> Result<Pieces>;
 }

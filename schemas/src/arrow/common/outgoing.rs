@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
-use codec_runtime::arrow::{to_array, to_field};
+use codec_runtime::arrow::to_field;
 use codec_runtime::format::{Capabilities, Output, StoredFrame, StoredTable, TableSpec};
-use codec_runtime::{ChangeKind, DType, Error, Result, Table};
+use codec_runtime::{ChangeKind, Column, DType, Error, Result, Table};
 
 use super::envelope::{Envelope, KEY, MainTable, OtherTable, Series, VERSION};
 use super::from_arrow;
@@ -15,7 +15,7 @@ use super::from_arrow;
 const OTHER_TABLES_MIB: usize = 16;
 
 pub(crate) fn capabilities() -> Capabilities {
-    let any_table = TableSpec::new("particles").vectors(DType::ALL, i32::MAX as usize);
+    let any_table = TableSpec::new("particles").vectors(DType::ALL, i32::MAX as usize).labels().component_names(&[]);
     Capabilities::new().optional_time(DType::F64).other_tables(any_table).all_meta()
 }
 
@@ -56,15 +56,19 @@ impl Outgoing {
         Ok(Self { schema, table, series: number.map(|number| (number, frame.time)) })
     }
 
-    /// Hands all rows to `write`, a few megabytes at a time.
-    pub(crate) fn for_each_batch(&self, mut write: impl FnMut(RecordBatch) -> Result<()>) -> Result<()> {
+    /// Hands all rows to `write`, a few megabytes at a time. `to_array` converts each column.
+    pub(crate) fn for_each_batch(
+        &self,
+        mut to_array: impl FnMut(Column) -> Result<ArrayRef>,
+        mut write: impl FnMut(RecordBatch) -> Result<()>,
+    ) -> Result<()> {
         // Bounds the columns of a series, which can be far wider than the table's own.
         const MOST_ROWS: usize = 1 << 20;
         if self.table.info().columns.is_empty() {
             return Ok(());
         }
         self.table.for_each_batch(|_, batch| {
-            let whole = batch.columns().iter().cloned().map(to_array).collect::<Result<Vec<_>>>()?;
+            let whole = batch.columns().iter().cloned().map(&mut to_array).collect::<Result<Vec<_>>>()?;
             (0..batch.len()).step_by(MOST_ROWS).try_for_each(|first| {
                 let rows = MOST_ROWS.min(batch.len() - first);
                 let arrays = whole.iter().map(|array| array.slice(first, rows)).chain(self.series_arrays(rows));
@@ -95,9 +99,8 @@ fn pack_tables(frame: &StoredFrame, envelope: &mut Envelope, output: &Output) ->
         }
         if std::ptr::eq(table, main) {
             envelope.table = Some(MainTable { name: name.into(), index: envelope.other_tables.len(), rows });
-        } else if bytes <= room {
-            room -= bytes;
-            envelope.other_tables.push(OtherTable::pack(table)?);
+        } else if let Some(packed) = pack_within(table, bytes, &mut room)? {
+            envelope.other_tables.push(packed);
         } else {
             let detail = format!(
                 "table `{name}`, since further tables may take {OTHER_TABLES_MIB} MiB; --table converts it alone"
@@ -106,6 +109,17 @@ fn pack_tables(frame: &StoredFrame, envelope: &mut Envelope, output: &Output) ->
         }
     }
     Ok(())
+}
+
+/// Packs a table whose numbers have so many bytes, if these and its labels fit the room that is left.
+fn pack_within(table: &StoredTable, bytes: usize, room: &mut usize) -> Result<Option<OtherTable>> {
+    if bytes > *room {
+        return Ok(None);
+    }
+    let packed = OtherTable::pack(table)?;
+    let Some(left) = room.checked_sub(bytes + packed.label_bytes()) else { return Ok(None) };
+    *room = left;
+    Ok(Some(packed))
 }
 
 /// A name for a column of the series that no field has, in any letter case: SQL ignores it.

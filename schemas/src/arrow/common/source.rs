@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use arrow_array::{Array, make_array};
-use codec_runtime::arrow::from_array;
-use codec_runtime::format::{Buffers, Input, TableSource};
+use arrow_array::{Array, ArrayRef, make_array};
+use codec_runtime::arrow::{from_array, in_logical_order};
+use codec_runtime::format::{Buffers, Codebook, Input, TableSource};
 use codec_runtime::{Column, ColumnInfo, Error, ErrorKind, Result, Values};
 use rayon::prelude::*;
 
@@ -39,8 +39,14 @@ impl StoredColumn {
 struct Cursor {
     /// The table's rows that `piece` has.
     rows: Range<usize>,
-    piece: Values,
+    piece: Piece,
     rest: Pieces,
+}
+
+enum Piece {
+    Numbers(Values),
+    /// It gets its codes when its rows are loaded, since each load has a list of its own.
+    Text(ArrayRef),
 }
 
 impl<F: ChunkedFile> ChunkSource<F> {
@@ -54,7 +60,14 @@ impl<F: ChunkedFile> ChunkSource<F> {
         Self { ends: ends.collect(), columns: columns.collect(), file, input: input.clone() }
     }
 
-    fn fill(&self, column: &StoredColumn, rows: &Range<usize>, mut target: &mut [u8]) -> Result<Option<Cursor>> {
+    /// Fills `target` with these rows. Any texts get their codes from `codebook`.
+    fn fill(
+        &self,
+        column: &StoredColumn,
+        rows: &Range<usize>,
+        mut target: &mut [u8],
+        codebook: &mut Codebook,
+    ) -> Result<Option<Cursor>> {
         let mut cursor =
             column.cursor().take().filter(|cursor| (cursor.rows.start..=cursor.rows.end).contains(&rows.start));
         let (mut row, row_bytes) = (rows.start, column.info.row_bytes());
@@ -66,7 +79,16 @@ impl<F: ChunkedFile> ChunkSource<F> {
             })?;
             let count = current.rows.end.min(rows.end) - row;
             let (filled, rest) = target.split_at_mut(count * row_bytes);
-            filled.copy_from_slice(&current.piece.as_bytes()[(row - current.rows.start) * row_bytes..][..filled.len()]);
+            let skipped = row - current.rows.start;
+            match &current.piece {
+                Piece::Numbers(values) => {
+                    filled.copy_from_slice(&values.as_bytes()[skipped * row_bytes..][..filled.len()])
+                }
+                Piece::Text(array) => {
+                    let labelled = contain(|| from_array(&column.info, array.slice(skipped, count)))?;
+                    filled.copy_from_slice(Values::from(codebook.codes_of(&labelled)?).as_bytes());
+                }
+            }
             (row, target) = (row + count, rest);
             cursor = (row < self.ends[chunk]).then_some(current);
         }
@@ -87,15 +109,27 @@ impl<F: ChunkedFile> ChunkSource<F> {
         let array = rest.next().transpose()?.filter(|array| (1..=end - row).contains(&array.len()));
         let array =
             array.ok_or_else(|| Error::invalid(format_args!("the values do not end at row {end}, as stated")))?;
-        let (rows, had_nulls) = (row..row + array.len(), has_nulls(&array));
-        let piece = from_array(&column.info, array).map_err(|error| match error.kind() {
+        let rows = row..row + array.len();
+        let piece = self.take_piece(column, array).map_err(|error| match error.kind() {
             ErrorKind::Unsupported => error.with_hint(format_args!("see rows {rows:?}; --columns reads the others")),
             _ => error,
         })?;
+        Ok(Cursor { rows, piece, rest })
+    }
+
+    fn take_piece(&self, column: &StoredColumn, array: ArrayRef) -> Result<Piece> {
+        let had_nulls = has_nulls(&array);
+        let (piece, null) = if column.info.labels().is_some() {
+            (Piece::Text(array), "empty texts")
+        } else {
+            let stored = from_array(&column.info, array)?;
+            let numbers = in_logical_order(self.file.schema().field(column.field), stored)?;
+            (Piece::Numbers(numbers.into_values()), "NaN")
+        };
         if had_nulls {
-            self.input.warn(format_args!("column `{}` has nulls; reading them as NaN", column.info.name));
+            self.input.warn(format_args!("column `{}` has nulls; reading them as {null}", column.info.name));
         }
-        Ok(Cursor { rows, piece: piece.into_values(), rest })
+        Ok(piece)
     }
 }
 
@@ -105,9 +139,11 @@ impl<F: ChunkedFile> TableSource for ChunkSource<F> {
         let targets: Vec<_> =
             wanted().zip(buffers.take_all(wanted().map(|column| &column.info), rows.len())?).collect();
         let fill = |(place, (column, mut values)): (usize, (&StoredColumn, Values))| {
-            let cursor = self.fill(column, &rows, values.as_bytes_mut())?;
+            let mut codebook = Codebook::new(self.input.limits());
+            let cursor = self.fill(column, &rows, values.as_bytes_mut(), &mut codebook)?;
             *column.cursor() = cursor.filter(|_| place < F::MOST_OPEN_COLUMNS);
-            Column::from_values(&column.info.name, column.info.width, values)
+            let loaded = Column::from_values(&column.info.name, column.info.width, values)?;
+            if column.info.labels().is_some() { loaded.with_labels(codebook.labels()) } else { Ok(loaded) }
         };
         // Collected twice, so that the error is that of the first bad column whichever thread is faster.
         targets.into_par_iter().enumerate().map(fill).collect::<Vec<_>>().into_iter().collect()

@@ -2,15 +2,18 @@
 
 use arrow_array::{Array, ArrayRef, Float64Array, Int64Array};
 use arrow_schema::DataType;
-use codec_runtime::arrow::{column_type, from_array};
+use codec_runtime::arrow::{column_type, from_array, from_field};
+use codec_runtime::format::Codebook;
 use codec_runtime::{ColumnInfo, Error, Limits, Result};
 
-use super::ChunkedFile;
 use super::envelope::{Envelope, Series};
 use super::source::has_nulls;
+use super::{ChunkedFile, contain};
 
 /// The rows that are read at a time where the headers do not tell whether a column can be held.
 const SAMPLE_ROWS: usize = 1024;
+/// The rows by which text is judged. Among fewer, some thousand categories would look like identifiers.
+const TEXT_SAMPLE_ROWS: usize = 1 << 16;
 
 pub(super) enum Verdict {
     Column(ColumnInfo),
@@ -28,6 +31,10 @@ impl<F: ChunkedFile> Survey<'_, F> {
     pub(super) fn examine(&self, field: usize) -> Result<Verdict> {
         let (declared, uneven) =
             (self.file.schema().field(field), "lists that are missing, empty or of several lengths");
+        let described = from_field(declared);
+        if let Some(column) = described.clone().filter(|column| column.labels().is_some()) {
+            return Ok(self.examine_text(field, column));
+        }
         let Some((dtype, stated_width)) = column_type(declared.data_type()) else {
             return Ok(Verdict::Holds(in_words(declared.data_type())));
         };
@@ -35,7 +42,7 @@ impl<F: ChunkedFile> Survey<'_, F> {
             return Ok(Verdict::Holds(uneven.into()));
         };
         self.limits.check_columns(width as u64)?;
-        let column = ColumnInfo::new(declared.name(), dtype, width);
+        let column = described.unwrap_or_else(|| ColumnInfo::new(declared.name(), dtype, width));
         if !dtype.is_float() && self.file.has_nulls(field).map_or_else(|| self.finds_nulls(field), Ok)? {
             return Ok(Verdict::Holds("nulls among integers or booleans".into()));
         }
@@ -43,6 +50,35 @@ impl<F: ChunkedFile> Survey<'_, F> {
             return Ok(Verdict::Holds(uneven.into()));
         }
         Ok(Verdict::Column(column))
+    }
+
+    fn examine_text(&self, field: usize, column: ColumnInfo) -> Verdict {
+        if let Some(what) = self.file.unreadable_text(field) {
+            return Verdict::Holds(what.into());
+        }
+        // A fault shows again when the column is loaded. Until then it is not to hide the other columns.
+        if contain(|| self.is_too_varied(field, &column)).unwrap_or(false) {
+            return Verdict::Holds("more different texts than the limit `header-bytes` has room for".into());
+        }
+        Verdict::Column(column)
+    }
+
+    fn is_too_varied(&self, field: usize, column: &ColumnInfo) -> Result<bool> {
+        let mut codebook = Codebook::new(self.limits);
+        let mut sampled = 0;
+        for (chunk, _) in self.filled_chunks() {
+            let Some(piece) = self.sample(chunk, field, 0, TEXT_SAMPLE_ROWS - sampled)? else { break };
+            let piece = from_array(column, piece)?;
+            // Row by row, since a dictionary may have texts that these rows do not.
+            for text in piece.texts().into_iter().flatten() {
+                codebook.code(text)?;
+            }
+            sampled += piece.len();
+            if sampled >= TEXT_SAMPLE_ROWS {
+                break;
+            }
+        }
+        Ok(codebook.is_too_varied(sampled, self.chunk_rows.iter().sum()))
     }
 
     /// Whether the rows are still those of the envelope's frame.
