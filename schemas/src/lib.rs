@@ -47,6 +47,8 @@ pub fn registry() -> Registry {
     #[cfg(feature = "vtk")]
     let registry =
         registry.with::<vtk::Vtp>().with::<vtk::Vtu>().with::<vtk::Pvtp>().with::<vtk::Pvtu>().with::<vtk::Pvd>();
+    #[cfg(feature = "vtk")]
+    let registry = registry.with::<vtk::Vtm>();
     #[cfg(feature = "csv")]
     let registry = registry.with::<csv::Csv>();
     #[cfg(feature = "parquet")]

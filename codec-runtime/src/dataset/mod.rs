@@ -3,6 +3,7 @@
 mod listing;
 mod member;
 mod open;
+mod parts;
 mod salvage;
 mod select;
 mod series;
@@ -83,19 +84,15 @@ impl Dataset {
     }
 
     /// The skeletons of all frames, in order. It ends after an error.
+    ///
+    /// Frames that `skip`, `nth` or `step_by` pass over are not opened, unless that is the only way to find the next.
     pub fn frames(&self) -> impl Iterator<Item = Result<StoredFrame>> {
         self.frames_from(0)
     }
 
     /// Like [`frames`](Self::frames), from frame `first` on.
     pub fn frames_from(&self, first: usize) -> impl Iterator<Item = Result<StoredFrame>> {
-        let mut next = Some(first);
-        std::iter::from_fn(move || {
-            let index = next.take()?;
-            let frame = self.try_frame(index).transpose()?;
-            next = index.checked_add(1).filter(|_| frame.is_ok());
-            Some(frame.map(|frame| self.warn_of_omissions(frame)))
-        })
+        Skeletons { dataset: self, next: Some(first) }
     }
 
     /// Loads a [`Frame`](crate::Frame), its default [`Table`](crate::Table), or a typed view of that table.
@@ -145,6 +142,27 @@ impl Dataset {
         let path = frame.tables.first().map_or(self.path(), |table| table.path());
         frame.omitted.iter().for_each(|what| self.context.warn(path, format!("not read: {what}")));
         frame
+    }
+}
+
+struct Skeletons<'a> {
+    dataset: &'a Dataset,
+    /// `None` after the end or an error.
+    next: Option<usize>,
+}
+
+impl Iterator for Skeletons<'_> {
+    type Item = Result<StoredFrame>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.nth(0)
+    }
+
+    fn nth(&mut self, skipped: usize) -> Option<Self::Item> {
+        let index = self.next.take()?.checked_add(skipped)?;
+        let frame = self.dataset.try_frame(index).transpose()?;
+        self.next = index.checked_add(1).filter(|_| frame.is_ok());
+        Some(frame.map(|frame| self.dataset.warn_of_omissions(frame)))
     }
 }
 

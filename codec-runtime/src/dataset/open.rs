@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::Dataset;
-use super::listing::list_files;
-use super::member::Member;
+use super::listing::Lister;
+use super::member::Identified;
 use super::salvage::Salvaged;
 use super::series::Series;
 use crate::format::FormatReader;
@@ -91,12 +91,14 @@ impl Registry {
         }
         let context = options.context();
         let forced = options.format.as_deref().map(|name| self.format(name)).transpose()?;
-        let files = list_files(self, &paths, forced, &context)?;
-        if let [file] = &files[..] {
+        let entries = Lister { registry: self, forced, context: &context }.list(&paths)?;
+        if let [entry] = &entries[..]
+            && let Some(file) = entry.as_file()
+        {
             return self.open_input(&Input::open(file, &context)?, options, context);
         }
-        locked(&context.listed).clone_from(&files);
-        let series = Series::new(self, files, options, &context)?;
+        locked(&context.listed).extend(entries.iter().flat_map(|entry| entry.files.clone()));
+        let series = Series::new(self, entries, options, &context)?;
         let format = series.common_format();
         Ok(self.dataset(Box::new(series), format, &paths[0], false, context))
     }
@@ -123,9 +125,10 @@ impl Registry {
     }
 
     fn open_input(&self, input: &Input, options: &OpenOptions, context: Arc<Context>) -> Result<Dataset> {
-        let format = Member::format_of(self, input, options)?;
+        let identified = Identified::new(self, input, options)?;
+        let format = identified.format;
         options.settings.check_reading(&[format])?;
-        let member = Member::open(format, input, options, false)?;
+        let member = identified.open(options, false)?;
         Ok(self.dataset(Box::new(member), Some(format.clone()), input.path(), input.is_pipe(), context))
     }
 

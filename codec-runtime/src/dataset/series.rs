@@ -1,44 +1,84 @@
 //! Several files as one sequence of frames. A file is opened when one of its frames is asked for.
 
-use std::path::PathBuf;
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::member::Member;
+use super::listing::{Entry, Key};
+use super::member::{Identified, Member};
 use super::salvage::{is_cut_off, warn_of_skipped};
-use super::{OpenOptions, count_frames};
+use super::{OpenOptions, count_frames, parts};
 use crate::format::FormatReader;
 use crate::source::{Context, Input};
 use crate::table::StoredFrame;
 use crate::{Error, FormatInfo, Registry, Result};
 
-pub(super) struct Series {
+/// All that it takes to open a file of a dataset.
+#[derive(Clone)]
+pub(super) struct Opener {
     registry: Registry,
     options: OpenOptions,
-    context: Arc<Context>,
-    files: Vec<PathBuf>,
+    pub context: Arc<Context>,
+}
+
+impl Opener {
+    /// With `is_one_frame`, a file that can have many is refused, since the others would be passed over.
+    pub(super) fn open(&self, file: &Path, is_one_frame: bool) -> Result<Member> {
+        let identified = Identified::new(&self.registry, &Input::open(file, &self.context)?, &self.options)?;
+        if is_one_frame && identified.format.description().has_many_frames {
+            let name = identified.format.name();
+            let message = format!("its name promises one frame, but it is a {name} file, which can have many");
+            return Err(Error::invalid(message).in_file(file));
+        }
+        identified.open(&self.options, true)
+    }
+}
+
+/// The frames of one entry, with its keys.
+struct OpenEntry {
+    reader: Box<dyn FormatReader>,
+    keys: Vec<Key>,
+}
+
+impl FormatReader for OpenEntry {
+    fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
+        let Some(mut frame) = self.reader.frame(index)? else { return Ok(None) };
+        for key in &self.keys {
+            key.add_to(&mut frame)?;
+        }
+        Ok(Some(frame))
+    }
+
+    fn known_len(&self) -> Option<usize> {
+        self.reader.known_len()
+    }
+}
+
+pub(super) struct Series {
+    opener: Opener,
+    entries: Vec<Entry>,
     /// The formats that the files' names promise, or `None` if one name promises nothing.
     formats: Option<Vec<FormatInfo>>,
-    /// The first frame of each file, as far as the files before it have been counted.
+    /// The first frame of each entry, as far as the entries before it have been counted.
     starts: Vec<usize>,
-    current: Option<(usize, Member)>,
+    current: Option<(usize, OpenEntry)>,
 }
 
 impl Series {
     pub(super) fn new(
         registry: &Registry,
-        files: Vec<PathBuf>,
+        entries: Vec<Entry>,
         options: &OpenOptions,
         context: &Arc<Context>,
     ) -> Result<Self> {
         let formats = match &options.format {
             Some(name) => Some(vec![registry.format(name)?]),
-            None => promised_formats(registry, &files),
+            None => promised_formats(registry, &entries),
         };
         options.settings.check_reading(&formats.clone().unwrap_or_else(|| registry.formats().iter().collect()))?;
         let formats = formats.map(|formats| formats.into_iter().cloned().collect());
-        let (registry, options, context) = (registry.clone(), options.clone(), context.clone());
-        Ok(Self { registry, options, context, files, formats, starts: vec![0], current: None })
+        let opener = Opener { registry: registry.clone(), options: options.clone(), context: context.clone() };
+        Ok(Self { opener, entries, formats, starts: vec![0], current: None })
     }
 
     pub(super) fn common_format(&self) -> Option<FormatInfo> {
@@ -49,18 +89,16 @@ impl Series {
         self.formats.as_ref().is_some_and(|formats| formats.iter().all(|format| !format.description().has_many_frames))
     }
 
-    fn member(&mut self, file: usize) -> Result<&mut Member> {
+    fn member(&mut self, place: usize) -> Result<&mut OpenEntry> {
         let current = match self.current.take() {
-            Some((open, member)) if open == file => (open, member),
+            Some((open, entry)) if open == place => (open, entry),
             _ => {
-                let input = Input::open(&self.files[file], &self.context)?;
-                let format = Member::format_of(&self.registry, &input, &self.options)?;
-                if self.is_one_frame_each() && format.description().has_many_frames {
-                    let message =
-                        format!("its name promises one frame, but it is a {} file, which can have many", format.name());
-                    return Err(Error::invalid(message).in_file(input.path()));
-                }
-                (file, Member::open(format, &input, &self.options, true)?)
+                let entry = &self.entries[place];
+                let reader: Box<dyn FormatReader> = match &entry.files[..] {
+                    [file] => Box::new(self.opener.open(file, self.is_one_frame_each())?),
+                    files => Box::new(parts::join(&self.opener, files)?),
+                };
+                (place, OpenEntry { reader, keys: entry.keys.clone() })
             }
         };
         Ok(&mut self.current.insert(current).1)
@@ -68,7 +106,7 @@ impl Series {
 
     /// The frames of a file. Salvage counts those before its first fault.
     fn count(&mut self, file: usize) -> Result<usize> {
-        if !self.context.salvage {
+        if !self.opener.context.salvage {
             return count_frames(self.member(file)?);
         }
         for count in 0.. {
@@ -78,7 +116,7 @@ impl Series {
                 Err(error) if !is_cut_off(&error) => return Err(error),
                 Err(error) => {
                     let what = format!("frame {count} of this file and any after it");
-                    warn_of_skipped(&self.context, &self.files[file], &what, &error);
+                    warn_of_skipped(&self.opener.context, &self.entries[file].files[0], &what, &error);
                 }
             }
             return Ok(count);
@@ -87,9 +125,9 @@ impl Series {
     }
 }
 
-fn promised_formats<'a>(registry: &'a Registry, files: &[PathBuf]) -> Option<Vec<&'a FormatInfo>> {
+fn promised_formats<'a>(registry: &'a Registry, entries: &[Entry]) -> Option<Vec<&'a FormatInfo>> {
     let mut formats: Vec<&FormatInfo> = Vec::new();
-    for file in files {
+    for file in entries.iter().flat_map(|entry| &entry.files) {
         registry.by_extension(file).next()?;
         for format in registry.by_extension(file) {
             if formats.iter().all(|known| known.name() != format.name()) {
@@ -103,30 +141,30 @@ fn promised_formats<'a>(registry: &'a Registry, files: &[PathBuf]) -> Option<Vec
 impl FormatReader for Series {
     fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
         if self.is_one_frame_each() {
-            return if index < self.files.len() { self.member(index)?.frame(0) } else { Ok(None) };
+            return if index < self.entries.len() { self.member(index)?.frame(0) } else { Ok(None) };
         }
         loop {
             let file = self.starts.partition_point(|&start| start <= index) - 1;
-            if file == self.files.len() {
+            if file == self.entries.len() {
                 return Ok(None);
             }
             let (start, is_counted) = (self.starts[file], file + 1 < self.starts.len());
-            if (is_counted || !self.context.salvage)
+            if (is_counted || !self.opener.context.salvage)
                 && let Some(frame) = self.member(file)?.frame(index - start)?
             {
                 return Ok(Some(frame));
             }
             if is_counted {
-                return Err(Error::truncated("the file shrank while it was read").in_file(&self.files[file]));
+                return Err(Error::truncated("the file shrank while it was read").in_file(&self.entries[file].files[0]));
             }
-            let follows_a_gap = self.context.has_skipped.load(Relaxed);
+            let follows_a_gap = self.opener.context.has_skipped.load(Relaxed);
             let count = self.count(file)?;
-            self.context.has_renumbered.fetch_or(follows_a_gap && count > 0, Relaxed);
+            self.opener.context.has_renumbered.fetch_or(follows_a_gap && count > 0, Relaxed);
             self.starts.push(start.saturating_add(count));
         }
     }
 
     fn known_len(&self) -> Option<usize> {
-        if self.is_one_frame_each() { Some(self.files.len()) } else { self.starts.get(self.files.len()).copied() }
+        if self.is_one_frame_each() { Some(self.entries.len()) } else { self.starts.get(self.entries.len()).copied() }
     }
 }

@@ -5,6 +5,8 @@
 //! - [`Mapping`], where binrw structs declare the file but its columns depend on the data;
 //! - [`Format`], for text, streams, and datasets of several files.
 
+use std::path::PathBuf;
+
 pub use crate::bulk::{BlockTable, ReplayedColumn};
 pub use crate::memory::zeroed;
 pub use crate::model::{Buffers, Codebook};
@@ -53,6 +55,15 @@ pub trait Format: 'static {
     fn detect(head: &[u8]) -> Detection {
         let _ = head;
         Detection::No
+    }
+
+    /// The file whose frame this one belongs to, if it is only a further part: `snap.0` for `snap.1`.
+    ///
+    /// Where a folder, a pattern or a list has both, only the first is opened, and its reader opens the rest as
+    /// [siblings](Input::sibling). It is asked of files whose extension no format has, which may be of any format.
+    fn first_part(input: &Input) -> Option<PathBuf> {
+        let _ = input;
+        None
     }
 
     /// Opens a file, and reads no more than its skeleton.

@@ -3,6 +3,8 @@
 use super::{Meta, Table};
 
 pub(crate) const DEFAULT_TABLE: &str = "particles";
+/// The key in a frame's `encoding` under which its reader may name the default table.
+pub(crate) const DEFAULT_TABLE_KEY: &str = "default_table";
 
 /// The tables of one moment, with all that is needed to write their file again.
 ///
@@ -40,9 +42,10 @@ impl Frame {
         self.tables.iter().find(|table| table.name() == name)
     }
 
-    /// The table named `particles`, else the one with most rows.
+    /// The table named `particles`, else the one that its reader has chosen, else the one with most rows.
     pub fn default_table(&self) -> Option<&Table> {
-        default_table(self.tables.iter().map(|table| (table.name(), table.len()))).map(|index| &self.tables[index])
+        let tables = self.tables.iter().map(|table| (table.name(), table.len()));
+        default_table(tables, &self.encoding).map(|index| &self.tables[index])
     }
 }
 
@@ -53,7 +56,8 @@ impl From<Table> for Frame {
 }
 
 /// The index of the default among tables of these names and row counts.
-pub(crate) fn default_table<'a>(tables: impl Iterator<Item = (&'a str, usize)>) -> Option<usize> {
-    let rank = |(name, rows)| (name != DEFAULT_TABLE, std::cmp::Reverse(rows));
+pub(crate) fn default_table<'a>(tables: impl Iterator<Item = (&'a str, usize)>, encoding: &Meta) -> Option<usize> {
+    let chosen = encoding.iter().find(|(key, _)| *key == DEFAULT_TABLE_KEY).and_then(|(_, name)| name.as_str());
+    let rank = |(name, rows)| (name != DEFAULT_TABLE, Some(name) != chosen, std::cmp::Reverse(rows));
     tables.enumerate().min_by_key(|&(_, table)| rank(table)).map(|(index, _)| index)
 }

@@ -22,7 +22,7 @@ pub use column::Column;
 pub use column_info::ColumnInfo;
 pub use dtype::{Cell, DType, Element, Half};
 pub use frame::Frame;
-pub(crate) use frame::{DEFAULT_TABLE, default_table};
+pub(crate) use frame::{DEFAULT_TABLE, DEFAULT_TABLE_KEY, default_table};
 pub(crate) use lookup::{Component, Finder, common_dtype, component_name};
 pub use meta::Meta;
 pub use table::{Table, TableInfo};

@@ -11,6 +11,7 @@ use crate::{Error, Result};
 impl Registry {
     /// The formats that claim this path's extension, the last one added first.
     pub(crate) fn by_extension(&self, path: &Path) -> impl Iterator<Item = &FormatInfo> {
+        let path = self.plain_path(path);
         let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default().to_owned();
         self.formats.iter().rev().filter(move |format| format.has_extension(&extension))
     }
@@ -18,7 +19,7 @@ impl Registry {
     /// The format that a file of this name would be written in.
     pub fn format_for(&self, path: impl AsRef<Path>) -> Result<&FormatInfo> {
         let path = path.as_ref();
-        self.by_extension(path).next().ok_or_else(|| {
+        self.by_extension(path).find(|_| self.wrapper_for(path).is_none()).ok_or_else(|| {
             let Some(extension) = path.extension().map(|extension| extension.to_string_lossy()) else {
                 return Error::usage("there is no extension to tell the format by")
                     .in_file(path)

@@ -2,6 +2,7 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::format::{Description, Detection, Format, FormatReader, FormatWriter};
@@ -19,6 +20,7 @@ pub struct FormatInfo {
     reading: Accepted,
     writing: Accepted,
     pub(crate) detect: fn(&[u8]) -> Detection,
+    pub(crate) first_part: fn(&Input) -> Option<PathBuf>,
     pub(crate) open: fn(&Input, &Settings) -> Result<Box<dyn FormatReader>>,
     maker: fn(&Settings) -> Result<WriterMaker>,
 }
@@ -48,6 +50,7 @@ impl FormatInfo {
             reading: accepted::<F::ReadOptions>(),
             writing: accepted::<F::WriteOptions>(),
             detect: F::detect,
+            first_part: F::first_part,
             open: |input, settings| F::open(input, &settings.resolve()?),
             maker: |settings| {
                 let options = settings.resolve()?;

@@ -4,10 +4,14 @@ mod detect;
 mod entry;
 mod guess;
 
+use std::borrow::Cow;
+use std::path::Path;
+
 pub use entry::FormatInfo;
 pub(crate) use entry::{Settings, WriterMaker};
 
 use crate::format::Format;
+use crate::source::Wrapper;
 use crate::{Error, Result};
 
 /// A set of formats, and the way in to reading and writing them.
@@ -49,6 +53,18 @@ impl Registry {
         named.or_else(|| self.formats.iter().rev().find(|format| format.has_extension(name))).ok_or_else(|| {
             Error::usage(format_args!("there is no format `{name}`")).with_candidates(name, self.names())
         })
+    }
+
+    /// The compression that a name such as `a.csv.gz` asks for, unless a format has that extension for itself.
+    pub(crate) fn wrapper_for(&self, path: &Path) -> Option<Wrapper> {
+        let is_claimed =
+            |wrapper: &Wrapper| self.formats.iter().any(|format| format.has_extension(wrapper.extension()));
+        Wrapper::named_by(path).filter(|wrapper| !is_claimed(wrapper))
+    }
+
+    /// The path whose extension tells the format.
+    fn plain_path<'a>(&self, path: &'a Path) -> Cow<'a, Path> {
+        if self.wrapper_for(path).is_some() { Wrapper::plain_path(path) } else { path.into() }
     }
 
     fn names(&self) -> impl Iterator<Item = &str> {

@@ -10,12 +10,15 @@ use std::sync::{Arc, Mutex};
 use binrw::{BinRead, Endian};
 
 use super::pipe::PipeWindow;
-use super::{Context, FileId, Source};
+use super::wrapper::Unwrapped;
+use super::{Context, FileId, Source, Wrapper};
 use crate::memory::{locked, zeroed};
 use crate::{Error, ErrorKind, Limits, Result};
 
 /// The bytes that detection sees.
 const HEAD_BYTES: u64 = 4096;
+/// Those that it waits for on a pipe. A running simulation may take hours to fill the whole head.
+const SIGNATURE_BYTES: u64 = 16;
 
 /// A file or a pipe that a [`Format`](crate::format::Format) reads. Clones share it.
 #[derive(Clone)]
@@ -25,6 +28,8 @@ pub struct Input {
     context: Arc<Context>,
     /// The files that name this one, if it is on disk.
     named_by: Option<Vec<FileId>>,
+    /// Whether the bytes come out of a decoder.
+    is_unwrapped: bool,
 }
 
 enum Feed {
@@ -60,15 +65,37 @@ impl Input {
 
     pub(crate) fn from_source(source: Source, context: &Arc<Context>) -> Self {
         let path = source.path().to_owned();
-        Self { path, content: Arc::new(Mutex::new(Feed::Source(source))), context: context.clone(), named_by: None }
+        Self {
+            path,
+            content: Arc::new(Mutex::new(Feed::Source(source))),
+            context: context.clone(),
+            named_by: None,
+            is_unwrapped: false,
+        }
     }
 
     pub(crate) fn from_stream(path: &Path, stream: Box<dyn Read + Send>, context: &Arc<Context>) -> Result<Self> {
-        // Not the whole head, which a running simulation may take hours to fill.
-        const SIGNATURE_BYTES: u64 = 16;
         let content = Arc::new(Mutex::new(Feed::Pipe(PipeWindow::new(stream))));
-        let input = Self { path: path.to_owned(), content, context: context.clone(), named_by: None };
+        let input =
+            Self { path: path.to_owned(), content, context: context.clone(), named_by: None, is_unwrapped: false };
         input.reach(SIGNATURE_BYTES).map(|_| input)
+    }
+
+    /// The plain bytes of this compressed input, as a pipe. A file gives a new one each time.
+    pub(crate) fn unwrapped(&self, wrapper: Wrapper) -> Result<Self> {
+        let stream = Unwrapped::start(wrapper, self).map_err(|error| error.in_file(&self.path))?;
+        let content = Arc::new(Mutex::new(Feed::Pipe(PipeWindow::new(stream))));
+        let input = Self { content, is_unwrapped: true, ..self.clone() };
+        let wanted = if self.is_pipe() { SIGNATURE_BYTES } else { HEAD_BYTES };
+        match input.reach(wanted) {
+            // The frames before a fault can be read, and the decoder repeats its error to whoever goes further.
+            Err(error) if input.head()?.is_empty() => Err(error),
+            _ => Ok(input),
+        }
+    }
+
+    pub(crate) fn is_unwrapped(&self) -> bool {
+        self.is_unwrapped
     }
 
     /// The same bytes, for a trial whose warnings nobody is to see.
@@ -114,6 +141,9 @@ impl Input {
         let mut content = locked(&self.content);
         let source = match &mut *content {
             Feed::Source(source) => return Ok(source.clone()),
+            Feed::Pipe(pipe) if self.is_unwrapped => {
+                pipe.spool(&self.path, self.limits()).map_err(|error| error.in_file(&self.path))?
+            }
             Feed::Pipe(pipe) => {
                 let bytes = pipe.take_all(self.limits()).map_err(|error| error.in_file(&self.path))?;
                 Source::from_bytes(&self.path, 0, bytes)
@@ -154,6 +184,14 @@ impl Input {
                 Ok(Source::from_bytes(&self.path, range.start, copy))
             }
         }
+    }
+
+    /// Declares the files that this one names, relative to its folder, without opening them.
+    ///
+    /// An index calls it when it is opened. No output replaces these files, and a folder's other files get a warning.
+    pub fn lists(&self, names: impl IntoIterator<Item = impl AsRef<Path>>) {
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        locked(&self.context.listed).extend(names.into_iter().map(|name| folder.join(name)));
     }
 
     /// Opens a file that this one names, relative to its folder.

@@ -10,6 +10,7 @@ mod pipe;
 mod skeleton;
 #[cfg(feature = "testing")]
 pub(crate) mod trap;
+mod wrapper;
 
 pub use bytes::{Source, SourceReader};
 pub use compression::Compression;
@@ -18,3 +19,4 @@ pub(crate) use decoded::Decoded;
 pub(crate) use file_id::FileId;
 pub use input::Input;
 pub(crate) use skeleton::{check_fits, file_of, remaining, rewinding};
+pub(crate) use wrapper::Wrapper;

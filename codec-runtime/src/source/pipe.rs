@@ -1,10 +1,12 @@
 //! The part of a pipe that is in memory.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::ops::Range;
+use std::path::Path;
 
+use super::Source;
 use crate::limits::out_of_memory;
-use crate::{Error, Limits, Result};
+use crate::{Error, ErrorKind, Limits, Result};
 
 /// What one read of a pipe gives at most on Linux.
 const READ_BYTES: usize = 64 << 10;
@@ -68,5 +70,31 @@ impl PipeWindow {
         self.bytes(0..0)?;
         self.reach(u64::MAX, limits)?;
         Ok(std::mem::take(&mut self.window))
+    }
+
+    /// Like [`take_all`](Self::take_all), but what is large goes to a temporary file.
+    ///
+    /// A compressed file can hold many times more than the memory, and the same file works when it is plain.
+    pub(super) fn spool(&mut self, path: &Path, limits: &Limits) -> Result<Source> {
+        const MOST_IN_MEMORY: u64 = 32 << 20;
+        self.bytes(0..0)?;
+        let mut len = self.reach(MOST_IN_MEMORY, limits)?;
+        if self.rest.is_none() {
+            limits.check_frame_bytes(len)?;
+            return Ok(Source::from_bytes(path, 0, std::mem::take(&mut self.window)));
+        }
+        let no_room = |cause: io::Error| {
+            let message = format!("cannot unpack it into {}: {cause}", std::env::temp_dir().display());
+            Error::new(ErrorKind::Io(cause.kind()), message).with_hint("TMPDIR names another folder")
+        };
+        let mut file = tempfile::tempfile().map_err(no_room)?;
+        while !self.window.is_empty() {
+            limits.check_frame_bytes(len)?;
+            file.write_all(&self.window).map_err(no_room)?;
+            self.release_before(len);
+            len = self.reach(len + 16 * READ_BYTES as u64, limits)?;
+        }
+        self.window = Vec::new();
+        Ok(Source::from_file(path, file, len))
     }
 }

@@ -3,6 +3,7 @@
 mod bind;
 mod capabilities;
 mod coding;
+mod common_columns;
 mod derived;
 mod meaning;
 mod stored_frame;
@@ -11,6 +12,7 @@ mod stored_table;
 pub(crate) use bind::{bind_table, bind_view, satisfies};
 pub(crate) use capabilities::Absent;
 pub use capabilities::{Capabilities, Slot, TableSpec};
-pub(crate) use derived::{Binding, derive};
+pub(crate) use common_columns::CommonColumns;
+pub(crate) use derived::{Binding, Origin, derive};
 pub use stored_frame::StoredFrame;
 pub use stored_table::{BlockInfo, StoredTable, TableSource};

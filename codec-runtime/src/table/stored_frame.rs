@@ -1,7 +1,7 @@
 //! A frame whose values are still in the file.
 
 use super::StoredTable;
-use crate::model::{Cast, default_table};
+use crate::model::{Cast, DEFAULT_TABLE_KEY, default_table};
 use crate::{Buffers, Element, Error, ErrorKind, Frame, Meta, Result};
 
 /// The skeleton of a [`Frame`]: its time, its metadata, and tables that are loaded on request.
@@ -39,14 +39,21 @@ impl StoredFrame {
         self.tables.iter().find(|table| table.name() == name)
     }
 
-    /// The table named `particles`, else the one with most rows.
+    /// Makes this table the default one, however few rows it has, unless another is named `particles`.
+    ///
+    /// A series then has the same default in every frame. The choice is kept in [`encoding`](Self::encoding).
+    pub fn set_default_table(&mut self, name: &str) -> Result<()> {
+        self.encoding.insert(DEFAULT_TABLE_KEY, name)
+    }
+
+    /// The table named `particles`, else the one that was [chosen](Self::set_default_table), else that with most rows.
     pub fn default_table(&self) -> Result<&StoredTable> {
         let index = self.default_index().ok_or_else(|| Error::new(ErrorKind::Missing, "the frame has no table"))?;
         Ok(&self.tables[index])
     }
 
     pub(crate) fn default_index(&self) -> Option<usize> {
-        default_table(self.tables.iter().map(|table| (table.name(), table.len())))
+        default_table(self.tables.iter().map(|table| (table.name(), table.len())), &self.encoding)
     }
 
     /// The bytes of all values.

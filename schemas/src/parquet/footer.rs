@@ -27,6 +27,7 @@ pub(super) fn read(input: &Input) -> Result<(ParquetMetaData, u64)> {
         skim(&mut thrift, input.limits()).map_err(|error| error.at_offset(offset + thrift.position))?;
         check_room(thrift.items * BYTES_PER_ITEM + bytes.len() as u64)?;
         let metadata = ParquetMetaDataReader::decode_metadata(&bytes).map_err(from_parquet)?;
+        let metadata = without_absent_dictionaries(metadata)?;
         check_row_groups(&metadata, offset).map(|()| (metadata, offset))
     };
     contain(decode).map_err(|error| error.in_field("footer").at_offset(offset))
@@ -74,6 +75,18 @@ fn skim_schema(thrift: &mut Thrift<&[u8]>, kind: Kind, limits: &Limits) -> Resul
     })
 }
 
+/// Some writers give a chunk without a dictionary the dictionary offset 0, where the file's magic number is.
+fn without_absent_dictionaries(metadata: ParquetMetaData) -> Result<ParquetMetaData> {
+    let mut builder = metadata.into_builder();
+    let mut groups = builder.take_row_groups();
+    for chunk in groups.iter_mut().flat_map(|group| group.columns_mut()) {
+        if chunk.dictionary_page_offset() == Some(0) {
+            *chunk = chunk.clone().into_builder().set_dictionary_page_offset(None).build().map_err(from_parquet)?;
+        }
+    }
+    Ok(builder.set_row_groups(groups).build())
+}
+
 /// The offset and the length of a column chunk.
 pub(super) fn place(chunk: &ColumnChunkMetaData) -> (i64, i64) {
     (chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset()), chunk.compressed_size())
@@ -96,7 +109,8 @@ fn check_row_groups(metadata: &ParquetMetaData, data_end: u64) -> Result<()> {
         }
     }
     let stated = size(metadata.file_metadata().num_rows())?;
-    if rows != stated {
+    // Early versions of parquet-rs left the total at 0. Other readers go by the row groups too.
+    if rows != stated && stated != 0 {
         return Err(Error::invalid(format_args!("the file states {stated} rows, and its row groups have {rows}")));
     }
     check_places(metadata.row_groups().iter().flat_map(|group| group.columns()).map(place), data_end)

@@ -1,4 +1,4 @@
-//! The five formats, as the registry knows them.
+//! The six formats, as the registry knows them.
 
 use codec_runtime::format::{Capabilities, Description, Detection, Format, FormatReader, FormatWriter, Input, Output};
 use codec_runtime::prelude::*;
@@ -28,6 +28,11 @@ pub struct Pvtp;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Pvtu;
+
+/// `.vtm`: one frame whose blocks are files, each a table. It is only read.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Vtm;
 
 /// `.pvd`: a series that lists its files and their times. Its frames are written as `.vtp`.
 #[derive(Clone, Copy, Debug)]
@@ -91,6 +96,20 @@ grid_format!(Vtp, FileType::PolyData, "vtp", "VTK XML PolyData, for ParaView and
 grid_format!(Vtu, FileType::UnstructuredGrid, "vtu", "VTK XML UnstructuredGrid: its points and point data");
 parallel_format!(Pvtp, FileType::ParallelPolyData, "pvtp", "VTK XML PolyData in several files");
 parallel_format!(Pvtu, FileType::ParallelUnstructuredGrid, "pvtu", "VTK XML UnstructuredGrid in several files");
+
+impl Format for Vtm {
+    type ReadOptions = ();
+    type WriteOptions = ();
+    const DESCRIPTION: Description = Description::new("vtm", "VTK XML blocks, each in a file", &["vtm"]).index();
+
+    fn detect(head: &[u8]) -> Detection {
+        detect(head, FileType::MultiBlock)
+    }
+
+    fn open(input: &Input, _: &()) -> Result<Box<dyn FormatReader>> {
+        Ok(Box::new(read::Blocks::open(input)?.frame()?))
+    }
+}
 
 impl Format for Pvd {
     type ReadOptions = ();

@@ -1,4 +1,4 @@
-//! The VTK XML formats: the points and point data of `.vtp` and `.vtu`, their parallel forms, and `.pvd` series.
+//! The VTK XML formats: the points and point data of `.vtp` and `.vtu`, their parallel forms, `.vtm` and `.pvd`.
 //!
 //! ```no_run
 //! use codec_runtime::{Conversion, CreateOptions};
@@ -18,5 +18,5 @@ mod vocabulary;
 mod write;
 mod xml;
 
-pub use formats::{Pvd, Pvtp, Pvtu, Vtp, Vtu};
+pub use formats::{Pvd, Pvtp, Pvtu, Vtm, Vtp, Vtu};
 pub use options::{ByteOrder, Compression, Encoding, HeaderType, WriteOptions};

@@ -20,7 +20,10 @@ pub const ROLES: [&str; 8] =
     ["Scalars", "Vectors", "Normals", "Tensors", "TCoords", "Tangents", "GlobalIds", "PedigreeIds"];
 
 /// The field arrays that hold the time, the preferred one first.
-pub const TIME_ARRAYS: [&str; 2] = ["TimeValue", "TIME"];
+pub const TIME_ARRAYS: [&str; 4] = ["TimeValue", "TIME", "Time", "time"];
+
+/// Our own attribute of `Collection`, which says that each `timestep` is a frame's number and not its time.
+pub const NUMBERED_STEPS: (&str, &str) = ("timesteps", "numbers");
 
 /// The values that an attribute can have.
 pub type Words<T> = &'static [(&'static str, T)];
@@ -56,6 +59,7 @@ pub enum FileType {
     ParallelPolyData,
     ParallelUnstructuredGrid,
     Collection,
+    MultiBlock,
 }
 
 pub const FILE_TYPES: Words<FileType> = &[
@@ -64,6 +68,7 @@ pub const FILE_TYPES: Words<FileType> = &[
     ("PPolyData", FileType::ParallelPolyData),
     ("PUnstructuredGrid", FileType::ParallelUnstructuredGrid),
     ("Collection", FileType::Collection),
+    ("vtkMultiBlockDataSet", FileType::MultiBlock),
 ];
 
 /// The word for a value. It is empty if there is none.

@@ -65,7 +65,31 @@ def mesh(grid):
     return grid
 
 
+def write_blocks():
+    """A named block, then one with two pieces and image data inside it."""
+    name = vtk.vtkCompositeDataSet.NAME()
+    grains = vtk.vtkMultiPieceDataSet()
+    grains.SetPiece(0, particles(vtk.vtkPolyData(), end=20))
+    grains.SetPiece(1, particles(vtk.vtkPolyData(), first=20))
+    image = vtk.vtkImageData()
+    image.SetDimensions(2, 2, 2)
+    solid = vtk.vtkMultiBlockDataSet()
+    solid.SetBlock(0, grains)
+    solid.GetMetaData(0).Set(name, "grains")
+    solid.SetBlock(1, image)
+    blocks = vtk.vtkMultiBlockDataSet()
+    for index, (title, block) in enumerate([("fluid", particles(vtk.vtkPolyData(), end=5)), ("solid", solid)]):
+        blocks.SetBlock(index, block)
+        blocks.GetMetaData(index).Set(name, title)
+    blocks.GetFieldData().AddArray(named("TimeValue", np.array([2.5])))
+    writer = vtk.vtkXMLMultiBlockDataWriter()
+    writer.SetFileName(FOLDER / "blocks.vtm")
+    writer.SetInputData(blocks)
+    assert writer.Write()
+
+
 def main():
+    write_blocks()
     points = particles(vtk.vtkPolyData())
     write("ascii.vtp", points, "ascii")
     write("raw.vtp", points, "raw")

@@ -1,5 +1,6 @@
 //! Arrow record batches, the formats `parquet` and `arrow`, and conversion in shards.
 
+mod careless;
 mod damage;
 mod foreign;
 mod labels;

@@ -1,9 +1,11 @@
 //! What the runtime does for every format: conversion, series, limits and output.
 
 mod component_names;
+mod compressed;
 mod conversion;
 mod every_pair;
 mod faults;
+mod folders;
 mod guessing;
 mod labels;
 mod large_columns;

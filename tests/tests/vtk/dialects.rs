@@ -179,3 +179,37 @@ fn as_many_poly_vertices_as_points_are_still_cells() {
     let dataset = codec_schemas::registry().open_bytes(document("", "", "").replace(r#"2">"#, verts)).unwrap();
     assert_eq!(dataset.frame(0).unwrap().omitted, ["the cells (vertices that are not one for each point)"]);
 }
+
+#[test]
+fn a_body_without_a_piece_is_its_own_piece() {
+    let with_piece = with_array(r#"type="UInt8""#, "7 8");
+    let without = with_piece.replace(">\n<Piece", "").replace("</Piece>", "<FieldData/>");
+    assert_eq!(read(without.clone()), read(with_piece));
+    assert!(refusal(without.replace("NumberOfPoints", "Size")).message().contains("has no NumberOfPoints"));
+}
+
+#[test]
+fn a_single_time_value_or_a_field_named_time_is_the_time() {
+    let plain = with_array(r#"type="UInt8" TimeStep="0""#, "7 8");
+    let field = r#"<PolyData><FieldData><DataArray Name="time" type="Float64">0.25</DataArray></FieldData>"#;
+    for start in ["<PolyData TimeValues=\"\n0.25    \n\">", field] {
+        let (frame, warnings) = read(plain.replace("<PolyData>", start));
+        assert_eq!((frame.time, warnings), (Some(0.25), vec![]));
+    }
+}
+
+#[test]
+fn values_can_follow_an_array_that_closes_itself() {
+    let arrays = r#"<DataArray Name="a" type="UInt8"/> 7 8 <DataArray Name="b" type="UInt8"/>9 10"#;
+    let (frame, _) = read(document("", arrays, ""));
+    assert_eq!((values::<u8>(&frame, "a"), values::<u8>(&frame, "b")), (vec![7, 8], vec![9, 10]));
+}
+
+#[test]
+fn signs_part_numbers_only_where_that_gives_the_right_count() {
+    let array = |text| with_array(r#"type="Float64""#, text);
+    assert_eq!(values::<f64>(&read(array("+0.15E+01-0.25E-01")).0, "a"), [1.5, -0.025]);
+    for ambiguous in ["1.0-100 2.0", "1.0-100-2.0"] {
+        assert!(refusal(array(ambiguous)).message().contains("is not a number"));
+    }
+}

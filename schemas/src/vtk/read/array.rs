@@ -1,5 +1,6 @@
 //! A `DataArray` element: what it declares, and its values in whichever encoding.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use codec_runtime::binrw::Endian;
@@ -36,6 +37,8 @@ pub struct Array {
     content: Content,
     place: Place,
     is_checked: AtomicBool,
+    /// The text with blanks put in, if only signs part its numbers.
+    respaced: OnceLock<Ascii>,
 }
 
 enum Content {
@@ -104,7 +107,7 @@ impl Array {
         let place = Place::of(document, element);
         let needed = (rows as u64).saturating_mul(info.row_bytes() as u64);
         let content = Content::open(document, element, needed).map_err(|error| place.locate(error, &info.name))?;
-        let array = Self { info, rows, content, place, is_checked: AtomicBool::new(false) };
+        let array = Self { info, rows, content, place, is_checked: AtomicBool::new(false), respaced: OnceLock::new() };
         match &array.content {
             Content::Ascii(ascii) if ascii.capacity() < array.count() as u64 => array.check()?,
             Content::Binary(binary, _) if binary.len() > needed => array.warn_of_surplus(binary.len(), needed, "bytes"),
@@ -131,6 +134,14 @@ impl Array {
         let Content::Ascii(ascii) = &self.content else { return Ok(()) };
         let check = || {
             let (found, needed) = (ascii.count()?, self.count());
+            if found < needed
+                && let Some(respaced) = ascii.with_blanks_before_signs(self.place.input.limits())?
+                && respaced.count()? == needed
+                && with_dtype!(self.info.dtype, T => respaced.first_fault::<T>()).is_ok()
+            {
+                self.respaced.get_or_init(|| respaced);
+                return Ok(());
+            }
             if found != needed {
                 with_dtype!(self.info.dtype, T => ascii.first_fault::<T>())?;
             }
@@ -166,7 +177,10 @@ impl Array {
     pub fn read(&self, first_row: usize, values: &mut Values) -> Result<()> {
         let read = match &self.content {
             _ if values.is_empty() => Ok(()),
-            Content::Ascii(ascii) => with_values!(values, numbers => ascii.read(first_row * self.info.width, numbers)),
+            Content::Ascii(ascii) => {
+                let ascii = self.respaced.get().unwrap_or(ascii);
+                with_values!(values, numbers => ascii.read(first_row * self.info.width, numbers))
+            }
             Content::Binary(binary, endian) => {
                 let read = binary.read(first_row as u64 * self.info.row_bytes() as u64, values.as_bytes_mut());
                 if *endian != Endian::NATIVE {

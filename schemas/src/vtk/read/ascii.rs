@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use codec_runtime::format::Source;
 use codec_runtime::text::{excerpt, parse_leading_number};
-use codec_runtime::{Element, Error, Result};
+use codec_runtime::{Element, Error, Limits, Result};
 use rayon::prelude::*;
 
 use crate::vtk::vocabulary::{NUMBER_TYPES, word_for};
@@ -31,6 +31,26 @@ impl Ascii {
     /// The most words that a text of this length can have.
     pub fn capacity(&self) -> u64 {
         (self.text.end - self.text.start).div_ceil(2)
+    }
+
+    /// The text with a blank before each sign that follows a digit, or `None` if there is no such sign.
+    ///
+    /// Fortran's fixed widths can leave none, as in `+0.15E+01-0.25E+01`. Fortran also writes 1e-100 as `1.0-100`, so
+    /// this is right only where it gives exactly the numbers that are due.
+    pub fn with_blanks_before_signs(&self, limits: &Limits) -> Result<Option<Self>> {
+        let len = self.text.end - self.text.start;
+        limits.check_frame_bytes(len.saturating_mul(3))?;
+        let text = self.source.read_vec(self.text.start, len)?;
+        // The text of an array never starts at offset 0, and reading it relies on that.
+        let mut spaced = vec![b' '];
+        for &byte in &text {
+            if matches!((spaced.last(), byte), (Some(b'0'..=b'9' | b'.'), b'+' | b'-')) {
+                spaced.push(b' ');
+            }
+            spaced.push(byte);
+        }
+        let end = spaced.len() as u64;
+        Ok((end > len + 1).then(|| Self::new(&self.source.with_bytes(spaced), 1..end)))
     }
 
     pub fn count(&self) -> Result<usize> {

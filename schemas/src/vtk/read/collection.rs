@@ -1,30 +1,43 @@
 //! A `.pvd`: the files of a series, and their times. A file is opened when its frame is asked for.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use codec_runtime::format::{FormatReader, Input, StoredFrame};
-use codec_runtime::{ColumnInfo, Error, Result};
+use codec_runtime::{Error, Result};
 
+use super::blocks::Blocks;
 use super::document::Document;
-use super::points::{Points, into_frame};
-use super::{Nesting, members};
-use crate::vtk::vocabulary::{FileType, TABLE};
+use super::members;
+use super::parts::{Assignment, Label, Part, assign};
+use super::tables::{Tables, Title, has_extension};
+use crate::vtk::vocabulary::{FileType, NUMBERED_STEPS};
 use crate::vtk::xml::{Element, Tree};
 
 pub struct Collection {
     input: Input,
+    list: List,
+    /// Whether each `timestep` is only the frame's number, and its time is in its file.
+    has_numbered_steps: bool,
+    /// Made when the first frame is read, since it may have to open files.
+    assignment: Option<Assignment>,
+}
+
+/// The data sets, sorted into steps and parts. Both keep the order of the file.
+#[derive(Default)]
+struct List {
     steps: Vec<Step>,
+    parts: Vec<Part>,
+    /// The latest step of each time, by its bits.
+    latest: HashMap<Option<u64>, usize>,
+    part_of: HashMap<Label, usize>,
+    /// The step and the part of each data set.
+    taken: HashSet<(usize, usize)>,
 }
 
 /// The data sets of one time.
 struct Step {
     time: Option<f64>,
-    parts: Vec<Part>,
-}
-
-struct Part {
-    file: String,
-    group: String,
+    parts: Vec<usize>,
 }
 
 impl Collection {
@@ -37,80 +50,90 @@ impl Collection {
         if document.file_type != FileType::Collection {
             return Err(Error::invalid("the type of this VTK file is not Collection"));
         }
-        let mut steps = Steps::default();
+        let mut list = List::default();
         for element in &document.body.children {
-            steps.add(element, input).map_err(tree.locate(element))?;
+            list.add(element, input).map_err(tree.locate(element))?;
         }
+        list.parts.iter_mut().for_each(|part| part.files.sort_by_key(|(step, _)| *step));
+        members::declare(input, list.parts.iter().flat_map(|part| &part.files).map(|(_, file)| file.as_str()));
         if tree.cut.is_some() {
-            let count = steps.steps.len();
+            let count = list.steps.len();
             input.warn(format_args!("truncated: the list ends after {count} frames; any later ones are missing"));
         }
-        Ok(Self { input: input.clone(), steps: steps.steps })
+        let (key, value) = NUMBERED_STEPS;
+        let has_numbered_steps = document.body.word(key).is_some_and(|word| word == value);
+        Ok(Self { input: input.clone(), list, has_numbered_steps, assignment: None })
     }
 }
 
-/// Sorts data sets into steps, which keep the order of the file.
-#[derive(Default)]
-struct Steps {
-    steps: Vec<Step>,
-    /// The latest step of each time, by its bits.
-    latest: HashMap<Option<u64>, usize>,
-    /// The step, group, part and name of each data set.
-    labels: HashSet<(usize, [String; 3])>,
-}
-
-impl Steps {
+impl List {
     fn add(&mut self, element: &Element, input: &Input) -> Result<()> {
         if !element.is("DataSet") {
             return Err(Error::invalid(format_args!("expected a DataSet, found {}", element.label())));
         }
         let file = element.attribute("file").ok_or_else(|| element.lacks("file"))?.into_owned();
         let time = element.number::<f64>("timestep")?;
-        let label = ["group", "part", "name"].map(|key| element.word(key).unwrap_or_default());
+        let label = Label { group: element.word("group"), part: element.word("part"), name: element.word("name") };
+        let part = *self.part_of.entry(label.clone()).or_insert(self.parts.len());
+        if part == self.parts.len() {
+            self.parts.push(Part { label, files: Vec::new() });
+        }
+
         let next = self.steps.len();
         let step = self.latest.entry(time.map(f64::to_bits)).or_insert(next);
-        if self.labels.contains(&(*step, label.clone())) {
+        if self.taken.contains(&(*step, part)) {
             *step = next;
             if time.is_some() {
                 input.warn("data sets have the same time and part; reading each as a frame of its own");
             }
         }
         if *step == next {
-            self.steps.push(Step { time, parts: Vec::with_capacity(1) });
+            self.steps.push(Step { time, parts: Vec::new() });
         }
-        self.steps[*step].parts.push(Part { file, group: label[0].clone() });
-        self.labels.insert((*step, label));
+        self.taken.insert((*step, part));
+        self.steps[*step].parts.push(part);
+        self.parts[part].files.push((*step, file));
         Ok(())
+    }
+
+    fn assign(&self, input: &Input) -> Assignment {
+        // Some programs give every data set a name or a part number of its own, though no two share a time.
+        if self.steps.iter().all(|step| step.parts.len() == 1) {
+            return Assignment { titles: vec![Title::Numbered(0)], table_of: vec![0; self.parts.len()] };
+        }
+        assign(input, &self.parts)
     }
 }
 
 impl FormatReader for Collection {
     fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
-        let Some(Step { time, parts }) = self.steps.get(index) else { return Ok(None) };
-        let members = members::read(&self.input, parts.iter().map(|part| &*part.file), Nesting::MayNamePieces)?;
-        let mut frame = into_frame(tables_of(parts, members)?)?;
-        frame.time = time.or(frame.time);
+        let Some(step) = self.list.steps.get(index) else { return Ok(None) };
+        let assignment = self.assignment.get_or_insert_with(|| self.list.assign(&self.input));
+        // The first table is the default one, so it is there even in a step that does not list it.
+        let mut files_of: BTreeMap<usize, Vec<&str>> = BTreeMap::from([(0, Vec::new())]);
+        for &part in &step.parts {
+            files_of.entry(assignment.table_of[part]).or_default().extend(self.list.parts[part].file_at(index));
+        }
+
+        let mut tables = Tables::default();
+        for (table, files) in files_of {
+            let title = &assignment.titles[table];
+            match files[..] {
+                [file] if has_extension(file, "vtm") => {
+                    let blocks = Blocks::open(&members::open(&self.input, file)?)?;
+                    blocks.add_to(&mut tables, Some(title).filter(|_| assignment.titles.len() > 1))?;
+                }
+                _ => tables.add(&self.input, title.clone(), &files)?,
+            }
+        }
+        let mut frame = tables.into_frame()?;
+        if !self.has_numbered_steps {
+            frame.time = step.time.or(frame.time);
+        }
         Ok(Some(frame))
     }
 
     fn known_len(&self) -> Option<usize> {
-        Some(self.steps.len())
+        Some(self.list.steps.len())
     }
-}
-
-/// Parts of one group with the same arrays are pieces of one table. Any other, such as a wall, is a table of its own.
-fn tables_of(parts: &[Part], members: Vec<Points>) -> Result<Vec<(String, Points)>> {
-    let mut tables: Vec<(String, Vec<Points>)> = Vec::new();
-    let mut table_of = HashMap::new();
-    let first_filled = members.iter().position(|points| points.rows > 0).unwrap_or(0);
-    for (number, (part, points)) in parts.iter().zip(members).enumerate().skip(first_filled) {
-        let mut arrays: Vec<String> = points.columns.iter().map(ColumnInfo::to_string).collect();
-        arrays.sort_unstable();
-        let table = if points.rows == 0 { 0 } else { *table_of.entry((&part.group, arrays)).or_insert(tables.len()) };
-        if table == tables.len() {
-            tables.push((if table == 0 { TABLE.into() } else { format!("part_{number}") }, Vec::new()));
-        }
-        tables[table].1.push(points);
-    }
-    tables.into_iter().map(|(name, pieces)| Ok((name, Points::join(pieces)?))).collect()
 }

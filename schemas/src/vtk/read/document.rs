@@ -40,7 +40,8 @@ impl<'a> Document<'a> {
             let (Some(body), None) = (bodies.next(), bodies.next()) else {
                 return Err(Error::invalid(format_args!("a file of this type needs exactly one {name} element")));
             };
-            for stray in root.children.iter().filter(|child| !child.is(name) && !child.is("AppendedData")) {
+            let is_expected = |child: &Element| child.is(name) || child.is("AppendedData") || child.is("FieldData");
+            for stray in root.children.iter().filter(|child| !is_expected(child)) {
                 input.warn(format_args!("ignoring the element {}, which is outside {name}", stray.label()));
             }
             Ok(Self {

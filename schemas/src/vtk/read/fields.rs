@@ -9,7 +9,8 @@ use crate::vtk::xml::Element;
 
 /// The time, and the field arrays that are left out.
 pub fn read(document: &Document) -> Result<(Option<f64>, Vec<String>)> {
-    let arrays = || document.body.inside("FieldData");
+    // A `.vtm` has its field data beside the body.
+    let arrays = || document.body.inside("FieldData").chain(document.tree.root.inside("FieldData"));
     let name_of = |array: &Element| array.attribute("Name").unwrap_or_default().into_owned();
     let mut time = None;
     for name in TIME_ARRAYS {

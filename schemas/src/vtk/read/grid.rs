@@ -5,22 +5,34 @@ use codec_runtime::{Error, Result};
 use super::document::Document;
 use super::points::Points;
 use super::{fields, piece};
+use crate::vtk::xml::Element;
 
 pub fn read(document: &Document) -> Result<Points> {
     let (body, tree) = (document.body, document.tree);
     if body.word("TimeValues").is_some_and(|times| times.contains(' ')) {
         return Err(tree.locate(body)(Error::unsupported("several time steps in one file (TimeValues) are not read")));
     }
+    let step_time = body.number::<f64>("TimeValues").map_err(tree.locate(body))?;
     let (time, mut omitted) = fields::read(document)?;
     let mut pieces = Vec::new();
-    for child in body.children.iter().filter(|child| !child.is("FieldData")) {
-        match child.is("Piece") {
-            true => pieces.push(piece::read(document, child).map_err(tree.locate(child))?),
-            false => omitted.push(format!("the element `{}`", child.name())),
+    if is_its_own_piece(body) {
+        pieces.push(piece::read(document, body).map_err(tree.locate(body))?);
+    } else {
+        for child in body.children.iter().filter(|child| !child.is("FieldData")) {
+            match child.is("Piece") {
+                true => pieces.push(piece::read(document, child).map_err(tree.locate(child))?),
+                false => omitted.push(format!("the element `{}`", child.name())),
+            }
         }
     }
     let mut points = Points::join(pieces)?;
-    points.time = time;
+    points.time = time.or(step_time);
     points.omitted.extend(omitted);
     Ok(points)
+}
+
+/// Where there is no `Piece`, VTK takes the body for the only one.
+fn is_its_own_piece(body: &Element) -> bool {
+    let has = |name| body.children_named(name).next().is_some();
+    !has("Piece") && (has("Points") || body.word("NumberOfPoints").is_some())
 }

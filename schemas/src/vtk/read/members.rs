@@ -12,27 +12,54 @@ use super::{Nesting, read_points};
 /// So many files of a frame stay open. The others are opened again when their rows are loaded.
 const MOST_OPEN: usize = 16;
 
-/// The points of each file that `index` names.
-pub fn read<'a>(index: &Input, names: impl Iterator<Item = &'a str>, nesting: Nesting) -> Result<Vec<Points>> {
-    let (mut members, mut held_bytes) = (Vec::new(), 0);
-    for name in names {
+/// Reads the files of one frame, and counts what they hold together.
+#[derive(Default)]
+pub struct Members {
+    count: usize,
+    held_bytes: u64,
+}
+
+impl Members {
+    /// The points of a file that `index` names.
+    pub fn read(&mut self, index: &Input, name: &str, nesting: Nesting) -> Result<Points> {
         let mut points = read_points(&open(index, name)?, nesting)?;
-        // Each file is within the limits, but a short index can name one file very often.
-        let texts =
-            points.columns.iter().map(|column| &column.name).chain(&points.omitted).chain(points.roles.values());
-        held_bytes += texts.map(|text| (size_of::<ColumnInfo>() + text.len()) as u64).sum::<u64>();
-        index.limits().check_header_bytes(held_bytes)?;
-        if members.len() >= MOST_OPEN {
-            let (rows, columns) = (points.rows, points.columns.clone());
-            points.source = Arc::new(Closed { index: index.clone(), name: name.into(), nesting, rows, columns });
+        let names = points.columns.iter().map(|column| &column.name);
+        for text in names.chain(&points.omitted).chain(points.roles.values()) {
+            self.hold(index, text)?;
         }
-        members.push(points);
+        if self.count >= MOST_OPEN {
+            let closed = Closed {
+                index: index.clone(),
+                name: name.into(),
+                nesting,
+                rows: points.rows,
+                columns: points.columns.clone(),
+            };
+            points.source = Arc::new(closed);
+        }
+        self.count += 1;
+        Ok(points)
     }
-    Ok(members)
+
+    /// Counts a text against the limit on headers. Each file is within it, but an index can name one file very often.
+    pub fn hold(&mut self, index: &Input, text: &str) -> Result<()> {
+        self.held_bytes += (size_of::<ColumnInfo>() + text.len()) as u64;
+        index.limits().check_header_bytes(self.held_bytes)
+    }
+}
+
+/// Declares the files that an index names, under each spelling that [`open`] tries.
+pub fn declare<'a>(index: &Input, names: impl Iterator<Item = &'a str>) {
+    for name in names {
+        index.lists([name]);
+        if name.contains('\\') {
+            index.lists([name.replace('\\', "/")]);
+        }
+    }
 }
 
 /// An index from Windows may have backslashes between its folders.
-fn open(index: &Input, name: &str) -> Result<Input> {
+pub fn open(index: &Input, name: &str) -> Result<Input> {
     if name.contains('\\')
         && let Some(input) = index.optional_sibling(name.replace('\\', "/"))?
     {

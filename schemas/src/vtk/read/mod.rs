@@ -4,6 +4,7 @@ mod appended;
 mod array;
 mod ascii;
 mod binary;
+mod blocks;
 mod bytes;
 mod collection;
 mod document;
@@ -11,9 +12,12 @@ mod fields;
 mod grid;
 mod members;
 mod parallel;
+mod parts;
 mod piece;
 mod points;
+mod tables;
 
+pub use blocks::Blocks;
 use codec_runtime::format::{Input, StoredFrame};
 use codec_runtime::{Error, Result};
 pub use collection::Collection;
@@ -23,7 +27,7 @@ use points::Points;
 use super::vocabulary::{FileType, TABLE};
 use super::xml::Tree;
 
-/// The frame of any file but a collection.
+/// The frame of a file of points, or of one that names its pieces.
 pub fn frame(input: &Input) -> Result<StoredFrame> {
     points::into_frame(vec![(TABLE.into(), read_points(input, Nesting::MayNamePieces)?)])
 }
@@ -38,11 +42,13 @@ enum Nesting {
 fn read_points(input: &Input, nesting: Nesting) -> Result<Points> {
     let read = || {
         let tree = Tree::parse(input)?;
-        tree.cut.clone().map_or(Ok(()), Err)?;
+        if let Some(cut) = &tree.cut {
+            return Err(cut.clone());
+        }
         let document = Document::new(input, &tree)?;
         let points = match (document.file_type, nesting) {
             (FileType::PolyData | FileType::UnstructuredGrid, _) => grid::read(&document)?,
-            (FileType::Collection, _) | (_, Nesting::IsPiece) => {
+            (FileType::Collection | FileType::MultiBlock, _) | (_, Nesting::IsPiece) => {
                 return Err(Error::unsupported("this is a collection of files, where a file of points is expected"));
             }
             (FileType::ParallelPolyData | FileType::ParallelUnstructuredGrid, _) => parallel::read(&document)?,

@@ -6,15 +6,22 @@ use codec_runtime::Result;
 
 use super::array::kind_without_numbers;
 use super::document::Document;
+use super::members::{Members, declare};
 use super::piece::roles_of;
 use super::points::Points;
-use super::{Nesting, fields, members};
+use super::{Nesting, fields};
 
 pub fn read(document: &Document) -> Result<Points> {
     let body = document.body;
     // A process that had nothing to write leaves a piece without a source.
     let names: Vec<_> = body.children_named("Piece").filter_map(|piece| piece.attribute("Source")).collect();
-    let mut points = Points::join(members::read(document.input, names.iter().map(AsRef::as_ref), Nesting::IsPiece)?)?;
+    declare(document.input, names.iter().map(AsRef::as_ref));
+    let mut members = Members::default();
+    let mut pieces = Vec::new();
+    for name in &names {
+        pieces.push(members.read(document.input, name, Nesting::IsPiece)?);
+    }
+    let mut points = Points::join(pieces)?;
     let (time, omitted) = fields::read(document)?;
     points.time = time.or(points.time);
     points.omitted.extend(omitted);

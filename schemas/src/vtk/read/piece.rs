@@ -34,7 +34,9 @@ pub fn read(document: &Document, piece: &Element) -> Result<Points> {
         points.roles.values_mut().filter(|name| *name == POSITION).for_each(|name| name.clone_from(&renamed));
     }
     points.omitted.extend(omitted_cells(document, piece, rows)?);
-    let unknown = piece.children.iter().filter(|child| !SECTIONS.iter().any(|section| child.is(section)));
+    let is_body = std::ptr::eq(piece, document.body);
+    let is_known = |child: &Element| SECTIONS.iter().any(|name| child.is(name)) || (is_body && child.is("FieldData"));
+    let unknown = piece.children.iter().filter(|child| !is_known(child));
     points.omitted.extend(unknown.map(|child| format!("the element `{}`", child.name())));
     if rows > 0 {
         let open = |(element, info): (&Element, &ColumnInfo)| Array::open(document, element, info.clone(), points.rows);

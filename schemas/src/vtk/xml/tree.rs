@@ -38,6 +38,7 @@ impl Tree {
             markup: Markup::new(input, is_transcoded),
             place: 0,
             open: Vec::new(),
+            follows_empty_array: false,
             root: None,
         };
         let ending = parser.run().map_err(|error| error.at_line(line_at(&source, parser.place)));
@@ -71,6 +72,8 @@ struct Parser<'a> {
     /// The start of what is being read, for errors.
     place: u64,
     open: Vec<Element>,
+    /// Whether the last markup was a `DataArray` that closes itself.
+    follows_empty_array: bool,
     root: Option<Element>,
 }
 
@@ -90,7 +93,9 @@ impl Parser<'_> {
                     self.begin(element)?;
                 }
                 Event::Empty(tag) => {
-                    self.begin(Element::new(tag, self.place)?)?;
+                    let element = Element::new(tag, self.place)?;
+                    self.follows_empty_array = element.is("DataArray");
+                    self.begin(element)?;
                     self.close();
                 }
                 Event::End(tag) => self.end(tag.name().0)?,
@@ -105,7 +110,12 @@ impl Parser<'_> {
     }
 
     fn add_text(&mut self, text: Range<u64>) -> Result<()> {
-        match self.open.last_mut() {
+        let mut owner = self.open.last_mut();
+        // VTK reads an array's values from the end of its first tag on, so some programs put them after `<DataArray/>`.
+        if std::mem::take(&mut self.follows_empty_array) {
+            owner = owner.and_then(|parent| parent.children.last_mut());
+        }
+        match owner {
             _ if text.is_empty() => {}
             Some(element) if element.text.is_empty() => element.text = text,
             Some(element) => element.has_more_text = true,

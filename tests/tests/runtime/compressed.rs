@@ -1,0 +1,233 @@
+//! gzip and Zstandard around a whole file. The streams that are read come from flate2 and zstd, not from our writer.
+
+use std::fs;
+use std::io::{Cursor, Read, Write};
+use std::path::Path;
+
+use codec_runtime::format::{Description, Format, FormatReader, Input, StoredFrame};
+use codec_runtime::{Column, Dataset, ErrorKind, Frame, Limits, OpenOptions, Result};
+use codec_schemas::{open, registry};
+use codec_tests::support::{assert_says, frame_of, frames, sample, values, warnings};
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn zstandard(bytes: &[u8]) -> Vec<u8> {
+    zstd::encode_all(bytes, 1).unwrap()
+}
+
+type Compress = fn(&[u8]) -> Vec<u8>;
+const WRAPPERS: [(&str, Compress); 2] = [("gz", gzip), ("zst", zstandard)];
+
+const SAMPLES: [&str; 7] = [
+    "chpf/v2-zlib.chpf",
+    "opensph/attractors.ssf",
+    "binpool/partial-updates.pool",
+    "csv/pile.csv",
+    "demdf/hopper.json",
+    "vtk/raw.vtp",
+    "parquet/late-odd-list.parquet",
+];
+
+/// What a dataset gives, in a form in which NaN equals NaN.
+fn outcome(dataset: Result<Dataset>) -> String {
+    match dataset.and_then(|dataset| frames(&dataset)) {
+        Ok(frames) => format!("{frames:?}"),
+        Err(error) => error.message().to_owned(),
+    }
+}
+
+/// A binpool stream whose frame `n` has `rows` times the step `n`.
+fn pool(count: u32, rows: usize) -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.pool");
+    let mut writer = registry().create(&path).unwrap();
+    (0..count).for_each(|step| writer.write(&frame_of([Column::new("step", vec![step; rows])])).unwrap());
+    writer.finish().unwrap();
+    fs::read(path).unwrap()
+}
+
+fn open_as(name: &str, bytes: &[u8], options: &OpenOptions, check: impl FnOnce(Result<Dataset>)) {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join(name), bytes).unwrap();
+    check(registry().open_with([folder.path().join(name)], options));
+}
+
+#[test]
+fn every_format_reads_the_same_inside_a_wrapper_whatever_the_name_says() {
+    for name in SAMPLES {
+        let plain = fs::read(sample(name)).unwrap();
+        let expected = outcome(open(sample(name)));
+        let own = Path::new(name).extension().unwrap().to_str().unwrap();
+        let check = |dataset| assert_eq!(outcome(dataset), expected, "{name}");
+        for (extension, compress) in WRAPPERS {
+            let packed = compress(&plain);
+            for name in [format!("a.{own}.{extension}"), format!("a.{own}"), format!("a.{}", extension.to_uppercase())]
+            {
+                open_as(&name, &packed, &OpenOptions::new(), check);
+            }
+            open_as(&format!("unpacked.{own}.{extension}"), &plain, &OpenOptions::new(), check);
+            check(registry().open_stream(Cursor::new(packed), &OpenOptions::new().format(own)));
+        }
+    }
+}
+
+#[test]
+fn all_members_are_read() {
+    let skippable_frame = [0x50, 0x2a, 0x4d, 0x18, 1, 0, 0, 0, 0xff];
+    let texts = [&b"id\n1\n2"[..], b"", b"0\n3\n"];
+    for packed in [texts.map(gzip).concat(), [&skippable_frame[..], &texts.map(zstandard).concat()].concat()] {
+        let frame = registry().open_bytes(packed).unwrap().read(0).unwrap();
+        assert_eq!(values::<u32>(&frame, "id"), [1, 20, 3]);
+    }
+}
+
+#[test]
+fn a_folder_of_compressed_and_plain_files_is_one_series() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = [
+        ("a_2.csv.gz", gzip(b"id\n2\n")),
+        ("a_10.csv.zst", zstandard(b"id\n10\n")),
+        ("a_11.csv", b"id\n11\n".to_vec()),
+        ("a_11.csv.gz", gzip(b"id\n0\n")),
+    ];
+    files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+    let dataset = open(&folder).unwrap();
+    assert_eq!((dataset.format().unwrap().name(), dataset.known_frame_count()), ("csv", Some(3)));
+    let ids: Vec<u32> = frames(&dataset).unwrap().iter().flat_map(|frame| values::<u32>(frame, "id")).collect();
+    assert_eq!(ids, [2, 10, 11]);
+    assert_says(warnings(&dataset), &["not reading the compressed copies a_11.csv.gz"]);
+}
+
+#[test]
+fn a_stream_is_held_a_frame_at_a_time_and_can_be_read_in_any_order() {
+    // Far less than the 4 MB of all frames.
+    let mut limits = Limits::default();
+    limits.frame_bytes = 512 << 10;
+    for (extension, compress) in WRAPPERS {
+        open_as(
+            &format!("a.pool.{extension}"),
+            &compress(&pool(100, 10_000)),
+            &OpenOptions::new().limits(limits),
+            |it| {
+                let dataset = it.unwrap();
+                assert_eq!(dataset.frame_count().unwrap(), 100);
+                for step in [99, 0, 50, 50, 49] {
+                    assert_eq!(values::<u32>(&dataset.read(step).unwrap(), "step"), [step as u32; 10_000]);
+                }
+            },
+        );
+    }
+}
+
+#[test]
+fn a_file_that_expands_beyond_the_limit_is_refused() {
+    let mut limits = Limits::default();
+    limits.frame_bytes = 100_000;
+    for (_, compress) in WRAPPERS {
+        let options = OpenOptions::new().format("csv").limits(limits);
+        let error = registry().open_bytes_with(compress(&b"1\n".repeat(60_000)), &options).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+    }
+}
+
+#[test]
+fn a_large_file_is_read_by_offset() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut numbers = vec![0_u64; 4_500_000];
+    numbers[4_499_999] = 7;
+    let frame = frame_of([Column::new("a", numbers)]);
+    registry().write(folder.path().join("a.chpf"), &frame).unwrap();
+    let packed = zstandard(&fs::read(folder.path().join("a.chpf")).unwrap());
+    let read: Frame = registry().open_bytes(packed).unwrap().read(0).unwrap();
+    assert!(read.tables[0].columns()[0].values().as_bytes() == frame.tables[0].columns()[0].values().as_bytes());
+}
+
+#[test]
+fn every_cut_is_an_error_and_salvage_gives_only_whole_rows() {
+    let rows: Vec<u32> = (0..60).map(|row| 100_003 * row * row).collect();
+    let text: String = rows.iter().fold("id\n".to_owned(), |text, row| format!("{text}{row}\n"));
+    for (extension, compress) in WRAPPERS {
+        // Zstandard decodes whole blocks only, so the text is cut into several, in the middle of numbers.
+        let packed: Vec<Vec<u8>> = text.as_bytes().chunks(200).map(compress).collect();
+        let ends: Vec<usize> = (1..=packed.len()).map(|count| packed[..count].concat().len()).collect();
+        let packed = packed.concat();
+        let name = format!("a.csv.{extension}");
+        let mut most_rows = 0;
+        for len in (0..packed.len()).filter(|len| !ends.contains(len)) {
+            open_as(&name, &packed[..len], &OpenOptions::new(), |dataset| {
+                let error = dataset.unwrap_err();
+                assert_eq!(error.kind(), ErrorKind::Truncated, "{name}, {len}: {error}");
+                assert_says(error, &[&name, "stream is cut off"]);
+            });
+            open_as(&name, &packed[..len], &OpenOptions::new().salvage(true), |dataset| {
+                let Ok(dataset) = dataset else { return };
+                let Some(frame) = dataset.read::<Frame>(0).ok().filter(|frame| !frame.tables[0].is_empty()) else {
+                    return;
+                };
+                let found = values::<u32>(&frame, "id");
+                assert!(rows.starts_with(&found), "{name}, {len}: {found:?}");
+                assert_says(warnings(&dataset), &["stream is cut off"]);
+                most_rows = most_rows.max(found.len());
+            });
+        }
+        // At most the last 200 bytes are lost, which hold 20 rows.
+        assert!(most_rows >= 40, "{name}: {most_rows}");
+    }
+}
+
+#[test]
+fn salvage_gives_the_frames_before_the_cut() {
+    let packed = gzip(&pool(40, 1000));
+    let cut = &packed[..packed.len() / 2];
+    open_as("a.pool.gz", cut, &OpenOptions::new(), |dataset| {
+        assert_says(frames(&dataset.unwrap()).unwrap_err(), &["a.pool.gz", "gzip stream is cut off", "--salvage"]);
+    });
+    open_as("a.pool.gz", cut, &OpenOptions::new().salvage(true), |dataset| {
+        let frames = frames(&dataset.unwrap()).unwrap();
+        assert!((10..30).contains(&frames.len()), "{}", frames.len());
+        (0..).zip(&frames).for_each(|(step, frame)| assert_eq!(values::<u32>(frame, "step"), [step; 1000]));
+    });
+}
+
+#[test]
+fn a_wrong_checksum_is_an_error_even_with_salvage() {
+    for (name, plain) in [("a.csv.gz", b"id\n1\n".to_vec()), ("a.csv", b"id\n1\n".to_vec()), ("a.pool.gz", pool(2, 3))]
+    {
+        let mut packed = gzip(&plain);
+        // The stream ends with the checksum and the length, 4 bytes each.
+        let checksum = packed.len() - 8;
+        packed[checksum] ^= 1;
+        open_as(name, &packed, &OpenOptions::new().salvage(true), |dataset| {
+            assert_says(outcome(dataset), &["the gzip stream is damaged"]);
+        });
+    }
+}
+
+/// A format whose own files are gzip streams of one byte for each particle.
+struct Gzipped;
+
+impl Format for Gzipped {
+    type ReadOptions = ();
+    type WriteOptions = ();
+    const DESCRIPTION: Description = Description::new("gzipped", "always compressed", &["own", "gz"]);
+
+    fn open(input: &Input, _: &()) -> Result<Box<dyn FormatReader>> {
+        let mut kinds = Vec::new();
+        flate2::read::GzDecoder::new(input.source()?.reader(0)).read_to_end(&mut kinds)?;
+        Ok(Box::new(StoredFrame::from(frame_of([Column::new("kind", kinds)]))))
+    }
+}
+
+#[test]
+fn a_format_that_unpacks_its_own_files_gets_them_as_they_are() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["a.own", "a.gz"] {
+        fs::write(folder.path().join(name), gzip(&[7, 8])).unwrap();
+        let dataset = registry().with::<Gzipped>().open(folder.path().join(name)).unwrap();
+        assert_eq!(values::<u8>(&dataset.read(0).unwrap(), "kind"), [7, 8]);
+    }
+}
