@@ -1,12 +1,12 @@
 //! Arrow arrays as columns.
 
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrayRef, GenericListArray, OffsetSizeTrait, downcast_dictionary_array};
+use arrow_array::{Array, ArrayRef, GenericListArray, OffsetSizeTrait, StructArray, downcast_dictionary_array};
 use arrow_buffer::{ArrowNativeType, Buffer};
-use arrow_schema::{DataType, Field};
+use arrow_schema::{DataType, Field, Fields};
 
 use super::export::{into_buffer, number_type, try_into_values};
-use super::{COMPONENT_NAMES_KEY, labels};
+use super::{COMPONENT_NAMES_KEY, decimals, labels};
 use crate::{Buffers, Column, ColumnInfo, DType, Error, Result};
 
 /// The type and the width of the column of numbers that holds arrays of this type, if one can.
@@ -31,8 +31,25 @@ pub fn column_type(data_type: &DataType) -> Option<(DType, Option<usize>)> {
             let len = usize::try_from(*len).ok().filter(|&len| len > 0)?;
             Some((dtype, width.map(|width| width.saturating_mul(len))))
         }
-        other => DType::ALL.iter().find(|&&dtype| number_type(dtype) == *other).map(|&dtype| (dtype, Some(1))),
+        DataType::Struct(fields) => Some((coordinate_type(fields)?, Some(fields.len()))),
+        other => Some((scalar_type(other)?, Some(1))),
     }
+}
+
+fn scalar_type(data_type: &DataType) -> Option<DType> {
+    if decimals::is_decimal(data_type) {
+        return Some(DType::F64);
+    }
+    DType::ALL.iter().copied().find(|&dtype| number_type(dtype) == *data_type)
+}
+
+/// The type of a struct's numbers, if they are `x`, `y` and perhaps `z`, as the points of GeoArrow are.
+fn coordinate_type(fields: &Fields) -> Option<DType> {
+    let dtype = scalar_type(fields.first()?.data_type())?;
+    let mut axes = fields.iter().zip(["x", "y", "z"]);
+    let are_axes = axes
+        .all(|(field, axis)| field.name().eq_ignore_ascii_case(axis) && scalar_type(field.data_type()) == Some(dtype));
+    (are_axes && (2..=3).contains(&fields.len())).then_some(dtype)
 }
 
 /// The column for a field, with its component names. Text gives a column of labels.
@@ -65,7 +82,8 @@ pub fn from_field(field: &Field) -> Option<ColumnInfo> {
 /// The column that `column` describes, from an array of its type and width.
 ///
 /// The memory is taken over if it came from a `Vec` and nothing else shares it, and copied otherwise.
-/// Booleans become `u8`, dictionaries their values, and lists of one length vectors.
+/// Booleans become `u8`, decimals `f64`, and dictionaries their values.
+/// Lists of one length become vectors, and so do structs of `x`, `y` and `z`.
 /// A null becomes NaN among floats and the empty text among labels, and is an error among integers.
 ///
 /// ```
@@ -115,6 +133,7 @@ fn first_width(array: &dyn Array) -> Option<usize> {
         DataType::LargeList(_) => array.as_list::<i64>().iter().flatten().next()?,
         DataType::FixedSizeList(..) => array.as_fixed_size_list().iter().flatten().next()?,
         DataType::Dictionary(..) => return first_width(array.as_any_dictionary().values()),
+        DataType::Struct(fields) => return Some(fields.len()),
         _ => return Some(1),
     };
     first.len().checked_mul(first_width(&first)?)
@@ -148,7 +167,9 @@ fn flatten(array: &dyn Array, row: Row) -> Result<Buffer> {
         DataType::LargeList(_) => return flatten_lists(array.as_list::<i64>(), row),
         DataType::Dictionary(..) => return look_up(array, row),
         DataType::FixedSizeList(_, len) => flatten(array.as_fixed_size_list().values(), row.item(len.as_usize())?)?,
+        DataType::Struct(_) => interleave(array.as_struct(), row)?,
         _ if row.width != 1 => return Err(uneven()),
+        other if decimals::is_decimal(other) => into_buffer(decimals::to_floats(array)?),
         DataType::Boolean => {
             let mut bytes = Buffers::default().take(DType::U8, array.len())?;
             bytes.as_bytes_mut().iter_mut().zip(array.as_boolean().values()).for_each(|(byte, bit)| *byte = bit.into());
@@ -178,6 +199,23 @@ fn flatten_lists<O: OffsetSizeTrait>(lists: &GenericListArray<O>, row: Row) -> R
     }
     let first_number = |index| lists.is_valid(index).then(|| (start(index) - start(0)) * item.width);
     gather(&numbers, row, (0..lists.len()).map(first_number))
+}
+
+/// The numbers of a struct's fields, row by row.
+fn interleave(structs: &StructArray, row: Row) -> Result<Buffer> {
+    if structs.num_columns() != row.width {
+        return Err(uneven());
+    }
+    let size = row.dtype.size();
+    let mut values = Buffers::default().take(row.dtype, structs.len().saturating_mul(row.width))?;
+    for (place, field) in structs.columns().iter().enumerate() {
+        let numbers = flatten(field, Row { width: 1, ..row })?;
+        let rows = values.as_bytes_mut().chunks_exact_mut(size * row.width);
+        for (target, number) in rows.zip(numbers.chunks_exact(size)) {
+            target[place * size..][..size].copy_from_slice(number);
+        }
+    }
+    Ok(into_buffer(values))
 }
 
 fn look_up(array: &dyn Array, row: Row) -> Result<Buffer> {

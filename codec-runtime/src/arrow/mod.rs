@@ -4,6 +4,7 @@
 //! strings. [`RecordBatchExt`] converts whole tables. The functions convert single columns, for formats
 //! that are built on Arrow.
 
+mod decimals;
 mod export;
 mod import;
 mod labels;

@@ -18,8 +18,8 @@ const DATA_PAGE_V2: u64 = 3;
 /// `DELTA_LENGTH_BYTE_ARRAY` and `DELTA_BYTE_ARRAY`, whose pages state further counts of their own.
 const TEXT_ENCODINGS: [u64; 2] = [6, 7];
 
-/// No encoding takes more for a number and its levels, nor more for padding.
-const MOST_BYTES_PER_VALUE: u64 = 16;
+/// No encoding takes more for the levels of a number, nor more for padding.
+const MOST_BYTES_OF_LEVELS: u64 = 8;
 const MOST_PADDING: u64 = 64 << 10;
 
 /// The fields of `PageHeader`, and of the header of its kind, that decide what is allocated.
@@ -67,7 +67,8 @@ pub(super) fn check(chunk: &ColumnChunkMetaData, source: &Source, limits: &Limit
 fn number_bytes(chunk: &ColumnChunkMetaData) -> u64 {
     match chunk.column_type() {
         Type::BOOLEAN => 1,
-        Type::FIXED_LEN_BYTE_ARRAY => 2,
+        // A half, or a decimal of at most 16 bytes.
+        Type::FIXED_LEN_BYTE_ARRAY => chunk.column_descr().type_length().unsigned_abs().into(),
         // A text has its length at least.
         Type::INT32 | Type::FLOAT | Type::BYTE_ARRAY => 4,
         _ => 8,
@@ -127,7 +128,7 @@ impl PageHeader {
         };
         let most_len = match chunk.column_type() {
             Type::BYTE_ARRAY => limits.check_frame_bytes(expanded_len).map(|()| expanded_len)?,
-            _ => values * MOST_BYTES_PER_VALUE + MOST_PADDING,
+            _ => values * (number_bytes(chunk).max(8) + MOST_BYTES_OF_LEVELS) + MOST_PADDING,
         };
         if !(least_len..=most_len).contains(&expanded_len) {
             return Err(Error::invalid(format_args!("a page of {values} values cannot have {expanded_len} bytes")));

@@ -1,5 +1,6 @@
 //! An open Parquet file, which decodes one column of one row group at a time.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -22,8 +23,8 @@ pub(super) struct File {
     input: Input,
     metadata: ParquetMetaData,
     schema: Schema,
-    /// The column chunk of each field. One that a column can hold has exactly one.
-    leaves: Vec<usize>,
+    /// The column chunks of each field. Only a struct has several.
+    leaves: Vec<Range<usize>>,
     /// For each field, the row group whose pages were last found sound.
     checked: Vec<AtomicUsize>,
 }
@@ -33,14 +34,24 @@ impl File {
         let (metadata, offset) = footer::read(input)?;
         let schema = contain(|| schema::arrow_schema(metadata.file_metadata(), input.limits()))
             .map_err(|error| error.in_field("footer").at_offset(offset))?;
-        let (descriptor, mut leaves) = (metadata.file_metadata().schema_descr(), vec![0; schema.fields().len()]);
-        (0..descriptor.num_columns()).for_each(|leaf| leaves[descriptor.get_column_root_idx(leaf)] = leaf);
+        let descriptor = metadata.file_metadata().schema_descr();
+        let mut leaves = vec![0..0; schema.fields().len()];
+        for leaf in 0..descriptor.num_columns() {
+            let own = &mut leaves[descriptor.get_column_root_idx(leaf)];
+            let start = if own.end == 0 { leaf } else { own.start };
+            *own = start..leaf + 1;
+        }
         let checked = leaves.iter().map(|_| AtomicUsize::new(usize::MAX)).collect();
         Ok(Self { input: input.clone(), metadata, schema, leaves, checked })
     }
 
+    fn columns(&self, chunk: usize, field: usize) -> &[ColumnChunkMetaData] {
+        &self.metadata.row_group(chunk).columns()[self.leaves[field].clone()]
+    }
+
+    /// The first of them.
     fn column(&self, chunk: usize, field: usize) -> &ColumnChunkMetaData {
-        self.metadata.row_group(chunk).column(self.leaves[field])
+        self.metadata.row_group(chunk).column(self.leaves[field].start)
     }
 }
 
@@ -79,8 +90,8 @@ impl ChunkedFile for File {
             let is_required = column.column_descr().max_def_level() == column.column_descr().max_rep_level();
             Some(!is_required && column.statistics()?.null_count_opt()? > 0)
         };
-        (0..self.metadata.num_row_groups())
-            .try_fold(false, |found, chunk| Some(found || has_nulls(self.column(chunk, field))?))
+        let mut columns = (0..self.metadata.num_row_groups()).flat_map(|chunk| self.columns(chunk, field));
+        columns.try_fold(false, |found, column| Some(found || has_nulls(column)?))
     }
 
     fn unreadable_text(&self, field: usize) -> Option<&'static str> {
@@ -91,13 +102,14 @@ impl ChunkedFile for File {
     }
 
     fn read(&self, chunk: usize, field: usize, first_row: usize, piece_rows: usize) -> Result<Pieces> {
-        let (column, source) = (self.column(chunk, field), self.input.source()?);
+        let columns = self.columns(chunk, field);
+        let source = self.input.source()?;
         if self.checked[field].load(Ordering::Relaxed) != chunk {
-            pages::check(column, &source, self.input.limits())?;
+            columns.iter().try_for_each(|column| pages::check(column, &source, self.input.limits()))?;
             self.checked[field].store(chunk, Ordering::Relaxed);
         }
         let bytes = FileBytes::new(source);
-        let only = OneColumn { metadata: &self.metadata, group: self.metadata.row_group(chunk), column, bytes: &bytes };
+        let only = OneField { metadata: &self.metadata, group: self.metadata.row_group(chunk), columns, bytes: &bytes };
         let schema = schema::alone(&self.metadata.file_metadata().schema().get_fields()[field])?;
         let hint = as_dictionary(self.schema.field(field));
         let levels =
@@ -112,22 +124,23 @@ impl ChunkedFile for File {
     }
 }
 
-/// One column chunk, as the whole of a file.
-struct OneColumn<'a> {
+/// The column chunks of one field, as the whole of a file.
+struct OneField<'a> {
     metadata: &'a ParquetMetaData,
     group: &'a RowGroupMetaData,
-    column: &'a ColumnChunkMetaData,
+    columns: &'a [ColumnChunkMetaData],
     bytes: &'a FileBytes,
 }
 
-impl RowGroups for OneColumn<'_> {
+impl RowGroups for OneField<'_> {
     fn num_rows(&self) -> usize {
         rows(self.group)
     }
 
-    fn column_chunks(&self, _: usize) -> ParquetResult<Box<dyn PageIterator>> {
+    fn column_chunks(&self, leaf: usize) -> ParquetResult<Box<dyn PageIterator>> {
         let file = Arc::new(self.bytes.clone());
-        Ok(Box::new(OneChunk(Some(Box::new(SerializedPageReader::new(file, self.column, self.num_rows(), None)?)))))
+        let pages = SerializedPageReader::new(file, &self.columns[leaf], self.num_rows(), None)?;
+        Ok(Box::new(OneChunk(Some(Box::new(pages)))))
     }
 
     fn row_groups(&self) -> Box<dyn Iterator<Item = &RowGroupMetaData> + '_> {

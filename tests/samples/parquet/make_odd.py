@@ -1,10 +1,13 @@
 """Makes the samples with footers that careless writers leave, and those with unusual columns."""
 
 import struct
+from decimal import Decimal
 from pathlib import Path
 
+import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
+from pyarrow import feather
 
 FOLDER = Path(__file__).resolve().parent
 
@@ -29,3 +32,16 @@ write_patched("no-row-count.parquet", b"\x16\x14\x19", b"\x16\x00\x19")
 assert pq.read_metadata(FOLDER / "no-row-count.parquet").num_rows == 0
 
 pq.write_table(pa.table({"day": pa.array([1, 2], pa.date32())}), FOLDER / "only-dates.parquet")
+
+point = pa.struct([(axis, pa.float32()) for axis in "xyz"])
+composite = pa.table(
+    {
+        "short": pa.array([Decimal("0.1"), None, Decimal("-2.5")], pa.decimal128(2, 1)),
+        "long": pa.array([Decimal("0.3"), Decimal("1e-20"), Decimal("123456789.987654321")], pa.decimal128(38, 20)),
+        "position": pa.array([(1, 2, 3), (4, 5, 6), (7, 8, 9)], point),
+        "backwards": pa.array([{"y": 1, "x": 2}] * 3, pa.struct([("y", pa.int8()), ("x", pa.int8())])),
+    }
+)
+pq.write_table(composite, FOLDER / "composite-pyarrow.parquet", row_group_size=2)
+duckdb.from_arrow(composite).write_parquet(str(FOLDER / "composite-duckdb.parquet"))
+feather.write_feather(composite, FOLDER.parent / "arrow" / "composite.arrow", compression="uncompressed")

@@ -1,6 +1,5 @@
 //! Arrow record batches, the formats `parquet` and `arrow`, and conversion in shards.
 
-mod careless;
 mod damage;
 mod foreign;
 mod labels;
@@ -12,3 +11,4 @@ mod series;
 mod shards;
 mod support;
 mod tensors;
+mod unusual;

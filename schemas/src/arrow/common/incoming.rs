@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use arrow_schema::DataType;
 use codec_runtime::format::{Input, StoredFrame, StoredTable};
 use codec_runtime::{Error, Result, TableInfo};
 
@@ -30,6 +31,10 @@ pub(crate) fn read_frame(file: impl ChunkedFile, input: &Input) -> Result<Stored
         } else if series.is_none_or(|series| !series.columns.contains(name)) {
             match contain(|| survey.examine(index)).map_err(|error| error.in_field(name))? {
                 Verdict::Column(column) => {
+                    if has_long_decimals(field.data_type()) {
+                        input
+                            .warn(format_args!("column `{name}` has decimals of over 15 digits; rounding them to f64"));
+                    }
                     fields.push(index);
                     columns.push(column);
                 }
@@ -48,6 +53,18 @@ pub(crate) fn read_frame(file: impl ChunkedFile, input: &Input) -> Result<Stored
     let source = ChunkSource::new(file, fields.into_iter().zip(columns), input);
     frame.tables.insert(index, StoredTable::new(info, source)?);
     Ok(frame)
+}
+
+/// Whether a type allows decimals with more digits than an `f64` gives back.
+fn has_long_decimals(data_type: &DataType) -> bool {
+    use DataType::*;
+    match data_type {
+        Decimal64(digits, _) | Decimal128(digits, _) => u32::from(*digits) > f64::DIGITS,
+        Dictionary(_, values) => has_long_decimals(values),
+        List(item) | LargeList(item) | FixedSizeList(item, _) => has_long_decimals(item.data_type()),
+        Struct(fields) => fields.iter().any(|field| has_long_decimals(field.data_type())),
+        _ => false,
+    }
 }
 
 /// pandas stores an index of consecutive numbers in its metadata alone. One that has a name is data.

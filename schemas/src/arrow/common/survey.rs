@@ -152,7 +152,7 @@ fn in_words(data_type: &DataType) -> String {
         Utf8 | LargeUtf8 | Utf8View => "text".into(),
         Binary | LargeBinary | BinaryView | FixedSizeBinary(_) => "bytes".into(),
         Timestamp(..) | Date32 | Date64 | Time32(_) | Time64(_) | Duration(_) | Interval(_) => "dates or times".into(),
-        Decimal32(..) | Decimal64(..) | Decimal128(..) | Decimal256(..) => "decimals".into(),
+        Decimal256(..) => "decimals of 256 bits".into(),
         Struct(_) | Map(..) | Union(..) => "structs, maps or unions".into(),
         Null => "values of no known type".into(),
         FixedSizeList(_, ..=0) => "empty lists".into(),

@@ -50,12 +50,8 @@ impl Members {
 
 /// Declares the files that an index names, under each spelling that [`open`] tries.
 pub fn declare<'a>(index: &Input, names: impl Iterator<Item = &'a str>) {
-    for name in names {
-        index.lists([name]);
-        if name.contains('\\') {
-            index.lists([name.replace('\\', "/")]);
-        }
-    }
+    let spellings = |name: &str| [Some(name.to_owned()), name.contains('\\').then(|| name.replace('\\', "/"))];
+    index.lists(names.flat_map(spellings).flatten());
 }
 
 /// An index from Windows may have backslashes between its folders.
