@@ -1,6 +1,8 @@
 """VTK reads what partcodec writes, and partcodec reads what VTK writes."""
 
 import itertools
+import json
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -39,7 +41,12 @@ COLUMNS = seeded_columns(ROWS)
 
 
 def vtk_array(name, values):
-    array = numpy_to_vtk(values, deep=True)
+    if isinstance(values, list):
+        array = vtk.vtkStringArray()
+        for text in values:
+            array.InsertNextValue(text)
+    else:
+        array = numpy_to_vtk(values, deep=True)
     array.SetName(name)
     return array
 
@@ -195,3 +202,29 @@ def test_a_collection_lists_frames_that_vtk_reads(partcodec, source, tmp_path):
     assert [float(entry.get("timestep")) for entry in listed] == [TIME, TIME]
     for entry, expected in zip(listed, [COLUMNS, short], strict=True):
         assert_same(columns_of(vtk_read(tmp_path / entry.get("file"))), expected)
+
+
+@pytest.mark.parametrize("storage", STORAGES[:1] + STORAGES[1::7], ids="-".join)
+def test_we_read_vtks_strings_as_labels(partcodec, tmp_path, storage):
+    phases = [["gas", "", "glacé", "two words"][row % 4] for row in range(ROWS)]
+    path = vtk_write(tmp_path / "theirs.vtp", {"position": COLUMNS["position"], "phase": phases}, storage)
+    _, column = json.loads(partcodec("dump", "--json", path).stdout)["columns"]
+    assert [column["labels"][code] for code in column["values"]] == phases
+
+
+def test_vtk_finds_the_principal_values_of_opensphs_tensors(partcodec, dump, tmp_path):
+    source = Path(__file__).parents[1] / "samples" / "opensph" / "three-materials.ssf"
+    xx, yy, zz, xy, xz, yz = dump(source)[0]["columns"]["velocity_gradient"].T
+    expected = np.linalg.eigvalsh(np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]).transpose(2, 0, 1))
+
+    partcodec("convert", source, tmp_path / "ours.vtp")
+    grid = vtk_read(tmp_path / "ours.vtp")
+    tensors = grid.GetPointData().GetArray("velocity_gradient")
+    assert [tensors.GetComponentName(index) for index in range(6)] == ["xx", "yy", "zz", "xy", "yz", "xz"]
+    invariants = vtk.vtkTensorPrincipalInvariants()
+    invariants.SetInputData(grid)
+    invariants.GetPointDataArraySelection().EnableArray("velocity_gradient")
+    invariants.Update()
+    results = columns_of(invariants.GetOutput())
+    found = np.stack([results[f"velocity_gradient - Sigma {rank}"] for rank in (3, 2, 1)], axis=1)
+    np.testing.assert_allclose(found, expected, atol=1e-9 * np.abs(expected).max())

@@ -54,7 +54,7 @@ impl Figure {
         let mut canvas = Canvas::new(self.size);
         self.draw_particles(particles, &mut canvas)?;
         self.draw_axes(particles.axis_titles(), &mut canvas);
-        self.draw_colour_bar(&particles.colour_title, &mut canvas);
+        self.draw_colour_bar(&particles.colour_title, &particles.labels(), &mut canvas);
         canvas.text(title, [MARGINS[0], MARGINS[1] / 2], Alignment::Left);
         Ok(canvas)
     }
@@ -125,7 +125,7 @@ impl Figure {
         canvas.text(up, [14, top.midpoint(bottom)], Alignment::Center);
     }
 
-    fn draw_colour_bar(&self, title: &str, canvas: &mut Canvas) {
+    fn draw_colour_bar(&self, title: &str, labels: &[String], canvas: &mut Canvas) {
         let (left, top) = (MARGINS[0] + self.width + BAR_GAP, MARGINS[1]);
         let right = left + BAR_WIDTH;
         for row in 0..self.height {
@@ -136,7 +136,11 @@ impl Figure {
             );
         }
         canvas.outline([left, top - 1], [right, top + self.height]);
-        for (value, label) in self.value.ticks(self.height as u32 / 70) {
+        let ticks = match labels {
+            [] => self.value.ticks(self.height as u32 / 70),
+            labels => self.value.labelled_ticks(labels, self.height as usize / 20),
+        };
+        for (value, label) in ticks {
             let y = top + self.row_of(self.value, value);
             canvas.fill([right, y], [right + TICK, y], INK);
             canvas.text(&label, [right + TICK + 4, y], Alignment::Left);

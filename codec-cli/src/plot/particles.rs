@@ -1,7 +1,9 @@
 //! The particles as points to draw, a batch at a time.
 
-use codec_runtime::format::{StoredFrame, StoredTable};
-use codec_runtime::{DType, Error, ErrorKind, Result, Select};
+use std::cell::RefCell;
+
+use codec_runtime::format::{Codebook, StoredFrame, StoredTable};
+use codec_runtime::{Column, DType, Error, ErrorKind, Limits, Result, Select};
 
 use super::scale::Interval;
 
@@ -14,6 +16,8 @@ pub struct Particles {
     is_coloured_by_depth: bool,
     is_logarithmic: bool,
     pub colour_title: String,
+    /// The codes that give the colours, if these come from labels. They are the same in every pass.
+    codebook: RefCell<Codebook>,
 }
 
 pub struct Point {
@@ -42,23 +46,39 @@ impl Particles {
             let message = format!("a plot needs a `position` of 2 or 3 numbers, and it is {}", position.type_name());
             return Err(Error::new(ErrorKind::Missing, message));
         }
+        if is_logarithmic && table.info().columns.last().is_some_and(|column| column.labels().is_some()) {
+            return Err(Error::usage("labels have no logarithm"));
+        }
         let title = match (colour, table.info().columns.last()) {
             (Some(_), Some(column)) if column.width > 1 => format!("|{}|", column.name),
             (Some(_), Some(column)) => column.name.clone(),
             _ => AXES[axes[2]].into(),
         };
         let colour_title = if is_logarithmic { format!("log10 {title}") } else { title };
-        Ok(Self { table, axes, is_coloured_by_depth: colour.is_none(), is_logarithmic, colour_title })
+        let codebook = RefCell::new(Codebook::new(&Limits::default()));
+        Ok(Self { table, axes, is_coloured_by_depth: colour.is_none(), is_logarithmic, colour_title, codebook })
     }
 
     pub fn axis_titles(&self) -> [&'static str; 2] {
         [AXES[self.axes[0]], AXES[self.axes[1]]]
     }
 
+    /// The text that each colour value stands for, after a pass over the points. It is empty for numbers.
+    pub fn labels(&self) -> Vec<String> {
+        self.codebook.borrow().labels().to_vec()
+    }
+
+    fn as_floats(&self, column: &Column) -> Result<Column> {
+        if column.labels().is_none() {
+            return column.cast(DType::F64);
+        }
+        Column::new(column.name(), self.codebook.borrow_mut().codes_of(column)?).cast(DType::F64)
+    }
+
     /// Hands over every point that has a finite position.
     pub fn for_each(&self, mut visit: impl FnMut(Point)) -> Result<()> {
         self.table.for_each_batch(|_, batch| {
-            let columns = batch.columns().iter().map(|column| column.cast(DType::F64)).collect::<Result<Vec<_>>>()?;
+            let columns = batch.columns().iter().map(|column| self.as_floats(column)).collect::<Result<Vec<_>>>()?;
             let rows = |index: usize| {
                 columns[index].as_slice::<f64>().unwrap_or_default().chunks_exact(columns[index].width())
             };

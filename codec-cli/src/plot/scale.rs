@@ -44,6 +44,14 @@ impl Interval {
         (value / 2.0 - self.low / 2.0) / self.half()
     }
 
+    /// The codes within it and their texts, evenly thinned to at most `most`.
+    pub fn labelled_ticks(self, labels: &[String], most: usize) -> Vec<(f64, String)> {
+        let ticks = labels.iter().enumerate().map(|(code, text)| (code as f64, text.clone()));
+        let ticks: Vec<_> = ticks.filter(|(code, _)| (self.low..=self.high).contains(code)).collect();
+        let step = ticks.len().div_ceil(most).max(1);
+        ticks.into_iter().step_by(step).collect()
+    }
+
     /// About `count` multiples of 1, 2 or 5 times a power of ten, each with its label.
     pub fn ticks(self, count: u32) -> Vec<(f64, String)> {
         let rough = self.half() / f64::from(count.max(2)) * 2.0;

@@ -139,25 +139,27 @@ impl StoredTable {
         self
     }
 
-    /// Gives a column the component names or the labels of `column`, which has its name, type and width.
+    /// Gives columns the component names or the labels of `infos`, which have their names, types and widths.
     ///
     /// ```
     /// use codec_runtime::format::StoredTable;
     /// use codec_runtime::{Column, ColumnInfo, Table};
     ///
     /// let table = StoredTable::from(Table::new("particles", vec![Column::new("kind", vec![1_u32])])?);
-    /// let table = table.with_column_info(ColumnInfo::labelled("kind").with_labels(["sand", "clay"]))?;
+    /// let table = table.with_column_info([ColumnInfo::labelled("kind").with_labels(["sand", "clay"])])?;
     /// assert!(table.load()?.columns()[0].texts().unwrap().eq(["clay"]));
     /// # Ok::<(), codec_runtime::Error>(())
     /// ```
-    pub fn with_column_info(mut self, column: ColumnInfo) -> Result<Self> {
-        column.check()?;
-        let index = self.indices_of([&column].into_iter())?[0];
-        if let Backing::Memory(columns) = &mut self.content {
-            let described = columns[index].clone().described_by(&column, 0)?;
-            Arc::make_mut(columns)[index] = described;
+    pub fn with_column_info(mut self, infos: impl IntoIterator<Item = ColumnInfo>) -> Result<Self> {
+        let infos: Vec<ColumnInfo> = infos.into_iter().collect();
+        for (index, info) in self.indices_of(infos.iter())?.into_iter().zip(infos) {
+            info.check()?;
+            if let Backing::Memory(columns) = &mut self.content {
+                let described = columns[index].clone().described_by(&info, 0)?;
+                Arc::make_mut(columns)[index] = described;
+            }
+            Arc::make_mut(&mut self.info).columns[index] = info;
         }
-        Arc::make_mut(&mut self.info).columns[index] = column;
         Ok(self)
     }
 

@@ -97,6 +97,16 @@ impl ValueType {
     fn width(self) -> usize {
         [1, 3, 9, 6, 5, 1][self as usize]
     }
+
+    /// Those of a tensor, by which it is reordered on its way to or from another format.
+    fn component_names(self) -> Option<&'static [&'static str]> {
+        match self {
+            Self::Tensor => Some(&["xx", "xy", "xz", "yx", "yy", "yz", "zx", "zy", "zz"]),
+            Self::SymmetricTensor => Some(&["xx", "yy", "zz", "xy", "xz", "yz"]),
+            Self::TracelessTensor => Some(&["xx", "yy", "xy", "xz", "yz"]),
+            Self::Scalar | Self::Vector | Self::Index => None,
+        }
+    }
 }
 
 /// The name of a quantity's value or derivative, and that of a vector's fourth component.
@@ -141,11 +151,23 @@ impl Quantity {
             .map(move |derivative| self.row(derivative, float))
     }
 
+    /// The columns of a tensor and its derivatives, with the names of their components.
+    pub(super) fn tensor_columns(self, float: DType) -> Vec<ColumnInfo> {
+        let Some(names) = self.value_type.component_names() else { return Vec::new() };
+        self.columns(float).map(|column| column.with_component_names(names.iter().copied())).collect()
+    }
+
+    fn columns(self, float: DType) -> impl Iterator<Item = ColumnInfo> {
+        self.rows(float).flat_map(|row| row.columns().cloned().collect::<Vec<_>>())
+    }
+
     /// Its columns. All but the value itself are filled in where a frame lacks them.
     pub(super) fn slots(self, float: DType) -> Vec<Slot> {
-        let columns: Vec<_> = self.rows(float).flat_map(|row| row.columns().cloned().collect::<Vec<_>>()).collect();
         let slot = |(index, column): (usize, ColumnInfo)| {
-            let slot = Slot::new(&column.name, column.dtype, column.width);
+            let mut slot = Slot::new(&column.name, column.dtype, column.width);
+            if let Some(names) = self.value_type.component_names() {
+                slot = slot.component_names(names);
+            }
             match (index, column.name.as_str()) {
                 (0, _) => slot,
                 // OpenSPH cannot work with a smoothing length of 0.
@@ -153,7 +175,7 @@ impl Quantity {
                 _ => slot.or_filled(0_u8),
             }
         };
-        columns.into_iter().enumerate().map(slot).collect()
+        self.columns(float).enumerate().map(slot).collect()
     }
 
     /// The quantity `id`, if `lookup` finds columns for it. `stored` is how their own file declared it.

@@ -90,7 +90,8 @@ impl Mapping for StateFile {
                 )?;
             }
         }
-        let mut frame = StoredFrame::new(Some(time), vec![particles.finish()?]);
+        let tensors = self.quantities.iter().flat_map(|quantity| quantity.tensor_columns(DType::F64));
+        let mut frame = StoredFrame::new(Some(time), vec![particles.finish()?.with_column_info(tensors)?]);
         let attractors = attractor::into_frame(self.attractors, &mut frame)?;
         let materials = self.bodies.into_iter().filter_map(|body| body.material).collect();
         frame.meta.insert(NAME, &StateMeta { run_type, time_step, build_date, wall_clock, materials, attractors })?;

@@ -19,6 +19,9 @@ pub type Roles = BTreeMap<String, String>;
 pub const ROLES: [&str; 8] =
     ["Scalars", "Vectors", "Normals", "Tensors", "TCoords", "Tangents", "GlobalIds", "PedigreeIds"];
 
+/// The components of a symmetric tensor, in the order in which VTK computes with them.
+pub const SYMMETRIC_TENSOR: [&str; 6] = ["xx", "yy", "zz", "xy", "yz", "xz"];
+
 /// The field arrays that hold the time, the preferred one first.
 pub const TIME_ARRAYS: [&str; 4] = ["TimeValue", "TIME", "Time", "time"];
 

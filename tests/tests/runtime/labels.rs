@@ -110,7 +110,7 @@ fn every_code_needs_a_label() {
     assert_says(Column::new("kind", vec![0_i32]).with_labels(["a"]).unwrap_err(), &["one u32 in each row"]);
 
     let table = StoredTable::from(Table::new("particles", vec![codes]).unwrap());
-    let described = table.with_column_info(ColumnInfo::labelled("kind").with_labels(["a", "b"]));
+    let described = table.with_column_info([ColumnInfo::labelled("kind").with_labels(["a", "b"])]);
     assert_says(described.unwrap_err(), &["kind[1]", "2 has no label"]);
 }
 

@@ -149,14 +149,12 @@ fn as_many_cells_as_points_are_reported_unless_they_are_vertices() {
 }
 
 #[test]
-fn labels_and_unknown_elements_are_reported() {
-    let file =
-        with_array(r#"type="UInt8" ComponentName0="x""#, r#"1 2<InformationKey name="UNITS_LABEL">m</InformationKey>"#);
+fn keys_and_unknown_elements_are_reported() {
+    let file = with_array(r#"type="UInt8""#, r#"1 2<InformationKey name="UNITS_LABEL">m</InformationKey>"#);
     let (_, warnings) =
         read(file.replace("</Piece>", "<RowData/></Piece>").replace("</VTKFile>", "<Piece/></VTKFile>"));
     let expected = [
         "ignoring the element \"Piece\", which is outside PolyData",
-        "not read: the component names of `a`",
         "not read: the key UNITS_LABEL of `a`",
         "not read: the element `RowData`",
     ];

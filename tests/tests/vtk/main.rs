@@ -3,6 +3,7 @@
 mod bad_input;
 mod collections;
 mod dialects;
+mod meaning;
 mod parts;
 mod samples;
 mod support;

@@ -72,8 +72,7 @@ fn raw_arrays_are_blocks_of_the_file() {
 #[test]
 fn what_no_frame_holds_is_reported_and_refused_when_strict() {
     let dataset = open(sample("mesh.vtp")).unwrap();
-    let expected =
-        ["the string array `species`", "the cells (polygons)", "the cell array `area`", "the field array `gravity`"];
+    let expected = ["the cells (polygons)", "the cell array `area`", "the field array `gravity`"];
     assert_eq!(dataset.frame(0).unwrap().omitted, expected);
     let folder = tempfile::tempdir().unwrap();
     let strict = Conversion::new(&dataset).write(folder.path().join("mesh.vtp"), &CreateOptions::new().strict(true));

@@ -5,7 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use codec_runtime::binrw::Endian;
 use codec_runtime::format::{Buffers, Input, Source};
-use codec_runtime::{Block, BlockArgs, ColumnInfo, Error, Result, RowLayout, Values, with_dtype, with_values};
+use codec_runtime::{
+    Block, BlockArgs, ColumnInfo, DType, Error, Limits, Result, RowLayout, Values, with_dtype, with_values,
+};
 
 use super::ascii::Ascii;
 use super::binary::Binary;
@@ -19,7 +21,7 @@ pub fn is_array(element: &Element) -> bool {
     element.is("DataArray") || element.is("Array")
 }
 
-/// The kind of an array that no column can hold.
+/// The kind of an array that has no numbers.
 pub fn kind_without_numbers(element: &Element) -> Option<&'static str> {
     element.choice("type", &[("String", "string"), ("Bit", "bit")]).ok().flatten()
 }
@@ -29,6 +31,21 @@ pub fn column_of(element: &Element, name: &str) -> Result<ColumnInfo> {
     let dtype = element.choice("type", NUMBER_TYPES)?.ok_or_else(|| element.lacks("type"))?;
     let width = element.number::<u32>("NumberOfComponents")?.unwrap_or(1).max(1);
     Ok(ColumnInfo::new(name, dtype, width as usize))
+}
+
+/// The column with the names that the array gives to its components, if it gives any.
+pub fn with_component_names(column: ColumnInfo, element: &Element, limits: &Limits) -> Result<ColumnInfo> {
+    let mut stated = element.numbered_attributes("ComponentName");
+    stated.retain(|(index, name)| *index < column.width && !name.is_empty());
+    if stated.is_empty() {
+        return Ok(column);
+    }
+    limits.check_columns(column.width as u64)?;
+    let mut names = vec![String::new(); column.width];
+    for (index, name) in stated {
+        names[index] = name;
+    }
+    Ok(column.with_component_names(names))
 }
 
 pub struct Array {
@@ -118,6 +135,24 @@ impl Array {
             _ => {}
         }
         Ok(array)
+    }
+
+    /// All the bytes of a string array, as an array of numbers.
+    pub fn of_bytes(document: &Document, element: &Element, name: &str) -> Result<Self> {
+        let (dtype, len) = match Content::open(document, element, 0)? {
+            Content::Ascii(ascii) => (DType::I16, ascii.count()?),
+            Content::Binary(binary, _) => (DType::U8, binary.len().try_into()?),
+        };
+        Self::open(document, element, ColumnInfo::new(name, dtype, 1), len)
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows
+    }
+
+    /// Adds the array's place to an error that has none.
+    pub fn locate(&self, error: Error) -> Error {
+        if error.field().is_some() { error } else { self.place.locate(error, &self.info.name) }
     }
 
     fn count(&self) -> usize {

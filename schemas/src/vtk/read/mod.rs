@@ -15,6 +15,8 @@ mod parallel;
 mod parts;
 mod piece;
 mod points;
+mod sources;
+mod strings;
 mod tables;
 
 pub use blocks::Blocks;

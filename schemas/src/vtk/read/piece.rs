@@ -8,39 +8,45 @@ use codec_runtime::format::{BlockTable, Buffers, TableSource};
 use codec_runtime::{Column, ColumnInfo, Error, Result, Values};
 use rayon::prelude::*;
 
-use super::array::{Array, column_of, is_array, kind_without_numbers, stored_count};
+use super::array::{Array, column_of, is_array, kind_without_numbers, stored_count, with_component_names};
 use super::document::Document;
 use super::points::Points;
+use super::sources::SideBySide;
+use super::strings::Strings;
 use crate::vtk::vocabulary::{POSITION, ROLES, Roles, TABLE};
 use crate::vtk::xml::Element;
 
 const SECTIONS: [&str; 8] = ["Points", "PointData", "CellData", "Verts", "Lines", "Strips", "Polys", "Cells"];
 
+/// Where the values of a column are.
+enum Stored<'a> {
+    Numbers(&'a Element),
+    /// `None` in a piece without points.
+    Strings(Option<Box<Strings>>),
+}
+
 pub fn read(document: &Document, piece: &Element) -> Result<Points> {
     let rows = piece.number::<u64>("NumberOfPoints")?.ok_or_else(|| piece.lacks("NumberOfPoints"))?;
     let mut points = Points { rows: rows.try_into()?, ..Points::none() };
-    let mut elements = Vec::new();
+    let mut arrays = Vec::new();
     match piece.inside("Points").find(|element| is_array(element)) {
         Some(element) => {
             points.columns = vec![position_of(document, element, rows)?];
-            elements.push(element);
+            arrays.push(Stored::Numbers(element));
         }
         None if rows == 0 => {}
         None => return Err(piece.lacks("Points array")),
     }
-    let position_name = add_point_data(document, piece, &mut points, &mut elements)?;
+    add_point_data(document, piece, &mut points, &mut arrays)?;
     points.roles = roles_of(piece, "PointData");
-    if let Some(renamed) = position_name {
-        points.roles.values_mut().filter(|name| *name == POSITION).for_each(|name| name.clone_from(&renamed));
-    }
+    points.rename_array_named_position(document.input);
     points.omitted.extend(omitted_cells(document, piece, rows)?);
     let is_body = std::ptr::eq(piece, document.body);
     let is_known = |child: &Element| SECTIONS.iter().any(|name| child.is(name)) || (is_body && child.is("FieldData"));
     let unknown = piece.children.iter().filter(|child| !is_known(child));
     points.omitted.extend(unknown.map(|child| format!("the element `{}`", child.name())));
     if rows > 0 {
-        let open = |(element, info): (&Element, &ColumnInfo)| Array::open(document, element, info.clone(), points.rows);
-        points.source = source_of(elements.into_iter().zip(&points.columns).map(open).collect::<Result<_>>()?)?;
+        points.source = source_of(document, arrays, &points)?;
     }
     Ok(points)
 }
@@ -51,17 +57,19 @@ fn position_of(document: &Document, element: &Element, rows: u64) -> Result<Colu
     if info.width != 3 && rows > 0 {
         return Err(locate(Error::invalid(format_args!("points need 3 components, and these have {}", info.width))));
     }
-    Ok(ColumnInfo::new(POSITION, info.dtype, 3))
+    with_component_names(ColumnInfo::new(POSITION, info.dtype, 3), element, document.input.limits())
 }
 
-/// Adds a column and its element for each array of numbers, and returns the new name of one that is named `position`.
+/// Adds a column, and where it is stored, for each array that can be one.
 fn add_point_data<'a>(
     document: &Document,
     piece: &'a Element,
     points: &mut Points,
-    elements: &mut Vec<&'a Element>,
-) -> Result<Option<String>> {
+    arrays: &mut Vec<Stored<'a>>,
+) -> Result<()> {
+    let limits = document.input.limits();
     let mut names = HashSet::new();
+    let mut named_components = 0;
     for element in piece.inside("PointData") {
         if !is_array(element) {
             points.omitted.push(format!("the element `{}`", element.name()));
@@ -69,24 +77,38 @@ fn add_point_data<'a>(
         }
         let locate = document.tree.locate(element);
         let name = element.attribute("Name").ok_or_else(|| locate(element.lacks("Name")))?;
-        if let Some(kind) = kind_without_numbers(element) {
-            points.omitted.push(format!("the {kind} array `{name}`"));
-        } else if !names.insert(name.clone()) {
-            points.omitted.push(format!("a second array named `{name}`"));
-        } else {
-            points.columns.push(column_of(element, &name).map_err(|error| locate(error).in_field(&name))?);
-            document.input.limits().check_columns(points.columns.len() as u64)?;
-            points.omitted.extend(omitted_labels(element, &name));
-            elements.push(element);
-        }
+        let (column, stored) = match kind_without_numbers(element) {
+            _ if names.contains(&name) => {
+                points.omitted.push(format!("a second array named `{name}`"));
+                continue;
+            }
+            None => {
+                let column = column_of(element, &name).and_then(|it| with_component_names(it, element, limits));
+                (column.map_err(|error| locate(error).in_field(&name))?, Stored::Numbers(element))
+            }
+            Some("string") if points.rows == 0 => (ColumnInfo::labelled(&*name), Stored::Strings(None)),
+            Some("string") => match Strings::open(document, element, &name, points.rows) {
+                Ok(strings) => (ColumnInfo::labelled(&*name), Stored::Strings(Some(Box::new(strings)))),
+                Err(error) => {
+                    points.omitted.push(format!("the string array `{name}`: {}", error.message()));
+                    continue;
+                }
+            },
+            Some(kind) => {
+                points.omitted.push(format!("the {kind} array `{name}`"));
+                continue;
+            }
+        };
+        // One short attribute can make a wide array hold a name for each of its components.
+        named_components += column.component_names().map_or(0, <[String]>::len);
+        limits.check_header_bytes((named_components * size_of::<String>()) as u64)?;
+        points.columns.push(column);
+        limits.check_columns(points.columns.len() as u64)?;
+        points.omitted.extend(omitted_keys(element, &name));
+        arrays.push(stored);
+        names.insert(name);
     }
-    let Some(namesake) = points.columns[1..].iter_mut().find(|column| column.name == POSITION) else { return Ok(None) };
-    while names.contains(namesake.name.as_str()) {
-        namesake.name.push('_');
-    }
-    let name = &namesake.name;
-    document.input.warn(format_args!("the points are `{POSITION}`, so the array of that name is read as `{name}`"));
-    Ok(Some(name.clone()))
+    Ok(())
 }
 
 /// The active arrays that the sections of this name state.
@@ -96,12 +118,10 @@ pub fn roles_of(parent: &Element, section: &str) -> Roles {
     ROLES.into_iter().filter_map(stated).collect()
 }
 
-fn omitted_labels(array: &Element, name: &str) -> impl Iterator<Item = String> {
-    let components = array.attribute("ComponentName0").map(|_| format!("the component names of `{name}`"));
+fn omitted_keys(array: &Element, name: &str) -> impl Iterator<Item = String> {
     // VTK adds the ranges by itself, and they follow from the values.
     let keys = array.children_named("InformationKey").filter_map(|key| key.word("name"));
-    let keys = keys.filter(|key| !key.ends_with("_RANGE")).map(move |key| format!("the key {key} of `{name}`"));
-    components.into_iter().chain(keys)
+    keys.filter(|key| !key.ends_with("_RANGE")).map(move |key| format!("the key {key} of `{name}`"))
 }
 
 /// Cells are left out. One vertex for each point is not worth a word: it is what a writer adds again.
@@ -129,7 +149,22 @@ fn omitted_cells(document: &Document, piece: &Element, rows: u64) -> Result<Vec<
     Ok(omitted)
 }
 
-fn source_of(arrays: Vec<Array>) -> Result<Arc<dyn TableSource>> {
+fn source_of(document: &Document, arrays: Vec<Stored>, points: &Points) -> Result<Arc<dyn TableSource>> {
+    let mut numbers = Vec::new();
+    let mut singles = Vec::new();
+    for (stored, info) in arrays.into_iter().zip(&points.columns) {
+        match stored {
+            Stored::Numbers(element) => {
+                numbers.push(Array::open(document, element, info.clone(), points.rows)?);
+                singles.push(None);
+            }
+            Stored::Strings(strings) => singles.push(strings.map(|strings| strings.into_source(info.name.clone()))),
+        }
+    }
+    Ok(Arc::new(SideBySide::interleave(source_of_numbers(numbers)?, singles)))
+}
+
+fn source_of_numbers(arrays: Vec<Array>) -> Result<Arc<dyn TableSource>> {
     let Some(blocks) = arrays.iter().map(Array::as_block).collect::<Result<Option<Vec<_>>>>()? else {
         return Ok(Arc::new(Encoded(arrays)));
     };

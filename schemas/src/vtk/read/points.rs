@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use codec_runtime::format::{BlockInfo, BlockTable, Buffers, StoredFrame, StoredTable, TableSource};
-use codec_runtime::{Column, ColumnInfo, DType, Error, Result, TableInfo, Values};
+use codec_runtime::format::{BlockInfo, BlockTable, Buffers, Codebook, Input, StoredFrame, StoredTable, TableSource};
+use codec_runtime::{Column, ColumnInfo, DType, Error, Limits, Result, TableInfo, Values};
 
 use crate::vtk::vocabulary::{META_KEY, POSITION, Roles, TABLE};
 
@@ -31,6 +31,24 @@ impl Points {
             roles: Roles::new(),
             omitted: Vec::new(),
         }
+    }
+
+    /// Gives another name to an array that has that of the points.
+    pub fn rename_array_named_position(&mut self, input: &Input) {
+        let Some(index) = self.columns.iter().rposition(|column| column.name == POSITION).filter(|&index| index > 0)
+        else {
+            return;
+        };
+        let taken: HashSet<&str> = self.columns.iter().map(|column| column.name.as_str()).collect();
+        let mut name = POSITION.to_owned();
+        while taken.contains(name.as_str()) {
+            name.push('_');
+        }
+        input.warn(format_args!("the points are `{POSITION}`, so the array of that name is read as `{name}`"));
+        for active in self.roles.values_mut().filter(|active| *active == POSITION) {
+            active.clone_from(&name);
+        }
+        self.columns[index].name = name;
     }
 
     /// Pieces one below the other, with the arrays that all of them have. Empty pieces have no say.
@@ -65,8 +83,14 @@ fn shared_columns(pieces: &[Points], omitted: &mut Vec<String>) -> Result<Vec<Co
     let mut found: HashMap<&str, (&ColumnInfo, usize)> = HashMap::new();
     for column in all() {
         let (first, count) = found.entry(&column.name).or_insert((column, 0));
-        if *first != column {
+        if first.type_name() != column.type_name() {
             let message = format!("one piece has it as {}, and another as {}", first.type_name(), column.type_name());
+            return Err(Error::invalid(message).in_field(&column.name));
+        }
+        if let (Some(names), Some(others)) = (first.component_names(), column.component_names())
+            && names != others
+        {
+            let message = format!("one piece has the components {names:?}, and another {others:?}");
             return Err(Error::invalid(message).in_field(&column.name));
         }
         *count += 1;
@@ -133,19 +157,27 @@ impl TableSource for Joined {
         let infos = || columns.iter().map(|&column| &self.columns[column]);
         let mut values = buffers.take_all(infos(), rows.len())?;
         let mut spare = Buffers::default();
+        // Each piece has a list of labels of its own, which it has checked against the limits.
+        let mut codebooks = vec![Codebook::new(&Limits::default()); columns.len()];
         let from_first = &self.parts[self.parts.partition_point(|part| part.rows.end <= rows.start)..];
         for part in from_first.iter().take_while(|part| part.rows.start < rows.end) {
             let shared = rows.start.max(part.rows.start)..rows.end.min(part.rows.end);
             let own_rows = shared.start - part.rows.start..shared.end - part.rows.start;
             let own_columns: Vec<usize> = columns.iter().map(|&column| part.indices[column]).collect();
-            for (column, values) in part.source.load(own_rows, &own_columns, &mut spare)?.into_iter().zip(&mut values) {
-                let (start, bytes) =
-                    ((shared.start - rows.start) * column.info().row_bytes(), column.values().as_bytes());
-                values.as_bytes_mut()[start..][..bytes.len()].copy_from_slice(bytes);
-                spare.put(column.into_values());
+            let loaded = part.source.load(own_rows, &own_columns, &mut spare)?;
+            for ((column, values), codebook) in loaded.into_iter().zip(&mut values).zip(&mut codebooks) {
+                let start = (shared.start - rows.start) * column.info().row_bytes();
+                let own =
+                    if column.labels().is_some() { codebook.codes_of(&column)?.into() } else { column.into_values() };
+                values.as_bytes_mut()[start..][..own.as_bytes().len()].copy_from_slice(own.as_bytes());
+                spare.put(own);
             }
         }
-        infos().zip(values).map(|(info, values)| Column::from_values(&info.name, info.width, values)).collect()
+        let column = |((info, values), codebook): ((&ColumnInfo, Values), Codebook)| {
+            let column = Column::from_values(&info.name, info.width, values)?;
+            if info.labels().is_some() { column.with_labels(codebook.labels()) } else { Ok(column) }
+        };
+        infos().zip(values).zip(codebooks).map(column).collect()
     }
 
     fn loads_in_parts(&self) -> bool {

@@ -20,14 +20,20 @@ pub struct Array {
 impl Array {
     /// The array under the name `name`.
     pub fn new(name: &str, table: &StoredTable, column: usize, rows: Range<usize>) -> Result<Self> {
-        let ColumnInfo { dtype, width, .. } = table.info().columns[column];
+        let info = &table.info().columns[column];
+        let ColumnInfo { dtype, width, .. } = *info;
         let name = match name {
             "" => Err(Error::unsupported("a VTK array needs a name, and a column has none")),
             name => quoted(name),
         };
         let (name, dtype) =
             (name.map_err(|error| error.with_hint("rename it with --map"))?, word_for(NUMBER_TYPES, dtype));
-        let attributes = format!("type=\"{dtype}\" Name={name} NumberOfComponents=\"{width}\"");
+        let mut attributes = format!("type=\"{dtype}\" Name={name} NumberOfComponents=\"{width}\"");
+        for (index, component) in info.component_names().unwrap_or_default().iter().enumerate() {
+            if !component.is_empty() {
+                attributes += &format!(" ComponentName{index}={}", quoted(component)?);
+            }
+        }
         Ok(Self { table: table.clone(), column, rows, attributes })
     }
 

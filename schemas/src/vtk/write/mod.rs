@@ -12,7 +12,7 @@ use codec_runtime::format::{Capabilities, FormatWriter, Output, Slot, StoredFram
 use codec_runtime::{DType, Error, Result};
 pub use collection::CollectionWriter;
 
-use super::vocabulary::{FileType, META_KEY, NUMBER_TYPES, POSITION, TABLE};
+use super::vocabulary::{FileType, META_KEY, NUMBER_TYPES, POSITION, SYMMETRIC_TENSOR, TABLE};
 use super::{Compression, Encoding, WriteOptions};
 
 pub fn capabilities(options: &WriteOptions) -> Capabilities {
@@ -24,7 +24,7 @@ pub fn capabilities(options: &WriteOptions) -> Capabilities {
     });
     let position = Slot::new(POSITION, DType::F32, 3).or_types(&other_points.collect::<Vec<_>>());
     let widest = if options.split_vectors { 1 } else { i32::MAX as usize };
-    let particles = TableSpec::new(TABLE).slot(position).vectors(&dtypes, widest);
+    let particles = TableSpec::new(TABLE).slot(position).vectors(&dtypes, widest).component_names(&SYMMETRIC_TENSOR);
     Capabilities::new().optional_time(DType::F64).table(particles).meta(META_KEY)
 }
 

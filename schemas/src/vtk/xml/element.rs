@@ -8,6 +8,7 @@ use codec_runtime::{Error, Result};
 use quick_xml::XmlVersion;
 use quick_xml::escape::EscapeError;
 use quick_xml::events::BytesStart;
+use quick_xml::events::attributes::Attribute;
 
 use crate::vtk::vocabulary::{Words, meaning_of};
 
@@ -71,6 +72,16 @@ impl Element {
         let alike = attributes.with_checks(false).flatten().filter(|found| found.key.0.eq_ignore_ascii_case(key));
         let value = alike.min_by_key(|found| found.key.0 != key)?.normalized_value(XmlVersion::Implicit1_0).ok()?;
         (!value.is_empty()).then_some(value)
+    }
+
+    /// The attributes that are named `prefix` and a number, as `ComponentName2` is, with these numbers.
+    pub fn numbered_attributes(&self, prefix: &str) -> Vec<(usize, String)> {
+        let numbered = |found: Attribute| {
+            let (start, number) = found.key.0.split_at_checked(prefix.len())?;
+            let number = number.parse().ok().filter(|_| start.eq_ignore_ascii_case(prefix))?;
+            Some((number, found.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned()))
+        };
+        self.tag.attributes().with_checks(false).flatten().filter_map(numbered).collect()
     }
 
     /// An attribute without the blanks around it, unless nothing is left.
