@@ -15,6 +15,7 @@ mod commands;
 mod json;
 mod plot;
 mod reading;
+mod signals;
 mod terminal;
 
 use std::io;

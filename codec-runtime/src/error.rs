@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::{Hint, Setting};
+
 /// The result of anything in partcodec that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -33,6 +35,8 @@ pub enum ErrorKind {
     Exists,
     /// An option or argument is wrong, whatever the data.
     Usage,
+    /// A [`Cancellation`](crate::Cancellation) stopped the work.
+    Cancelled,
 }
 
 /// A failure, with its place: the file, the byte offset or line, and the field.
@@ -57,7 +61,7 @@ struct Details {
     field_offset: u64,
     line: Option<u64>,
     field: Option<String>,
-    hint: Option<String>,
+    hint: Option<Hint>,
 }
 
 impl Error {
@@ -126,8 +130,11 @@ impl Error {
     }
 
     /// Says what to do, before any other advice.
-    pub(crate) fn with_first_hint(mut self, hint: &str) -> Self {
-        self.0.hint = Some(self.0.hint.take().map_or_else(|| hint.into(), |other| format!("{hint}; {other}")));
+    pub(crate) fn with_first_hint(mut self, hint: impl Into<Hint>) -> Self {
+        self.0.hint = Some(match self.0.hint.take() {
+            Some(other) => hint.into().followed_by("; ").followed_by(other),
+            None => hint.into(),
+        });
         self
     }
 
@@ -156,8 +163,14 @@ impl Error {
 
     /// Says what to do, unless that is said already.
     #[must_use]
-    pub fn with_hint(mut self, hint: impl Display) -> Self {
-        self.0.hint.get_or_insert_with(|| hint.to_string());
+    pub fn with_hint(self, hint: impl Display) -> Self {
+        self.suggest(Hint::new(hint, []))
+    }
+
+    /// Like [`with_hint`](Self::with_hint), for advice that names a [`Setting`].
+    #[must_use]
+    pub fn suggest(mut self, hint: Hint) -> Self {
+        self.0.hint.get_or_insert(hint);
         self
     }
 
@@ -210,6 +223,18 @@ impl Error {
     /// The field or column, with those that enclose it.
     pub fn field(&self) -> Option<&str> {
         self.0.field.as_deref()
+    }
+
+    /// What to do about it.
+    pub fn hint(&self) -> Option<&Hint> {
+        self.0.hint.as_ref()
+    }
+
+    /// The text that it prints, but with each setting as `spell` gives it, for a front end that has no flags.
+    pub fn worded(&self, spell: &dyn Fn(&Setting) -> String) -> String {
+        let mut reworded = self.clone();
+        reworded.0.hint = self.hint().map(|hint| hint.worded(spell).into());
+        reworded.to_string()
     }
 }
 
@@ -340,6 +365,19 @@ pub struct Warning {
     pub path: PathBuf,
     /// What was found, and what was done about it.
     pub message: String,
+    /// The same, with its settings as data.
+    wording: Hint,
+}
+
+impl Warning {
+    pub(crate) fn new(path: &Path, wording: Hint) -> Self {
+        Self { path: path.to_owned(), message: wording.to_string(), wording }
+    }
+
+    /// The text that it prints, but with each setting as `spell` gives it. See [`Error::worded`].
+    pub fn worded(&self, spell: &dyn Fn(&Setting) -> String) -> String {
+        format!("{}: {}", self.path.display(), self.wording.worded(spell))
+    }
 }
 
 impl Display for Warning {

@@ -45,17 +45,20 @@
 pub mod arrow;
 mod block;
 mod bulk;
+mod cancellation;
 mod columnar;
 mod convert;
 mod dataset;
 mod error;
 pub mod format;
+mod hint;
 mod layout;
 mod limits;
 mod memory;
 mod model;
 mod options;
 mod output;
+mod process;
 mod registry;
 mod report;
 #[allow(missing_docs, reason = "only generated code sees these items")]
@@ -72,12 +75,14 @@ pub use binrw;
 pub use bulk::{
     Block, BlockArgs, Planar, PlanarRecords, Precision, PrecisionArgs, Record, Rows, Text, counted, unless_eof,
 };
+pub use cancellation::Cancellation;
 pub use codec_derive::{Codec, Columnar, FixedLayout};
 pub use columnar::{Columnar, Columns, CountArgs, RowIter};
 pub use convert::{Conversion, CreateOptions, Progress, Writer};
 pub use dataset::{Batches, Dataset, OpenOptions, Select, View};
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use half;
+pub use hint::{Hint, Setting};
 pub use layout::{FixedLayout, Layout, RowLayout};
 pub use limits::Limits;
 pub use model::{Cell, Column, ColumnInfo, DType, Element, Frame, Half, Meta, Table, TableInfo, Values};

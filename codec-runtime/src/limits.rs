@@ -1,8 +1,9 @@
 //! How much a file may ask for.
 
+use std::cell::Cell;
 use std::fmt::Display;
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Hint, Result, Setting};
 
 /// Bounds on what a file may make a reader allocate or do. The defaults lie above real use.
 ///
@@ -30,7 +31,33 @@ impl Default for Limits {
     }
 }
 
+thread_local! {
+    static IN_FORCE: Cell<Option<Limits>> = const { Cell::new(None) };
+}
+
+/// Puts the limits that were in force before back when it is dropped.
+struct Outer(Option<Limits>);
+
+impl Drop for Outer {
+    fn drop(&mut self) {
+        IN_FORCE.set(self.0);
+    }
+}
+
 impl Limits {
+    /// The limits of the dataset that this thread is opening or reading a skeleton of. Otherwise the defaults.
+    ///
+    /// It is for binrw attributes and [`into_frame`](crate::format::Mapping::into_frame).
+    pub fn in_force() -> Self {
+        IN_FORCE.get().unwrap_or_default()
+    }
+
+    /// Runs `work` with these limits in force.
+    pub(crate) fn enforce<T>(self, work: impl FnOnce() -> T) -> T {
+        let _outer = Outer(IN_FORCE.replace(Some(self)));
+        work()
+    }
+
     /// Refuses more decoded bytes than [`frame_bytes`](Self::frame_bytes).
     pub fn check_frame_bytes(&self, bytes: u64) -> Result<()> {
         check(bytes, "decoded bytes", self.frame_bytes, "frame-bytes")
@@ -52,12 +79,12 @@ impl Limits {
     }
 }
 
-fn check(found: u64, unit: &str, limit: u64, name: &str) -> Result<()> {
+fn check(found: u64, unit: &str, limit: u64, name: &'static str) -> Result<()> {
     if found <= limit {
         return Ok(());
     }
     let error = Error::new(ErrorKind::Limit, format_args!("{found} {unit} exceed the limit of {limit}"));
-    Err(error.with_hint(format_args!("if the file is sound, raise it with --limit {name}=N")))
+    Err(error.suggest(Hint::new("if the file is sound, raise it with {}", [Setting::Limit(name)])))
 }
 
 pub(crate) fn out_of_memory(bytes: impl Display) -> Error {

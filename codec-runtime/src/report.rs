@@ -1,6 +1,6 @@
 //! What a conversion changed.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::fmt::{self, Display};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
@@ -44,7 +44,7 @@ pub enum ChangeKind {
     Filled,
     /// A column has several types in the files of a folder that is queried as one table.
     Mixed,
-    /// Older files of the output's name were removed. They are the change's `names`.
+    /// The rest of an older series was removed. The change's `names` are all of its files.
     Replaced,
     /// A column of labels was written as its codes. A loss.
     LabelsDropped,
@@ -56,6 +56,8 @@ pub enum ChangeKind {
     PassedOver,
     /// The values are stored in another way than was asked for, such as without compression.
     Recoded,
+    /// Files that are named like frames of the new series, and are none, were left as they are. See its `names`.
+    Kept,
 }
 
 impl ChangeKind {
@@ -89,6 +91,7 @@ impl ChangeKind {
             Self::Numbered => "numbered",
             Self::PassedOver => "passed over",
             Self::Recoded => "stored",
+            Self::Kept => "kept",
         }
     }
 }
@@ -138,11 +141,27 @@ impl Display for Report {
     }
 }
 
+/// A change as it is stored.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Note {
+    Line(Change),
+    /// One of any number of columns that get a line together.
+    Column(SharedChange, String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct SharedChange {
+    kind: ChangeKind,
+    table: Option<String>,
+    /// What follows the names of the columns.
+    predicate: String,
+}
+
 /// Collects the changes of all frames, from any thread. Clones share them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Notes {
     /// Each change with the frame and the turn at which it first happened.
-    changes: Arc<Mutex<HashMap<Change, (usize, usize)>>>,
+    changes: Arc<Mutex<HashMap<Note, (usize, usize)>>>,
     turns: Arc<AtomicUsize>,
     frame: usize,
     table: Option<String>,
@@ -172,9 +191,17 @@ impl Notes {
         detail: impl Display,
     ) {
         let names = names.into_iter().map(Into::into).collect();
-        let change = Change { kind, names, table: self.table.clone(), detail: detail.to_string() };
+        self.store(Note::Line(Change { kind, names, table: self.table.clone(), detail: detail.to_string() }));
+    }
+
+    pub(crate) fn add_for_column(&self, kind: ChangeKind, column: &str, predicate: impl Display) {
+        let shared = SharedChange { kind, table: self.table.clone(), predicate: predicate.to_string() };
+        self.store(Note::Column(shared, column.to_owned()));
+    }
+
+    fn store(&self, note: Note) {
         let now = (self.frame, self.turns.fetch_add(1, Ordering::Relaxed));
-        locked(&self.changes).entry(change).and_modify(|first| *first = now.min(*first)).or_insert(now);
+        locked(&self.changes).entry(note).and_modify(|first| *first = now.min(*first)).or_insert(now);
     }
 
     /// Refuses any loss so far, if the conversion is strict.
@@ -195,17 +222,22 @@ impl Notes {
     }
 
     pub(crate) fn report(&self, frames: usize) -> Report {
-        let mut changes: Vec<_> = locked(&self.changes).clone().into_iter().collect();
+        let stored = locked(&self.changes).clone();
         // Whether a new type rounds shows only in the values, after the change of type has been noted.
-        let rounded: HashSet<_> = changes
-            .iter()
-            .filter(|(change, _)| change.kind == ChangeKind::Rounded)
-            .map(|(change, _)| change.detail.clone())
-            .collect();
-        changes.retain(|(change, _)| change.kind != ChangeKind::Retyped || !rounded.contains(&change.detail));
-        changes.sort_by_key(|(_, first)| *first);
-        changes.iter_mut().for_each(|(change, _)| self.add_legend(change));
-        Report { changes: merge_retypings(changes.into_iter().map(|(change, _)| change)), frames, skipped: 0 }
+        let is_outdated = |note: &Note| match note {
+            Note::Column(shared, column) if shared.kind == ChangeKind::Retyped => {
+                let rounded = SharedChange { kind: ChangeKind::Rounded, ..shared.clone() };
+                stored.contains_key(&Note::Column(rounded, column.clone()))
+            }
+            _ => false,
+        };
+        let mut notes: Vec<&Note> = stored.keys().filter(|note| !is_outdated(note)).collect();
+        notes.sort_by_cached_key(|note| stored[*note]);
+        let mut changes = into_lines(notes);
+        for change in &mut changes {
+            self.add_legend(change);
+        }
+        Report { changes, frames, skipped: 0 }
     }
 
     /// Says what the codes stand for, which is known only once all rows have been written.
@@ -221,29 +253,31 @@ impl Notes {
     pub(crate) fn add_retyping(&self, kind: ChangeKind, column: &ColumnInfo, to: DType) {
         let table = self.table.as_ref().filter(|table| *table != DEFAULT_TABLE);
         let place = table.map_or(String::new(), |table| format!(" in table `{table}`"));
-        self.add(kind, [&column.name], format_args!("`{}` from {} to {to}{place}", column.name, column.dtype));
+        self.add_for_column(kind, &column.name, format_args!("from {} to {to}{place}", column.dtype));
     }
 }
 
-/// One line for all the columns that went from one type to another.
-fn merge_retypings(changes: impl Iterator<Item = Change>) -> Vec<Change> {
-    let mut merged: Vec<Change> = Vec::new();
-    let mut lines: HashMap<(ChangeKind, String), usize> = HashMap::new();
-    for change in changes {
-        let types = match (change.kind, &change.names[..]) {
-            (ChangeKind::Retyped | ChangeKind::Rounded, [name]) => change.detail.strip_prefix(&format!("`{name}` ")),
-            _ => None,
-        };
-        let line = types.map(|types| *lines.entry((change.kind, types.to_owned())).or_insert(merged.len()));
-        match line.and_then(|line| merged.get_mut(line)) {
-            Some(earlier) => earlier.names.extend(change.names),
-            None => merged.push(change),
+/// Columns that share a change get one line, in the place of the first.
+fn into_lines(notes: Vec<&Note>) -> Vec<Change> {
+    let mut lines: Vec<Change> = Vec::new();
+    let mut line_of: HashMap<&SharedChange, usize> = HashMap::new();
+    for note in notes {
+        match note {
+            Note::Line(change) => lines.push(change.clone()),
+            Note::Column(shared, column) => {
+                let line = *line_of.entry(shared).or_insert(lines.len());
+                if line == lines.len() {
+                    let table = shared.table.clone();
+                    lines.push(Change { kind: shared.kind, names: Vec::new(), table, detail: String::new() });
+                }
+                lines[line].names.push(column.clone());
+            }
         }
     }
-    for ((_, types), line) in lines {
-        merged[line].detail = format!("{} {types}", quoted(&merged[line].names));
+    for (shared, line) in line_of {
+        lines[line].detail = format!("{} {}", quoted(&lines[line].names), shared.predicate);
     }
-    merged
+    lines
 }
 
 pub(crate) fn quoted(names: &[impl AsRef<str>]) -> String {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use crate::process::with_threads;
 use crate::{Column, ColumnInfo, Element, Table, Values, with_values};
 
 /// Sums stay accurate if they are taken over this many rows and then combined.
@@ -71,11 +72,12 @@ impl Statistics {
                 }
             }
         }
-        self.columns.par_iter_mut().zip(columns).for_each(|(statistics, column)| {
+        let add = |(statistics, column): (&mut ColumnStatistics, Option<&Column>)| {
             if let Some(column) = column {
                 statistics.add(column);
             }
-        });
+        };
+        with_threads(|| self.columns.par_iter_mut().zip(columns).for_each(add));
     }
 
     /// The columns, in the order in which they first appeared.

@@ -1,5 +1,6 @@
 //! Small helpers for tests. They panic where a test should fail.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use codec_runtime::{Cell, Column, Dataset, Frame, Result, Table};
@@ -33,6 +34,21 @@ pub fn listing(folder: impl AsRef<Path>) -> Vec<String> {
     let mut names: Vec<String> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
     names
+}
+
+/// Everything below a folder, hidden or not, by its path from there: the bytes of a file, or `None` for a folder.
+pub fn contents(folder: impl AsRef<Path>) -> BTreeMap<PathBuf, Option<Vec<u8>>> {
+    let mut found = BTreeMap::new();
+    for name in listing(&folder) {
+        let path = folder.as_ref().join(&name);
+        if path.is_dir() {
+            found.extend(contents(&path).into_iter().map(|(inner, bytes)| (Path::new(&name).join(inner), bytes)));
+            found.insert(name.into(), None);
+        } else {
+            found.insert(name.into(), Some(std::fs::read(path).unwrap()));
+        }
+    }
+    found
 }
 
 /// The warnings so far, one a line.

@@ -6,10 +6,8 @@ use clap::Args;
 use codec_runtime::{ChangeKind, Conversion, CreateOptions, Error, FormatInfo, Registry, Result};
 
 use crate::reading::{Opening, Selecting, Span};
+use crate::signals;
 use crate::terminal::{self, Bar, counted};
-
-/// What a shell reports for a command that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
 
 #[derive(Args)]
 pub struct Convert {
@@ -25,7 +23,7 @@ pub struct Convert {
     /// Refuses, and writes nothing, if anything would be lost
     #[arg(long)]
     strict: bool,
-    /// Replaces existing output, with all frames of an older series
+    /// Replaces the files that are written. A whole series also removes the rest of a longer old one
     #[arg(short, long)]
     force: bool,
     /// Skips the frames whose numbered files exist
@@ -53,11 +51,7 @@ impl Convert {
             }
         }
         let opened = self.opening.open_with(registry, &self.inputs, &for_reading)?;
-        // Without the handler, an interrupt leaves a hidden folder behind and nothing worse.
-        let _ = ctrlc::set_handler(|| {
-            codec_runtime::discard_unfinished_output();
-            std::process::exit(INTERRUPTED);
-        });
+        signals::clean_up_when_interrupted();
         let bar = Bar::new(!self.quiet);
         let conversion = Conversion::new(&opened.0).select(self.selecting.select()).resume(self.resume);
         let conversion = match self.selecting.frames {

@@ -6,14 +6,15 @@ mod particles;
 mod scale;
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use codec_runtime::{Error, ErrorKind, Registry, Result};
+use codec_runtime::{CreateOptions, Error, Registry, Result};
 
 use self::figure::Figure;
 use self::particles::Particles;
-use crate::reading::{Opening, Selecting};
+use crate::reading::{Opened, Opening, Selecting};
+use crate::signals;
 use crate::terminal::{self, counted};
 
 #[derive(Args)]
@@ -79,12 +80,14 @@ impl Plot {
         if self.selecting.frames.as_ref().is_some_and(|frames| frames.range.len() != 1) {
             return Err(Error::usage("a picture shows one frame").with_hint("choose it with --frames N"));
         }
-        if !self.force && self.output.exists() {
-            return Err(Error::new(ErrorKind::Exists, "the file exists")
-                .with_hint("--force replaces it")
-                .in_file(&self.output));
-        }
         let opened = self.opening.open(registry, &self.paths)?;
+        signals::clean_up_when_interrupted();
+        let options = CreateOptions::new().force(self.force);
+        options.write_file(&self.output, &opened.0, |sink| Ok(sink.write_all(&self.draw(&opened)?)?))
+    }
+
+    /// The bytes of the picture.
+    fn draw(&self, opened: &Opened) -> Result<Vec<u8>> {
         let frame = self.selecting.select().apply(opened.0.frame(self.selecting.frame_range().start)?)?;
         let particles = Particles::new(&frame, self.projection.axes(), self.color.as_deref(), self.log);
         let particles = particles.map_err(|error| error.in_file(opened.0.path()))?;
@@ -105,16 +108,6 @@ impl Plot {
         let time = frame.time.map_or(String::new(), |time| format!(", time {}", scale::short(time)));
         let title = format!("{name}: {}{time}", counted(extent.shown, "particle"));
         let png = Figure::new(self.size, &extent, self.radius).draw(&particles, &title)?.to_png();
-        png.and_then(|png| save(&png, &self.output)).map_err(|error| Error::from(error).in_file(&self.output))
+        png.map_err(|error| Error::from(error).in_file(&self.output))
     }
-}
-
-/// The file appears whole or not at all.
-fn save(bytes: &[u8], path: &Path) -> std::io::Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut file =
-        tempfile::Builder::new().prefix(".partcodec-").make_in(folder, |path| std::fs::File::create_new(path))?;
-    file.as_file_mut().write_all(bytes)?;
-    file.as_file().sync_data()?;
-    file.persist(path).map(drop).map_err(|failure| failure.error)
 }

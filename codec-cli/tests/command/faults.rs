@@ -1,7 +1,7 @@
 //! Signals, a full disk and a small address space, which need a process of their own.
 
 use std::io::Write;
-use std::process::{Child, Command};
+use std::process::{Child, Command, Stdio};
 
 use crate::{BINARY, Shell, frame, text_of};
 
@@ -12,10 +12,16 @@ fn restricted(shell: &Shell, status: i32, restriction: &str, line: &str) -> Stri
 }
 
 /// A conversion over an older output, which has written some frames and waits for more.
-fn stalled_conversion(shell: &Shell) -> Child {
+fn stalled_conversion(shell: &Shell, prelude: &str) -> Child {
     shell.run(0, "convert run.pool out.ptfx --frames 1");
     let (before, stream) = (shell.names(), std::fs::read(shell.path().join("run.pool")).unwrap());
-    let mut child = shell.command("convert - out.ptfx --force").spawn().unwrap();
+    let mut child = Command::new("sh")
+        .args(["-c", &format!("{prelude}; exec \"$0\" convert - out.ptfx --force"), BINARY])
+        .current_dir(shell.path())
+        .stdin(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     child.stdin.as_mut().unwrap().write_all(&stream[..stream.len() - 2]).unwrap();
     while shell.names() == before {
         assert_eq!(child.try_wait().unwrap(), None);
@@ -24,14 +30,47 @@ fn stalled_conversion(shell: &Shell) -> Child {
     child
 }
 
+fn send(signal: &str, child: &Child) {
+    assert!(Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap().success());
+}
+
+/// Whether a child of this process can be interrupted. That of a script's background job cannot.
+fn children_get_interrupts() -> bool {
+    !Command::new("sh").args(["-c", "kill -INT $$"]).status().unwrap().success()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn signals_that_the_caller_ignores_stay_ignored() {
+    let shell = Shell::new();
+    // As under `nohup`, and in a script's background job.
+    let mut child = stalled_conversion(&shell, "trap '' HUP INT");
+    send("-HUP", &child);
+    send("-INT", &child);
+    let stream = std::fs::read(shell.path().join("run.pool")).unwrap();
+    child.stdin.take().unwrap().write_all(&stream[stream.len() - 2..]).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(0));
+    assert!(shell.names().contains(&"out_0002.bin".to_owned()));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_on_standard_input_is_an_input() {
+    let text = restricted(&Shell::new(), 2, ":", "convert - run.pool --frames 0 --force <run.pool");
+    assert!(text.contains("which is an input"), "{text}");
+}
+
 #[test]
 fn an_interrupt_removes_the_unfinished_files_and_a_kill_leaves_them_hidden() {
     for (signal, status, hidden) in [("-INT", Some(130), 0), ("-TERM", Some(130), 0), ("-KILL", None, 1)] {
+        if signal == "-INT" && !children_get_interrupts() {
+            continue;
+        }
         let shell = Shell::new();
-        let mut child = stalled_conversion(&shell);
+        let mut child = stalled_conversion(&shell, ":");
         // Kept open, since the end of the input would let the conversion finish.
         let _input = child.stdin.take();
-        assert!(Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap().success());
+        send(signal, &child);
         assert_eq!(child.wait().unwrap().code(), status);
         assert_eq!(shell.names()[hidden..], ["out.ptfx", "out.ptfx.json", "out_0000.bin", "run.pool"], "{signal}");
         assert!(shell.run(0, "dump --json out.ptfx").contains("[7,1]"));

@@ -3,6 +3,8 @@
 #[cfg(unix)]
 mod faults;
 mod output;
+#[cfg(unix)]
+mod policy;
 mod usage;
 
 use std::io::Write;

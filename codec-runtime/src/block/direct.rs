@@ -2,14 +2,13 @@
 //!
 //! The allocator clears what it recycles, and for a column of a few megabytes that is a third of the work.
 
-use std::fs::File;
-
 use rayon::prelude::*;
 
+use crate::source::Source;
 use crate::{Buffers, Column, ColumnInfo, Values, with_dtype};
 
 /// Where a column's rows start.
-pub(crate) type Stretch<'a> = (&'a File, u64);
+pub(crate) type Stretch<'a> = (&'a Source, u64);
 
 /// Loads `rows` of each column, if all have a stretch. After any fault it leaves the error to the engine.
 pub(crate) fn load<'a>(
@@ -31,11 +30,12 @@ pub(crate) fn load<'a>(
 
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-fn read_new<T: bytemuck::Pod>((file, offset): Stretch<'_>, len: usize) -> Option<Vec<T>> {
+fn read_new<T: bytemuck::Pod>((source, offset): Stretch<'_>, len: usize) -> Option<Vec<T>> {
     use std::mem::MaybeUninit;
 
     use super::engine::TASK_COLUMN_BYTES;
 
+    let file = source.file()?;
     let mut numbers = Vec::<T>::new();
     numbers.try_reserve_exact(len).ok()?;
     let room = &mut numbers.spare_capacity_mut()[..len];
@@ -44,6 +44,9 @@ fn read_new<T: bytemuck::Pod>((file, offset): Stretch<'_>, len: usize) -> Option
     let room: &mut [MaybeUninit<u8>] =
         unsafe { std::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), size_of_val(room)) };
     let is_filled = |(index, share): (usize, &mut [MaybeUninit<u8>])| {
+        if source.check_cancellation().is_err() {
+            return false;
+        }
         let read = rustix::io::pread(file, share, offset + (index * TASK_COLUMN_BYTES) as u64);
         read.is_ok_and(|(_, unfilled)| unfilled.is_empty())
     };

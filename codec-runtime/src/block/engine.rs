@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::plan::Plan;
 use crate::memory::{refit, zeroed};
+use crate::process::with_threads;
 use crate::source::{Source, check_fits, remaining};
 use crate::{Buffers, Error, Result, RowLayout, Values};
 
@@ -114,7 +115,7 @@ pub(crate) fn split(
         let first = index * task_rows;
         load(&plan, bytes, first, task_rows.min(count - first), &mut shares).err()
     };
-    tasks.into_par_iter().enumerate().find_map_first(run).map_or(Ok(()), Err)
+    with_threads(|| tasks.into_par_iter().enumerate().find_map_first(run)).map_or(Ok(()), Err)
 }
 
 /// Splits `count` rows into all their columns.
@@ -150,7 +151,7 @@ pub(crate) fn encode(layout: &RowLayout, columns: &[&[u8]], count: usize, bytes:
     if count <= task_rows {
         join((0, bytes));
     } else {
-        bytes.par_chunks_mut(task_rows * plan.stride).enumerate().for_each(join);
+        with_threads(|| bytes.par_chunks_mut(task_rows * plan.stride).enumerate().for_each(join));
     }
     Ok(())
 }

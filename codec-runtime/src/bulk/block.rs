@@ -178,7 +178,7 @@ impl Block {
     pub(crate) fn stretch(&self, first: usize) -> Option<Stretch<'_>> {
         let (Home::Stored(place), [only]) = (&self.content, self.layout.parts()) else { return None };
         let is_native = only.endian.unwrap_or(place.endian) == Endian::NATIVE;
-        Some((place.source.file().filter(|_| is_native)?, place.offset + self.layout.size_of(first)))
+        (is_native && place.source.file().is_some()).then(|| (&place.source, place.offset + self.layout.size_of(first)))
     }
 
     /// Where it lies, if it was read from a file.

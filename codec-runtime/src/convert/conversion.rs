@@ -3,18 +3,19 @@
 use std::fmt;
 use std::ops::{Range, RangeBounds};
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
 
 use super::destination::Destination;
-use super::numbered::Numbered;
+use super::numbered::{Numbered, Part};
 use super::progress::{Callback, Meter};
+use super::side_by_side::side_by_side;
 use super::{CreateOptions, Progress, Writer};
 use crate::dataset::to_range;
-use crate::memory::locked;
+use crate::process::with_threads;
 use crate::report::Report;
 use crate::table::StoredFrame;
-use crate::{Dataset, Error, ErrorKind, Result, Select};
+use crate::{Dataset, Error, ErrorKind, Hint, Result, Select, Setting};
 
 /// Frames are converted side by side only as far as they fit in this together.
 const PARALLEL_BYTES: u64 = 256 << 20;
@@ -85,15 +86,19 @@ impl<'a> Conversion<'a> {
 
     /// Writes the output, and says how it differs from the source. `-` is standard output.
     pub fn write(self, path: impl AsRef<Path>, options: &CreateOptions) -> Result<Report> {
+        let destination = Destination::new(&self.dataset.registry, path.as_ref(), None, options, Some(self.dataset))?;
+        with_threads(|| self.write_to(destination))
+    }
+
+    fn write_to(&self, destination: Destination) -> Result<Report> {
         let dataset = self.dataset;
-        let destination = Destination::new(&dataset.registry, path.as_ref(), None, options, Some(&dataset.context))?;
         let range = match self.frames {
             Frames::All => 0..usize::MAX,
             Frames::One(index) => index..index.saturating_add(1),
             Frames::Range(ref range) => range.clone(),
         };
-        let total = |count: Option<usize>| count.map(|count| range.end.min(count).saturating_sub(range.start));
-        let meter = Meter::new(self.progress.clone(), total(dataset.known_frame_count()));
+        let total = dataset.known_frame_count().map(|count| range.end.min(count).saturating_sub(range.start));
+        let meter = Meter::new(self.progress.clone(), destination.policy.cancellation.clone(), total);
         let is_numbered = !destination.format.has_many_frames && !destination.is_pipe();
         if self.resumes && !is_numbered {
             return Err(Error::usage("only numbered files can be resumed")
@@ -114,29 +119,24 @@ impl<'a> Conversion<'a> {
             };
         };
         // Asked for only where the file's name depends on it, since a pipe would have to wait for it.
-        let is_single = destination.format.has_many_frames
-            || range.len() == 1
-            || dataset.known_frame_count().map_or_else(
-                || dataset.try_frame(range.start + 1).map(|next| next.is_none()),
-                |count| Ok(count == range.start + 1),
-            )?;
+        let is_single = destination.format.has_many_frames || range.len() == 1 || self.is_last(range.start)?;
         if !is_single {
-            let files = Numbered::together(&destination)?;
-            let report = self.write_numbered(&destination, &files, range, Some(first), &meter)?;
-            return files.finish().map(|()| report);
+            let files = Numbered::together(&destination, dataset.known_frame_count())?;
+            return self.write_numbered(&destination, files, range, Some(first), &meter);
         }
         let mut writer = Writer::new(destination, true)?;
-        if matches!(self.frames, Frames::All) {
-            writer.replace_series(&dataset.registry);
-        }
-        let mut first = Some(first);
-        for index in range {
-            let Some(frame) = first.take().map_or_else(|| dataset.try_frame(index), |first| Ok(Some(first)))? else {
-                break;
-            };
-            meter.measure(self.select.apply(frame)?, |frame| writer.write_stored(frame))?;
+        let later = (range.start + 1..range.end).map_while(|index| dataset.try_frame(index).transpose());
+        for frame in std::iter::once(Ok(first)).chain(later) {
+            meter.measure(self.select.apply(frame?)?, |frame| writer.write_stored(frame))?;
         }
         writer.finish()
+    }
+
+    fn is_last(&self, index: usize) -> Result<bool> {
+        match self.dataset.known_frame_count() {
+            Some(count) => Ok(count == index + 1),
+            None => Ok(self.dataset.try_frame(index + 1)?.is_none()),
+        }
     }
 
     fn no_frames(&self, range: &Range<usize>) -> Error {
@@ -145,88 +145,80 @@ impl<'a> Conversion<'a> {
     }
 
     fn write_part(&self, destination: &Destination, range: Range<usize>, meter: &Meter) -> Result<Report> {
-        let total = if self.dataset.is_pipe { None } else { Some(self.dataset.frame_count()?) };
-        if self.dataset.context.has_renumbered.load(Ordering::Relaxed) {
-            let error = Error::usage(
-                "salvage leaves out a frame and numbers the later ones anew, so parts would not fit together",
-            );
-            return Err(
-                error.with_hint("convert all frames at once, or those before and after the fault without --salvage")
-            );
+        let mut total = None;
+        if !self.dataset.is_pipe {
+            let count = self.dataset.count_frames_until(|| destination.policy.check_cancellation())?;
+            self.check_numbers_are_kept(count)?;
+            total = Some(count);
         }
-        let end = range.end.min(total.unwrap_or(usize::MAX));
-        if matches!(self.frames, Frames::One(_)) && range.start >= end {
+        let frames = range.start..range.end.min(total.unwrap_or(usize::MAX));
+        if matches!(self.frames, Frames::One(_)) && frames.is_empty() {
             return Err(self.no_frames(&range));
         }
-        // The length of a pipe is unknown, so its frames get the names of a short series.
-        let files = Numbered::one_by_one(destination, total.or(Some(10_000)))?;
-        self.write_numbered(destination, &files, range.start..end, None, meter)
+        let files = Numbered::one_by_one(destination, Part { frames: frames.clone(), total, resumes: self.resumes })?;
+        self.write_numbered(destination, files, frames, None, meter)
     }
 
+    /// Refuses a dataset of `count` frames in which salvage has shifted any. That would have shifted the last one.
+    fn check_numbers_are_kept(&self, count: usize) -> Result<()> {
+        let Some(last) = count.checked_sub(1).filter(|_| self.dataset.context.salvage) else { return Ok(()) };
+        if self.dataset.require(last)?.source_number.is_none_or(|number| number == last) {
+            return Ok(());
+        }
+        let message = "salvage leaves out a frame and numbers the later ones anew, so parts would not fit together";
+        let hint = "convert all frames at once, or those before and after the fault without {}";
+        Err(Error::usage(message).suggest(Hint::new(hint, [Setting::Salvage])))
+    }
+
+    /// `first` is the first frame of the range, if it has been read already.
     fn write_numbered(
         &self,
         destination: &Destination,
-        files: &Numbered,
+        files: Numbered,
         range: Range<usize>,
-        first: Option<StoredFrame>,
+        mut first: Option<StoredFrame>,
         meter: &Meter,
     ) -> Result<Report> {
-        let (written, skipped) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        let queue = Mutex::new((range, first));
-        let stop = || locked(&queue).0 = 0..0;
-        // Under one lock, so that a pipe is read in order.
-        let next = || {
-            let (range, first) = &mut *locked(&queue);
-            for index in range.by_ref() {
-                if self.resumes && files.resume(index) {
-                    skipped.fetch_add(1, Ordering::Relaxed);
-                    meter.skip_frame();
-                    continue;
-                }
-                return first
-                    .take()
-                    .map(Ok)
-                    .or_else(|| self.dataset.try_frame(index).transpose())
-                    .map(|frame| (index, frame));
+        let written = AtomicUsize::new(0);
+        let skipped = AtomicUsize::new(0);
+        let is_finished = |index: usize| self.resumes && files.resume(index);
+        let unfinished = range.filter(|&index| {
+            let skips = is_finished(index);
+            if skips {
+                skipped.fetch_add(1, Ordering::Relaxed);
+                meter.skip_frame();
             }
-            None
-        };
-        let convert = |(index, frame): (usize, Result<StoredFrame>)| {
-            let frame = frame.and_then(|frame| self.select.apply(frame));
-            let size = frame.as_ref().map_or(0, StoredFrame::size);
-            let done = frame.and_then(|frame| meter.measure(frame, |frame| files.write(destination, frame, index)));
-            let counter = match done {
+            !skips
+        });
+        let mut frames = unfinished.map_while(|index| {
+            let frame = match first.take() {
+                Some(frame) => Ok(frame),
+                None => self.dataset.try_frame(index).transpose()?,
+            };
+            Some(frame.and_then(|frame| self.select.apply(frame)).map(|frame| (index, frame)))
+        });
+        let convert = |(index, frame): (usize, StoredFrame)| {
+            let counter = match meter.measure(frame, |frame| files.write(destination, frame, index)) {
                 Ok(()) => &written,
                 // A process that was given up for dead can still finish the frame first.
-                Err(error) if self.resumes && error.kind() == ErrorKind::Exists && files.resume(index) => &skipped,
-                Err(error) => {
-                    stop();
-                    return Err((index, error));
-                }
+                Err(error) if error.kind() == ErrorKind::Exists && is_finished(index) => &skipped,
+                Err(error) => return Err(error),
             };
             counter.fetch_add(1, Ordering::Relaxed);
-            Ok(size)
+            Ok(())
         };
-        let work = || std::iter::from_fn(next).find_map(|frame| convert(frame).err());
         // The first frame shows how many fit in memory together.
-        let size = next().map_or(Ok(0), convert).map_err(|(_, error)| error)?;
-        let workers = rayon::current_num_threads().min((PARALLEL_BYTES / size.max(1)).max(1) as usize);
-        // Labels get their codes as they come, and these are not to depend on which thread is faster.
-        let workers = if destination.notes.codebooks.are_in_use() { 1 } else { workers };
-        let failure = std::thread::scope(|scope| {
-            let helpers: Vec<_> =
-                (1..workers).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok()).collect();
-            let own = work();
-            let theirs = helpers
-                .into_iter()
-                .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            theirs.chain([own]).flatten().min_by_key(|(index, _)| *index)
-        });
-        failure.map_or(Ok(()), |(_, error)| Err(error))?;
-        Ok(Report {
-            skipped: skipped.load(Ordering::Relaxed),
-            ..destination.notes.report(written.load(Ordering::Relaxed))
-        })
+        if let Some((index, frame)) = frames.next().transpose()? {
+            let fitting = usize::try_from(PARALLEL_BYTES / frame.size().max(1)).unwrap_or(usize::MAX);
+            convert((index, frame))?;
+            // Labels get their codes as they come, and these are not to depend on which thread is faster.
+            let threads = if destination.notes.codebooks.are_in_use() { 1 } else { rayon::current_num_threads() };
+            side_by_side(frames, fitting.min(threads), convert)?;
+        }
+        let written = written.into_inner();
+        let skipped = skipped.into_inner();
+        files.finish(destination, written + skipped)?;
+        Ok(Report { skipped, ..destination.notes.report(written) })
     }
 }
 

@@ -9,12 +9,11 @@ use std::sync::{Arc, Mutex};
 use super::plan::fit;
 use crate::format::{Description, FormatWriter};
 use crate::options::Options;
-use crate::output::{Numbering, Output, Pipe, Place, Policy, Transaction};
+use crate::output::{Numbering, Output, Pipe, Place, Policy, Sink, Transaction};
 use crate::registry::{Settings, WriterMaker};
-use crate::report::{Notes, quoted};
-use crate::source::Context;
+use crate::report::Notes;
 use crate::table::StoredFrame;
-use crate::{ChangeKind, Error, Registry, Result};
+use crate::{Cancellation, Dataset, Error, Hint, Registry, Result, Setting};
 
 /// How to write.
 ///
@@ -28,6 +27,7 @@ pub struct CreateOptions {
     is_strict: bool,
     force: bool,
     is_live: bool,
+    cancellation: Option<Cancellation>,
 }
 
 impl CreateOptions {
@@ -62,7 +62,9 @@ impl CreateOptions {
         Self { is_strict, ..self }
     }
 
-    /// Replaces existing files, and all frames of an older series of the same name.
+    /// Replaces the files that are written. A whole series also removes the old files that continue it without a gap.
+    ///
+    /// An input is never replaced. The report names every file that is removed.
     #[must_use]
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
@@ -74,6 +76,33 @@ impl CreateOptions {
     #[must_use]
     pub fn live(self, is_live: bool) -> Self {
         Self { is_live, ..self }
+    }
+
+    /// Lets another thread stop the write or the conversion. Files that have not appeared by then never do.
+    #[must_use]
+    pub fn cancellation(self, cancellation: Cancellation) -> Self {
+        Self { cancellation: Some(cancellation), ..self }
+    }
+
+    /// Writes a file of any other kind, such as a picture of `source`, by the rules of all output.
+    ///
+    /// If the file may not be replaced, `write` is not called.
+    pub fn write_file(
+        &self,
+        path: impl AsRef<Path>,
+        source: &Dataset,
+        write: impl FnOnce(&mut Sink) -> Result<()>,
+    ) -> Result<()> {
+        let path = path.as_ref();
+        let transaction = Transaction::beside(path, &self.policy(Some(source)));
+        let mut sink = transaction.create(path.file_name().unwrap_or_default(), true)?;
+        write(&mut sink)?;
+        drop(sink);
+        transaction.commit(&Notes::default())
+    }
+
+    fn policy(&self, source: Option<&Dataset>) -> Policy {
+        Policy { force: self.force, inputs: source.map(Dataset::inputs), cancellation: self.cancellation.clone() }
     }
 }
 
@@ -95,13 +124,19 @@ pub(super) struct SeriesNames {
     pub owns_folder: bool,
 }
 
+impl SeriesNames {
+    pub(super) fn path(&self, number: usize, total: usize) -> PathBuf {
+        self.folder.join(self.numbering.name(number, total))
+    }
+}
+
 impl Destination {
     pub(super) fn new(
         registry: &Registry,
         path: &Path,
         pipe: Option<Box<dyn Write + Send>>,
         options: &CreateOptions,
-        source: Option<&Arc<Context>>,
+        source: Option<&Dataset>,
     ) -> Result<Self> {
         let format = match &options.format {
             Some(name) => registry.format(name)?,
@@ -119,7 +154,7 @@ impl Destination {
         Ok(Self {
             path: path.to_owned(),
             format: *format.description(),
-            policy: Policy { force: options.force, source: source.cloned() },
+            policy: options.policy(source),
             notes: Notes::new(options.is_strict),
             is_live: options.is_live,
             maker,
@@ -139,7 +174,7 @@ impl Destination {
     pub(super) fn series_names(&self) -> Result<SeriesNames> {
         if self.is_pipe() {
             let message = format!("a {} file holds one frame, and a pipe takes one file", self.format.name);
-            return Err(Error::usage(message).with_hint("choose one with --frames N"));
+            return Err(Error::usage(message).suggest(Hint::new("choose one with {}", [Setting::Frame])));
         }
         let usual = OsStr::new(self.format.extensions.first().copied().unwrap_or_default());
         Ok(if self.is_folder() || self.format.has_series_folder {
@@ -171,29 +206,23 @@ impl Destination {
         let transaction = Transaction::beside(&self.path, &self.policy);
         let place = match &self.pipe {
             Some(pipe) => Place::Pipe(pipe.clone()),
-            None if self.is_live && self.format.has_many_frames => self.start_live()?,
-            None => self.policy.check(&self.path).map(|_| Place::Main)?,
+            None if self.grows_in_place() && self.format.is_index => {
+                let name = self.format.name;
+                let message = format!("{name} cannot be written live, since its index is complete only at the end");
+                return Err(Error::usage(message));
+            }
+            None => {
+                // An index is created last, and its refusal is not to wait for that.
+                self.policy.target(&self.path)?;
+                if self.grows_in_place() { Place::Live } else { Place::Main }
+            }
         };
         Ok((self.start(Output::new(self.path.clone(), place, &transaction, None, self.notes.clone()))?, transaction))
     }
 
-    /// Lets the transaction remove older output that no new file takes the name of, and says so.
-    pub(super) fn supersede(&self, transaction: &Transaction, paths: Vec<PathBuf>) {
-        let names: Vec<_> = paths.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy()).collect();
-        self.notes.add(ChangeKind::Replaced, names.clone(), format_args!("the older output {}", quoted(&names)));
-        transaction.supersede(paths);
-    }
-
-    fn start_live(&self) -> Result<Place> {
-        if self.format.is_index {
-            return Err(Error::usage(format_args!(
-                "{} cannot be written live, since its index is complete only at the end",
-                self.format.name
-            )));
-        }
-        self.policy.check(&self.path)?;
-        let file = File::options().read(true).write(true).create(true).truncate(true).open(&self.path);
-        Ok(Place::Live(Mutex::new(Some(file.map_err(|error| Error::from(error).in_file(&self.path))?))))
+    /// Whether the one file has its name while it is still being written.
+    pub(super) fn grows_in_place(&self) -> bool {
+        self.is_live && self.format.has_many_frames
     }
 
     fn start(&self, output: Output) -> Result<Box<dyn FormatWriter>> {
@@ -205,15 +234,17 @@ impl Destination {
     pub(super) fn write(&self, writer: &mut dyn FormatWriter, frame: &StoredFrame, number: usize) -> Result<()> {
         let (mut capabilities, notes) = (self.maker.capabilities.clone(), self.notes.for_frame(number));
         let mut write = || {
+            self.policy.check_cancellation()?;
             writer.refine(frame, &mut capabilities)?;
             writer.write_frame(&fit(frame, &capabilities, self.format.name, &notes)?)?;
             notes.check()
         };
-        write().map_err(|error| error.in_file(&self.path))
+        write().map_err(|error| self.policy.explain(error).in_file(&self.path))
     }
 
     pub(super) fn finish(&self, writer: Box<dyn FormatWriter>) -> Result<()> {
-        writer.finish().and_then(|()| self.notes.check()).map_err(|error| error.in_file(&self.path))
+        let finished = writer.finish().and_then(|()| self.notes.check());
+        finished.map_err(|error| self.policy.explain(error).in_file(&self.path))
     }
 
     /// Writes one file of a series, as part of `transaction`.

@@ -5,6 +5,7 @@ mod destination;
 mod numbered;
 mod plan;
 mod progress;
+mod side_by_side;
 mod writer;
 
 pub use conversion::Conversion;

@@ -1,13 +1,14 @@
 //! A series in a format of one frame: a file for each.
 
 use std::collections::HashMap;
-use std::ffi::{OsStr, OsString};
-use std::path::{Path, PathBuf};
+use std::fs;
+use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use super::destination::{Destination, SeriesNames};
 use crate::memory::locked;
-use crate::output::{Place, Transaction, leftovers};
+use crate::output::{Leftovers, Numbering, Place, Policy, Transaction, note_kept};
 use crate::report::Notes;
 use crate::table::StoredFrame;
 use crate::{ChangeKind, ColumnInfo, Error, Result};
@@ -23,73 +24,69 @@ pub(super) struct Numbered {
 enum Mode {
     /// All files appear at the end.
     Together { transaction: Arc<Transaction>, series: usize },
-    /// Each file appears when it is complete, with a name for a series of `total` frames.
-    OneByOne { total: usize, leftovers: HashMap<OsString, Vec<PathBuf>> },
+    /// Each file appears when it is complete.
+    OneByOne { part: Part, leftovers: Leftovers, makes_folder: bool },
+}
+
+/// The frames of a series that one run is to write. Other processes may be writing the rest.
+pub(super) struct Part {
+    pub frames: Range<usize>,
+    /// The length of the series, if it is known. Otherwise the files get the names of a short one.
+    pub total: Option<usize>,
+    /// Whether frames whose files exist are skipped.
+    pub resumes: bool,
+}
+
+impl Part {
+    fn is_whole(&self) -> bool {
+        self.frames.start == 0 && self.frames.end >= self.total.unwrap_or(usize::MAX)
+    }
 }
 
 impl Numbered {
-    pub(super) fn together(destination: &Destination) -> Result<Self> {
+    /// For a whole series, whose length may be known.
+    pub(super) fn together(destination: &Destination, total: Option<usize>) -> Result<Self> {
         let names = destination.series_names()?;
         let transaction = match names.owns_folder {
             true => Transaction::inside(&names.folder, &destination.policy)?,
             false => Transaction::beside(&destination.path, &destination.policy),
         };
-        let series = transaction.start_series(names.numbering.clone())?;
-        // An older output of one frame has the name itself, and would read as a frame of this series.
-        if !names.owns_folder && destination.policy.check(&destination.path).unwrap_or(false) {
-            destination.supersede(&transaction, vec![destination.path.clone()]);
-        }
+        check_ahead(&names, &Part { frames: 0..usize::MAX, total, resumes: false }, &destination.policy)?;
+        let series = transaction.start_series(names.numbering.clone(), 0);
         Ok(Self { names, columns: Mutex::default(), mode: Mode::Together { transaction, series } })
     }
 
-    /// For a part of a series of `total` frames. Other processes may be writing the rest.
-    ///
-    /// Files that cannot belong to that series are removed now, if the policy allows it. Those are all, without a total.
-    pub(super) fn one_by_one(destination: &Destination, total: Option<usize>) -> Result<Self> {
+    pub(super) fn one_by_one(destination: &Destination, part: Part) -> Result<Self> {
         let names = destination.series_names()?;
-        let failed = |error: std::io::Error, path: &Path| Error::from(error).in_file(path);
-        if names.owns_folder && !names.folder.is_dir() {
-            if names.folder.is_file() && destination.policy.check(&names.folder)? {
-                std::fs::remove_file(&names.folder).map_err(|error| failed(error, &names.folder))?;
-            }
-            std::fs::create_dir_all(&names.folder).map_err(|error| failed(error, &names.folder))?;
+        check_ahead(&names, &part, &destination.policy)?;
+        let leftovers = if part.resumes { Leftovers::find(&names.folder) } else { Leftovers::default() };
+        let makes_folder = names.owns_folder && names.folder.symlink_metadata().is_err();
+        Ok(Self { names, columns: Mutex::default(), mode: Mode::OneByOne { part, leftovers, makes_folder } })
+    }
+
+    /// For a simulation that is running.
+    pub(super) fn live(destination: &Destination) -> Result<Self> {
+        let files = Self::one_by_one(destination, Part { frames: 0..usize::MAX, total: None, resumes: false })?;
+        // It may get to any number, and had better be refused now than in a week.
+        for name in files.names.numbering.strangers(&files.names.folder, 0) {
+            destination.policy.target(&files.names.folder.join(name))?;
         }
-        let is_stale = |number, name: &OsStr| {
-            total.is_none_or(|total| number >= total || name != names.numbering.name(number, total))
-        };
-        for path in Transaction::beside(&names.folder.join("any"), &destination.policy)
-            .old_members(&names.numbering, is_stale)?
-        {
-            match std::fs::remove_file(&path) {
-                Err(error) if error.kind() != std::io::ErrorKind::NotFound => return Err(failed(error, &path)),
-                _ => {}
-            }
-        }
-        let mut by_name: HashMap<OsString, Vec<PathBuf>> = HashMap::new();
-        leftovers(&names.folder.join("."))
-            .into_iter()
-            .for_each(|(name, path)| by_name.entry(name).or_default().push(path));
-        Ok(Self {
-            names,
-            columns: Mutex::default(),
-            mode: Mode::OneByOne { total: total.unwrap_or(0), leftovers: by_name },
-        })
+        Ok(files)
     }
 
     fn path(&self, number: usize) -> PathBuf {
-        let total = match self.mode {
+        let total = match &self.mode {
             Mode::Together { .. } => number + 1,
-            Mode::OneByOne { total, .. } => total,
+            Mode::OneByOne { part, .. } => part.total.unwrap_or(0),
         };
-        self.names.folder.join(self.names.numbering.name(number, total))
+        self.names.path(number, total)
     }
 
     /// Clears away what a killed attempt at this frame left, and says whether its file is there.
     pub(super) fn resume(&self, number: usize) -> bool {
         let path = self.path(number);
         if let Mode::OneByOne { leftovers, .. } = &self.mode {
-            let folders = path.file_name().and_then(|name| leftovers.get(name));
-            folders.into_iter().flatten().for_each(|folder| drop(std::fs::remove_dir_all(folder)));
+            leftovers.clear(path.file_name().unwrap_or_default());
         }
         path.is_file()
     }
@@ -110,26 +107,80 @@ impl Numbered {
             self.note_mixed_types(frame, &destination.notes.for_frame(number));
         }
         let path = self.path(number);
-        match &self.mode {
+        let folder = &self.names.folder;
+        let transaction = match &self.mode {
             Mode::Together { transaction, series } => {
-                destination.write_member(path, Place::Numbered(*series, number), transaction, frame, number)
+                return destination.write_member(path, Place::Numbered(*series, number), transaction, frame, number);
             }
-            Mode::OneByOne { .. } => {
-                let transaction = Transaction::beside(&path, &destination.policy);
-                // A resumed conversion trusts the name. A running simulation is not to wait for the disk.
-                if !destination.is_live {
-                    transaction.require_durability();
-                }
-                destination.write_member(path, Place::Main, &transaction, frame, number)?;
-                transaction.commit()
+            Mode::OneByOne { makes_folder: true, .. } => {
+                fs::create_dir_all(folder).map_err(|error| Error::from(error).in_file(folder))?;
+                Transaction::beside(&path, &destination.policy)
             }
+            // A file has the folder's name, and goes only when the first frame is complete.
+            Mode::OneByOne { .. } if self.names.owns_folder && !folder.is_dir() => {
+                Transaction::inside(folder, &destination.policy)?
+            }
+            Mode::OneByOne { .. } => Transaction::beside(&path, &destination.policy),
+        };
+        // A resumed conversion trusts the name. A running simulation is not to wait for the disk.
+        if !destination.is_live {
+            transaction.require_durability();
         }
+        destination.write_member(path, Place::Main, &transaction, frame, number)?;
+        transaction.commit(&destination.notes)
     }
 
-    pub(super) fn finish(self) -> Result<()> {
-        match self.mode {
-            Mode::Together { transaction, .. } => transaction.commit(),
-            Mode::OneByOne { .. } => Ok(()),
+    /// Ends the series, of which this run has written or skipped `count` frames.
+    pub(super) fn finish(self, destination: &Destination, count: usize) -> Result<()> {
+        let SeriesNames { folder, numbering, owns_folder } = &self.names;
+        let notes = &destination.notes.for_frame(usize::MAX);
+        match &self.mode {
+            Mode::Together { transaction, .. } => transaction.commit(notes)?,
+            // Beyond its digits, a series of unknown length has no continuation that could be told from itself.
+            Mode::OneByOne { part, .. } if part.total.is_none() && count > Numbering::SHORT => {}
+            Mode::OneByOne { part, .. } if part.is_whole() => {
+                let transaction = Transaction::beside(&self.path(count), &destination.policy);
+                transaction.start_series(numbering.clone(), count);
+                transaction.commit(notes)?;
+            }
+            Mode::OneByOne { part: Part { total: Some(total), .. }, .. } => {
+                note_kept(&numbering.strangers(folder, *total), notes);
+            }
+            Mode::OneByOne { .. } => {}
+        }
+        if !owns_folder && destination.path.is_file() {
+            note_kept(&[destination.path.file_name().unwrap_or_default().to_owned()], notes);
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Numbered {
+    fn drop(&mut self) {
+        if let Mode::OneByOne { makes_folder: true, .. } = self.mode {
+            // This fails, as it should, unless the run has left the folder empty.
+            _ = fs::remove_dir(&self.names.folder);
         }
     }
+}
+
+/// Asks the policy about every file of a part, so that a refusal comes before the work and before any change.
+fn check_ahead(names: &SeriesNames, part: &Part, policy: &Policy) -> Result<()> {
+    if names.owns_folder && !names.folder.is_dir() {
+        return policy.target(&names.folder).map(drop);
+    }
+    // The files that are skipped need no leave to be replaced, but an input must not pass for a finished frame.
+    let for_frames = Policy { force: policy.force || part.resumes, ..policy.clone() };
+    let Some(total) = part.total else {
+        return for_frames.target(&names.path(part.frames.start, 0)).map(drop);
+    };
+    // A header can claim four billion frames, so only the names that are taken are looked at.
+    let mut taken = names.numbering.members(&names.folder, total);
+    taken.retain(|number| part.frames.contains(number));
+    let paths: Vec<PathBuf> = taken.into_iter().map(|number| names.path(number, total)).collect();
+    let removed = match part.is_whole() && total > 0 {
+        true => policy.continuation(&names.folder, &names.numbering, total)?,
+        false => Vec::new(),
+    };
+    for_frames.targets(&paths, &removed).map(drop)
 }

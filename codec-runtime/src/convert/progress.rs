@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::table::{StoredFrame, StoredTable, TableSource};
-use crate::{Buffers, Column, Result};
+use crate::{Buffers, Cancellation, Column, Result};
 
 /// The parts that a frame is counted in, so that one large frame shows progress too.
 const PARTS: u64 = 1 << 16;
@@ -22,22 +22,26 @@ pub struct Progress {
 
 pub(super) type Callback = Arc<dyn Fn(Progress) + Send + Sync>;
 
+/// Watches the loads of a conversion: it counts them, and refuses them once the conversion is cancelled.
 #[derive(Clone)]
 pub(super) struct Meter {
     callback: Option<Callback>,
+    cancellation: Option<Cancellation>,
     total: Option<usize>,
     done: Arc<AtomicU64>,
 }
 
 impl Meter {
-    pub(super) fn new(callback: Option<Callback>, total: Option<usize>) -> Self {
-        Self { callback, total, done: Arc::default() }
+    pub(super) fn new(callback: Option<Callback>, cancellation: Option<Cancellation>, total: Option<usize>) -> Self {
+        Self { callback, cancellation, total, done: Arc::default() }
     }
 
     /// Runs `write` on the frame, and counts the frame's bytes as they are loaded.
     pub(super) fn measure(&self, mut frame: StoredFrame, write: impl FnOnce(&StoredFrame) -> Result<()>) -> Result<()> {
-        let (size, counted) = (frame.size().max(1), Arc::new(AtomicU64::new(0)));
-        for table in frame.tables.iter_mut().filter(|table| self.callback.is_some() && !table.is_in_memory()) {
+        let size = frame.size().max(1);
+        let counted = Arc::new(AtomicU64::new(0));
+        let is_watched = self.callback.is_some() || self.cancellation.is_some();
+        for table in frame.tables.iter_mut().filter(|table| is_watched && !table.is_in_memory()) {
             let metered = Metered { table: table.clone(), meter: self.clone(), size, counted: counted.clone() };
             *table = table.derive(table.info().clone(), metered)?;
         }
@@ -67,6 +71,9 @@ struct Metered {
 
 impl TableSource for Metered {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
+        if let Some(cancellation) = &self.meter.cancellation {
+            cancellation.check()?;
+        }
         let columns = self.table.load_part(rows, columns, buffers)?.into_columns();
         let bytes: usize = columns.iter().map(|column| column.values().as_bytes().len()).sum();
         let parts = (bytes as f64 / self.size as f64 * PARTS as f64) as u64;

@@ -10,9 +10,10 @@ use super::destination::Destination;
 use super::numbered::Numbered;
 use crate::format::FormatWriter;
 use crate::output::Transaction;
+use crate::process::with_threads;
 use crate::report::Report;
 use crate::table::StoredFrame;
-use crate::{Error, FormatInfo, Frame, Registry, Result};
+use crate::{Error, Frame, Registry, Result};
 
 /// Writes a series, frame by frame. A format of one frame gets numbered files.
 ///
@@ -38,40 +39,27 @@ pub struct Writer {
 
 enum Files {
     Main(Box<dyn FormatWriter>, Arc<Transaction>),
-    Numbered(Numbered),
+    Numbered(Box<Numbered>),
 }
 
 impl Writer {
     /// With `is_single`, a format of one frame gets exactly the destination's name.
     pub(super) fn new(destination: Destination, is_single: bool) -> Result<Self> {
-        let files =
-            if destination.format.has_many_frames || destination.is_pipe() || (is_single && !destination.is_folder()) {
-                let (writer, transaction) = destination.start_main()?;
-                Files::Main(writer, transaction)
-            } else if destination.is_live {
-                Files::Numbered(Numbered::one_by_one(&destination, None)?)
-            } else {
-                Files::Numbered(Numbered::together(&destination)?)
-            };
+        let has_one_name =
+            destination.format.has_many_frames || destination.is_pipe() || (is_single && !destination.is_folder());
+        let files = if has_one_name {
+            let (writer, transaction) = destination.start_main()?;
+            // A live file appears at once, but takes the place of an old one only when it has a frame.
+            if destination.grows_in_place() && !destination.path.exists() {
+                transaction.commit(&destination.notes)?;
+            }
+            Files::Main(writer, transaction)
+        } else if destination.is_live {
+            Files::Numbered(Box::new(Numbered::live(&destination)?))
+        } else {
+            Files::Numbered(Box::new(Numbered::together(&destination, None)?))
+        };
         Ok(Self { destination, files, frames: 0, failure: None })
-    }
-
-    /// Lets one file replace the numbered files that its name stands for, where the policy allows it.
-    pub(super) fn replace_series(&self, registry: &Registry) {
-        let (Files::Main(_, transaction), destination) = (&self.files, &self.destination) else { return };
-        // A series is other data if it lies beside a file of this very name, has an index, or does not start at 0.
-        if !destination.policy.force || destination.format.has_many_frames || destination.path.exists() {
-            return;
-        }
-        let indexes = registry.formats().iter().map(FormatInfo::description).filter(|format| format.is_index);
-        if indexes.flat_map(|format| format.extensions).any(|end| destination.path.with_extension(end).exists()) {
-            return;
-        }
-        let Some(names) = destination.series_names().ok().filter(|names| !names.owns_folder) else { return };
-        let members = transaction.old_members(&names.numbering, |_, _| true).unwrap_or_default();
-        if members.first().and_then(|first| names.numbering.number_of(first.file_name()?)) == Some(0) {
-            destination.supersede(transaction, members);
-        }
     }
 
     /// Writes the next frame. After an error the writer takes no more.
@@ -81,27 +69,46 @@ impl Writer {
 
     /// Like [`write`](Self::write), for a frame that is still in its file. Most formats load it in batches.
     pub fn write_stored(&mut self, frame: &StoredFrame) -> Result<()> {
-        self.failure.clone().map_or(Ok(()), Err)?;
-        let Self { destination, frames, .. } = self;
-        let written = match &mut self.files {
-            Files::Main(..) if *frames > 0 && !destination.format.has_many_frames => {
+        if let Some(error) = &self.failure {
+            return Err(error.clone());
+        }
+        let written = with_threads(|| self.write_next(frame));
+        self.frames += 1;
+        written.inspect_err(|error| self.failure = Some(error.clone()))
+    }
+
+    fn write_next(&mut self, frame: &StoredFrame) -> Result<()> {
+        let destination = &self.destination;
+        match &mut self.files {
+            // Only a pipe gets here, and this has the error for it.
+            Files::Main(..) if self.frames > 0 && !destination.format.has_many_frames => {
                 destination.series_names().map(drop)
             }
-            Files::Main(writer, _) => destination.write(&mut **writer, frame, *frames),
-            Files::Numbered(files) => files.write(destination, frame, *frames),
-        };
-        *frames += 1;
-        written.inspect_err(|error| self.failure = Some(error.clone()))
+            Files::Main(writer, transaction) => {
+                destination.write(&mut **writer, frame, self.frames)?;
+                if destination.grows_in_place() {
+                    transaction.commit(&destination.notes)?;
+                }
+                Ok(())
+            }
+            Files::Numbered(files) => files.write(destination, frame, self.frames),
+        }
     }
 
     /// Completes the files, gives them their names, and says how they differ from the frames.
     pub fn finish(self) -> Result<Report> {
-        self.failure.map_or(Ok(()), Err)?;
-        match self.files {
-            Files::Main(writer, transaction) => self.destination.finish(writer).and_then(|()| transaction.commit())?,
-            Files::Numbered(files) => files.finish()?,
+        let Self { destination, files, frames, failure } = self;
+        if let Some(error) = failure {
+            return Err(error);
         }
-        Ok(self.destination.notes.report(self.frames))
+        with_threads(|| match files {
+            Files::Main(writer, transaction) => {
+                destination.finish(writer)?;
+                transaction.commit(&destination.notes.for_frame(usize::MAX))
+            }
+            Files::Numbered(files) => files.finish(&destination, frames),
+        })?;
+        Ok(destination.notes.report(frames))
     }
 
     fn write_only(mut self, frame: &Frame) -> Result<Report> {

@@ -1,17 +1,20 @@
 //! Reading: datasets, series, selections and typed views.
 
+mod inputs;
 mod listing;
 mod member;
 mod open;
 mod parts;
+mod readers;
 mod salvage;
 mod select;
 mod series;
 mod view;
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 pub use open::OpenOptions;
 pub use select::Select;
@@ -19,13 +22,13 @@ pub(crate) use select::to_range;
 pub(crate) use view::read;
 pub use view::{Batches, View};
 
+use self::readers::Readers;
 use crate::format::FormatReader;
-use crate::memory::locked;
 use crate::source::Context;
 use crate::table::StoredFrame;
 use crate::{Error, ErrorKind, FormatInfo, Registry, Result, Warning};
 
-/// A sequence of frames, opened lazily: one file, or a series of them.
+/// A sequence of frames, opened lazily: one file, or a series of them. Any number of threads can read it at once.
 ///
 /// ```no_run
 /// # use codec_runtime::prelude::*;
@@ -49,7 +52,9 @@ use crate::{Error, ErrorKind, FormatInfo, Registry, Result, Warning};
 /// # }
 /// ```
 pub struct Dataset {
-    reader: Mutex<Box<dyn FormatReader>>,
+    readers: Readers,
+    /// They are never changed, so no panic can leave them half changed.
+    options: AssertUnwindSafe<OpenOptions>,
     format: Option<FormatInfo>,
     path: PathBuf,
     pub(crate) is_pipe: bool,
@@ -70,12 +75,12 @@ impl Dataset {
 
     /// The number of frames, if that is known without reading them.
     pub fn known_frame_count(&self) -> Option<usize> {
-        locked(&self.reader).known_len()
+        self.readers.known_len()
     }
 
     /// The number of frames. Unless that is known, their skeletons are read, which uses up a pipe.
     pub fn frame_count(&self) -> Result<usize> {
-        count_frames(&mut **locked(&self.reader))
+        self.count_frames_until(|| Ok(()))
     }
 
     /// The skeleton of a frame: its time, metadata, tables and columns, without their values.
@@ -123,7 +128,22 @@ impl Dataset {
     }
 
     pub(crate) fn try_frame(&self, index: usize) -> Result<Option<StoredFrame>> {
-        locked(&self.reader).frame(index)
+        self.context.run(|| self.readers.with(|reader| reader.frame(index)))
+    }
+
+    /// Like [`frame_count`](Self::frame_count), but it stops when `check` fails.
+    pub(crate) fn count_frames_until(&self, check: impl Fn() -> Result<()>) -> Result<usize> {
+        let mut count = 0;
+        loop {
+            if let Some(known) = self.known_frame_count() {
+                return Ok(known);
+            }
+            check()?;
+            if self.try_frame(count)?.is_none() {
+                return Ok(count);
+            }
+            count += 1;
+        }
     }
 
     pub(crate) fn require(&self, index: usize) -> Result<StoredFrame> {

@@ -1,12 +1,14 @@
 //! The ways to open a dataset.
 
 use std::io::Read;
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use super::Dataset;
 use super::listing::Lister;
 use super::member::Identified;
+use super::readers::{Readers, Reopen};
 use super::salvage::Salvaged;
 use super::series::Series;
 use crate::format::FormatReader;
@@ -14,7 +16,7 @@ use crate::memory::locked;
 use crate::options::Options;
 use crate::registry::Settings;
 use crate::source::{Context, Input, Source};
-use crate::{FormatInfo, Limits, Registry, Result};
+use crate::{Cancellation, FormatInfo, Limits, Registry, Result};
 
 /// How to open a dataset.
 ///
@@ -27,6 +29,7 @@ pub struct OpenOptions {
     pub(super) settings: Settings,
     limits: Limits,
     salvage: bool,
+    cancellation: Cancellation,
 }
 
 impl OpenOptions {
@@ -68,8 +71,18 @@ impl OpenOptions {
         Self { salvage, ..self }
     }
 
+    /// Lets another thread stop the opening, and all reading of the dataset from then on.
+    #[must_use]
+    pub fn cancellation(self, cancellation: Cancellation) -> Self {
+        Self { cancellation, ..self }
+    }
+
     fn context(&self) -> Arc<Context> {
-        Context::new(self.limits, self.salvage)
+        Context::cancellable(self.limits, self.salvage, self.cancellation.clone())
+    }
+
+    pub(super) fn survey_context(&self) -> Arc<Context> {
+        Context::for_survey(self.limits, self.cancellation.clone())
     }
 }
 
@@ -91,16 +104,23 @@ impl Registry {
         }
         let context = options.context();
         let forced = options.format.as_deref().map(|name| self.format(name)).transpose()?;
-        let entries = Lister { registry: self, forced, context: &context }.list(&paths)?;
+        let entries = context.run(|| Lister { registry: self, forced, context: &context }.list(&paths))?;
+        locked(&context.listed).extend(entries.iter().flat_map(|entry| entry.files.clone()));
         if let [entry] = &entries[..]
             && let Some(file) = entry.as_file()
         {
             return self.open_input(&Input::open(file, &context)?, options, context);
         }
-        locked(&context.listed).extend(entries.iter().flat_map(|entry| entry.files.clone()));
-        let series = Series::new(self, entries, options, &context)?;
+        let open = {
+            let registry = self.clone();
+            let options = options.clone();
+            let context = context.clone();
+            move || Series::new(&registry, entries.clone(), &options, &context)
+        };
+        let series = open()?;
         let format = series.common_format();
-        Ok(self.dataset(Box::new(series), format, &paths[0], false, context))
+        let readers = readers(series, Some(open), &paths[0], &context);
+        Ok(self.dataset(readers, format, &paths[0], false, options, context))
     }
 
     /// Opens a pipe, a socket or the like. Unless its format is a stream, it is read into memory.
@@ -125,22 +145,47 @@ impl Registry {
     }
 
     fn open_input(&self, input: &Input, options: &OpenOptions, context: Arc<Context>) -> Result<Dataset> {
-        let identified = Identified::new(self, input, options)?;
+        let identified = context.run(|| Identified::new(self, input, options))?;
         let format = identified.format;
         options.settings.check_reading(&[format])?;
-        let member = identified.open(options, false)?;
-        Ok(self.dataset(Box::new(member), Some(format.clone()), input.path(), input.is_pipe(), context))
+        let member = context.run(|| identified.open(options, false))?;
+        let reopen = {
+            let registry = self.clone();
+            let input = input.clone();
+            let options = options.clone().format(format.name());
+            move || Identified::new(&registry, &input, &options)?.open(&options, false)
+        };
+        let is_pipe = input.is_pipe();
+        let readers = readers(member, (!is_pipe).then_some(reopen), input.path(), &context);
+        Ok(self.dataset(readers, Some(format.clone()), input.path(), is_pipe, options, context))
     }
 
     fn dataset(
         &self,
-        reader: Box<dyn FormatReader>,
+        readers: Readers,
         format: Option<FormatInfo>,
         path: &Path,
         is_pipe: bool,
+        options: &OpenOptions,
         context: Arc<Context>,
     ) -> Dataset {
-        let reader = if context.salvage { Box::new(Salvaged::new(reader, path, &context)) } else { reader };
-        Dataset { reader: Mutex::new(reader), format, path: path.to_owned(), is_pipe, context, registry: self.clone() }
+        let options = AssertUnwindSafe(options.clone());
+        Dataset { readers, options, format, path: path.to_owned(), is_pipe, context, registry: self.clone() }
     }
+}
+
+/// The first reader, and the means to open more, each with salvage around it if that is wanted.
+fn readers<R: FormatReader + 'static>(
+    first: R,
+    reopen: Option<impl Fn() -> Result<R> + Send + Sync + 'static>,
+    path: &Path,
+    context: &Arc<Context>,
+) -> Readers {
+    let path = path.to_owned();
+    let context = context.clone();
+    let wrap = move |reader: R| -> Box<dyn FormatReader> {
+        if context.salvage { Box::new(Salvaged::new(Box::new(reader), &path, &context)) } else { Box::new(reader) }
+    };
+    let first = wrap(first);
+    Readers::new(first, reopen.map(|reopen| Arc::new(move || reopen().map(&wrap)) as Reopen))
 }

@@ -3,7 +3,6 @@
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use crate::format::FormatReader;
 use crate::source::Context;
@@ -11,7 +10,7 @@ use crate::table::StoredFrame;
 use crate::{Error, ErrorKind, Result};
 
 /// So many missing files in a row end the search: a header can claim four billion frames.
-const LONGEST_GAP: usize = 10_000;
+pub(super) const LONGEST_GAP: usize = 10_000;
 
 pub(super) fn is_cut_off(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Truncated | ErrorKind::Io(io::ErrorKind::NotFound))
@@ -19,7 +18,6 @@ pub(super) fn is_cut_off(error: &Error) -> bool {
 
 /// The warning for a frame that salvage leaves out.
 pub(super) fn warn_of_skipped(context: &Context, path: &Path, what: &str, error: &Error) {
-    context.has_skipped.store(true, Relaxed);
     let offset = error.offset().map_or(String::new(), |offset| format!("byte {offset}: "));
     context.warn(error.path().unwrap_or(path), format!("salvage leaves out {what}: {offset}{}", error.message()));
 }
@@ -47,13 +45,19 @@ impl Salvaged {
         }
     }
 
+    /// The reader's frame `index`, which keeps that number unless the reader has given it one.
+    fn read(&mut self, index: usize) -> Result<Option<StoredFrame>> {
+        let frame = self.reader.frame(index)?;
+        Ok(frame.map(|frame| StoredFrame { source_number: frame.source_number.or(Some(index)), ..frame }))
+    }
+
     fn find_next(&mut self) -> Result<Option<StoredFrame>> {
         let Some(first) = self.next else { return Ok(None) };
         let known = self.reader.known_len();
         // The first of a run of frames whose files do not exist, which get one warning together.
         let mut gap: Option<(usize, Error)> = None;
         for index in first.. {
-            let frame = self.reader.frame(index);
+            let frame = self.read(index);
             let is_absent = frame.as_ref().is_err_and(|error| error.kind() == ErrorKind::Io(io::ErrorKind::NotFound));
             let gives_up = index - first >= LONGEST_GAP && is_absent;
             if let Some((start, error)) = gap.take_if(|_| !is_absent || gives_up) {
@@ -63,7 +67,6 @@ impl Salvaged {
             }
             let error = match frame {
                 Ok(Some(frame)) => {
-                    self.context.has_renumbered.fetch_or(index != self.complete.len(), Relaxed);
                     self.complete.push(index);
                     self.next = Some(index + 1);
                     return Ok(Some(frame));
@@ -90,7 +93,7 @@ impl Salvaged {
 impl FormatReader for Salvaged {
     fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
         if let Some(&known) = self.complete.get(index) {
-            return self.reader.frame(known);
+            return self.read(known);
         }
         while let Some(frame) = self.find_next()? {
             if self.complete.len() > index {

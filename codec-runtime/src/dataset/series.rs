@@ -2,7 +2,6 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::listing::{Entry, Key};
 use super::member::{Identified, Member};
@@ -61,6 +60,8 @@ pub(super) struct Series {
     formats: Option<Vec<FormatInfo>>,
     /// The first frame of each entry, as far as the entries before it have been counted.
     starts: Vec<usize>,
+    /// The entries whose ends salvage has left out, in order.
+    cut_files: Vec<usize>,
     current: Option<(usize, OpenEntry)>,
 }
 
@@ -78,7 +79,7 @@ impl Series {
         options.settings.check_reading(&formats.clone().unwrap_or_else(|| registry.formats().iter().collect()))?;
         let formats = formats.map(|formats| formats.into_iter().cloned().collect());
         let opener = Opener { registry: registry.clone(), options: options.clone(), context: context.clone() };
-        Ok(Self { opener, entries, formats, starts: vec![0], current: None })
+        Ok(Self { opener, entries, formats, starts: vec![0], cut_files: Vec::new(), current: None })
     }
 
     pub(super) fn common_format(&self) -> Option<FormatInfo> {
@@ -117,6 +118,7 @@ impl Series {
                 Err(error) => {
                     let what = format!("frame {count} of this file and any after it");
                     warn_of_skipped(&self.opener.context, &self.entries[file].files[0], &what, &error);
+                    self.cut_files.push(file);
                 }
             }
             return Ok(count);
@@ -152,14 +154,14 @@ impl FormatReader for Series {
             if (is_counted || !self.opener.context.salvage)
                 && let Some(frame) = self.member(file)?.frame(index - start)?
             {
-                return Ok(Some(frame));
+                // Each cut has cost at least one frame.
+                let lost = self.cut_files.partition_point(|&cut| cut < file);
+                return Ok(Some(StoredFrame { source_number: Some(index + lost), ..frame }));
             }
             if is_counted {
                 return Err(Error::truncated("the file shrank while it was read").in_file(&self.entries[file].files[0]));
             }
-            let follows_a_gap = self.opener.context.has_skipped.load(Relaxed);
             let count = self.count(file)?;
-            self.opener.context.has_renumbered.fetch_or(follows_a_gap && count > 0, Relaxed);
             self.starts.push(start.saturating_add(count));
         }
     }

@@ -58,7 +58,7 @@ impl<C: Columns> Load for C {
         let bind = |table| bind_view(table, C::Row::LAYOUT, narrows);
         let elsewhere = |error: Error| match frame.tables.iter().find(|table| !table.is_empty() && bind(table).is_ok())
         {
-            Some(table) => error.with_first_hint(&format!("`Select::table(\"{}\")` has what it needs", table.name())),
+            Some(table) => error.with_first_hint(format!("`Select::table(\"{}\")` has what it needs", table.name())),
             None => error,
         };
         Ok(StoredFrame::new(None, vec![bind(frame.default_table()?).map_err(elsewhere)?]))

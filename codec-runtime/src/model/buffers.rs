@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::{ColumnInfo, DType, Table, Values};
 use crate::memory::refit;
+use crate::process::with_threads;
 use crate::{Result, with_values};
 
 /// The allocator clears what it recycles, and from this size on that is worth all cores.
@@ -33,7 +34,7 @@ impl Buffers {
         let new = rooms.iter().filter(|(spare, len)| spare.capacity() < *len);
         let bytes = new.map(|(spare, len)| len.saturating_mul(spare.dtype().size())).fold(0, usize::saturating_add);
         match bytes >= BYTES_WORTH_THREADS {
-            true => rooms.into_par_iter().with_max_len(1).map(fitted).collect(),
+            true => with_threads(|| rooms.into_par_iter().with_max_len(1).map(fitted).collect()),
             false => rooms.into_iter().map(fitted).collect(),
         }
     }

@@ -1,6 +1,9 @@
 //! Files that are being written. They get their names when all of them are complete.
 
+mod commit;
 mod numbering;
+mod paths;
+mod policy;
 mod reserving;
 mod sink;
 mod staging;
@@ -8,16 +11,16 @@ mod transaction;
 
 use std::ffi::{OsStr, OsString};
 use std::fmt::{self, Display};
-use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 pub(crate) use numbering::Numbering;
+pub(crate) use policy::{Inputs, Policy};
 pub use sink::Sink;
+pub(crate) use staging::Leftovers;
 pub use staging::discard_unfinished_output;
-pub(crate) use staging::leftovers;
-pub(crate) use transaction::{Policy, Transaction};
+pub(crate) use transaction::{Transaction, note_kept};
 
 use crate::memory::locked;
 use crate::report::Notes;
@@ -42,8 +45,8 @@ pub(crate) enum Place {
     /// A frame's file, by its series in the transaction and its index.
     Numbered(usize, usize),
     Pipe(Arc<Pipe>),
-    /// A file that has its final name already, until a writer takes it.
-    Live(Mutex<Option<File>>),
+    /// A main file that goes on growing under its final name.
+    Live,
 }
 
 impl Output {
@@ -70,15 +73,11 @@ impl Output {
     /// Creates the main file.
     pub fn create(&self) -> Result<Sink> {
         match &self.place {
-            Place::Main => self.transaction.create(self.file_name(), true),
+            Place::Main | Place::Live => self.transaction.create(self.file_name(), true),
             Place::Numbered(series, index) => self.transaction.create_numbered(*series, *index),
             Place::Pipe(pipe) => {
                 let pipe = locked(pipe).take().ok_or_else(|| Error::usage("a pipe takes one file only"))?;
                 Ok(Sink::to_pipe(pipe, &self.path, &self.transaction))
-            }
-            Place::Live(file) => {
-                let file = locked(file).take().ok_or_else(|| Error::usage("the main file was created already"))?;
-                Ok(Sink::to_file(file, &self.path, &self.transaction))
             }
         }
     }
@@ -95,7 +94,7 @@ impl Output {
     pub fn frame_files(&self, extension: &str) -> Result<FrameFiles> {
         self.check_folder()?;
         let numbering = Numbering::new(self.path.file_stem().unwrap_or_default(), OsStr::new(extension));
-        let series = self.transaction.start_series(numbering.clone())?;
+        let series = self.transaction.start_series(numbering.clone(), 0);
         Ok(FrameFiles { transaction: self.transaction.clone(), numbering, series, count: 0 })
     }
 
@@ -104,6 +103,13 @@ impl Output {
     /// A loss is an error if the conversion is strict, so report it before writing.
     pub fn report(&self, kind: ChangeKind, name: &str, detail: impl Display) -> Result<()> {
         self.notes.add(kind, [name], detail);
+        self.notes.check()
+    }
+
+    /// Like [`report`](Self::report), for a change that many columns can share. Those with the same `predicate`, such
+    /// as "to three digits", get one line together.
+    pub fn report_column(&self, kind: ChangeKind, column: &str, predicate: impl Display) -> Result<()> {
+        self.notes.add_for_column(kind, column, predicate);
         self.notes.check()
     }
 

@@ -11,25 +11,29 @@ use close_err::Closable;
 
 use super::Transaction;
 use crate::source::{Context, Input, Source};
-use crate::{Error, Limits, Result};
+use crate::{Cancellation, Error, Limits, Result};
 
 const BUFFER_BYTES: usize = 64 << 10;
+/// No call writes or flushes more than a slow disk takes in under a second, so that a cancellation is seen in time.
+const LONGEST_WRITE_BYTES: usize = 32 << 20;
 
 /// A buffered file or pipe. Dropping it closes it, and a failure to do so fails the whole output.
 pub struct Sink {
     /// `None` only while it is dropped.
-    writer: Option<BufWriter<Target>>,
+    writer: Option<BufWriter<Channel>>,
     position: u64,
+    /// The bytes since a cancellable file was last put on the disk.
+    unflushed: usize,
     path: PathBuf,
     transaction: Arc<Transaction>,
 }
 
-enum Target {
+enum Channel {
     File(File),
     Pipe(Box<dyn Write + Send>),
 }
 
-impl Write for Target {
+impl Write for Channel {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
             Self::File(file) => super::reserving::write(file, bytes),
@@ -45,7 +49,7 @@ impl Write for Target {
     }
 }
 
-impl Seek for Target {
+impl Seek for Channel {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         match self {
             Self::File(file) => file.seek(to),
@@ -58,16 +62,16 @@ impl Seek for Target {
 
 impl Sink {
     pub(super) fn to_file(file: File, path: &Path, transaction: &Arc<Transaction>) -> Self {
-        Self::new(Target::File(file), path, transaction)
+        Self::new(Channel::File(file), path, transaction)
     }
 
     pub(super) fn to_pipe(pipe: Box<dyn Write + Send>, path: &Path, transaction: &Arc<Transaction>) -> Self {
-        Self::new(Target::Pipe(pipe), path, transaction)
+        Self::new(Channel::Pipe(pipe), path, transaction)
     }
 
-    fn new(target: Target, path: &Path, transaction: &Arc<Transaction>) -> Self {
-        let writer = Some(BufWriter::with_capacity(BUFFER_BYTES, target));
-        Self { writer, position: 0, path: path.to_owned(), transaction: transaction.clone() }
+    fn new(channel: Channel, path: &Path, transaction: &Arc<Transaction>) -> Self {
+        let writer = Some(BufWriter::with_capacity(BUFFER_BYTES, channel));
+        Self { writer, position: 0, unflushed: 0, path: path.to_owned(), transaction: transaction.clone() }
     }
 
     /// Writes a binrw value, which is little-endian unless it says otherwise.
@@ -82,18 +86,41 @@ impl Sink {
         self.position
     }
 
+    /// What stops this write. Writing checks it, so only long work between two writes has to.
+    pub fn cancellation(&self) -> Cancellation {
+        self.transaction.policy.cancellation.clone().unwrap_or_default()
+    }
+
     /// What has been written so far, unless this is a pipe.
     pub(crate) fn reread(&mut self) -> Result<Option<Input>> {
         self.flush()?;
-        let Some(Target::File(file)) = self.writer.as_ref().map(BufWriter::get_ref) else { return Ok(None) };
+        let Some(Channel::File(file)) = self.writer.as_ref().map(BufWriter::get_ref) else { return Ok(None) };
         let limits = Limits { frame_bytes: u64::MAX, header_bytes: u64::MAX, ..Limits::default() };
-        let source = Source::from_file(&self.path, file.try_clone()?, self.position);
+        let source = Source::from_file(&self.path, file.try_clone()?, self.position, self.cancellation());
         Ok(Some(Input::from_source(source, &Context::new(limits, false))))
     }
 
+    /// One flush of a large file at its end could not be cancelled.
+    fn flush_in_instalments(&mut self) -> io::Result<()> {
+        if self.unflushed < LONGEST_WRITE_BYTES {
+            return Ok(());
+        }
+        self.unflushed = 0;
+        if self.transaction.policy.cancellation.is_none() || !self.transaction.is_durable() {
+            return Ok(());
+        }
+        self.attempt(|writer| match writer.get_ref() {
+            Channel::File(file) => file.sync_data(),
+            Channel::Pipe(_) => Ok(()),
+        })
+    }
+
     /// Runs an operation, and fails the whole output if it fails: a writer may lose the error.
-    fn attempt<T>(&mut self, operation: impl FnOnce(&mut BufWriter<Target>) -> io::Result<T>) -> io::Result<T> {
+    fn attempt<T>(&mut self, operation: impl FnOnce(&mut BufWriter<Channel>) -> io::Result<T>) -> io::Result<T> {
         let writer = self.writer.as_mut().ok_or(io::ErrorKind::NotConnected)?;
+        if let Err(cancelled) = self.transaction.policy.check_cancellation() {
+            return Err(self.transaction.fail(cancelled).into());
+        }
         operation(writer).map_err(|error| match error.kind() {
             io::ErrorKind::Interrupted => error,
             _ => self.transaction.fail(Error::from(error).in_file(&self.path)).into(),
@@ -103,8 +130,11 @@ impl Sink {
 
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.flush_in_instalments()?;
+        let bytes = &bytes[..bytes.len().min(LONGEST_WRITE_BYTES)];
         let count = self.attempt(|writer| writer.write(bytes))?;
         self.position += count as u64;
+        self.unflushed += count;
         Ok(count)
     }
 
@@ -127,7 +157,7 @@ impl Drop for Sink {
         let flushed = self.flush();
         let closed = match self.writer.take().map(|writer| writer.into_parts().0) {
             // Some file systems report a full disk only when the file is closed.
-            Some(Target::File(file)) if flushed.is_ok() => {
+            Some(Channel::File(file)) if flushed.is_ok() => {
                 self.transaction.make_durable(&file).and_then(|()| file.close())
             }
             _ => Ok(()),

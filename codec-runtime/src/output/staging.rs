@@ -1,59 +1,121 @@
-//! The hidden folders that hold unfinished files.
+//! The hidden folders that hold unfinished files, and old files on their way out.
 
+use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard};
 
+use super::paths::openable;
 use crate::memory::locked;
+use crate::process::PerProcess;
 use crate::{Error, ErrorKind, Result};
 
 const MARK: &str = ".partcodec-";
 const RANDOM_LETTERS: usize = 8;
+/// The folder inside a staging folder where old files wait, under their own names, until the new ones have theirs.
+pub(super) const OLD_FILES: &str = "old";
 
-/// The staging folders of this process, or `None` once they have been discarded.
-static FOLDERS: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+#[derive(Default)]
+struct Unfinished {
+    is_discarded: RwLock<bool>,
+    /// The staging folders that this process may remove. Those of its parent are not among them.
+    folders: Mutex<HashSet<PathBuf>>,
+}
+
+static UNFINISHED: PerProcess<Unfinished> = PerProcess::new();
 
 /// Removes every unfinished file of this process, and makes all further writing fail. Call it before an early exit.
 ///
 /// Files that are getting their final names just now get all of them first. It is meant for a Ctrl-C handler.
+/// A program that goes on running stops one write with a [`Cancellation`](crate::Cancellation) instead.
 pub fn discard_unfinished_output() {
-    let mut folders = locked(&FOLDERS);
-    folders.take().into_iter().flatten().for_each(|folder| drop(std::fs::remove_dir_all(folder)));
+    let unfinished = UNFINISHED.get();
+    *unfinished.is_discarded.write().unwrap_or_else(PoisonError::into_inner) = true;
+    for folder in locked(&unfinished.folders).drain() {
+        _ = fs::remove_dir_all(folder);
+    }
 }
 
-/// While this is held, nothing is discarded.
-pub(super) struct Hold(MutexGuard<'static, Option<Vec<PathBuf>>>);
+/// While this is held, nothing is discarded. A thread must not take it twice.
+pub(super) struct Hold {
+    _guard: RwLockReadGuard<'static, bool>,
+}
 
 impl Hold {
     pub(super) fn new() -> Result<Self> {
-        let folders = locked(&FOLDERS);
-        if folders.is_none() {
+        let is_discarded = UNFINISHED.get().is_discarded.read().unwrap_or_else(PoisonError::into_inner);
+        if *is_discarded {
             return Err(Error::new(ErrorKind::Io(io::ErrorKind::Interrupted), "writing was interrupted"));
         }
-        Ok(Self(folders))
-    }
-
-    /// Makes `.<name>.partcodec-XXXXXXXX` in `parent`, so on the file system of the final names.
-    pub(super) fn stage(&mut self, parent: &Path, name: &OsStr) -> Result<PathBuf> {
-        let prefix = format!(".{}{MARK}", shortened(name));
-        let mut builder = tempfile::Builder::new();
-        // Not `tempdir`, whose errors name the hidden folder, and whose permissions a new folder would inherit.
-        let made = builder
-            .prefix(&prefix)
-            .rand_bytes(RANDOM_LETTERS)
-            .disable_cleanup(true)
-            .make_in(parent, |path| std::fs::create_dir(path))?;
-        let path = made.path().to_owned();
-        self.0.iter_mut().for_each(|folders| folders.push(path.clone()));
-        Ok(path)
+        Ok(Self { _guard: is_discarded })
     }
 }
 
-pub(super) fn remove(folder: &Path) {
-    // It may be gone already, and what cannot be removed stays hidden.
-    drop(std::fs::remove_dir_all(folder));
-    locked(&FOLDERS).iter_mut().for_each(|folders| folders.retain(|known| known != folder));
+/// The staging folders of one output: one in each folder that gets files, since a rename stays on its file system.
+///
+/// Dropping it removes them.
+#[derive(Debug, Default)]
+pub(super) struct Staging {
+    label: OsString,
+    by_parent: HashMap<PathBuf, PathBuf>,
+}
+
+impl Staging {
+    /// For the output of this name.
+    pub(super) fn new(label: &OsStr) -> Self {
+        Self { label: label.to_owned(), by_parent: HashMap::new() }
+    }
+
+    /// The folder `.<label>.partcodec-XXXXXXXX` in `parent`, which is made at the first call.
+    pub(super) fn folder_in(&mut self, parent: &Path, _: &Hold) -> io::Result<PathBuf> {
+        let parent = openable(parent);
+        if let Some(folder) = self.by_parent.get(parent) {
+            return Ok(folder.clone());
+        }
+        let prefix = format!(".{}{MARK}", shortened(&self.label));
+        // Not `tempdir`, whose errors name the hidden folder.
+        let made = tempfile::Builder::new()
+            .prefix(&prefix)
+            .rand_bytes(RANDOM_LETTERS)
+            .disable_cleanup(true)
+            .make_in(parent, create_private_folder)?;
+        let folder = made.path().to_owned();
+        locked(&UNFINISHED.get().folders).insert(folder.clone());
+        self.by_parent.insert(parent.to_owned(), folder.clone());
+        Ok(folder)
+    }
+
+    /// Leaves the folders where they are for good, and returns them.
+    pub(super) fn keep(&mut self) -> Vec<PathBuf> {
+        let mut folders: Vec<PathBuf> = self.by_parent.drain().map(|(_, folder)| folder).collect();
+        locked(&UNFINISHED.get().folders).retain(|known| !folders.contains(known));
+        folders.sort();
+        folders
+    }
+}
+
+impl Drop for Staging {
+    fn drop(&mut self) {
+        for folder in self.by_parent.values() {
+            let removable = &UNFINISHED.get().folders;
+            if locked(removable).contains(folder) {
+                // What cannot be removed stays hidden.
+                _ = fs::remove_dir_all(folder);
+                locked(removable).remove(folder);
+            }
+        }
+    }
+}
+
+/// Nobody else may read a file before it has the permissions of the one that it replaces.
+fn create_private_folder(path: &Path) -> io::Result<()> {
+    #[cfg_attr(not(unix), allow(unused_mut))]
+    let mut builder = fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.create(path)
 }
 
 /// The end of a name, short enough to leave room for the rest within the limit of file systems.
@@ -62,12 +124,31 @@ fn shortened(name: &OsStr) -> String {
     name[name.ceil_char_boundary(name.len().saturating_sub(200))..].to_owned()
 }
 
-/// The staging folders that killed processes left in `parent`, each with the name of the file that it was for.
-pub(crate) fn leftovers(parent: &Path) -> Vec<(OsString, PathBuf)> {
-    let leftover = |entry: std::fs::DirEntry| {
-        let name = entry.file_name();
-        let (file, random) = name.to_str()?.strip_prefix('.')?.rsplit_once(MARK)?;
-        (random.len() == RANDOM_LETTERS).then(|| (file.into(), entry.path()))
-    };
-    parent.read_dir().into_iter().flatten().flatten().filter_map(leftover).collect()
+/// The staging folders that killed processes left in a folder, by the name of the file that they were for.
+#[derive(Default)]
+pub(crate) struct Leftovers(HashMap<OsString, Vec<PathBuf>>);
+
+impl Leftovers {
+    pub(crate) fn find(parent: &Path) -> Self {
+        let mut found = Self::default();
+        for entry in openable(parent).read_dir().into_iter().flatten().flatten() {
+            let name = entry.file_name();
+            let parts = name.to_str().and_then(|name| name.strip_prefix('.')?.rsplit_once(MARK));
+            if let Some((file, random)) = parts
+                && random.len() == RANDOM_LETTERS
+            {
+                found.0.entry(file.into()).or_default().push(entry.path());
+            }
+        }
+        found
+    }
+
+    /// Removes those for this file, unless they hold old files, of which there may be no other copy.
+    pub(crate) fn clear(&self, file: &OsStr) {
+        for folder in self.0.get(file).into_iter().flatten() {
+            if !folder.join(OLD_FILES).exists() {
+                _ = fs::remove_dir_all(folder);
+            }
+        }
+    }
 }

@@ -1,159 +1,135 @@
 //! A set of files that appear together or not at all.
 
 use std::ffi::{OsStr, OsString};
-use std::fs::{self, File};
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::staging::{self, Hold};
-use super::{Numbering, Sink};
+use super::commit::Commit;
+use super::paths::{flush_file, folder_of};
+use super::staging::{Hold, Staging};
+use super::{Numbering, Policy, Sink};
 use crate::memory::locked;
-use crate::source::{Context, FileId};
-use crate::{Error, ErrorKind, Result};
-
-/// Which existing files may be replaced.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Policy {
-    pub force: bool,
-    /// The dataset that is being read, whose files never may.
-    pub source: Option<Arc<Context>>,
-}
-
-impl Policy {
-    /// Whether something is at `path`. It is an error if that may not be replaced.
-    pub(crate) fn check(&self, path: &Path) -> Result<bool> {
-        let Ok(own) = path.symlink_metadata() else { return Ok(false) };
-        let id = path.metadata().ok().map(|metadata| FileId::of(path, &metadata));
-        let error = if self.source.as_ref().zip(id).is_some_and(|(source, id)| source.has_file(&id)) {
-            Error::usage("the output would replace this file, which is an input").with_hint("choose another name")
-        } else if own.is_dir() {
-            Error::new(ErrorKind::Exists, "a folder has this name")
-        } else if !self.force {
-            Error::new(ErrorKind::Exists, "the file exists").with_hint("--force replaces it")
-        } else {
-            return Ok(true);
-        };
-        Err(error.in_file(path))
-    }
-}
+use crate::report::{Notes, quoted};
+use crate::{ChangeKind, Error, Result};
 
 #[derive(Debug)]
 pub(crate) struct Transaction {
     /// Where the files go.
     folder: PathBuf,
-    /// Whether that folder is itself new, and appears with them.
-    makes_folder: bool,
+    /// Where that folder goes, if it is itself new and appears with them.
+    new_folder: Option<PathBuf>,
     label: OsString,
-    policy: Policy,
-    state: Mutex<State>,
+    pub(super) policy: Policy,
+    state: Mutex<TransactionState>,
 }
 
 #[derive(Debug, Default)]
-struct State {
-    staging: Option<PathBuf>,
-    /// Staged as `file-<index>`.
-    files: Vec<OsString>,
-    main: Option<usize>,
-    /// Each with its count, staged as `series-<series>-<index>`.
-    series: Vec<(Numbering, usize)>,
-    /// Older output of the same name, which goes although no new file has its name.
-    superseded: Vec<PathBuf>,
+struct TransactionState {
+    pending: Pending,
     /// Whether the files have to be on the disk before they get their names.
     is_durable: bool,
     failure: Option<Error>,
 }
 
-fn parent_of(path: &Path) -> PathBuf {
-    path.parent().unwrap_or(Path::new("")).to_owned()
+/// What the next commit does.
+#[derive(Debug, Default)]
+struct Pending {
+    staging: Staging,
+    files: Vec<NamedFile>,
+    series: Vec<NumberedFiles>,
+    /// How many of the files are not known to be on the disk.
+    unflushed: usize,
 }
 
-/// A folder that can be listed: the empty path means the current one.
-fn listable(folder: &Path) -> &Path {
-    if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
+#[derive(Debug)]
+struct NamedFile {
+    staged: PathBuf,
+    name: PathBuf,
+    is_main: bool,
+}
+
+/// A whole series. Its names depend on its length, so they are known only at the end.
+#[derive(Debug)]
+struct NumberedFiles {
+    numbering: Numbering,
+    count: usize,
+    /// The staging folder that has the files, unless they have their names already.
+    staging: Option<PathBuf>,
+}
+
+fn numbered_staging_name(series: usize, index: usize) -> String {
+    format!("series-{series}-{index}")
 }
 
 impl Transaction {
     /// For the file at `path`, and files beside it.
     pub(crate) fn beside(path: &Path, policy: &Policy) -> Arc<Self> {
-        Self::new(parent_of(path), false, path, policy)
+        Self::new(path.parent().unwrap_or(Path::new("")), None, path, policy)
     }
 
     /// For files in `folder`, which is made if need be.
     pub(crate) fn inside(folder: &Path, policy: &Policy) -> Result<Arc<Self>> {
-        let is_new = !folder.is_dir();
-        if is_new {
-            policy.check(folder)?;
-        }
-        Ok(Self::new(folder.to_owned(), is_new, folder, policy))
+        let new_folder = if folder.is_dir() { None } else { Some(policy.target(folder)?.path) };
+        Ok(Self::new(folder, new_folder, folder, policy))
     }
 
-    fn new(folder: PathBuf, makes_folder: bool, path: &Path, policy: &Policy) -> Arc<Self> {
-        let label = path.file_name().unwrap_or_default().to_owned();
-        Arc::new(Self { folder, makes_folder, label, policy: policy.clone(), state: Mutex::default() })
+    fn new(folder: &Path, new_folder: Option<PathBuf>, output: &Path, policy: &Policy) -> Arc<Self> {
+        let label = output.file_name().unwrap_or_default().to_owned();
+        let pending = Pending { staging: Staging::new(&label), ..Pending::default() };
+        let state = Mutex::new(TransactionState { pending, ..TransactionState::default() });
+        Arc::new(Self { folder: folder.to_owned(), new_folder, label, policy: policy.clone(), state })
     }
 
-    pub(super) fn create(self: &Arc<Self>, name: &OsStr, is_main: bool) -> Result<Sink> {
-        let path = self.folder.join(name);
-        let replaces = self.policy.check(&path)?;
+    /// Creates a file. The main one gets its name last.
+    pub(crate) fn create(self: &Arc<Self>, name: &OsStr, is_main: bool) -> Result<Sink> {
+        let name = self.folder.join(name);
+        let target = self.policy.target(&name)?;
         let mut state = locked(&self.state);
-        let index = state.files.len();
-        state.is_durable |= replaces;
-        let sink = self.stage(&mut state, &format!("file-{index}"), &path)?;
-        state.files.push(name.to_owned());
-        state.main = state.main.or(is_main.then_some(index));
+        state.is_durable |= target.old.is_some();
+        let staged_name = format!("file-{}", state.pending.files.len());
+        let (file, staged) =
+            self.stage(&mut state, &target.path, &staged_name).map_err(|error| error.in_file(&name))?;
+        let sink = Sink::to_file(file, &name, self);
+        state.pending.files.push(NamedFile { staged, name, is_main });
         Ok(sink)
     }
 
-    pub(crate) fn start_series(&self, numbering: Numbering) -> Result<usize> {
-        let replaces = !self.old_members(&numbering, |_, _| true)?.is_empty();
-        let mut state = locked(&self.state);
-        state.is_durable |= replaces;
-        state.series.push((numbering, 0));
-        Ok(state.series.len() - 1)
+    /// Starts a whole series, and returns its index. Its first `finished` files have their names already.
+    pub(crate) fn start_series(&self, numbering: Numbering, finished: usize) -> usize {
+        let series = &mut locked(&self.state).pending.series;
+        series.push(NumberedFiles { numbering, count: finished, staging: None });
+        series.len() - 1
     }
 
     pub(super) fn create_numbered(self: &Arc<Self>, series: usize, index: usize) -> Result<Sink> {
+        let numbering = locked(&self.state).pending.series[series].numbering.clone();
+        let name = self.folder.join(numbering.name(index, index + 1));
+        // The commit asks again. Asking now spares the user the wait for a refusal.
+        let target = self.policy.target(&name)?;
         let mut state = locked(&self.state);
-        let (numbering, count) = &mut state.series[series];
-        *count = (*count).max(index + 1);
-        let path = self.folder.join(numbering.name(index, index + 1));
-        self.stage(&mut state, &format!("series-{series}-{index}"), &path)
+        state.is_durable |= target.old.is_some();
+        let staged_name = numbered_staging_name(series, index);
+        let (file, staged) = self.stage(&mut state, &name, &staged_name).map_err(|error| error.in_file(&name))?;
+        let series = &mut state.pending.series[series];
+        series.count = series.count.max(index + 1);
+        series.staging.get_or_insert_with(|| folder_of(&staged).to_owned());
+        Ok(Sink::to_file(file, &name, self))
     }
 
-    fn stage(self: &Arc<Self>, state: &mut State, staged_name: &str, path: &Path) -> Result<Sink> {
-        state.failure.clone().map_or(Ok(()), Err)?;
-        let mut create = || {
-            let mut hold = Hold::new()?;
-            let parent = if self.makes_folder { parent_of(&self.folder) } else { self.folder.clone() };
-            let staging = match &state.staging {
-                Some(staging) => staging,
-                None => state.staging.insert(hold.stage(listable(&parent), &self.label)?),
-            };
-            Ok(File::options().read(true).write(true).create_new(true).open(staging.join(staged_name))?)
-        };
-        Ok(Sink::to_file(create().map_err(|error: Error| error.in_file(path))?, path, self))
-    }
-
-    /// The existing files of a series that `is_stale` picks by number and name. They have to be replaceable.
-    pub(crate) fn old_members(
-        &self,
-        numbering: &Numbering,
-        is_stale: impl Fn(usize, &OsStr) -> bool,
-    ) -> Result<Vec<PathBuf>> {
-        let names = listable(&self.folder).read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name());
-        let stale = names.filter(|name| numbering.number_of(name).is_some_and(|number| is_stale(number, name)));
-        let mut paths: Vec<PathBuf> = stale.map(|name| self.folder.join(name)).collect();
-        paths.sort();
-        paths.iter().try_for_each(|path| self.policy.check(path).map(drop))?;
-        Ok(paths)
-    }
-
-    /// Removes these files too when it commits. The policy has to allow that.
-    pub(crate) fn supersede(&self, paths: Vec<PathBuf>) {
-        let mut state = locked(&self.state);
-        state.is_durable = true;
-        state.superseded.extend(paths);
+    /// Creates a file in the staging folder that is nearest to `target`.
+    fn stage(&self, state: &mut TransactionState, target: &Path, staged_name: &str) -> Result<(File, PathBuf)> {
+        if let Some(error) = &state.failure {
+            return Err(error.clone());
+        }
+        self.policy.check_cancellation()?;
+        let hold = Hold::new()?;
+        let parent = folder_of(self.new_folder.as_deref().unwrap_or(target));
+        let staged = state.pending.staging.folder_in(parent, &hold)?.join(staged_name);
+        let file = File::options().read(true).write(true).create_new(true).open(&staged)?;
+        state.pending.unflushed += 1;
+        Ok((file, staged))
     }
 
     /// Keeps the first failure, and returns this one.
@@ -167,64 +143,107 @@ impl Transaction {
         locked(&self.state).is_durable = true;
     }
 
-    /// Old data goes only once the new data is on the disk.
-    pub(super) fn make_durable(&self, file: &File) -> io::Result<()> {
-        let is_durable = locked(&self.state).is_durable;
-        if is_durable { file.sync_data() } else { Ok(()) }
+    pub(super) fn is_durable(&self) -> bool {
+        locked(&self.state).is_durable
     }
 
-    /// Gives every file its name. If that fails, everything is put back.
-    pub(crate) fn commit(&self) -> Result<()> {
-        let state = locked(&self.state);
-        state.failure.clone().map_or(Ok(()), Err)?;
-        let Some(staging) = &state.staging else { return Ok(()) };
-        let moves = self.moves(&state, staging)?;
-        let _hold = Hold::new()?;
-        for (done, (from, to)) in moves.iter().enumerate() {
-            if let Err(error) = fs::rename(from, to) {
-                moves[..done].iter().rev().for_each(|(from, to)| drop(fs::rename(to, from)));
-                return Err(Error::from(error).in_file(if from.starts_with(staging) { to } else { from }));
-            }
+    /// Puts a complete file on the disk, if it is known by now that this is needed.
+    pub(super) fn make_durable(&self, file: &File) -> io::Result<()> {
+        if self.is_durable() {
+            file.sync_data()?;
+            let pending = &mut locked(&self.state).pending;
+            // A live writer's file is closed after its commit.
+            pending.unflushed = pending.unflushed.saturating_sub(1);
         }
         Ok(())
     }
 
-    /// Old files out, the index first, so that it never names a mixture; then new files in, the index last.
-    fn moves(&self, state: &State, staging: &Path) -> Result<Vec<(PathBuf, PathBuf)>> {
-        let mut new = Vec::new();
-        for (series, (numbering, count)) in state.series.iter().enumerate() {
-            new.extend((0..*count).map(|index| (format!("series-{series}-{index}"), numbering.name(index, *count))));
+    /// Gives the files so far their names, and notes what else went or stayed. If that fails, nothing has changed.
+    pub(crate) fn commit(&self, notes: &Notes) -> Result<()> {
+        let mut pending = self.take_pending()?;
+        let (staged, names) = self.new_files(&mut pending);
+        if names.is_empty() && pending.series.iter().all(|series| series.count == 0) {
+            return Ok(());
         }
-        let mut order: Vec<usize> = (0..state.files.len()).collect();
-        order.sort_by_key(|&index| Some(index) == state.main);
-        new.extend(order.iter().map(|&index| (format!("file-{index}"), state.files[index].clone())));
+        let mut removed = Vec::new();
+        for series in &pending.series {
+            removed.extend(self.policy.continuation(&self.folder, &series.numbering, series.count)?);
+        }
+        let targets = match self.new_folder {
+            Some(_) => vec![self.policy.target(&self.folder)?],
+            None => self.policy.targets(&names, &removed)?,
+        };
 
-        let mut old = state.superseded.clone();
-        if self.makes_folder {
-            old.extend(self.policy.check(&self.folder)?.then(|| self.folder.clone()));
+        let failed = |path: &Path, error: io::Error| Error::from(error).in_file(path);
+        let replaces = !removed.is_empty() || targets.iter().any(|target| target.old.is_some());
+        if replaces && pending.unflushed > 0 {
+            for (staged, name) in staged.iter().zip(&names) {
+                self.policy.check_cancellation()?;
+                flush_file(staged).map_err(|error| failed(name, error))?;
+            }
+        }
+        self.policy.check_cancellation()?;
+
+        let mut commit = Commit::new(&mut pending.staging)?;
+        for file in &removed {
+            commit.remove(file).map_err(|error| failed(file, error))?;
+        }
+        if self.new_folder.is_some() {
+            commit.put_folder(&staged, &names, &targets[0]).map_err(|error| failed(&self.folder, error))?;
         } else {
-            for path in order.iter().rev().map(|&index| self.folder.join(&state.files[index])) {
-                // A single file is replaced by its rename, so that one of the two is always there.
-                old.extend((self.policy.check(&path)? && new.len() > 1).then_some(path));
-            }
-            for (numbering, _) in &state.series {
-                old.extend(self.old_members(numbering, |_, _| true)?);
+            let is_alone = names.len() == 1 && removed.is_empty();
+            for (staged, target) in staged.iter().zip(&targets) {
+                commit.put(staged, target, is_alone).map_err(|error| failed(&target.path, error))?;
             }
         }
-        let target = if self.makes_folder { staging.join("folder") } else { self.folder.clone() };
-        let mut moves: Vec<_> =
-            old.into_iter().enumerate().map(|(index, path)| (path, staging.join(format!("old-{index}")))).collect();
-        moves.extend(new.into_iter().map(|(staged, name)| (staging.join(staged), target.join(name))));
-        if self.makes_folder {
-            fs::create_dir(&target).map_err(|error| Error::from(error).in_file(&self.folder))?;
-            moves.push((target, self.folder.clone()));
+        commit.run(replaces || self.is_durable())?;
+
+        note_removed(&removed, notes);
+        for series in &pending.series {
+            note_kept(&series.numbering.strangers(&self.folder, series.count), notes);
         }
-        Ok(moves)
+        Ok(())
+    }
+
+    fn take_pending(&self) -> Result<Pending> {
+        let mut state = locked(&self.state);
+        if let Some(error) = &state.failure {
+            return Err(error.clone());
+        }
+        let next = Pending { staging: Staging::new(&self.label), ..Pending::default() };
+        Ok(std::mem::replace(&mut state.pending, next))
+    }
+
+    /// Where each new file is, and the name that it gets. The main file is the last.
+    fn new_files(&self, pending: &mut Pending) -> (Vec<PathBuf>, Vec<PathBuf>) {
+        let mut files = Vec::new();
+        for (series, NumberedFiles { numbering, count, staging }) in pending.series.iter().enumerate() {
+            let Some(staging) = staging else { continue };
+            for index in 0..*count {
+                let staged = staging.join(numbered_staging_name(series, index));
+                files.push((staged, self.folder.join(numbering.name(index, *count))));
+            }
+        }
+        pending.files.sort_by_key(|file| file.is_main);
+        files.extend(pending.files.drain(..).map(|file| (file.staged, file.name)));
+        files.into_iter().unzip()
     }
 }
 
-impl Drop for Transaction {
-    fn drop(&mut self) {
-        locked(&self.state).staging.iter().for_each(|folder| staging::remove(folder));
+fn note_removed(files: &[PathBuf], notes: &Notes) {
+    let names: Vec<_> = files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect();
+    if !names.is_empty() {
+        // One at a time, since other lists are cut short, and this one must not be.
+        let all: Vec<String> = names.iter().map(|name| quoted(&[name])).collect();
+        notes.add(ChangeKind::Replaced, names, format_args!("the older output, and removed {}", all.join(", ")));
+    }
+}
+
+/// Tells the user of files that are named like the new series, and are no part of it.
+pub(crate) fn note_kept(files: &[OsString], notes: &Notes) {
+    let names: Vec<_> = files.iter().map(|name| name.to_string_lossy()).collect();
+    if !names.is_empty() {
+        let detail = format!("{} beside the series; a folder or a pattern would read them together", quoted(&names));
+        notes.add(ChangeKind::Kept, names, detail);
     }
 }

@@ -37,6 +37,8 @@ impl Registry {
     /// Adds a format. It replaces one of the same name, and goes before earlier ones that claim the same file.
     #[must_use]
     pub fn with<F: Format>(mut self) -> Self {
+        // The first call records the process, so that a child can tell that it is one.
+        crate::process::is_forked();
         self.formats.retain(|format| format.name() != F::DESCRIPTION.name);
         self.formats.push(FormatInfo::of::<F>());
         self

@@ -226,7 +226,7 @@ impl<M: Mapping + FileStruct<M::ReadOptions>> StructWriter<M> {
             let tables = frame.tables.iter().filter(|table| !table.is_empty() && !table.info().columns.is_empty());
             tables.map(|table| table.info().clone()).collect::<Vec<_>>()
         };
-        let cause = match parse::<M>(&written, start, &Default::default()) {
+        let cause = match written.limits().enforce(|| parse::<M>(&written, start, &Default::default())) {
             Ok((again, end)) if rows(&again) == rows(frame) && end == self.sink.position() => return Ok(()),
             Ok(_) => "its header describes other rows than those that were written".to_owned(),
             Err(error) => error.field().map_or(String::new(), |field| format!("field `{field}`: ")) + error.message(),

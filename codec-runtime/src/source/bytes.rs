@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::Decoded;
 use crate::memory::zeroed;
-use crate::{Error, Result};
+use crate::{Cancellation, Error, Result};
 
 /// The bytes of a file. Clones share it.
 ///
@@ -20,6 +20,8 @@ struct Inner {
     path: PathBuf,
     len: u64,
     store: Store,
+    /// That of the dataset. Every long piece of work reads, so this is where it is stopped.
+    cancellation: Option<Cancellation>,
 }
 
 enum Store {
@@ -30,27 +32,27 @@ enum Store {
 }
 
 impl Source {
-    pub(crate) fn from_file(path: &Path, file: File, len: u64) -> Self {
-        Self::new(path, len, Store::File(file))
+    pub(crate) fn from_file(path: &Path, file: File, len: u64, cancellation: Cancellation) -> Self {
+        Self::new(path, len, Store::File(file), Some(cancellation))
     }
 
     /// Holds the bytes from `offset` on, so that errors name offsets in the file that they came from.
     pub(crate) fn from_bytes(path: &Path, offset: u64, bytes: Vec<u8>) -> Self {
-        Self::new(path, offset + bytes.len() as u64, Store::Memory(offset, bytes))
+        Self::new(path, offset + bytes.len() as u64, Store::Memory(offset, bytes), None)
     }
 
     pub(crate) fn from_decoded(path: &Path, len: u64, decoded: Decoded) -> Self {
-        Self::new(path, len, Store::Decoded(decoded))
+        Self::new(path, len, Store::Decoded(decoded), None)
     }
 
-    fn new(path: &Path, len: u64, store: Store) -> Self {
-        Self(Arc::new(Inner { path: path.to_owned(), len, store }))
+    fn new(path: &Path, len: u64, store: Store, cancellation: Option<Cancellation>) -> Self {
+        Self(Arc::new(Inner { path: path.to_owned(), len, store, cancellation }))
     }
 
     /// Bytes that were decoded from these, as a source whose errors name the same file.
     #[must_use]
     pub fn with_bytes(&self, bytes: Vec<u8>) -> Self {
-        Self::from_bytes(self.path(), 0, bytes)
+        Self::new(self.path(), bytes.len() as u64, Store::Memory(0, bytes), self.0.cancellation.clone())
     }
 
     /// The path that errors name.
@@ -77,6 +79,10 @@ impl Source {
         if let Store::File(file) = &self.0.store { Some(file) } else { None }
     }
 
+    pub(crate) fn check_cancellation(&self) -> Result<()> {
+        self.0.cancellation.as_ref().map_or(Ok(()), Cancellation::check)
+    }
+
     /// These bytes, if they are in memory already.
     pub(crate) fn held(&self, offset: u64, len: usize) -> Option<&[u8]> {
         let Store::Memory(start, bytes) = &self.0.store else { return None };
@@ -90,6 +96,7 @@ impl Source {
 
     /// Fills `buffer` from `offset` on.
     pub fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
+        self.check_cancellation()?;
         self.check_range(offset, buffer.len() as u64)?;
         let result = match &self.0.store {
             Store::File(file) => read_file(file, offset, buffer),

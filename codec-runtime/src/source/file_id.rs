@@ -8,6 +8,11 @@ use std::path::Path;
 pub(crate) struct FileId(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] std::path::PathBuf);
 
 impl FileId {
+    /// The file that a path leads to, if there is one.
+    pub(crate) fn at(path: &Path) -> Option<Self> {
+        path.metadata().ok().map(|metadata| Self::of(path, &metadata))
+    }
+
     #[cfg(unix)]
     pub(crate) fn of(_: &Path, metadata: &Metadata) -> Self {
         use std::os::unix::fs::MetadataExt;

@@ -13,7 +13,7 @@ use super::pipe::PipeWindow;
 use super::wrapper::Unwrapped;
 use super::{Context, FileId, Source, Wrapper};
 use crate::memory::{locked, zeroed};
-use crate::{Error, ErrorKind, Limits, Result};
+use crate::{Error, ErrorKind, Hint, Limits, Result};
 
 /// The bytes that detection sees.
 const HEAD_BYTES: u64 = 4096;
@@ -60,7 +60,8 @@ impl Input {
         locked(&context.opened).insert(id.clone());
         chain.push(id);
         let len = file.metadata()?.len();
-        Ok(Self { named_by: Some(chain), ..Self::from_source(Source::from_file(path, file, len), context) })
+        let source = Source::from_file(path, file, len, context.cancellation.clone());
+        Ok(Self { named_by: Some(chain), ..Self::from_source(source, context) })
     }
 
     pub(crate) fn from_source(source: Source, context: &Arc<Context>) -> Self {
@@ -100,7 +101,8 @@ impl Input {
 
     /// The same bytes, for a trial whose warnings nobody is to see.
     pub(crate) fn for_trial(&self) -> Self {
-        Self { context: Context::new(self.context.limits, false), ..self.clone() }
+        let context = Context::cancellable(self.context.limits, false, self.context.cancellation.clone());
+        Self { context, ..self.clone() }
     }
 
     pub(crate) fn head(&self) -> Result<Vec<u8>> {
@@ -136,13 +138,18 @@ impl Input {
         self.context.warn(&self.path, message.to_string());
     }
 
+    /// Like [`warn`](Self::warn), for a message that names a [`Setting`](crate::Setting).
+    pub fn advise(&self, message: Hint) {
+        self.context.warn(&self.path, message);
+    }
+
     /// The bytes, to read at any offset. A pipe is read to its end first.
     pub fn source(&self) -> Result<Source> {
         let mut content = locked(&self.content);
         let source = match &mut *content {
             Feed::Source(source) => return Ok(source.clone()),
             Feed::Pipe(pipe) if self.is_unwrapped => {
-                pipe.spool(&self.path, self.limits()).map_err(|error| error.in_file(&self.path))?
+                pipe.spool(&self.path, &self.context).map_err(|error| error.in_file(&self.path))?
             }
             Feed::Pipe(pipe) => {
                 let bytes = pipe.take_all(self.limits()).map_err(|error| error.in_file(&self.path))?;
@@ -188,10 +195,13 @@ impl Input {
 
     /// Declares the files that this one names, relative to its folder, without opening them.
     ///
-    /// An index calls it when it is opened. No output replaces these files, and a folder's other files get a warning.
+    /// An index declares all of them when it is opened, before it opens any. No output replaces these files, and a
+    /// folder's other files get a warning. If it declares none, they are found by reading every frame's skeleton.
     pub fn lists(&self, names: impl IntoIterator<Item = impl AsRef<Path>>) {
         let folder = self.path.parent().unwrap_or(Path::new(""));
-        locked(&self.context.listed).extend(names.into_iter().map(|name| folder.join(name)));
+        // The list of an inner index says nothing about the outer one's other files.
+        let is_outermost = self.named_by.as_ref().is_some_and(|chain| chain.len() == 1);
+        self.context.note_named(names.into_iter().map(|name| folder.join(name)), is_outermost);
     }
 
     /// Opens a file that this one names, relative to its folder.
@@ -201,6 +211,7 @@ impl Input {
             let message = "the data is in no folder, so the files that it names cannot be found";
             return Err(Error::new(ErrorKind::Io(io::ErrorKind::NotFound), message).in_file(path));
         };
+        self.context.note_named([path.clone()], false);
         Self::open_file(&path, &self.context, chain).map_err(|error| error.in_file(path))
     }
 

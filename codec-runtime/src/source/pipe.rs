@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::path::Path;
 
-use super::Source;
+use super::{Context, Source};
 use crate::limits::out_of_memory;
 use crate::{Error, ErrorKind, Limits, Result};
 
@@ -75,7 +75,8 @@ impl PipeWindow {
     /// Like [`take_all`](Self::take_all), but what is large goes to a temporary file.
     ///
     /// A compressed file can hold many times more than the memory, and the same file works when it is plain.
-    pub(super) fn spool(&mut self, path: &Path, limits: &Limits) -> Result<Source> {
+    pub(super) fn spool(&mut self, path: &Path, context: &Context) -> Result<Source> {
+        let limits = &context.limits;
         const MOST_IN_MEMORY: u64 = 32 << 20;
         self.bytes(0..0)?;
         let mut len = self.reach(MOST_IN_MEMORY, limits)?;
@@ -95,6 +96,6 @@ impl PipeWindow {
             len = self.reach(len + 16 * READ_BYTES as u64, limits)?;
         }
         self.window = Vec::new();
-        Ok(Source::from_file(path, file, len))
+        Ok(Source::from_file(path, file, len, context.cancellation.clone()))
     }
 }

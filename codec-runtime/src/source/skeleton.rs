@@ -7,7 +7,7 @@ use binrw::{BinRead, BinResult, Endian};
 
 use super::Input;
 use super::bytes::{check_range, sought};
-use crate::{Error, Limits, Result};
+use crate::{Error, Result};
 
 /// One page: a skeleton that is scattered over a large file must not pull in its blocks.
 const BUFFER_BYTES: u64 = 4096;
@@ -29,7 +29,7 @@ impl Drop for Restore {
 pub(crate) fn parse<T: BinRead>(input: &Input, offset: u64, endian: Endian, args: T::Args<'_>) -> Result<(T, u64)> {
     let mut reader = Skeleton { input: input.clone(), position: offset, buffer: Vec::new(), start: 0, consumed: 0 };
     let _restore = Restore(CURRENT.replace(Some(input.clone())));
-    match T::read_options(&mut reader, endian, args) {
+    match input.limits().enforce(|| T::read_options(&mut reader, endian, args)) {
         Ok(value) => Ok((value, reader.position)),
         Err(error) => Err(Error::from(error).in_file(input.path())),
     }
@@ -40,7 +40,7 @@ pub(crate) fn file_of<R>() -> Option<Input> {
     (typeid::of::<R>() == typeid::of::<Skeleton>()).then(current_file)?
 }
 
-pub(crate) fn current_file() -> Option<Input> {
+fn current_file() -> Option<Input> {
     CURRENT.with_borrow(Clone::clone)
 }
 
@@ -76,13 +76,6 @@ pub(crate) fn rewinding<R: Seek, T, E: Into<binrw::Error>>(
         reader.seek(SeekFrom::Start(start))?;
         Err(error.into())
     })
-}
-
-impl Limits {
-    /// The limits of the file that this thread is parsing, for use in binrw attributes. Otherwise the defaults.
-    pub fn in_force() -> Self {
-        current_file().map_or_else(Self::default, |file| *file.limits())
-    }
 }
 
 struct Skeleton {

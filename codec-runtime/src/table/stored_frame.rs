@@ -18,6 +18,8 @@ pub struct StoredFrame {
     pub encoding: Meta,
     /// What the file holds and no frame can, such as "12 polygons". Reading warns of it; converting reports a loss.
     pub omitted: Vec<String>,
+    /// Its number in a dataset that salvage reads, with what was left out before it counted in.
+    pub(crate) source_number: Option<usize>,
 }
 
 impl StoredFrame {
@@ -78,6 +80,6 @@ impl StoredFrame {
 
 impl From<Frame> for StoredFrame {
     fn from(Frame { time, tables, meta, encoding }: Frame) -> Self {
-        Self { time, tables: tables.into_iter().map(Into::into).collect(), meta, encoding, omitted: Vec::new() }
+        Self { time, tables: tables.into_iter().map(Into::into).collect(), meta, encoding, ..Self::default() }
     }
 }

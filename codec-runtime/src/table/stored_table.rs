@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Binding, derive};
+use crate::process::with_threads;
 use crate::{Buffers, Column, ColumnInfo, Error, ErrorKind, Limits, Result, RowLayout, Table, TableInfo};
 
 /// A batch is large enough for threads and small enough for the last-level cache.
@@ -211,7 +212,7 @@ impl StoredTable {
             Backing::Source(source) => source,
         };
         self.limits.check_frame_bytes((self.row_bytes(columns) as u64).saturating_mul(rows.len() as u64))?;
-        let loaded = source.load(rows.clone(), columns, buffers)?;
+        let loaded = with_threads(|| source.load(rows.clone(), columns, buffers))?;
         if !loaded.iter().map(Column::info).eq(columns.iter().map(|&index| &self.info.columns[index])) {
             return Err(Error::invalid("the columns that were loaded are not those that the skeleton describes"));
         }

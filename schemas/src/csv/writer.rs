@@ -78,7 +78,7 @@ impl FormatWriter for Writer {
             return Err(Error::unsupported("a CSV file needs a column, and the frame has none"));
         }
         for ColumnInfo { name, .. } in columns.iter().filter(|column| column.dtype == DType::F32) {
-            self.output.report(ChangeKind::Rounded, name, format_args!("`{name}` to the digits that f32 needs"))?;
+            self.output.report_column(ChangeKind::Rounded, name, "to the digits that f32 needs")?;
         }
         let header = self.header(columns)?;
         let mut sink = self.output.create()?;

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Write};
 
 use codec_runtime::{Column, Conversion, CreateOptions, ErrorKind, Frame};
-use codec_tests::support::{assert_says, frame_of, listing, sample};
+use codec_tests::support::{assert_says, contents, frame_of, listing, sample};
 
 fn frame() -> Frame {
     frame_of([Column::new("position", vec![[1_f32; 3]; 5000])])
@@ -23,16 +23,11 @@ fn a_fault_in_a_late_frame_leaves_the_old_output_as_it_was() {
             Conversion::new(&dataset)
                 .write(folder.path().join("out"), &CreateOptions::new().format(format.name()).force(true))
         };
-        let state = || {
-            listing(&folder)
-                .into_iter()
-                .map(|name| (fs::read(folder.path().join(&name)).ok(), name))
-                .collect::<Vec<_>>()
-        };
+        let state = || contents(&folder);
         let break_source = || fs::write(source.path().join("run_0003.bin"), [9, 0, 0, 0, 1]).unwrap();
         break_source();
         assert_says(convert().unwrap_err(), &["run_0003.bin", "byte 4", "particles"]);
-        assert_eq!(state(), [], "{}", format.name());
+        assert!(state().is_empty(), "{}", format.name());
 
         fs::copy(sample("ptfx/run_0003.bin"), source.path().join("run_0003.bin")).unwrap();
         convert().unwrap();
@@ -78,6 +73,72 @@ fn a_series_cannot_replace_files_that_it_has_yet_to_read() {
     assert_says(Conversion::new(&dataset()).frames(..2).write(&path, &options).unwrap_err(), &["which is an input"]);
     let later = folder.path().join("run_0002.chpf");
     assert_says(Conversion::new(&dataset()).frame(0).write(later, &options).unwrap_err(), &["which is an input"]);
+}
+
+#[test]
+fn an_index_protects_files_that_no_reader_gets_to() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    let registry = codec_schemas::registry();
+    registry.write(path("first.vtp"), &frame()).unwrap();
+    registry.write(path("behind.vtp"), &frame()).unwrap();
+    let pieces = r#"<Piece Source="absent.vtp"/><Piece Source="behind.vtp"/>"#;
+    fs::write(path("b.pvtp"), format!(r#"<VTKFile type="PPolyData"><PPolyData>{pieces}</PPolyData></VTKFile>"#))
+        .unwrap();
+    let steps = r#"<DataSet timestep="0" file="first.vtp"/><DataSet timestep="1" file="b.pvtp"/>"#;
+    fs::write(path("a.pvd"), format!(r#"<VTKFile type="Collection"><Collection>{steps}</Collection></VTKFile>"#))
+        .unwrap();
+    for name in listing(sample("ptfx")) {
+        fs::copy(sample("ptfx").join(&name), path(&name)).unwrap();
+    }
+    fs::remove_file(path("run_0001.bin")).unwrap();
+
+    let options = CreateOptions::new().format("chpf").force(true);
+    for (index, member) in [("a.pvd", "behind.vtp"), ("run.ptfx", "run_0002.bin")] {
+        let dataset = registry.open(path(index)).unwrap();
+        let refusal = Conversion::new(&dataset).frame(0).write(path(member), &options).unwrap_err();
+        assert_says(refusal, &[member, "which is an input"]);
+        assert_eq!(dataset.take_warnings(), []);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn two_frames_are_not_written_through_links_into_one_file() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a_0001.chpf"), "old").unwrap();
+    std::os::unix::fs::symlink("a_0001.chpf", folder.path().join("a_0000.chpf")).unwrap();
+    let before = contents(&folder);
+    let dataset = codec_schemas::open(sample("ptfx/run.ptfx")).unwrap();
+    for conversion in [Conversion::new(&dataset), Conversion::new(&dataset).frames(..2)] {
+        let refusal = conversion.write(folder.path().join("a.chpf"), &CreateOptions::new().force(true));
+        assert_says(refusal.unwrap_err(), &["a_0001.chpf", "the same file as", "a_0000.chpf"]);
+        assert_eq!(contents(&folder), before);
+    }
+}
+
+#[test]
+fn a_live_writer_replaces_nothing_before_it_has_a_frame() {
+    for name in ["run.pool", "run.chpf"] {
+        let folder = tempfile::tempdir().unwrap();
+        let start = |is_live| {
+            let options = CreateOptions::new().force(true).live(is_live);
+            codec_schemas::registry().create_with(folder.path().join(name), &options).unwrap()
+        };
+        let mut old = start(false);
+        (0..3).for_each(|_| old.write(&frame()).unwrap());
+        old.finish().unwrap();
+        let before = contents(&folder);
+        drop(start(true));
+        assert!(contents(&folder) == before, "{name}");
+
+        let mut new = start(true);
+        new.write(&frame_of([Column::new("id", vec![7_u32])])).unwrap();
+        let dataset = || codec_schemas::open(&folder).unwrap();
+        assert_eq!(dataset().frame(0).unwrap().tables[0].len(), 1, "{name}");
+        new.finish().unwrap();
+        assert_eq!(dataset().frame_count().unwrap(), 1, "{name}");
+    }
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod every_pair;
 mod faults;
 mod folders;
 mod guessing;
+mod guest;
 mod labels;
 mod large_columns;
 mod limits;

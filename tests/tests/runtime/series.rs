@@ -84,43 +84,37 @@ fn a_shorter_series_leaves_nothing_of_a_longer_one() {
 }
 
 #[test]
-fn one_frame_and_a_series_replace_each_other() {
-    let (source, folder) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+fn one_frame_and_a_series_leave_each_other_alone() {
+    let source = tempfile::tempdir().unwrap();
+    let folder = tempfile::tempdir().unwrap();
     write_series(&source.path().join("a.chpf"), 0..2, &CreateOptions::new()).unwrap();
-    let (two, one) = (source.path(), &source.path().join("a_0001.chpf"));
-    let convert = |from: &Path, force| {
-        let options = CreateOptions::new().force(force);
-        Conversion::new(&codec_schemas::open(from).unwrap()).write(folder.path().join("b.chpf"), &options).unwrap();
-        listing(&folder)
+    let convert = |from: &Path| {
+        let dataset = codec_schemas::open(from).unwrap();
+        let report = Conversion::new(&dataset).write(folder.path().join("b.chpf"), &CreateOptions::new().force(true));
+        report.unwrap().to_string()
     };
-    assert_eq!(convert(two, false), ["b_0000.chpf", "b_0001.chpf"]);
-    assert_eq!(convert(one, true), ["b.chpf"]);
-    assert_eq!(convert(two, true), ["b_0000.chpf", "b_0001.chpf"]);
-
-    // The series stays if it is the input, if nothing is forced, and if the name is a file's already.
-    let all = ["b.chpf", "b_0000.chpf", "b_0001.chpf"];
-    assert_eq!(convert(&folder.path().join("b_0001.chpf"), true), all);
-    fs::remove_file(folder.path().join("b.chpf")).unwrap();
-    assert_eq!(convert(one, false), all);
-    assert_eq!(convert(one, true), all);
+    convert(source.path());
+    assert_eq!(convert(&source.path().join("a_0001.chpf")), "");
+    assert_says(convert(source.path()), &["kept `b.chpf` beside the series"]);
+    assert_eq!(listing(&folder), ["b.chpf", "b_0000.chpf", "b_0001.chpf"]);
 }
 
 #[test]
-fn one_frame_replaces_only_a_series_of_its_own_and_says_so() {
-    let dataset = codec_schemas::open(sample("chpf/v3-named.chpf")).unwrap();
-    let cases: [(&[&str], &[&str]); 3] = [
-        (&["n_0000.csv", "n_0001.csv"], &["n_0000.csv", "n_0001.csv"]),
-        (&["n_2024.csv", "n_2025.csv"], &[]),
-        (&["n.pvd", "n_0000.csv"], &[]),
-    ];
-    for (present, removed) in cases {
-        let folder = tempfile::tempdir().unwrap();
-        present.iter().for_each(|name| fs::write(folder.path().join(name), "").unwrap());
-        let report = Conversion::new(&dataset).write(folder.path().join("n.csv"), &CreateOptions::new().force(true));
-        let replaced = report.unwrap().changes.into_iter().filter(|change| change.kind == ChangeKind::Replaced);
-        assert_eq!(replaced.flat_map(|change| change.names).collect::<Vec<_>>(), removed);
-        assert_eq!(listing(&folder).len(), 1 + present.len() - removed.len());
+fn the_report_names_every_file_that_went_and_those_that_stayed() {
+    let folder = tempfile::tempdir().unwrap();
+    let old: Vec<String> = (0..60).map(|number| format!("n_{number:04}.bin")).collect();
+    let strangers = ["n_000000.bin", "n_0061.bin", "n_2024.bin"];
+    for name in old.iter().map(String::as_str).chain(strangers) {
+        fs::write(folder.path().join(name), "").unwrap();
     }
+    let dataset = codec_schemas::open(sample("ptfx/run.ptfx")).unwrap();
+    let report = Conversion::new(&dataset).write(folder.path().join("n.ptfx"), &CreateOptions::new().force(true));
+    let report = report.unwrap();
+    let change = |kind| report.changes.iter().find(|change| change.kind == kind).unwrap();
+    assert_eq!(change(ChangeKind::Replaced).names, old[report.frames..]);
+    assert!(old[report.frames..].iter().all(|name| report.to_string().contains(name)));
+    assert_eq!(change(ChangeKind::Kept).names, strangers);
+    assert_eq!(listing(&folder).len(), 2 + report.frames + strangers.len());
 }
 
 #[test]

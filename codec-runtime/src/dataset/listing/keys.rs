@@ -133,7 +133,7 @@ impl Lister<'_> {
         let mut groups = self.groups(&contents.files);
         let Some(chosen) = groups.pop() else {
             if contents.key_folders.is_empty() {
-                self.context.warn(folder, "the folder has no file of a known format, and gives no frame".into());
+                self.context.warn(folder, "the folder has no file of a known format, and gives no frame");
             }
             return Ok(());
         };

@@ -2,14 +2,12 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::folder::Group;
 use super::order::by_path;
 use super::sequences::shape_of;
 use super::{Lister, some_names};
 use crate::FormatInfo;
-use crate::memory::locked;
 use crate::registry::Settings;
 use crate::source::{Context, FileId, Input};
 
@@ -19,9 +17,8 @@ impl Lister<'_> {
         if unlisted.is_empty() {
             return;
         }
-        let context = self.trial_context();
         let listed = match indexes {
-            [index] => listed_by(format, index, &context),
+            [index] => self.listed_by(format, index),
             frames => Some(frames.to_vec()),
         };
         // A faulty index is reported when it is read.
@@ -34,7 +31,7 @@ impl Lister<'_> {
             if let Some(inner) = self.registry.by_extension(file).find(|format| format.description().is_index)
                 && opened_shapes.insert(shape_of(file))
             {
-                let pieces = listed_by(inner, file, &self.trial_context()).unwrap_or_default();
+                let pieces = self.listed_by(inner, file).unwrap_or_default();
                 piece_shapes.extend(pieces.iter().map(|piece| shape_of(piece)));
             }
         }
@@ -42,7 +39,10 @@ impl Lister<'_> {
         let listed: HashSet<PathBuf> = listed.into_iter().collect();
         unlisted.retain(|file| !listed.contains(file) && !piece_shapes.contains(&shape_of(file)));
         // An index can also name a file by another path.
-        unlisted.retain(|file| !file.metadata().is_ok_and(|metadata| context.has_file(&FileId::of(file, &metadata))));
+        if !unlisted.is_empty() {
+            let files: HashSet<FileId> = listed.iter().filter_map(|path| FileId::at(path)).collect();
+            unlisted.retain(|path| FileId::at(path).is_none_or(|file| !files.contains(&file)));
+        }
         if !unlisted.is_empty() {
             unlisted.sort_by(|a, b| by_path(a, b));
             unlisted.dedup();
@@ -50,9 +50,10 @@ impl Lister<'_> {
             self.context.warn(folder, format!("reading {read}, which does not list {left}"));
         }
     }
-}
 
-fn listed_by(format: &FormatInfo, index: &Path, context: &Arc<Context>) -> Option<Vec<PathBuf>> {
-    (format.open)(&Input::open(index, context).ok()?, &Settings::default()).ok()?;
-    Some(locked(&context.listed).clone())
+    fn listed_by(&self, format: &FormatInfo, index: &Path) -> Option<Vec<PathBuf>> {
+        let context = Context::for_survey(self.context.limits, self.context.cancellation.clone());
+        (format.open)(&Input::open(index, &context).ok()?, &Settings::default()).ok()?;
+        Some(context.take_named())
+    }
 }

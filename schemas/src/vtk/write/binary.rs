@@ -4,7 +4,7 @@ use std::io::Write;
 
 use codec_runtime::binrw::{BinWrite, Endian};
 use codec_runtime::format::{Buffers, Sink, zeroed};
-use codec_runtime::{Block, Column, Error, ErrorKind, Result, RowLayout};
+use codec_runtime::{Block, Cancellation, Column, Error, ErrorKind, Result, RowLayout};
 use rayon::prelude::*;
 
 use super::array::Array;
@@ -30,11 +30,11 @@ pub struct Binary<'a> {
 }
 
 impl<'a> Binary<'a> {
-    pub fn new(array: &'a Array, options: &WriteOptions) -> Result<Self> {
+    pub fn new(array: &'a Array, options: &WriteOptions, cancellation: &Cancellation) -> Result<Self> {
         let endian = endian_of(options);
         let blocks = match options.compression {
             Compression::None => None,
-            _ => Some(compress(load(array, endian)?.values().as_bytes(), options)?),
+            _ => Some(compress(load(array, endian)?.values().as_bytes(), options, cancellation)?),
         };
         let header = match options.header_type {
             HeaderType::UInt32 => header::<u32>(array.byte_count(), blocks.as_deref(), endian),
@@ -86,8 +86,9 @@ fn load(array: &Array, endian: Endian) -> Result<Column> {
     Column::from_values(column.name(), column.width(), swapped)
 }
 
-fn compress(bytes: &[u8], options: &WriteOptions) -> Result<Vec<Vec<u8>>> {
+fn compress(bytes: &[u8], options: &WriteOptions, cancellation: &Cancellation) -> Result<Vec<Vec<u8>>> {
     let compress = |compressor: &mut Compressor, block| {
+        cancellation.check()?;
         let compressed = compressor.compress(block)?;
         let mut kept = zeroed(compressed.len())?;
         kept.copy_from_slice(compressed);

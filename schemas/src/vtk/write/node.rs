@@ -85,12 +85,12 @@ impl<'a> NodeWriter<'a, '_> {
             }
             Encoding::Inline => {
                 writeln!(self.sink, " format=\"binary\">")?;
-                Binary::new(array, self.options)?.write(self.sink)?;
+                Binary::new(array, self.options, &self.sink.cancellation())?.write(self.sink)?;
                 writeln!(self.sink)?;
             }
             Encoding::Raw | Encoding::Base64 => {
                 writeln!(self.sink, " format=\"appended\" offset=\"{}\"/>", self.offset)?;
-                let binary = Binary::new(array, self.options)?;
+                let binary = Binary::new(array, self.options, &self.sink.cancellation())?;
                 self.offset += binary.stored_len();
                 self.appended.push(binary);
                 return Ok(());

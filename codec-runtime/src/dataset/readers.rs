@@ -1,0 +1,86 @@
+//! The readers of a dataset, which threads borrow one at a time.
+
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::time::Duration;
+
+use crate::Result;
+use crate::format::FormatReader;
+use crate::memory::locked;
+
+/// Most turns take microseconds, and a new reader has to learn again where the frames lie.
+const PATIENCE: Duration = Duration::from_millis(10);
+
+/// Opens the same data once more.
+pub(super) type Reopen = Arc<dyn Fn() -> Result<Box<dyn FormatReader>> + Send + Sync>;
+
+/// One reader, and more while threads compete for it.
+///
+/// A mutex would not do. A reader may run rayon jobs, and a thread that waits for those runs other jobs meanwhile,
+/// such as the next turn of a `par_iter` over the frames. That turn would wait for ever. So a thread that finds
+/// no reader in time opens another. The same saves a forked child whose parent had one in use.
+pub(super) struct Readers {
+    shelf: Mutex<Shelf>,
+    is_back: Condvar,
+}
+
+struct Shelf {
+    /// The oldest first, since it knows most. One that is borrowed leaves `None`.
+    readers: Vec<Option<Box<dyn FormatReader>>>,
+    /// `None` for a pipe that is read as it comes.
+    reopen: Option<Reopen>,
+    known_len: Option<usize>,
+}
+
+/// Puts a reader back, also after a panic.
+struct Loan<'a> {
+    lender: &'a Readers,
+    place: usize,
+    reader: Option<Box<dyn FormatReader>>,
+}
+
+impl Readers {
+    pub(super) fn new(reader: Box<dyn FormatReader>, reopen: Option<Reopen>) -> Self {
+        let known_len = reader.known_len();
+        Self { shelf: Mutex::new(Shelf { readers: vec![Some(reader)], reopen, known_len }), is_back: Condvar::new() }
+    }
+
+    /// The number of frames, if any reader has found it.
+    pub(super) fn known_len(&self) -> Option<usize> {
+        locked(&self.shelf).known_len
+    }
+
+    pub(super) fn with<T>(&self, work: impl FnOnce(&mut dyn FormatReader) -> Result<T>) -> Result<T> {
+        let (place, reader) = self.borrow()?;
+        let mut loan = Loan { lender: self, place, reader: None };
+        work(&mut **loan.reader.insert(reader))
+    }
+
+    fn borrow(&self) -> Result<(usize, Box<dyn FormatReader>)> {
+        let is_empty = |shelf: &mut Shelf| shelf.readers.iter().all(Option::is_none);
+        loop {
+            let waited = self.is_back.wait_timeout_while(locked(&self.shelf), PATIENCE, is_empty);
+            let (mut shelf, _) = waited.unwrap_or_else(PoisonError::into_inner);
+            for (place, reader) in shelf.readers.iter_mut().enumerate() {
+                if let Some(reader) = reader.take() {
+                    return Ok((place, reader));
+                }
+            }
+            if let Some(reopen) = shelf.reopen.clone() {
+                let place = shelf.readers.len();
+                shelf.readers.push(None);
+                drop(shelf);
+                return Ok((place, reopen()?));
+            }
+        }
+    }
+}
+
+impl Drop for Loan<'_> {
+    fn drop(&mut self) {
+        let known_len = self.reader.as_ref().and_then(|reader| reader.known_len());
+        let mut shelf = locked(&self.lender.shelf);
+        shelf.known_len = known_len.or(shelf.known_len);
+        shelf.readers[self.place] = self.reader.take();
+        self.lender.is_back.notify_one();
+    }
+}
