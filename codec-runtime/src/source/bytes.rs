@@ -84,7 +84,7 @@ impl Source {
     }
 
     /// These bytes, if they are in memory already.
-    pub(crate) fn held(&self, offset: u64, len: usize) -> Option<&[u8]> {
+    pub fn held(&self, offset: u64, len: usize) -> Option<&[u8]> {
         let Store::Memory(start, bytes) = &self.0.store else { return None };
         bytes.get(usize::try_from(offset.checked_sub(*start)?).ok()?..)?.get(..len)
     }

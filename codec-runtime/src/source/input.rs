@@ -204,6 +204,15 @@ impl Input {
         self.context.note_named(names.into_iter().map(|name| folder.join(name)), is_outermost);
     }
 
+    /// The line of a byte that has not been released, if this is a pipe. Its earlier bytes cannot be read again.
+    #[cfg(feature = "text")]
+    pub(crate) fn line_in_pipe(&self, offset: u64) -> Option<u64> {
+        match &*locked(&self.content) {
+            Feed::Source(_) => None,
+            Feed::Pipe(pipe) => Some(pipe.line_at(offset)),
+        }
+    }
+
     /// Opens a file that this one names, relative to its folder.
     pub fn sibling(&self, name: impl AsRef<Path>) -> Result<Self> {
         let path = self.path.parent().unwrap_or(Path::new("")).join(name);

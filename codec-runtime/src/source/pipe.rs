@@ -16,6 +16,8 @@ pub(super) struct PipeWindow {
     /// The offset of the window.
     start: u64,
     window: Vec<u8>,
+    /// The line feeds that have been let go of, since an error in a text names its line.
+    released_lines: u64,
     /// The bytes before this offset have been let go of, though the window may still have them.
     released: u64,
     /// `None` once the pipe has ended.
@@ -24,7 +26,7 @@ pub(super) struct PipeWindow {
 
 impl PipeWindow {
     pub(super) fn new(stream: Box<dyn Read + Send>) -> Self {
-        Self { start: 0, released: 0, window: Vec::new(), rest: Some(stream) }
+        Self { start: 0, released: 0, window: Vec::new(), released_lines: 0, rest: Some(stream) }
     }
 
     /// Waits until the bytes before `end` are there or the pipe has ended, and returns how many have come.
@@ -55,7 +57,9 @@ impl PipeWindow {
     }
 
     pub(super) fn release_before(&mut self, offset: u64) {
-        self.released = offset.clamp(self.released, self.start + self.window.len() as u64);
+        let end = offset.clamp(self.released, self.start + self.window.len() as u64);
+        self.released_lines += self.bytes(self.released..end).map_or(0, count_line_feeds);
+        self.released = end;
         // Draining moves all that is kept, so it waits until that is the smaller half. Otherwise a reader
         // that has looked far ahead would move the whole stream once for each frame.
         let unused = (self.released - self.start) as usize;
@@ -63,6 +67,12 @@ impl PipeWindow {
             self.window.drain(..unused);
             self.start = self.released;
         }
+    }
+
+    /// The line of a byte that has not been let go of, counted from 1.
+    #[cfg(feature = "text")]
+    pub(super) fn line_at(&self, offset: u64) -> u64 {
+        1 + self.released_lines + self.bytes(self.released..offset.max(self.released)).map_or(0, count_line_feeds)
     }
 
     /// Every byte, from the first to the last.
@@ -98,4 +108,10 @@ impl PipeWindow {
         self.window = Vec::new();
         Ok(Source::from_file(path, file, len, context.cancellation.clone()))
     }
+}
+
+fn count_line_feeds(bytes: &[u8]) -> u64 {
+    // Sums that fit a byte let the compiler use vector instructions.
+    let count = |block: &[u8]| block.iter().map(|&byte| u8::from(byte == b'\n')).sum::<u8>();
+    bytes.chunks(128).map(|block| u64::from(count(block))).sum()
 }

@@ -1,9 +1,34 @@
-//! What text formats share: encodings as people save them, and numbers that read back exactly. Needs the feature `text`.
+//! The text engine, and what else text formats share. Needs the feature `text`.
+//!
+//! | To | See |
+//! | --- | --- |
+//! | read rows whose fields are parted by blanks | [`TextBlock::lines`], [`TextBlock::words`], [`TextColumn`] |
+//! | read rows of another grammar | [`Syntax`], [`TextFile::survey`], [`TextBlock::new`] |
+//! | write rows | [`write_columns`], [`write_rows`] |
+//! | read or write one number exactly | [`parse_number`], [`write_number`] |
+//! | take text as people save it | [`Encoding`], [`to_utf8`] |
 
+mod blanks;
+mod block;
+mod column;
 mod encoding;
+mod file;
 mod lines;
 mod number;
+mod parse;
+mod pipeline;
+mod plain;
+mod print;
+mod rounding;
+mod scan;
+mod syntax;
 
+pub use block::TextBlock;
+pub use column::TextColumn;
 pub use encoding::{CodePage, Encoding, to_utf8};
-pub use lines::{count_lines, excerpt, is_control, write_rows};
-pub use number::{parse_leading_float, parse_leading_number, parse_number, write_number};
+pub use file::{Piece, TextFile, line_at};
+pub use lines::{count_lines, excerpt, is_control};
+pub use number::{parse_leading_float, parse_leading_number, parse_number, respell_number, write_number};
+pub use print::{label_as_word, write_columns, write_rows};
+pub use scan::Stops;
+pub use syntax::{BadField, Fault, Fields, Shape, Syntax};

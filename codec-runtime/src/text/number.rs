@@ -1,5 +1,7 @@
 //! Numbers as decimal text, exactly.
 
+use std::borrow::Cow;
+
 use bytemuck::cast;
 
 use crate::{DType, Element, Half};
@@ -98,6 +100,45 @@ pub fn parse_leading_number<T: Element>(text: &[u8]) -> Option<(T, usize)> {
         _ => 1 + text.get(1..)?.iter().take_while(|byte| byte.is_ascii_digit()).count(),
     };
     Some((parse_number(&text[..len])?, len))
+}
+
+/// A number as Fortran, Microsoft's C library or a word processor spells it, spelled for [`parse_number`].
+///
+/// Any other text stays as it is.
+///
+/// ```
+/// use codec_runtime::text::respell_number;
+///
+/// assert_eq!(*respell_number(b"1.0D-03"), *b"1.0e-03");
+/// assert_eq!(*respell_number(b"-2.5-241"), *b"-2.5e-241");
+/// assert_eq!(*respell_number(b"-1.#INF00"), *b"-inf");
+/// ```
+pub fn respell_number(text: &[u8]) -> Cow<'_, [u8]> {
+    let starts_as_number = matches!(text, [b'0'..=b'9' | b'-' | b'+' | b'.' | 0xe2, ..]) || text.starts_with(b"nan(");
+    let Some(text) = starts_as_number.then(|| str::from_utf8(text).ok()).flatten() else { return text.into() };
+    let text = text.replace('\u{2212}', "-");
+    let (sign, digits) = text.split_at(usize::from(text.starts_with(['-', '+'])));
+    let digits = match digits.trim_end_matches('0') {
+        "1.#INF" => "inf".into(),
+        "1.#IND" | "1.#QNAN" | "nan(ind)" => "nan".into(),
+        _ => without_fortran_exponent(digits).unwrap_or_else(|| digits.into()),
+    };
+    format!("{sign}{digits}").into_bytes().into()
+}
+
+/// Fortran marks an exponent with `D` or `Q`, and drops the letter before one of three digits: `-2.5-241`.
+fn without_fortran_exponent(digits: &str) -> Option<String> {
+    // Fortran always writes a decimal mark, whereas `1D2` and `12-345` are more likely names.
+    let end = digits.find(['D', 'd', 'Q', 'q', '+', '-'])?;
+    let (mantissa, exponent) = digits.split_at(end);
+    if !mantissa.contains(['.', ',']) {
+        return None;
+    }
+    match exponent.as_bytes() {
+        [b'+' | b'-', b'1'..=b'9', _, _] => Some(format!("{mantissa}e{exponent}")),
+        [b'+' | b'-', ..] => None,
+        _ => Some(format!("{mantissa}e{}", &exponent[1..])),
+    }
 }
 
 #[inline]

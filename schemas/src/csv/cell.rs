@@ -1,6 +1,6 @@
 //! What the text of one field stands for.
 
-use codec_runtime::text::parse_number;
+use codec_runtime::text::{parse_number, respell_number};
 
 use super::Decimal;
 
@@ -37,25 +37,21 @@ pub(super) struct Spelling {
     pub missing: Option<String>,
 }
 
-/// A field without its blanks, and without the quotes that the csv crate leaves where a blank precedes them.
-#[inline]
-pub(super) fn trimmed(field: &[u8]) -> &[u8] {
-    match field.trim_ascii() {
-        [b'"', inner @ .., b'"'] if field[0] != b'"' => inner,
-        text => text,
-    }
-}
-
 /// Whether the mark could as well group thousands, as in `1,234`.
 pub(super) fn could_be_grouped(field: &[u8]) -> bool {
-    let ([b'-' | b'+', digits @ ..] | digits) = trimmed(field);
+    let ([b'-' | b'+', digits @ ..] | digits) = field.trim_ascii();
     matches!(digits, [b'1'..=b'9', rest @ .., b'.' | b',', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'] if rest.len() <= 2)
 }
 
 impl Spelling {
+    /// Whether a number may have this mark.
+    pub(super) fn allows(&self, mark: Option<Decimal>) -> bool {
+        mark.is_none() || self.decimal.is_none() || mark == self.decimal
+    }
+
     #[inline]
     pub(super) fn read(&self, field: &[u8]) -> Cell {
-        let text = trimmed(field);
+        let text = field.trim_ascii();
         if text.is_empty() {
             return Cell::Empty;
         }
@@ -75,35 +71,33 @@ impl Spelling {
             Some(b',') => Some(Decimal::Comma),
             Some(_) => None,
         };
-        let number = match (mark, self.decimal) {
-            (Some(found), Some(stated)) if found != stated => None,
-            (Some(Decimal::Comma), _) => with_decimal_comma(text),
+        let number = match mark {
+            _ if !self.allows(mark) => None,
+            Some(Decimal::Comma) => with_decimal_comma(text),
             _ => parse_number(text),
         };
         number.map_or(Cell::Text, |number| Cell::Float(number, mark))
     }
 
     fn unusual(&self, text: &[u8]) -> Cell {
-        if NO_VALUE.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(text)) {
+        // `Na` is sodium.
+        if text != b"Na" && NO_VALUE.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(text)) {
             return Cell::Missing;
         }
         if text.eq_ignore_ascii_case(b"true") || text.eq_ignore_ascii_case(b"false") {
             return Cell::Boolean(text.len() == "true".len());
         }
-        let starts_as_number = matches!(text[0], b'0'..=b'9' | b'-' | b'+' | b'.' | 0xe2) || text.starts_with(b"nan(");
-        let Some(text) = str::from_utf8(text).ok().filter(|_| starts_as_number && text.len() <= LONGEST) else {
+        let starts_as_word = text[0].is_ascii_alphabetic() && !text.starts_with(b"nan(");
+        if starts_as_word || text.len() > LONGEST {
             return Cell::Text;
-        };
-        let text = text.replace('\u{2212}', "-");
+        }
+        let text = respell_number(text);
+        let Ok(text) = str::from_utf8(&text) else { return Cell::Text };
         let (sign, digits) = text.split_at(usize::from(text.starts_with(['-', '+'])));
-        // Microsoft's C library, and then Fortran's exponent.
-        let digits = match digits.trim_end_matches('0') {
-            "1.#INF" => "inf".into(),
-            "1.#IND" | "1.#QNAN" | "nan(ind)" => "nan".into(),
-            _ => without_fortran_exponent(digits).unwrap_or_else(|| digits.into()),
-        };
-        let digits = self.without_groups(&digits).unwrap_or(digits);
-        self.ungrouped(format!("{sign}{digits}").as_bytes())
+        match self.without_groups(digits) {
+            Some(digits) => self.ungrouped(format!("{sign}{digits}").as_bytes()),
+            None => self.ungrouped(text.as_bytes()),
+        }
     }
 
     fn without_groups(&self, digits: &str) -> Option<String> {
@@ -115,21 +109,6 @@ impl Spelling {
             && !first.starts_with('0')
             && rest.iter().all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()));
         is_regular.then(|| groups.concat() + fraction)
-    }
-}
-
-/// Fortran marks an exponent with `D` or `Q`, and drops the letter before one of three digits: `-2.5-241`.
-fn without_fortran_exponent(digits: &str) -> Option<String> {
-    // Fortran always writes a decimal mark, whereas `1D2` and `12-345` are more likely names.
-    let end = digits.find(['D', 'd', 'Q', 'q', '+', '-'])?;
-    let (mantissa, exponent) = digits.split_at(end);
-    if !mantissa.contains(['.', ',']) {
-        return None;
-    }
-    match exponent.as_bytes() {
-        [b'+' | b'-', b'1'..=b'9', _, _] => Some(format!("{mantissa}e{exponent}")),
-        [b'+' | b'-', ..] => None,
-        _ => Some(format!("{mantissa}e{}", &exponent[1..])),
     }
 }
 

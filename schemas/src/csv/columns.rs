@@ -1,8 +1,10 @@
 //! The verdict on each column of a survey: its type, or why it is left out or refused.
 
-use codec_runtime::format::Input;
-use codec_runtime::text::excerpt;
-use codec_runtime::{ColumnInfo, DType, Error, ErrorKind, Result};
+use std::collections::BTreeMap;
+
+use codec_runtime::format::{Buffers, Codebook, Input};
+use codec_runtime::text::{TextBlock, TextColumn, excerpt};
+use codec_runtime::{ColumnInfo, DType, Error, ErrorKind, Limits, Result};
 
 use super::cell::Spelling;
 use super::heading::Heading;
@@ -15,6 +17,8 @@ const DECIMAL_ADVICE: &str = "-o decimal=point or -o decimal=comma says which ma
 pub(super) struct Columns {
     /// The columns of numbers, each with the index of its field.
     pub kept: Vec<(usize, ColumnInfo)>,
+    /// The columns of text, likewise.
+    pub labels: Vec<(usize, String)>,
     /// What the frame will lack.
     pub omitted: Vec<String>,
 }
@@ -38,7 +42,7 @@ impl Columns {
                 _ if is_padding || skipped.contains(&name.as_str()) => {}
                 Some(text) => {
                     check_text(name, column, text, options)?;
-                    columns.omitted.push(format!("the text column `{name}`"));
+                    columns.labels.push((field, name.clone()));
                 }
                 None => {
                     let is_float =
@@ -56,6 +60,39 @@ impl Columns {
             columns.check_marks(survey, heading.dialect.separator, input)?;
         }
         Ok(columns)
+    }
+
+    /// The mark that the numbers have. A file with both has been refused.
+    pub(super) fn decimal(&self, survey: &Survey) -> Decimal {
+        let has_commas = self.kept.iter().any(|(field, _)| survey.columns[*field].comma.any.is_some());
+        if has_commas { Decimal::Comma } else { Decimal::Point }
+    }
+
+    /// Leaves out the columns of text whose first rows show them to be identifiers or remarks, too many to hold.
+    pub(super) fn drop_varied_labels(&mut self, block: &TextBlock, limits: &Limits) -> Result<()> {
+        const SAMPLE_FIELDS: usize = 1 << 16;
+        let rows = block.len().min((SAMPLE_FIELDS / self.labels.len().max(1)).max(100));
+        let columns: Vec<TextColumn> =
+            self.labels.iter().map(|(field, name)| TextColumn::labels(name, *field)).collect();
+        let sample = block.load(0..rows, &Vec::from_iter(&columns), &mut Buffers::default())?;
+        for (labels, column) in std::mem::take(&mut self.labels).into_iter().zip(sample) {
+            let mut codebook = Codebook::new(limits);
+            codebook.codes_of(&column)?;
+            if codebook.is_too_varied(rows, block.len()) {
+                self.omitted.push(format!("the text column `{}`, whose texts nearly all differ", column.name()));
+            } else {
+                self.labels.push(labels);
+            }
+        }
+        Ok(())
+    }
+
+    /// Both kinds of column, in the order of the file.
+    pub(super) fn in_order(&self) -> Vec<TextColumn> {
+        let numbers =
+            self.kept.iter().map(|(field, info)| (*field, TextColumn::numbers(&info.name, info.dtype, [*field])));
+        let labels = self.labels.iter().map(|(field, name)| (*field, TextColumn::labels(name, *field)));
+        BTreeMap::from_iter(numbers.chain(labels)).into_values().collect()
     }
 
     fn keep(&mut self, field: usize, name: &str, dtype: DType, column: &ColumnSurvey, input: &Input) {

@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use codec_runtime::format::Input;
-use codec_runtime::text::excerpt;
+use codec_runtime::text::{Fields, excerpt};
 use codec_runtime::{Error, Result};
 
-use super::cell::{Spelling, trimmed};
+use super::cell::Spelling;
 use super::records::{Dialect, Records, Role, is_line_end, unclosed_quote};
 use super::sample::{Kind, Line, Sample};
 use super::survey::Tally;
-use super::{Header, ReadOptions, Separator};
+use super::{Header, ReadOptions, Separator, names};
 
 /// How a file begins.
 pub(super) struct Heading {
@@ -270,30 +270,23 @@ impl<'a> Search<'a> {
         excerpt(self.head[span].trim_ascii())
     }
 
-    fn prepared(&self, span: Range<usize>) -> Vec<u8> {
-        let mut text = self.head[span].to_vec();
-        self.sample.dialect.prepare(&mut text);
-        text
-    }
-
     fn fields(&self, line: &Line) -> Vec<Vec<u8>> {
-        let text = self.prepared(line.span.clone());
-        let mut records = Records::new(&text, self.sample.dialect, line.number);
-        records.advance();
-        // A name that an apostrophe protects keeps its blanks.
-        let name = |field: &[u8]| if super::names::is_protected(field) { field } else { trimmed(field) }.to_vec();
-        records.fields().take(line.extent()).map(name).collect()
+        let mut records = Records::new(&self.head[line.span.clone()], self.sample.dialect, line.number);
+        let mut fields = Fields::default();
+        records.advance(&mut fields);
+        records.texts(&fields).take(line.extent()).map(names::text_of).collect()
     }
 
     fn skipped(&self, header: Option<&Line>, end: usize) -> Tally {
-        let text = self.prepared(0..end);
-        let (mut records, mut skipped) = (Records::new(&text, self.sample.dialect, 1), Tally::default());
-        while let Some(role) = records.advance() {
+        let mut records = Records::new(&self.head[..end], self.sample.dialect, 1);
+        let mut fields = Fields::default();
+        let mut skipped = Tally::default();
+        while let Some(role) = records.advance(&mut fields) {
             let line = records.line();
             let is_used = header.is_some_and(|header| header.number == line)
                 || (line == 1 && declared_separator(self.head).is_some());
             if role != Role::Bare && !is_used {
-                skipped.add(|| line);
+                skipped.add(line);
             }
         }
         skipped

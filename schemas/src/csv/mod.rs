@@ -16,12 +16,11 @@ mod comments;
 mod heading;
 mod names;
 mod options;
-mod pieces;
 mod reader;
 mod records;
 mod sample;
 mod survey;
-mod table;
+mod syntax;
 mod writer;
 
 use codec_runtime::Result;

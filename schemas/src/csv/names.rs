@@ -1,4 +1,4 @@
-//! Column names: written so that a spreadsheet takes them for text, and read back the same.
+//! Column names and labels: written so that a spreadsheet takes them for text, and read back the same.
 
 use std::collections::HashSet;
 
@@ -6,8 +6,10 @@ use codec_runtime::format::Input;
 use codec_runtime::text::{CodePage, is_control};
 use codec_runtime::{Error, Result};
 
-use super::cell::Spelling;
+use super::Separator;
+use super::cell::{Cell, Spelling};
 use super::columns::counted;
+use super::records::unquoted;
 
 /// Whether the name would be taken for a formula, a value or a comment, or would lose its blanks.
 ///
@@ -20,8 +22,60 @@ fn needs_protection(name: &str) -> bool {
         || !Spelling::default().read(name.as_bytes()).is_word()
 }
 
-pub(super) fn is_protected(field: &[u8]) -> bool {
+/// Below the header, `true` and `false` are values too.
+fn label_needs_protection(label: &str) -> bool {
+    let is_boolean = matches!(Spelling::default().read(label.trim_start_matches('\'').as_bytes()), Cell::Boolean(_));
+    is_boolean || needs_protection(label)
+}
+
+fn is_protected(field: &[u8], needs_protection: fn(&str) -> bool) -> bool {
     field.starts_with(b"'") && str::from_utf8(field).is_ok_and(needs_protection)
+}
+
+/// The text in a field, without quotes. Only one that an apostrophe protects keeps its blanks.
+pub(super) fn text_of(field: &[u8]) -> Vec<u8> {
+    let text = unquoted(field);
+    if is_protected(&text, needs_protection) { text.into_owned() } else { text.trim_ascii().to_vec() }
+}
+
+/// Whether a reader that tries any of the separators would find it in this field.
+pub(super) fn has_separator(field: &str) -> bool {
+    Separator::ALL.iter().any(|separator| field.as_bytes().contains(&separator.byte()))
+}
+
+pub(super) fn quoted(field: &str) -> String {
+    format!("\"{}\"", field.replace('"', "\"\""))
+}
+
+/// The field for a label that has no control characters.
+pub(super) fn label_field(label: &str) -> String {
+    if label.is_empty() {
+        return quoted("");
+    }
+    let field = if label_needs_protection(label) { format!("'{label}") } else { label.into() };
+    if has_separator(&field) || field.contains('"') { quoted(&field) } else { field }
+}
+
+/// Makes texts of the fields in a column of labels.
+pub(super) struct Decoder {
+    pub code_page: Option<CodePage>,
+    pub input: Input,
+}
+
+impl Decoder {
+    pub(super) fn label(&self, field: &[u8]) -> Result<String> {
+        let mut bytes = text_of(field);
+        if is_protected(&bytes, label_needs_protection) {
+            bytes.remove(0);
+        }
+        if let Some(code_page) = self.code_page {
+            return code_page.decode(&bytes);
+        }
+        String::from_utf8(bytes).or_else(|error| {
+            self.input.warn("some labels are not UTF-8; reading them as Windows-1252; -o code-page names another");
+            CodePage::default().decode(error.as_bytes())
+        })
+    }
 }
 
 /// The field for a name. A spreadsheet takes whatever starts with an apostrophe for text.
@@ -40,7 +94,7 @@ pub(super) fn from_fields(fields: &[Vec<u8>], code_page: Option<CodePage>, input
         input.warn("the column names are not UTF-8; reading them as Windows-1252; -o code-page names another");
     }
     let decode = |field: &Vec<u8>| {
-        let bytes = &field[usize::from(is_protected(field))..];
+        let bytes = &field[usize::from(is_protected(field, needs_protection))..];
         code_page.or(guessed).map_or_else(|| Ok(String::from_utf8_lossy(bytes).into()), |page| page.decode(bytes))
     };
     let mut names: Vec<String> = fields.iter().map(decode).collect::<Result<_>>()?;

@@ -23,7 +23,7 @@ options! {
         missing: Option<String> = None,
         /// Whether a line that starts with #, or with the %, // or ! that the file begins with, is a comment. The default is true.
         comments: bool = true,
-        /// The encoding of the column names, in a file that is not Unicode.
+        /// The encoding of the column names and labels, in a file that is not Unicode.
         code_page: Option<CodePage> = None,
     }
 }
@@ -80,6 +80,19 @@ choices! {
         Point = "point",
         /// `12,5`
         Comma = "comma",
+    }
+}
+
+impl Decimal {
+    pub(super) fn of(mark: u8) -> Self {
+        if mark == b',' { Self::Comma } else { Self::Point }
+    }
+
+    pub(super) fn byte(self) -> u8 {
+        match self {
+            Self::Point => b'.',
+            Self::Comma => b',',
+        }
     }
 }
 

@@ -1,51 +1,56 @@
-//! A CSV file as a frame. Opening it reads every row once, to count and type them, and holds none.
+//! A CSV file as a frame. Opening it looks at every row once, to count and type them, and holds none.
 
-use std::ops::Range;
-
-use codec_runtime::format::{Input, StoredFrame, StoredTable};
-use codec_runtime::text::{count_lines, excerpt};
-use codec_runtime::{Error, Result, TableInfo};
-use rayon::prelude::*;
+use codec_runtime::format::{Input, StoredFrame};
+use codec_runtime::text::{Fields, Piece, TextBlock, TextFile, count_lines, excerpt};
+use codec_runtime::{Error, Result};
 
 use super::cell::Spelling;
 use super::columns::{Columns, counted};
+use super::comments::Comments;
 use super::heading::Heading;
-use super::pieces::{Piece, TextFile};
+use super::names::Decoder;
 use super::records::is_line_end;
 use super::survey::{Survey, Tally};
-use super::table::SurveyedFile;
+use super::syntax::{SurveyedSyntax, changed_file};
 use super::{ReadOptions, names};
+
+/// The lines that tell a file's separator and header, besides comments.
+const HEAD_LINES: usize = 50;
 
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<StoredFrame> {
     let file = TextFile::open(input)?;
-    let head = file.head()?;
+    let head = file.head(HEAD_LINES, count_head_lines)?;
     check_is_text(&head)?;
     let spelling = Spelling { decimal: options.decimal, missing: options.missing.clone() };
     let heading = Heading::find(&head, &spelling, options, input)?;
-    let is_unicode = file.start > 0 || file.encoding.unit() > 1;
-    let names = names::from_fields(&heading.names, options.code_page.filter(|_| !is_unicode), input)?;
+    let code_page = options.code_page.filter(|_| !file.is_unicode());
+    let names = names::from_fields(&heading.names, code_page, input)?;
 
-    let above = &head[..heading.end];
-    let offset = file.start + file.encoding.stored_len(above) as u64;
-    let start = Piece { offset, len: 0, first_line: count_lines(above) + 1 };
-    let mut table = SurveyedFile { file, dialect: heading.dialect, spelling, pieces: Vec::new(), columns: Vec::new() };
-    let survey;
-    (survey, table.pieces) = survey_rows(&table, start, names.len(), input)?;
-    let Columns { kept, mut omitted } = Columns::judge(&survey, &heading, &names, options, input)?;
+    let (survey, pieces) = survey_rows(&file, &head, &heading, &spelling, input)?;
+    let mut columns = Columns::judge(&survey, &heading, &names, options, input)?;
+    let decimal = options.decimal.unwrap_or_else(|| columns.decimal(&survey));
+    let decoder = Decoder { code_page, input: input.clone() };
+    let syntax = SurveyedSyntax { dialect: heading.dialect, spelling, decimal, decoder };
+    let block = TextBlock::new(file, pieces, names.len(), syntax).explaining(|_| changed_file());
+    columns.drop_varied_labels(&block, input.limits())?;
 
+    let mut frame = StoredFrame::new(None, vec![block.table("particles", columns.in_order())?]);
     let mut skipped = heading.skipped;
     skipped.append(survey.comments);
     if let Tally { count: count @ 1.., first_line } = skipped {
-        omitted.insert(0, format!("{} of titles or comments, from line {first_line} on", counted(count, "line")));
+        frame.omitted.push(format!("{} of titles or comments, from line {first_line} on", counted(count, "line")));
     }
+    frame.omitted.extend(columns.omitted);
     if let Tally { count: count @ 1.., first_line } = survey.bare_rows {
         input.warn(format_args!("skipping {} of bare separators, from line {first_line} on", counted(count, "row")));
     }
-    let info = TableInfo::new("particles", survey.rows, kept.iter().map(|(_, info)| info.clone()).collect());
-    table.columns = kept;
-    let mut frame = StoredFrame::new(None, vec![StoredTable::new(info, table)?]);
-    frame.omitted = omitted;
     Ok(frame)
+}
+
+fn count_head_lines(head: &[u8]) -> usize {
+    let comments = Comments::of(head);
+    let lines = head.split(is_line_end).map(<[u8]>::trim_ascii);
+    lines.filter(|line| !line.is_empty() && !comments.include(line)).take(HEAD_LINES).count()
 }
 
 fn check_is_text(head: &[u8]) -> Result<()> {
@@ -59,39 +64,33 @@ fn check_is_text(head: &[u8]) -> Result<()> {
     }
 }
 
-type Pieces = Vec<(Range<usize>, Piece)>;
-
-/// Surveys the pieces that follow `cursor`, as many at a time as keep all cores busy.
-fn survey_rows(table: &SurveyedFile, mut cursor: Piece, width: usize, input: &Input) -> Result<(Survey, Pieces)> {
-    let (mut whole, mut pieces) = (Survey::new(width), Vec::new());
-    // Each piece has a survey of every column.
-    let wave_len = ((1 << 18) / width.max(1)).clamp(1, 8 * rayon::current_num_threads());
-    loop {
-        let cut = std::iter::from_fn(|| table.file.cut(&mut cursor, table.dialect).transpose());
-        let mut wave: Vec<(Piece, Vec<u8>)> = cut.take(wave_len).collect::<Result<_>>()?;
-        match wave.last_mut() {
-            None => return Ok((whole, pieces)),
-            Some((piece, text)) if input.salvages() => drop_unended_line(text, piece.first_line, input),
-            Some(_) => {}
-        }
-        let survey = |(piece, text): &(Piece, Vec<u8>)| {
-            Survey::of(text, piece.first_line, width, table.dialect, &table.spelling)
-        };
-        let surveys: Vec<Result<Survey>> = wave.par_iter().map(survey).collect();
-        for ((piece, _), survey) in wave.iter().zip(surveys) {
-            let first = whole.rows;
-            whole.append(survey?);
-            pieces.push((first..whole.rows, *piece));
-        }
-    }
+fn survey_rows(
+    file: &TextFile,
+    head: &[u8],
+    heading: &Heading,
+    spelling: &Spelling,
+    input: &Input,
+) -> Result<(Survey, Vec<Piece>)> {
+    let dialect = heading.dialect;
+    let width = heading.names.len();
+    let inspect = |text: &[u8], first_line, fields: &mut Fields| {
+        let text = if input.salvages() { without_unended_line(text, first_line, input) } else { text };
+        fields.reset(width, 0);
+        let survey = Survey::of(text, first_line, dialect, spelling, fields)?;
+        Ok((survey.rows, survey))
+    };
+    let mut whole = Survey::new(width);
+    let above = &head[..heading.end];
+    let pieces = file.survey(above, |lines| dialect.whole_records(lines), inspect, |survey| whole.append(survey))?;
+    Ok((whole, pieces))
 }
 
 /// A line that has no end may have lost the last digits of a number.
-fn drop_unended_line(text: &mut Vec<u8>, first_line: u64, input: &Input) {
-    let end = text.iter().rposition(is_line_end).map_or(0, |last| last + 1);
-    if !text[end..].trim_ascii().is_empty() {
-        let line = first_line + count_lines(&text[..end]);
-        input.warn(format_args!("salvage leaves out line {line}, which has no end: {}", excerpt(&text[end..])));
-        text.truncate(end);
+fn without_unended_line<'a>(text: &'a [u8], first_line: u64, input: &Input) -> &'a [u8] {
+    let (ended, rest) = text.split_at(text.iter().rposition(is_line_end).map_or(0, |last| last + 1));
+    if !rest.trim_ascii().is_empty() {
+        let line = first_line + count_lines(ended);
+        input.warn(format_args!("salvage leaves out line {line}, which has no end: {}", excerpt(rest)));
     }
+    ended
 }

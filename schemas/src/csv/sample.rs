@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use codec_runtime::text::Fields;
+
 use super::cell::{Cell, Spelling};
 use super::comments::Comments;
 use super::records::{Dialect, Records, Role};
@@ -31,9 +33,9 @@ pub(super) struct Line {
 }
 
 impl Line {
-    fn of(records: &Records<'_>, spelling: &Spelling) -> Self {
+    fn of(records: &Records<'_>, fields: &Fields, spelling: &Spelling) -> Self {
         let (mut kinds, mut digits) = (Vec::new(), 0);
-        for field in records.fields() {
+        for field in records.texts(fields) {
             kinds.push(match spelling.read(field) {
                 Cell::Empty => Kind::Empty,
                 Cell::Missing => Kind::Missing,
@@ -52,8 +54,9 @@ impl Line {
         let marks = dialect.comments.mark_len(&text[span.clone()]);
         let span = span.start + marks..span.end;
         let mut records = Records::new(&text[span.clone()], dialect, number);
-        records.advance().filter(|&role| role == Role::Row)?;
-        Some(Self { span, is_comment: true, ..Self::of(&records, &Spelling::default()) })
+        let mut fields = Fields::default();
+        records.advance(&mut fields).filter(|&role| role == Role::Row)?;
+        Some(Self { span, is_comment: true, ..Self::of(&records, &fields, &Spelling::default()) })
     }
 
     pub(super) fn has(&self, kind: Kind) -> bool {
@@ -93,26 +96,27 @@ impl Sample {
     pub(super) fn new(head: &[u8], separator: Separator, spelling: &Spelling, options: &ReadOptions) -> Self {
         let comments = if options.comments { Comments::of(head) } else { Comments::None };
         let dialect = Dialect { separator, comments };
-        let mut text = head.to_vec();
-        dialect.prepare(&mut text);
-        let (mut records, mut lines, mut comment) = (Records::new(&text, dialect, 1), Vec::new(), None);
+        let mut records = Records::new(head, dialect, 1);
+        let mut fields = Fields::default();
+        let mut lines = Vec::new();
+        let mut comment = None;
         let (mut unclosed, mut counted) = (None, 0);
         while counted < SAMPLE_LINES
-            && let Some(role) = records.advance()
+            && let Some(role) = records.advance(&mut fields)
         {
             let number = records.line();
             match role {
                 Role::Bare => {}
                 Role::Comment if options.header_line() == Some(number) => {
-                    lines.extend(Line::of_comment(&text, records.span(), number, dialect));
+                    lines.extend(Line::of_comment(head, records.span(), number, dialect));
                     comment = None;
                 }
                 Role::Comment => comment = Some((records.span(), number)),
                 Role::Row => {
                     lines.extend(
-                        comment.take().and_then(|(span, number)| Line::of_comment(&text, span, number, dialect)),
+                        comment.take().and_then(|(span, number)| Line::of_comment(head, span, number, dialect)),
                     );
-                    lines.push(Line::of(&records, spelling));
+                    lines.push(Line::of(&records, &fields, spelling));
                     counted += usize::from(number >= options.lowest_row());
                 }
                 Role::Unclosed => {
@@ -122,7 +126,7 @@ impl Sample {
             }
         }
         let lowest_row = match (options.header, options.first_row) {
-            (None, None) => header_below_summary(&lines, &text, separator).unwrap_or(0),
+            (None, None) => header_below_summary(&lines, head, separator).unwrap_or(0),
             _ => options.lowest_row(),
         };
         let mut sample =

@@ -1,10 +1,12 @@
 //! The first pass over the rows: counts them, checks their length, and notes what each column holds.
+//!
+//! A usual number is only looked at, and its value is left for the load to compute.
 
-use codec_runtime::text::excerpt;
+use codec_runtime::text::{Fields, Shape, excerpt};
 use codec_runtime::{Error, Result};
 
 use super::Decimal;
-use super::cell::{Cell, Spelling, could_be_grouped, trimmed};
+use super::cell::{Cell, Spelling, could_be_grouped};
 use super::records::{Dialect, Records, Role, is_line_end, unclosed_quote};
 
 /// How often something occurs, and in which line first.
@@ -15,9 +17,9 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn add(&mut self, line: impl FnOnce() -> u64) {
+    pub(super) fn add(&mut self, line: u64) {
         if self.count == 0 {
-            self.first_line = line();
+            self.first_line = line;
         }
         self.count += 1;
     }
@@ -35,6 +37,12 @@ pub(super) struct Example {
     pub text: Vec<u8>,
 }
 
+impl Example {
+    fn new(field: &[u8], line: u64) -> Self {
+        Self { line, text: field.trim_ascii().iter().take(200).copied().collect() }
+    }
+}
+
 /// The first use of a decimal mark.
 #[derive(Clone, Default)]
 pub(super) struct MarkUse {
@@ -48,7 +56,7 @@ pub(super) struct ColumnSurvey {
     /// Whether it has a number besides NaN, which columns of text have too.
     pub has_numbers: bool,
     pub has_floats: bool,
-    /// The least and the greatest integer, or 0.
+    /// Two integers that fit only the types that all of the column's do.
     pub integers: (i128, i128),
     /// Whether `f64` would round one of them.
     pub has_long_integers: bool,
@@ -68,30 +76,66 @@ pub(super) struct Survey {
 }
 
 impl ColumnSurvey {
-    #[inline]
-    fn add(&mut self, field: &[u8], spelling: &Spelling, line: impl Fn() -> u64) {
-        let example = || Example { line: line(), text: trimmed(field).iter().take(200).copied().collect() };
-        match spelling.read(field) {
-            Cell::Empty | Cell::Missing => self.missing.add(&line),
-            Cell::Text => drop(self.text.get_or_insert_with(example)),
-            Cell::Boolean(_) => drop(self.boolean.get_or_insert_with(example)),
-            Cell::Integer(number) => {
-                self.has_numbers = true;
-                self.integers = (self.integers.0.min(number), self.integers.1.max(number));
-                let magnitude = number.unsigned_abs();
-                self.has_long_integers |=
-                    magnitude.leading_zeros() + magnitude.trailing_zeros() < u128::BITS - f64::MANTISSA_DIGITS;
-            }
-            Cell::Float(number, mark) => {
-                self.has_numbers |= !number.is_nan();
-                self.has_floats = true;
-                let mark = mark.map(|mark| if mark == Decimal::Point { &mut self.point } else { &mut self.comma });
-                if let Some(mark) = mark.filter(|mark| !mark.is_certain) {
-                    mark.any.get_or_insert_with(example);
-                    mark.is_certain = !could_be_grouped(field);
+    /// Of the field at `place` in each row. `lines` has the line of each.
+    fn of(text: &[u8], fields: &Fields, place: usize, lines: &[u64], spelling: &Spelling) -> Self {
+        let mut column = Self::default();
+        // Whether there are short integers from 0 up, and below 0.
+        let mut has_short_integers = [false; 2];
+        // A further float with this mark, or with none, would tell nothing new.
+        let mut proven_mark = None;
+        for (field, &line) in fields.column(place).zip(lines) {
+            match Shape::of(text, field.clone()) {
+                Shape::ShortInteger { is_negative } => has_short_integers[usize::from(is_negative)] = true,
+                Shape::Float { mark } if proven_mark.is_some() && (mark == proven_mark || mark.is_none()) => {}
+                Shape::Float { mark } if spelling.allows(mark.map(Decimal::of)) => {
+                    column.has_numbers = true;
+                    if column.add_float(mark.map(Decimal::of), &text[field], line) {
+                        proven_mark = mark;
+                    }
                 }
+                _ => column.add(&text[field], spelling, line),
             }
         }
+        // Any integer of nine digits fits the same types as 0 or -1 does.
+        for (stand_in, _) in [0, -1].into_iter().zip(has_short_integers).filter(|(_, is_there)| *is_there) {
+            column.add_integer(stand_in);
+        }
+        column
+    }
+
+    #[inline(never)]
+    fn add(&mut self, field: &[u8], spelling: &Spelling, line: u64) {
+        match spelling.read(field) {
+            Cell::Empty | Cell::Missing => self.missing.add(line),
+            Cell::Text => drop(self.text.get_or_insert_with(|| Example::new(field, line))),
+            Cell::Boolean(_) => drop(self.boolean.get_or_insert_with(|| Example::new(field, line))),
+            Cell::Integer(number) => self.add_integer(number),
+            Cell::Float(number, mark) => {
+                self.has_numbers |= !number.is_nan();
+                self.add_float(mark, field, line);
+            }
+        }
+    }
+
+    fn add_integer(&mut self, number: i128) {
+        self.has_numbers = true;
+        self.integers = (self.integers.0.min(number), self.integers.1.max(number));
+        let magnitude = number.unsigned_abs();
+        self.has_long_integers |=
+            magnitude.leading_zeros() + magnitude.trailing_zeros() < u128::BITS - f64::MANTISSA_DIGITS;
+    }
+
+    /// Returns whether the mark is now known to be a decimal one.
+    fn add_float(&mut self, mark: Option<Decimal>, field: &[u8], line: u64) -> bool {
+        self.has_floats = true;
+        let mark = match mark {
+            None => return false,
+            Some(Decimal::Point) => &mut self.point,
+            Some(Decimal::Comma) => &mut self.comma,
+        };
+        mark.any.get_or_insert_with(|| Example::new(field, line));
+        mark.is_certain = mark.is_certain || !could_be_grouped(field);
+        mark.is_certain
     }
 
     fn append(&mut self, later: Self) {
@@ -113,48 +157,35 @@ impl Survey {
         Self { columns: vec![ColumnSurvey::default(); width], ..Self::default() }
     }
 
-    /// Of a piece of text that starts in `first_line`.
+    /// Of a piece of text that starts in `first_line`. `fields` is ready for its rows.
     pub(super) fn of(
         text: &[u8],
         first_line: u64,
-        width: usize,
         dialect: Dialect,
         spelling: &Spelling,
+        fields: &mut Fields,
     ) -> Result<Self> {
-        let (mut survey, mut records) = (Self::new(width), Records::new(text, dialect, first_line));
-        while let Some(role) = records.advance() {
+        let mut survey = Self::default();
+        let mut records = Records::new(text, dialect, first_line).with_missing(spelling.missing.as_deref());
+        let mut lines = Vec::new();
+        while let Some(role) = records.advance(fields) {
             match role {
-                Role::Row => survey.add_row(&records, text, spelling)?,
-                Role::Comment => survey.comments.add(|| records.line()),
-                Role::Bare => survey.bare_rows.add(|| records.line()),
+                Role::Row => {
+                    if fields.open_row().len() != fields.width() {
+                        check_length(&records, fields, text)?;
+                    }
+                    fields.end_row();
+                    lines.push(records.line());
+                }
+                Role::Comment => survey.comments.add(records.line()),
+                Role::Bare => survey.bare_rows.add(records.line()),
                 Role::Unclosed => return Err(unclosed_quote(records.line())),
             }
         }
+        survey.rows = lines.len();
+        survey.columns =
+            (0..fields.width()).map(|place| ColumnSurvey::of(text, fields, place, &lines, spelling)).collect();
         Ok(survey)
-    }
-
-    fn add_row(&mut self, records: &Records<'_>, text: &[u8], spelling: &Spelling) -> Result<()> {
-        let (mut fields, mut count) = (records.fields(), 0);
-        for (column, field) in self.columns.iter_mut().zip(&mut fields) {
-            column.add(field, spelling, || records.line());
-            count += 1;
-        }
-        self.rows += 1;
-        let width = self.columns.len();
-        if count == width && fields.all(|field| field.trim_ascii().is_empty()) {
-            return Ok(());
-        }
-        let row = &text[records.span()];
-        let found = records.fields().count();
-        let message = format!("expected {width} fields, found {found} in {}", excerpt(row.trim_ascii()));
-        let error = match count < width && !row.last().is_some_and(is_line_end) {
-            true => Error::truncated(message),
-            false if self.rows > 1 => Error::invalid(message),
-            false => {
-                Error::invalid(message).with_hint("-o separator, -o header and -o first-row say how the table begins")
-            }
-        };
-        Err(error.at_line(records.line()))
     }
 
     pub(super) fn append(&mut self, later: Self) {
@@ -163,4 +194,23 @@ impl Survey {
         self.comments.append(later.comments);
         self.bare_rows.append(later.bare_rows);
     }
+}
+
+/// A row can have further fields only if they are empty, as after a trailing separator.
+fn check_length(records: &Records<'_>, fields: &Fields, text: &[u8]) -> Result<()> {
+    let width = fields.width();
+    let found = fields.open_row().len();
+    if found >= width && records.texts(fields).skip(width).all(|field| field.trim_ascii().is_empty()) {
+        return Ok(());
+    }
+    let row = &text[records.span()];
+    let message = format!("expected {width} fields, found {found} in {}", excerpt(row.trim_ascii()));
+    let error = if found < width && !row.last().is_some_and(is_line_end) {
+        Error::truncated(message)
+    } else if fields.row() > 0 {
+        Error::invalid(message)
+    } else {
+        Error::invalid(message).with_hint("-o separator, -o header and -o first-row say how the table begins")
+    };
+    Err(error.at_line(records.line()))
 }

@@ -2,10 +2,9 @@
 
 use std::io::Write;
 
-use ::csv::{QuoteStyle, WriterBuilder};
 use codec_runtime::format::{Capabilities, FormatWriter, Output, StoredFrame, TableSpec};
-use codec_runtime::text::{write_number, write_rows};
-use codec_runtime::{ChangeKind, ColumnInfo, DType, Error, Result, Table, with_values};
+use codec_runtime::text::{is_control, write_columns};
+use codec_runtime::{ChangeKind, ColumnInfo, DType, Error, Result};
 
 use super::comments::OTHER_MARKS;
 use super::{Decimal, Separator, WriteOptions, names};
@@ -20,7 +19,7 @@ pub(super) struct Writer {
 pub(super) fn capabilities(options: &WriteOptions) -> Capabilities {
     let types = [DType::U32, DType::I32, DType::I64, DType::U64, DType::F32, DType::F64];
     let types: Vec<DType> = types.into_iter().filter(|&dtype| dtype != DType::F32 || options.short_floats).collect();
-    Capabilities::new().table(TableSpec::new("particles").scalars(&types))
+    Capabilities::new().table(TableSpec::new("particles").scalars(&types).labels())
 }
 
 impl Writer {
@@ -38,35 +37,24 @@ impl Writer {
         Ok(Self { output, separator, options: options.clone() })
     }
 
-    fn header(&self, columns: &[ColumnInfo]) -> Result<Vec<u8>> {
+    fn header(&self, columns: &[ColumnInfo]) -> Result<String> {
         let fields: Vec<String> = columns.iter().map(|column| names::to_field(&column.name)).collect::<Result<_>>()?;
         // A reader that tries another separator must not find it in a name.
-        let has_separator =
-            |field: &String| Separator::ALL.iter().any(|other| field.as_bytes().contains(&other.byte()));
         let looks_commented = OTHER_MARKS.iter().any(|mark| fields[0].starts_with(mark));
-        let style = if looks_commented || fields.iter().any(has_separator) {
-            QuoteStyle::Always
-        } else {
-            QuoteStyle::Necessary
-        };
+        let quotes_all = looks_commented || fields.iter().any(|field| names::has_separator(field));
+        let quote = |field: String| if quotes_all || field.contains('"') { names::quoted(&field) } else { field };
+        let fields: Vec<String> = fields.into_iter().map(quote).collect();
         let mark = if self.options.bom { "\u{feff}" } else { "" };
-        let mut writer =
-            WriterBuilder::new().delimiter(self.separator.byte()).quote_style(style).from_writer(Vec::from(mark));
-        writer.write_record(&fields).map_err(std::io::Error::from)?;
-        Ok(writer.into_inner().map_err(|error| error.into_error())?)
+        Ok(format!("{mark}{}\n", fields.join(&char::from(self.separator.byte()).to_string())))
     }
 
-    fn print_row(&self, batch: &Table, row: usize, text: &mut Vec<u8>) {
-        let start = text.len();
-        for column in batch.columns() {
-            with_values!(column.values(), numbers => write_number(numbers[row], text));
-            text.push(self.separator.byte());
+    /// A row is one line, and nothing in it acts on a terminal.
+    fn label_field(&self, column: &str, label: &str) -> Result<String> {
+        if label.contains(is_control) {
+            let detail = format_args!("the line breaks and control characters in the labels of `{column}`, for spaces");
+            self.output.report(ChangeKind::Omitted, column, detail)?;
         }
-        text.pop();
-        text.push(b'\n');
-        if self.options.decimal == Decimal::Comma {
-            text[start..].iter_mut().filter(|byte| **byte == b'.').for_each(|byte| *byte = b',');
-        }
+        Ok(names::label_field(&label.replace(is_control, " ")))
     }
 }
 
@@ -82,9 +70,10 @@ impl FormatWriter for Writer {
         }
         let header = self.header(columns)?;
         let mut sink = self.output.create()?;
-        sink.write_all(&header)?;
+        sink.write_all(header.as_bytes())?;
         table.for_each_batch(|_, batch| {
-            write_rows(&mut sink, batch.len(), columns.len(), |row, text| self.print_row(batch, row, text))
+            let spell = |column: &str, label: &str| self.label_field(column, label);
+            write_columns(&mut sink, batch.columns(), self.separator.byte(), self.options.decimal.byte(), spell)
         })
     }
 }

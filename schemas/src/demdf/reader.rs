@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use codec_runtime::format::{Input, StoredFrame, zeroed};
-use codec_runtime::text::{Encoding, to_utf8};
+use codec_runtime::text::{Encoding, TextFile, to_utf8};
 use codec_runtime::{Error, ErrorKind, Result};
 use rayon::prelude::*;
 
@@ -19,17 +19,24 @@ const MOST_WARNINGS: usize = 20;
 
 /// The columns depend on the particles' types, so there is no skeleton short of the whole file.
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<StoredFrame> {
-    let bytes = all_bytes(input)?;
-    let text = to_utf8(&bytes, input)?;
-    let is_guessed = matches!(text, Cow::Owned(_)) && Encoding::of(&bytes).0 == Encoding::Bytes;
-    parse(&text, input, options).map_err(|error| match error.kind() {
+    let stored = input.source()?.with_bytes(all_bytes(input)?);
+    let bytes = stored.held(0, stored.len() as usize).unwrap_or_default();
+    let text = to_utf8(bytes, input)?;
+    let is_guessed = matches!(text, Cow::Owned(_)) && Encoding::of(bytes).0 == Encoding::Bytes;
+    // UTF-8 is parsed where it lies, after its byte-order mark.
+    let (source, offset) = match &text {
+        Cow::Borrowed(text) => (stored.clone(), bytes.len() - text.len()),
+        Cow::Owned(text) => (stored.with_bytes(text.clone().into_bytes()), 0),
+    };
+    parse(&text, TextFile::new(source, input.limits()), offset, input, options).map_err(|error| match error.kind() {
         // Shift JIS and GBK have characters whose second byte is a backslash.
         ErrorKind::Invalid if is_guessed => error.with_hint("the text is not UTF-8, which may be the cause"),
         _ => error,
     })
 }
 
-fn parse(text: &str, input: &Input, options: &ReadOptions) -> Result<StoredFrame> {
+/// `text` lies in `file` from `offset` on.
+fn parse(text: &str, file: TextFile, offset: usize, input: &Input, options: &ReadOptions) -> Result<StoredFrame> {
     let limits = input.limits();
     if text.trim_ascii().is_empty() {
         return Err(Error::truncated("the file is empty"));
@@ -42,7 +49,7 @@ fn parse(text: &str, input: &Input, options: &ReadOptions) -> Result<StoredFrame
         (Place::Particle(_), None) => Error::invalid(message),
     };
 
-    let particles = outline.rows.as_ref().map_or(Ok(None), |rows| rows.parse(text.as_bytes(), limits))?;
+    let particles = outline.rows.as_ref().map_or(Ok(None), |rows| rows.parse(text.as_bytes(), file, offset, limits))?;
     let mut simulation = outline.settings(&document, limits)?;
     remove_particle_list(&mut simulation, &outline).map_err(locate)?;
     if simulation.file_format.is_none() && outline.rows.is_none() {

@@ -1,16 +1,19 @@
-//! The list of particles: cut into pieces of whole rows, which all cores parse straight into the columns.
+//! The list of particles: where its rows and their numbers lie. The text engine parses them.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
-use codec_runtime::format::zeroed;
-use codec_runtime::text::parse_leading_float;
-use codec_runtime::{Error, Limits, Result};
-use rayon::prelude::*;
+use codec_runtime::format::Buffers;
+use codec_runtime::text::{
+    Fault, Fields, Piece, Stops, Syntax, TextBlock, TextColumn, TextFile, parse_leading_float, parse_number,
+};
+use codec_runtime::{Cell, Column, DType, Error, Limits, Result};
 
 use super::document::{line_at, unexpected};
 use super::walk::{ends_word, is_blank};
+use super::{OBJECT_TYPE, POSITION, VELOCITY};
 
-const PIECE_ROWS: usize = 2048;
+const PIECE_ROWS: usize = 1024;
 /// Three positions, three velocities and the type.
 const LONGEST_ROW: usize = 7;
 
@@ -39,12 +42,6 @@ fn after_blanks(text: &[u8], mut offset: usize) -> usize {
     offset
 }
 
-/// The start of the next row, given the end of one that is known to have a successor.
-#[inline]
-fn next_row(text: &[u8], end: usize) -> usize {
-    after_blanks(text, after_blanks(text, end) + 1)
-}
-
 impl RowIndex {
     /// Of the list that opens at `start`. It checks what stands between the rows, but not their content.
     pub(super) fn of(text: &[u8], start: usize, field: String) -> Result<Self> {
@@ -66,7 +63,7 @@ impl RowIndex {
                 index.pieces.push(offset);
             }
             index.len += 1;
-            offset = if has_row { next_row(text, end) } else { separator };
+            offset = if has_row { after_blanks(text, separator + 1) } else { separator };
         }
         index.span.end = offset + 1;
         Ok(index)
@@ -83,97 +80,107 @@ impl RowIndex {
         error.in_field(format_args!("{}[{row}]", self.field)).at_line(line_at(text, offset))
     }
 
-    /// The particles, or `None` if there is no row to tell their shape.
-    pub(super) fn parse(&self, text: &[u8], limits: &Limits) -> Result<Option<Particles>> {
+    /// The particles, or `None` if there is no row to tell their shape. `text` lies in `file` from `offset` on.
+    pub(super) fn parse(
+        &self,
+        text: &[u8],
+        file: TextFile,
+        offset: usize,
+        limits: &Limits,
+    ) -> Result<Option<Particles>> {
         let Some(&first) = self.pieces.first() else { return Ok(None) };
-        let (width, _) = self.parse_row(text, first, 0, &mut [0.0; LONGEST_ROW])?;
+        let width = text[first..].iter().take_while(|&&byte| byte != b']').filter(|&&byte| byte == b',').count() + 1;
         if !(4..=LONGEST_ROW).contains(&width) {
             let message = format!("the row has {width} numbers; a particle has 5 in 2D and 7 in 3D, the last its type");
             return Err(self.at_row(Error::invalid(message), 0, text));
         }
-        let (dimensions, is_typed) = (width / 2, width % 2 == 1);
+        let dimensions = width / 2;
         limits.check_frame_bytes(self.len as u64 * (16 * dimensions as u64 + 4))?;
-        let (mut position, mut velocity) = (zeroed(self.len * dimensions)?, zeroed(self.len * dimensions)?);
-        let mut object_type = zeroed(self.len)?;
-        let pieces = (
-            position.par_chunks_mut(PIECE_ROWS * dimensions),
-            velocity.par_chunks_mut(PIECE_ROWS * dimensions),
-            object_type.par_chunks_mut(PIECE_ROWS),
-        );
-        let failure =
-            pieces.into_par_iter().enumerate().find_map_first(
-                |(piece, (position, velocity, types))| match dimensions {
-                    2 => self.parse_piece::<2>(text, piece, width, position, velocity, types).err(),
-                    _ => self.parse_piece::<3>(text, piece, width, position, velocity, types).err(),
-                },
-            );
-        let object_type = is_typed.then_some(object_type);
-        failure.map_or(Ok(Some(Particles { dimensions, position, velocity, object_type })), Err)
-    }
 
-    fn parse_piece<const D: usize>(
-        &self,
-        text: &[u8],
-        piece: usize,
-        width: usize,
-        position: &mut [f64],
-        velocity: &mut [f64],
-        types: &mut [u32],
-    ) -> Result<()> {
-        let (mut start, mut numbers) = (self.pieces[piece], [0.0; LONGEST_ROW]);
-        let cells = position.chunks_exact_mut(D).zip(velocity.chunks_exact_mut(D)).zip(types);
-        for (row, ((position, velocity), object_type)) in (piece * PIECE_ROWS..).zip(cells) {
-            let (count, end) = self.parse_row(text, start, row, &mut numbers)?;
-            let fault = |message: String| Err(self.locate(Error::invalid(message), row, text, start));
-            if count != width {
-                return fault(format!("the row has {count} numbers, and the first has {width}"));
+        let ends = self.pieces[1..].iter().chain([&self.span.end]);
+        let piece = |(index, (start, end)): (usize, (&usize, &usize))| Piece {
+            bytes: (offset + start) as u64..(offset + end) as u64,
+            rows: PIECE_ROWS.min(self.len - index * PIECE_ROWS),
+        };
+        let pieces = self.pieces.iter().zip(ends).enumerate().map(piece).collect();
+        let list = self.field.clone();
+        let block = TextBlock::new(file, pieces, width, RowLists { field: self.field.clone() })
+            .explaining(move |bad| no_number(bad.text).in_field(format_args!("{list}[{}]", bad.row)));
+
+        let columns = [
+            &TextColumn::numbers(POSITION, DType::F64, 0..dimensions),
+            &TextColumn::numbers(VELOCITY, DType::F64, dimensions..2 * dimensions),
+            &TextColumn::numbers(OBJECT_TYPE, DType::U32, [2 * dimensions]),
+        ];
+        let mut loaded = block.load(0..self.len, &columns[..2 + width % 2], &mut Buffers::default())?.into_iter();
+        let position = numbers_of(loaded.next()).unwrap_or_default();
+        let velocity = numbers_of(loaded.next()).unwrap_or_default();
+        Ok(Some(Particles { dimensions, position, velocity, object_type: numbers_of(loaded.next()) }))
+    }
+}
+
+fn numbers_of<T: Cell>(column: Option<Column>) -> Option<Vec<T>> {
+    column?.into_values().into_vec()
+}
+
+/// Rows such as `[1, 2.5]`. The index has checked what stands between them.
+struct RowLists {
+    field: String,
+}
+
+impl Syntax for RowLists {
+    fn split(&self, text: &[u8], fields: &mut Fields) -> Result<(), Fault> {
+        let mut stops = Stops::new(text, [b',', b']']);
+        let mut offset = 0;
+        while let Some(row) = text[offset..].iter().position(|&byte| byte == b'[').map(|found| offset + found) {
+            offset = row + 1;
+            for stop in stops.by_ref().filter(|&stop| stop > row) {
+                let start = after_blanks(text, offset);
+                fields.push(start..start + text[start..stop].trim_ascii_end().len());
+                offset = stop + 1;
+                if text[stop] == b']' {
+                    break;
+                }
             }
-            position.copy_from_slice(&numbers[..D]);
-            velocity.copy_from_slice(&numbers[D..2 * D]);
-            let id = numbers[2 * D];
-            *object_type = id as u32;
-            if f64::from(*object_type) != id {
-                return fault(format!("the object type {id:?} is no whole number that fits u32"));
+            if fields.open_row().len() != fields.width() {
+                return Err(self.wrong_length(text, row, fields));
             }
-            start = next_row(text, end);
+            fields.end_row();
         }
         Ok(())
     }
 
-    /// Returns how many numbers the row has, and its end. Those beyond `numbers` are only counted.
-    #[inline]
-    fn parse_row(
-        &self,
-        text: &[u8],
-        start: usize,
-        row: usize,
-        numbers: &mut [f64; LONGEST_ROW],
-    ) -> Result<(usize, usize)> {
-        let (mut offset, mut count) = (start, 0);
-        loop {
-            let word = after_blanks(text, offset + 1);
-            let rest = text.get(word..).unwrap_or_default();
-            let Some((number, length)) = parse_leading_float(rest).filter(|(number, _)| number.is_finite()) else {
-                return Err(self.stray("expected a finite number", row, text, word));
-            };
-            if let Some(slot) = numbers.get_mut(count) {
-                *slot = number;
-            }
-            count += 1;
-            offset = after_blanks(text, word + length);
-            match text.get(offset) {
-                Some(b',') => {}
-                Some(b']') => return Ok((count, offset + 1)),
-                _ if rest.get(length).is_some_and(|&byte| !ends_word(byte)) => {
-                    return Err(self.stray("expected a number", row, text, word));
-                }
-                _ => return Err(self.stray("expected `,` or `]`", row, text, offset)),
-            }
-        }
+    fn respell<'a>(&self, field: &'a [u8]) -> Option<Cow<'a, [u8]>> {
+        is_number(field).then_some(field.into())
     }
+}
 
-    #[cold]
-    fn stray(&self, expectation: &str, row: usize, text: &[u8], offset: usize) -> Error {
-        self.locate(unexpected(expectation, text, offset), row, text, offset)
+impl RowLists {
+    /// A missing comma makes a row shorter too, and is the better explanation.
+    fn wrong_length(&self, text: &[u8], row: usize, fields: &Fields) -> Fault {
+        let (offset, error) = match fields.open_row().find(|field| !is_number(&text[field.clone()])) {
+            Some(field) => (field.start, no_number(&text[field])),
+            None => {
+                let count = fields.open_row().len();
+                (row, Error::invalid(format_args!("the row has {count} numbers, and the first has {}", fields.width())))
+            }
+        };
+        Fault { offset, error: error.in_field(format_args!("{}[{}]", self.field, fields.row())) }
+    }
+}
+
+fn is_number(field: &[u8]) -> bool {
+    parse_number(field).is_some_and(f64::is_finite)
+}
+
+/// Why what stands between two commas is no value of its column.
+fn no_number(field: &[u8]) -> Error {
+    let Some((number, len)) = parse_leading_float(field).filter(|(number, _)| number.is_finite()) else {
+        return unexpected("expected a finite number", field, 0);
+    };
+    match field.get(len) {
+        None => Error::invalid(format_args!("the object type {number:?} is no whole number that fits u32")),
+        Some(&next) if ends_word(next) => unexpected("expected `,` or `]`", field, after_blanks(field, len)),
+        Some(_) => unexpected("expected a number", field, 0),
     }
 }

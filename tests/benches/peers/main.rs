@@ -1,6 +1,6 @@
 //! Runs partcodec and its peers in turn, checks that they agree, and prints the table of `docs/performance.md`.
 //!
-//! `cargo bench -p codec-tests --bench peers [PART...]`, where `PYTHON` names a Python that has numpy and VTK.
+//! `cargo bench -p codec-tests --bench peers [PART...]`, where `PYTHON` names a Python that has the peers.
 
 mod binpool;
 mod files;
@@ -11,27 +11,34 @@ mod scaling;
 mod text;
 
 use std::path::Path;
+use std::process::ExitCode;
 
 use python::Python;
 
 /// Runs some races, with a folder for their files.
 type Part = fn(&Path, &Python);
 
-const PARTS: [(&str, Part); 7] = [
+const PARTS: &[(&str, Part)] = &[
     ("memory", memory::run),
     ("rows", files::rows),
     ("ssf", files::state),
     ("binpool", binpool::run),
     ("vtp", text::vtp),
     ("demdf", text::demdf),
+    ("csv", text::csv),
     ("scaling", scaling::run),
 ];
 
-fn main() {
+fn main() -> ExitCode {
+    // A race that times a whole command starts this program again as that command.
+    if std::env::args().nth(1).is_some_and(|argument| argument == "convert") {
+        return codec_cli::run(codec_schemas::registry());
+    }
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let python = Python::start();
     println!("| Work | partcodec | Beside | Ratio | Target | Met |\n| --- | --- | --- | --- | --- | --- |");
     for (_, run) in PARTS.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name)) {
         run(codec_tests::workload::scratch(env!("CARGO_TARGET_TMPDIR")).path(), &python);
     }
+    ExitCode::SUCCESS
 }

@@ -1,8 +1,9 @@
-//! VTP beside VTK, and DEMDF beside general JSON parsers.
+//! VTP beside VTK, DEMDF beside general JSON parsers, and CSV beside Polars.
 
 use std::cell::Cell;
 use std::fs;
 use std::path::Path;
+use std::process::Command;
 
 use codec_runtime::{Column, DType, Frame};
 use codec_tests::support::frame_of;
@@ -79,4 +80,26 @@ pub fn demdf(folder: &Path, python: &Python) {
     ];
     let ours = || lap(|| read(&path), |frame| crc_of(&frame, &["position", "velocity", "object_type"]));
     race("DEMDF, 1M particles: read", crc_of_frame(value_tree(&path).1), ours, peers);
+}
+
+/// Polars is timed inside a process that has imported it already, also where we are timed as a whole command.
+pub fn csv(folder: &Path, python: &Python) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let floats = |name| Column::new(name, (0..2 * ROWS).map(|_| random.f64() * 200.0 - 100.0).collect());
+    let frame = frame_of(["x", "y", "z", "vx", "vy", "vz", "radius", "mass"].map(floats));
+    let path = folder.join("in.csv");
+    write(&path, &frame, &[]);
+    let expected = crc_of_frame(frame);
+    let peers = vec![peer("Polars", Target::Faster(1.2), || python.call(("polars_read", &path)))];
+    race("CSV, 2M rows of 8 floats: read", expected, || lap(|| read(&path), crc_of_frame), peers);
+
+    let out = folder.join("out.parquet");
+    let convert = || Command::new(std::env::current_exe().unwrap()).arg("convert").args([&path, &out]).output();
+    let by_polars = |output: std::io::Result<std::process::Output>| {
+        let output = output.unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        python.call(("polars_check_and_remove", &out)).1
+    };
+    let peers = vec![peer("Polars", Target::Faster(1.0), || python.call(("polars_convert", &path, &out)))];
+    race("The same to Parquet, as a command", expected, || lap(convert, by_polars), peers);
 }

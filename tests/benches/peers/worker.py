@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 from vtkmodules.util import numpy_support
 from vtkmodules.vtkCommonCore import vtkPoints
@@ -121,6 +122,24 @@ def json_read(path: str) -> Lap:
         return document, [rows[:, :3].copy(), rows[:, 3:6].copy(), rows[:, 6].astype(np.uint32)]
 
     return lap(work, lambda result: crc(result[1]))
+
+
+def crc_of_table(table: pl.DataFrame) -> int:
+    return crc(column.to_numpy() for column in table.get_columns())
+
+
+def polars_read(path: str) -> Lap:
+    return lap(lambda: pl.read_csv(path), crc_of_table)
+
+
+def polars_check_and_remove(path: str) -> Lap:
+    result = lap(lambda: pl.read_parquet(path), crc_of_table)
+    Path(path).unlink()
+    return result
+
+
+def polars_convert(source: str, path: str) -> Lap:
+    return lap(lambda: pl.scan_csv(source).sink_parquet(path), lambda _: polars_check_and_remove(path)[1])
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ use std::fs;
 use codec_runtime::{ErrorKind, Frame, Limits, OpenOptions};
 
 use crate::csv_reading::{long_text, outcome};
-use crate::support::{convert, read, reading, summary, writing};
+use crate::support::{read, reading, summary};
 
 fn error(text: impl AsRef<[u8]>) -> String {
     read(text, &reading("csv", "")).unwrap_err().to_string()
@@ -95,7 +95,7 @@ fn a_likely_reading_comes_with_its_doubt() {
 
 #[test]
 fn rows_that_start_with_a_hash_can_be_kept() {
-    assert_eq!(outcome("colour,x\n#f00,1\n", "comments=false"), ["x f64 [1.0]", "not read: the text column `colour`"]);
+    assert_eq!(outcome("colour,x\n#f00,1\n", "comments=false"), ["colour [\"#f00\"]; x f64 [1.0]"]);
 }
 
 #[test]
@@ -125,13 +125,6 @@ fn salvage_reads_the_complete_lines() {
     let (frame, warnings) = read(text, &reading("csv", "").salvage(true)).unwrap();
     assert_eq!(summary(&frame), "x f64 [1.0]; y f64 [2.0]; z f64 [3.0]");
     assert_eq!(warnings, ["salvage leaves out line 3, which has no end: \"4,5\""]);
-}
-
-#[test]
-fn a_strict_conversion_does_not_drop_a_text_column() {
-    let source = codec_schemas::registry().open_bytes_with("x,note\n1,a\n", &reading("csv", "")).unwrap();
-    let error = convert(&source, &writing("csv", "").strict(true)).unwrap_err();
-    assert!(error.message().ends_with("dropped the text column `note`"), "{error}");
 }
 
 #[test]

@@ -58,8 +58,6 @@ fn what_is_skipped_is_told() {
     assert_eq!(outcome(format!("Run 5, in March\nExported,2024\n\n{PLAIN}"), ""), two_lines);
     assert_eq!(outcome(format!("# a \"run\n{PLAIN}#3,0.5,2\n"), ""), two_lines);
     assert_eq!(outcome(format!("Pile,,\n100\n{PLAIN}"), ""), two_lines);
-    let labelled = "id,note,x,mass\n1,lot 12345 b,0.5,1234.5\n2,nan,-1.25,1e-3\n";
-    assert_eq!(outcome(labelled, ""), skipped("the text column `note`"));
     assert_eq!(outcome(format!("{PLAIN},,\n"), ""), [VALUES, "skipping 1 row of bare separators, from line 4 on"]);
 }
 
@@ -67,10 +65,10 @@ fn what_is_skipped_is_told() {
 fn files_of_other_programs() {
     let of = |name: &str| outcome(fs::read(sample(name)).unwrap(), "");
     let (x, y, z) = ("f64 [0.5, -1.25, 1e-9]", "f64 [2.0, 0.1, 1234.5]", "f64 [0.0, 3.75, -8.0]");
+    let material = r#"material ["glass", "steel, \"hard\"", "two\nlines"]"#;
     let pandas = [
-        &format!("c0 u32 [0.0, 1.0, 2.0]; x {x}; y {y}; z {z}; r f64 [0.25, NaN, 0.125]"),
+        &format!("c0 u32 [0.0, 1.0, 2.0]; x {x}; y {y}; z {z}; r f64 [0.25, NaN, 0.125]; {material}"),
         "`r` has no value in 1 row, from line 3 on; reading NaN",
-        "not read: the text column `material`",
     ];
     assert_eq!(of("csv/pandas.csv"), pandas);
     let guess = "the column names are not UTF-8; reading them as Windows-1252; -o code-page names another";

@@ -2,9 +2,9 @@
 
 use std::fs;
 
-use codec_runtime::ErrorKind;
+use codec_runtime::{ChangeKind, ErrorKind, Frame};
 
-use crate::support::{read, reading, sample, summary, write, writing};
+use crate::support::{changed, frame_of, read, reading, sample, summary, write, writing};
 
 const SCRAPS: [&[u8]; 24] = [
     b"[",
@@ -46,9 +46,15 @@ fn survives(format: &str, samples: &[&str], options: &[&str]) {
         let (text, options) = (String::from_utf8_lossy(&bytes), reading(format, random.choice(options).unwrap()));
         let Ok((frame, _)) = read(&bytes, &options) else { continue };
         match write(&frame, &writing(format, "")) {
-            Ok((written, _)) => {
+            Ok((written, report)) => {
                 let again = read(written, &reading(format, "")).unwrap_or_else(|error| panic!("{text:?}: {error}"));
-                assert_eq!(summary(&again.0), summary(&frame), "{text:?}");
+                // A label loses its line breaks, and the report says so.
+                let changed = changed(&report, ChangeKind::Omitted);
+                let rest = |frame: &Frame| {
+                    let columns = frame.tables[0].columns().iter().filter(|column| !changed.contains(&column.name()));
+                    summary(&frame_of(columns.cloned()))
+                };
+                assert_eq!(rest(&again.0), rest(&frame), "{text:?}");
                 read_count += 1;
             }
             Err(error) => assert_eq!(error.kind(), ErrorKind::Unsupported, "{text:?}: {error}"),

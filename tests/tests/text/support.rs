@@ -53,9 +53,12 @@ pub fn cells<'a, T: Cell>(frame: &'a Frame, name: &str) -> &'a [T] {
     frame.tables[0].column(name).unwrap().as_slice().unwrap()
 }
 
-/// The table in one line, such as `id u32 [1.0, 2.0]; x f64 [0.5, NaN]`.
+/// The table in one line, such as `id u32 [1.0, 2.0]; x f64 [0.5, NaN]; kind ["a", "b"]`.
 pub fn summary(frame: &Frame) -> String {
     let column = |column: &Column| {
+        if let Some(texts) = column.texts() {
+            return format!("{} {:?}", column.name(), texts.collect::<Vec<_>>());
+        }
         let numbers: Vec<f64> = with_values!(column.values(), numbers => numbers.iter().map(|n| n.to_f64()).collect());
         format!("{} {} {numbers:?}", column.name(), column.dtype())
     };

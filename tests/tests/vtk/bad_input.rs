@@ -71,9 +71,8 @@ fn wrong_ascii() {
         ("overflow", with_array(r#"type="Float32""#, "1 1e39")),
         ("decimal commas", with_array(r#"type="Float32""#, "1,5 2,5")),
         ("separating commas", with_array(r#"type="Float32""#, "1.5,2.5")),
-        ("Fortran's exponent", with_array(r#"type="Float64""#, "1 1.0-100")),
         ("a hole", with_array(BYTES, "1 \0\0\u{1b}[2J")),
-        ("an endless word", with_array(r#"type="Float32""#, &format!("1 0.{}", "0".repeat(200_000)))),
+        ("an endless word", with_array(r#"type="Float32""#, &format!("1 1{}", "0".repeat(200_000)))),
         ("a comment", with_array(BYTES, "1 <!-- and --> 2")),
     ]));
 }

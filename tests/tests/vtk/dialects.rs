@@ -54,6 +54,12 @@ fn numbers_can_be_spelled_in_many_ways() {
 }
 
 #[test]
+fn fortran_exponents_are_read() {
+    let (frame, _) = read(with_array(r#"type="Float64""#, "1.5D+02 1.0-100"));
+    assert_eq!(frame.tables[0].column("a").unwrap().as_slice::<f64>().unwrap(), [150.0, 1e-100]);
+}
+
+#[test]
 fn values_can_come_before_or_after_keys_and_comments() {
     let key = r#"<InformationKey name="L2_NORM_RANGE"><Value index="0">9</Value></InformationKey>"#;
     for text in [format!("7 8{key}"), format!("{key}7 8"), "<!-- 9 -->7 8".into()] {
@@ -207,7 +213,6 @@ fn values_can_follow_an_array_that_closes_itself() {
 fn signs_part_numbers_only_where_that_gives_the_right_count() {
     let array = |text| with_array(r#"type="Float64""#, text);
     assert_eq!(values::<f64>(&read(array("+0.15E+01-0.25E-01")).0, "a"), [1.5, -0.025]);
-    for ambiguous in ["1.0-100 2.0", "1.0-100-2.0"] {
-        assert!(refusal(array(ambiguous)).message().contains("is not a number"));
-    }
+    assert_eq!(values::<f64>(&read(array("1.0-100 2.0")).0, "a"), [1e-100, 2.0]);
+    assert!(refusal(array("1.0-100-2.0")).message().contains("is not a number"));
 }

@@ -5,9 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use codec_runtime::binrw::Endian;
 use codec_runtime::format::{Buffers, Input, Source};
-use codec_runtime::{
-    Block, BlockArgs, ColumnInfo, DType, Error, Limits, Result, RowLayout, Values, with_dtype, with_values,
-};
+use codec_runtime::{Block, BlockArgs, ColumnInfo, DType, Error, Limits, Result, RowLayout, Values, with_values};
 
 use super::ascii::Ascii;
 use super::binary::Binary;
@@ -103,7 +101,9 @@ impl Content {
         }
         let formats = &[("ascii", Encoding::Ascii), ("binary", Encoding::Inline), ("appended", Encoding::Raw)];
         match element.choice("format", formats)?.unwrap_or(Encoding::Ascii) {
-            Encoding::Ascii => Ok(Self::Ascii(Ascii::new(&document.tree.source, element.text.clone()))),
+            Encoding::Ascii => {
+                Ok(Self::Ascii(Ascii::new(&document.tree.source, element.text.clone(), document.input.limits())))
+            }
             Encoding::Inline => binary(Bytes::base64(&document.tree.source, element.text.clone())?),
             _ => Err(element.lacks("offset")),
         }
@@ -170,15 +170,15 @@ impl Array {
         let check = || {
             let (found, needed) = (ascii.count()?, self.count());
             if found < needed
-                && let Some(respaced) = ascii.with_blanks_before_signs(self.place.input.limits())?
+                && let Some(respaced) = ascii.with_blanks_before_signs()?
                 && respaced.count()? == needed
-                && with_dtype!(self.info.dtype, T => respaced.first_fault::<T>()).is_ok()
+                && respaced.first_fault(self.info.dtype).is_ok()
             {
                 self.respaced.get_or_init(|| respaced);
                 return Ok(());
             }
             if found != needed {
-                with_dtype!(self.info.dtype, T => ascii.first_fault::<T>())?;
+                ascii.first_fault(self.info.dtype)?;
             }
             if found < needed {
                 let (rows, width) = (self.rows, self.info.width);
@@ -212,10 +212,7 @@ impl Array {
     pub fn read(&self, first_row: usize, values: &mut Values) -> Result<()> {
         let read = match &self.content {
             _ if values.is_empty() => Ok(()),
-            Content::Ascii(ascii) => {
-                let ascii = self.respaced.get().unwrap_or(ascii);
-                with_values!(values, numbers => ascii.read(first_row * self.info.width, numbers))
-            }
+            Content::Ascii(ascii) => self.respaced.get().unwrap_or(ascii).read(first_row * self.info.width, values),
             Content::Binary(binary, endian) => {
                 let read = binary.read(first_row as u64 * self.info.row_bytes() as u64, values.as_bytes_mut());
                 if *endian != Endian::NATIVE {
