@@ -26,10 +26,10 @@ use codec_runtime::{Error, ErrorKind, Registry, Result};
 
 use crate::arguments::Arguments;
 
-/// Runs the command that the process's arguments give, with these formats.
+/// Runs the command that the process's arguments give, with these formats and those of the user's plugins.
 ///
 /// The status is 0 for success, 1 for bad data or a failed read or write, and 2 for bad usage.
-pub fn run(registry: Registry) -> ExitCode {
+pub fn run(mut registry: Registry) -> ExitCode {
     let parsed = arguments::command().try_get_matches().and_then(|matches| Arguments::from_arg_matches(&matches));
     let arguments = match parsed {
         Ok(arguments) => arguments,
@@ -39,6 +39,7 @@ pub fn run(registry: Registry) -> ExitCode {
             return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
         }
     };
+    registry.load_plugins().iter().for_each(terminal::warning);
     match use_threads(arguments.threads).and_then(|()| commands::run(arguments.command, &registry)) {
         Ok(status) => status,
         Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,

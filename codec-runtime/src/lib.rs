@@ -58,6 +58,9 @@ mod memory;
 mod model;
 mod options;
 mod output;
+#[cfg(feature = "plugin")]
+#[allow(missing_docs, reason = "only generated code sees these items")]
+mod plugin;
 mod process;
 mod registry;
 mod report;
@@ -112,5 +115,7 @@ pub mod __private {
 
     pub use crate::columnar::{Field, one_row, read_columns, write_columns};
     pub use crate::layout::{Fixed, Item, Member, Shape};
+    #[cfg(feature = "plugin")]
+    pub use crate::plugin::{Exported, ExportedFormat};
     pub use crate::schema::*;
 }

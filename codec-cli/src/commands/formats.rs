@@ -5,6 +5,8 @@ use std::io::Write;
 use clap::Args;
 use codec_runtime::{FormatInfo, Registry, Result};
 
+use crate::terminal::clean;
+
 #[derive(Args)]
 pub struct Formats {
     /// Only this format
@@ -32,6 +34,9 @@ fn describe(format: &FormatInfo, out: &mut impl Write) -> Result<()> {
     writeln!(out, "{}{extensions}{summary}", description.name)?;
     let frames = if description.has_many_frames { "any number of frames" } else { "one frame" };
     writeln!(out, "  {frames}; {}", if capabilities.is_some() { "read and written" } else { "only read" })?;
+    if let Some(library) = format.plugin() {
+        writeln!(out, "  from the plugin {}", clean(library.display()))?;
+    }
     for line in capabilities.map(|capabilities| capabilities.to_string()).unwrap_or_default().lines() {
         writeln!(out, "  {line}")?;
     }

@@ -41,6 +41,9 @@ impl Layout {
 fn of_format(format: &FormatInfo, out: &mut impl Write) -> Result<()> {
     let layouts: Vec<String> = format.layouts().iter().map(ToString::to_string).collect();
     match layouts.is_empty() {
+        true if format.plugin().is_some() => {
+            Ok(writeln!(out, "{} is in a plugin, which shows no structs", format.name())?)
+        }
         true => Ok(writeln!(out, "{} has no struct of fixed size", format.name())?),
         false => Ok(writeln!(out, "{}", layouts.join("\n\n"))?),
     }

@@ -4,6 +4,8 @@
 mod faults;
 mod output;
 #[cfg(unix)]
+mod plugins;
+#[cfg(unix)]
 mod policy;
 mod usage;
 
@@ -45,7 +47,7 @@ impl Shell {
 
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(BINARY);
-        command.args(line.split(' ')).current_dir(self.path());
+        command.args(line.split(' ')).current_dir(self.path()).env_remove("PARTCODEC_PLUGINS");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

@@ -81,7 +81,7 @@ fn is_read_as_it_is(registry: &Registry, file: &Input, options: &OpenOptions) ->
 
 /// The format whose signature these bytes start with.
 pub(super) fn signed_format<'a>(registry: &'a Registry, head: &[u8]) -> Option<&'a FormatInfo> {
-    registry.formats().iter().rev().find(|format| (format.detect)(head) == Detection::Certain)
+    registry.formats().iter().rev().find(|format| format.detection(head) == Detection::Certain)
 }
 
 pub(super) struct Member {

@@ -34,12 +34,12 @@ impl Registry {
     pub(crate) fn detect(&self, input: &Input, settings: &Settings) -> Result<&FormatInfo> {
         let head = input.head()?;
         let detected =
-            |level| self.formats.iter().rev().filter(|format| (format.detect)(&head) == level).collect::<Vec<_>>();
+            |level| self.formats.iter().rev().filter(|format| format.detection(&head) == level).collect::<Vec<_>>();
         let claimed: Vec<&FormatInfo> = self.by_extension(input.path()).collect();
         let certain = detected(Detection::Certain);
         let also_claimed = certain.iter().find(|format| claimed.iter().any(|other| other.name() == format.name()));
         if let Some(format) = also_claimed.or(certain.first()) {
-            return Ok(format);
+            return Ok(self.unless_built_in(format, &head, input, settings));
         }
         let reads = |format: &&FormatInfo| matches!(try_reading(format, input, settings), Ok(true));
         match claimed[..] {
@@ -55,5 +55,23 @@ impl Registry {
             return Ok(only);
         }
         guess(&possible, input, settings).map_err(|error| error.in_file(input.path()))
+    }
+
+    /// The format that was chosen, unless that is a plugin's and a built-in format has reason to take the file.
+    fn unless_built_in<'a>(
+        &'a self,
+        chosen: &'a FormatInfo,
+        head: &[u8],
+        input: &Input,
+        settings: &Settings,
+    ) -> &'a FormatInfo {
+        if chosen.plugin().is_none() {
+            return chosen;
+        }
+        let built_in = || self.formats.iter().rev().filter(|format| format.plugin().is_none());
+        let by_signature = built_in().find(|format| format.detection(head) == Detection::Certain);
+        let mut by_extension = self.by_extension(input.path()).filter(|format| format.plugin().is_none());
+        let reads = |format: &&FormatInfo| matches!(try_reading(format, input, settings), Ok(true));
+        by_signature.or_else(|| by_extension.find(reads)).unwrap_or(chosen)
     }
 }

@@ -2,7 +2,8 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::fmt;
-use std::path::PathBuf;
+use std::panic::RefUnwindSafe;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::format::{Description, Detection, Format, FormatReader, FormatWriter};
@@ -15,21 +16,25 @@ use crate::{Error, Layout, Result};
 /// A format in a [`Registry`](crate::Registry).
 #[derive(Clone)]
 pub struct FormatInfo {
-    description: Description,
+    pub(super) description: Description,
     layouts: fn() -> Vec<Layout>,
     reading: Accepted,
     writing: Accepted,
-    pub(crate) detect: fn(&[u8]) -> Detection,
+    pub(super) detect: Detector,
     pub(crate) first_part: fn(&Input) -> Option<PathBuf>,
-    pub(crate) open: fn(&Input, &Settings) -> Result<Box<dyn FormatReader>>,
+    pub(crate) open: Opener,
     maker: fn(&Settings) -> Result<WriterMaker>,
+    plugin: Option<Arc<Path>>,
 }
 
+type Detector = Arc<dyn Fn(&[u8]) -> Detection + Send + Sync + RefUnwindSafe>;
+type Opener = Arc<dyn Fn(&Input, &Settings) -> Result<Box<dyn FormatReader>> + Send + Sync + RefUnwindSafe>;
+
 /// The options that one side of a format takes.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Accepted {
     type_id: TypeId,
-    list: fn() -> Vec<OptionInfo>,
+    list: Arc<dyn Fn() -> Vec<OptionInfo> + Send + Sync + RefUnwindSafe>,
 }
 
 /// Makes the writers of one format, with its options.
@@ -40,25 +45,54 @@ pub(crate) struct WriterMaker {
 }
 
 impl FormatInfo {
-    pub(super) fn of<F: Format>() -> Self {
+    pub(crate) fn of<F: Format>() -> Self {
         fn accepted<O: Options>() -> Accepted {
-            Accepted { type_id: TypeId::of::<O>(), list: O::list }
+            Accepted { type_id: TypeId::of::<O>(), list: Arc::new(O::list) }
         }
         Self {
             description: F::DESCRIPTION,
             layouts: F::layouts,
             reading: accepted::<F::ReadOptions>(),
             writing: accepted::<F::WriteOptions>(),
-            detect: F::detect,
+            detect: Arc::new(F::detect),
             first_part: F::first_part,
-            open: |input, settings| F::open(input, &settings.resolve()?),
+            open: Arc::new(|input, settings| F::open(input, &settings.resolve()?)),
             maker: |settings| {
                 let options = settings.resolve()?;
                 let read_only = || Error::usage(format_args!("{} files are only read", F::DESCRIPTION.name));
                 let capabilities = F::capabilities(&options).ok_or_else(read_only)?;
                 Ok(WriterMaker { capabilities, create: Box::new(move |output| F::create(output, &options)) })
             },
+            plugin: None,
         }
+    }
+
+    /// A format that is only read, by the library at this path.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn of_plugin(
+        library: &Path,
+        description: Description,
+        options: Vec<OptionInfo>,
+        detect: Detector,
+        open: Opener,
+    ) -> Self {
+        let type_id = TypeId::of::<()>();
+        Self {
+            description,
+            layouts: Vec::new,
+            reading: Accepted { type_id, list: Arc::new(move || options.clone()) },
+            writing: Accepted { type_id, list: Arc::new(Vec::new) },
+            detect,
+            first_part: |_| None,
+            open,
+            maker: |_| Err(Error::usage("the format of a plugin is only read")),
+            plugin: Some(library.into()),
+        }
+    }
+
+    /// The library that the format comes from, if that is a plugin.
+    pub fn plugin(&self) -> Option<&Path> {
+        self.plugin.as_deref()
     }
 
     /// The name.
@@ -102,7 +136,7 @@ impl FormatInfo {
     }
 
     pub(crate) fn writer_maker(&self, settings: &Settings) -> Result<WriterMaker> {
-        settings.check(&[self.writing], &format!("writing {}", self.name()))?;
+        settings.check(&[&self.writing], &format!("writing {}", self.name()))?;
         (self.maker)(settings)
     }
 }
@@ -139,16 +173,23 @@ impl Settings {
         Ok(options)
     }
 
+    /// The options that were given as text, among these.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn texts_for(&self, known: &[OptionInfo]) -> Vec<(&str, &str)> {
+        let own = self.text.iter().filter(|(key, _)| known.iter().any(|option| option.key == *key));
+        own.map(|(key, value)| (key.as_str(), value.as_str())).collect()
+    }
+
     /// Checks that each option means something to a reader of one of these formats.
     pub(crate) fn check_reading(&self, formats: &[&FormatInfo]) -> Result<()> {
         let names: Vec<&str> = formats.iter().map(|format| format.name()).collect();
         self.check(
-            &formats.iter().map(|format| format.reading).collect::<Vec<_>>(),
+            &formats.iter().map(|format| &format.reading).collect::<Vec<_>>(),
             &format!("reading {}", names.join(" or ")),
         )
     }
 
-    fn check(&self, accepted: &[Accepted], activity: &str) -> Result<()> {
+    fn check(&self, accepted: &[&Accepted], activity: &str) -> Result<()> {
         if let Some((_, name)) =
             self.typed.iter().find(|(typed, _)| accepted.iter().all(|side| side.type_id != (**typed).type_id()))
         {

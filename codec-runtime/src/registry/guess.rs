@@ -15,19 +15,17 @@ pub(super) fn try_reading(format: &FormatInfo, input: &Input, settings: &Setting
 
 /// The only one of the `possible` formats that reads the file. Otherwise the error is that of the likeliest.
 pub(super) fn guess<'a>(possible: &[&'a FormatInfo], input: &Input, settings: &Settings) -> Result<&'a FormatInfo> {
-    let head = input.head()?;
     let mut readers = Vec::new();
     let mut faults = Vec::new();
     for &format in possible {
-        // Rows of fixed size that run to the end of the file would take any text whose length fits.
-        if is_blind(format) && is_text(&head) && !format.layouts().is_empty() {
-            continue;
-        }
         match try_reading(format, input, settings) {
             Ok(true) => readers.push(format),
             Ok(false) => {}
             Err(fault) => faults.push((format, fault)),
         }
+    }
+    if readers.iter().any(|format| format.plugin().is_none()) {
+        readers.retain(|format| format.plugin().is_none());
     }
 
     let unknown =
@@ -37,7 +35,7 @@ pub(super) fn guess<'a>(possible: &[&'a FormatInfo], input: &Input, settings: &S
             warn_if_blind(only, input);
             Ok(only)
         }
-        [] if head.is_empty() => Err(unknown("the file is empty, and its name tells no format")),
+        [] if input.head()?.is_empty() => Err(unknown("the file is empty, and its name tells no format")),
         [] => match likeliest(faults) {
             Some((format, fault)) => {
                 let message = format!("read as {}, the likeliest format: {}", format.name(), fault.message());
@@ -59,6 +57,17 @@ pub(super) fn warn_if_blind(format: &FormatInfo, input: &Input) {
             "guessing that this is {name}, which has no signature, only because it can be read as such; \
              --from {name} says that it is"
         ));
+    }
+}
+
+impl FormatInfo {
+    /// What the start of a file says about its having this format.
+    pub(crate) fn detection(&self, head: &[u8]) -> Detection {
+        match (self.detect)(head) {
+            // Rows of fixed size that run to the end of the file would take any text whose length fits.
+            Detection::Possible if is_blind(self) && is_text(head) && !self.layouts().is_empty() => Detection::No,
+            detection => detection,
+        }
     }
 }
 

@@ -44,7 +44,28 @@ impl Registry {
         self
     }
 
-    /// The formats, in the order in which they were added.
+    /// Adds a plugin's format, so that every other format goes before it.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn add_plugin(&mut self, mut format: FormatInfo) -> Result<()> {
+        let name = format.name();
+        if let Ok(other) = self.format(name) {
+            let origin = other.plugin().map_or(String::new(), |library| format!(" of {}", library.display()));
+            return Err(Error::invalid(format_args!(
+                "the name `{name}` is taken by the format {}{origin}",
+                other.name()
+            )));
+        }
+        // An index stands for its whole folder, so it would take folders of a built-in format's files.
+        let is_shared = |extension: &&str| self.format(extension).is_ok_and(|other| other.plugin().is_none());
+        if format.description.extensions.iter().any(is_shared) {
+            format.description.is_index = false;
+        }
+        // Wherever several formats claim a file, the last of the list wins.
+        self.formats.insert(0, format);
+        Ok(())
+    }
+
+    /// The formats: those of plugins, and then the others in the order in which they were added.
     pub fn formats(&self) -> &[FormatInfo] {
         &self.formats
     }
@@ -59,8 +80,9 @@ impl Registry {
 
     /// The compression that a name such as `a.csv.gz` asks for, unless a format has that extension for itself.
     pub(crate) fn wrapper_for(&self, path: &Path) -> Option<Wrapper> {
-        let is_claimed =
-            |wrapper: &Wrapper| self.formats.iter().any(|format| format.has_extension(wrapper.extension()));
+        let is_claimed = |wrapper: &Wrapper| {
+            self.formats.iter().any(|format| format.plugin().is_none() && format.has_extension(wrapper.extension()))
+        };
         Wrapper::named_by(path).filter(|wrapper| !is_claimed(wrapper))
     }
 

@@ -29,6 +29,16 @@ enum Store {
     /// The bytes from this offset on.
     Memory(u64, Vec<u8>),
     Decoded(Decoded),
+    #[cfg(feature = "plugin")]
+    Foreign(Arc<dyn ForeignBytes>),
+}
+
+/// The bytes that a plugin gets from its host.
+#[cfg(feature = "plugin")]
+pub(crate) trait ForeignBytes: Send + Sync + std::panic::RefUnwindSafe {
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()>;
+    /// A file that this one names. The host opens it, so that it knows all inputs and applies its own checks.
+    fn sibling(&self, name: &Path) -> Result<Source>;
 }
 
 impl Source {
@@ -43,6 +53,17 @@ impl Source {
 
     pub(crate) fn from_decoded(path: &Path, len: u64, decoded: Decoded) -> Self {
         Self::new(path, len, Store::Decoded(decoded), None)
+    }
+
+    #[cfg(feature = "plugin")]
+    pub(crate) fn from_foreign(path: &Path, len: u64, bytes: Arc<dyn ForeignBytes>) -> Self {
+        // The host's own reads heed its cancellation.
+        Self::new(path, len, Store::Foreign(bytes), None)
+    }
+
+    #[cfg(feature = "plugin")]
+    pub(super) fn foreign(&self) -> Option<Arc<dyn ForeignBytes>> {
+        if let Store::Foreign(bytes) = &self.0.store { Some(bytes.clone()) } else { None }
     }
 
     fn new(path: &Path, len: u64, store: Store, cancellation: Option<Cancellation>) -> Self {
@@ -101,6 +122,8 @@ impl Source {
         let result = match &self.0.store {
             Store::File(file) => read_file(file, offset, buffer),
             Store::Decoded(decoded) => decoded.read_at(offset, buffer),
+            #[cfg(feature = "plugin")]
+            Store::Foreign(bytes) => return bytes.read_at(offset, buffer),
             Store::Memory(start, bytes) => {
                 buffer.copy_from_slice(&bytes[(offset - start) as usize..][..buffer.len()]);
                 Ok(())

@@ -215,6 +215,12 @@ impl Input {
 
     /// Opens a file that this one names, relative to its folder.
     pub fn sibling(&self, name: impl AsRef<Path>) -> Result<Self> {
+        #[cfg(feature = "plugin")]
+        if let Feed::Source(source) = &*locked(&self.content)
+            && let Some(foreign) = source.foreign()
+        {
+            return Ok(Self::from_source(foreign.sibling(name.as_ref())?, &self.context));
+        }
         let path = self.path.parent().unwrap_or(Path::new("")).join(name);
         let Some(chain) = self.named_by.clone() else {
             let message = "the data is in no folder, so the files that it names cannot be found";

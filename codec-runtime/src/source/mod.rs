@@ -12,6 +12,8 @@ mod skeleton;
 pub(crate) mod trap;
 mod wrapper;
 
+#[cfg(feature = "plugin")]
+pub(crate) use bytes::ForeignBytes;
 pub use bytes::{Source, SourceReader};
 pub use compression::Compression;
 pub(crate) use context::Context;

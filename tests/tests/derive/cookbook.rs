@@ -204,7 +204,7 @@ fn layout_from_the_header() {
 fn tipsy() {
     let dark = bytes![to_be_bytes: 5_f32, 1_f32, 2_f32, 3_f32, vec![0; 20]];
     let file = |total: u32| bytes![to_be_bytes: 0.5_f64, total, 3_u32, 0_u32, 1_u32, 0_u32, 0_u32, dark.clone()];
-    assert_eq!(values::<f32>(&read::<super::tipsy::Tipsy>(file(1))[0], "mass"), [5.0]);
-    assert_says(fault::<super::tipsy::Tipsy>(file(2)), &["the counts do not add up to 2"]);
-    check_format!(super::tipsy::Tipsy);
+    assert_eq!(values::<f32>(&read::<tipsy_plugin::Tipsy>(file(1))[0], "mass"), [5.0]);
+    assert_says(fault::<tipsy_plugin::Tipsy>(file(2)), &["the counts do not add up to 2"]);
+    check_format!(tipsy_plugin::Tipsy);
 }

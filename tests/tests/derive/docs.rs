@@ -14,9 +14,9 @@ fn assert_quotes(page: &str, sources: &str) {
 
 #[test]
 fn the_tutorial_quotes_its_example() {
-    let source = include_str!("../../examples/tipsy.rs");
+    let source = include_str!("../../plugins/tipsy/src/lib.rs");
     assert!(source.lines().count() <= 70);
-    assert_quotes("adding-a-format.md", source);
+    assert_quotes("adding-a-format.md", &[source, include_str!("../../examples/tipsy.rs")].concat());
 }
 
 #[test]

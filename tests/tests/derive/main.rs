@@ -7,6 +7,3 @@ mod docs;
 mod kit;
 mod plain_binrw;
 mod rewinding;
-#[allow(dead_code, reason = "its `main` is the example's")]
-#[path = "../../examples/tipsy.rs"]
-mod tipsy;
