@@ -135,7 +135,7 @@ fn a_plugin_that_claims_everything_displaces_no_built_in_format() {
     assert_eq!(values::<f64>(&registry.open(&run).unwrap().read(1).unwrap(), "x"), [1.0]);
 
     // What the built-in format cannot read is the plugin's, whatever the extension says.
-    std::fs::write(folder.path().join("own.csv"), b"\0\x01").unwrap();
+    std::fs::write(folder.path().join("own.csv"), b"PK\x03\x04\0\0").unwrap();
     assert_eq!(format_of(&folder.path().join("own.csv")), "unruly");
 }
 
