@@ -3,7 +3,7 @@
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
-use syn::parse::{Parse, ParseStream};
+use syn::parse::{Parse, ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Expr, Ident, LitStr, Path, Token, parse_quote};
 
@@ -64,6 +64,16 @@ impl Item {
         Some(text)
     }
 
+    /// The items inside its parentheses, of which there is at least one.
+    pub fn list(&self, example: &str, errors: &mut Errors) -> Vec<Self> {
+        let parse = Punctuated::<Self, Token![,]>::parse_terminated;
+        let items = self.value.clone().and_then(|value| parse.parse2(value).ok()).unwrap_or_default();
+        if items.is_empty() {
+            errors.add(&self.name, format_args!("write `{example}`"));
+        }
+        items.into_iter().collect()
+    }
+
     pub fn flag(&self, errors: &mut Errors) -> bool {
         if let Some(value) = &self.value {
             errors.add(value, format_args!("`{}` takes no value", self.name));
@@ -90,11 +100,11 @@ pub fn items(attributes: &[Attribute], name: &str, errors: &mut Errors) -> Vec<I
     named.filter_map(parse).flatten().collect()
 }
 
-/// The items of `#[codec(..)]`, each once.
+/// The items of `#[codec(..)]`, each once. Only `scale` recurs, for one column after the other.
 pub fn codec_items(attributes: &[Attribute], errors: &mut Errors) -> Vec<Item> {
     let mut unique: Vec<Item> = Vec::new();
     for item in items(attributes, "codec", errors) {
-        if unique.iter().any(|earlier| earlier.name == item.name) {
+        if !item.is("scale") && unique.iter().any(|earlier| earlier.name == item.name) {
             errors.add(&item.name, format_args!("`{}` is given twice", item.name));
         } else {
             unique.push(item);

@@ -76,7 +76,8 @@ pub mod text;
 
 pub use binrw;
 pub use bulk::{
-    Block, BlockArgs, Planar, PlanarRecords, Precision, PrecisionArgs, Record, Rows, Text, counted, unless_eof,
+    Block, BlockArgs, Frames, FramesArgs, LongRows, LongRowsArgs, Marker, Planar, PlanarRecords, Precision,
+    PrecisionArgs, Record, Rows, Text, counted, frame_index, unless_eof, until_end,
 };
 pub use cancellation::Cancellation;
 pub use codec_derive::{Codec, Columnar, FixedLayout};
@@ -88,11 +89,13 @@ pub use half;
 pub use hint::{Hint, Setting};
 pub use layout::{FixedLayout, Layout, RowLayout};
 pub use limits::Limits;
-pub use model::{Cell, Column, ColumnInfo, DType, Element, Frame, Half, Meta, Table, TableInfo, Values};
+pub use model::{Cell, Column, ColumnInfo, DType, Element, Frame, Half, Meta, SimulationBox, Table, TableInfo, Values};
 pub use output::discard_unfinished_output;
 pub use registry::{FormatInfo, Registry};
 pub use report::{Change, ChangeKind, Report};
+pub use schema::{Reading, Writing};
 pub use statistics::{ColumnStatistics, Statistics, Summary};
+pub use table::Recoding;
 
 use model::Buffers;
 
@@ -102,8 +105,8 @@ pub mod prelude {
     pub use ::half;
 
     pub use crate::{
-        Block, Cell, Codec, Columnar, Columns, FixedLayout, Half, Planar, PlanarRecords, Precision, Record, Rows, Text,
-        counted, unless_eof,
+        Block, Cell, Codec, Columnar, Columns, FixedLayout, Frames, Half, LongRows, Planar, PlanarRecords, Precision,
+        Record, Rows, Text, counted, frame_index, unless_eof, until_end,
     };
 }
 
@@ -111,10 +114,11 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use std::boxed::Box;
+    pub use std::path::PathBuf;
     pub use std::vec::Vec;
 
     pub use crate::columnar::{Field, one_row, read_columns, write_columns};
-    pub use crate::layout::{Fixed, Item, Member, Shape};
+    pub use crate::layout::{BitField, Fixed, Item, Member, Shape};
     #[cfg(feature = "plugin")]
     pub use crate::plugin::{Exported, ExportedFormat};
     pub use crate::schema::*;

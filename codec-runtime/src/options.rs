@@ -64,6 +64,20 @@ impl OptionValue for bool {
     }
 }
 
+impl OptionValue for binrw::Endian {
+    fn values() -> String {
+        "little|big".into()
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        match text.to_ascii_lowercase().as_str() {
+            "little" => Some(Self::Little),
+            "big" => Some(Self::Big),
+            _ => None,
+        }
+    }
+}
+
 impl<T: OptionValue> OptionValue for Option<T> {
     fn values() -> String {
         T::values()

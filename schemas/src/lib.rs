@@ -16,8 +16,14 @@ pub mod binpool;
 pub mod chpf;
 #[cfg(feature = "csv")]
 pub mod csv;
+#[cfg(feature = "dcd")]
+pub mod dcd;
 #[cfg(feature = "demdf")]
 pub mod demdf;
+#[cfg(feature = "gadget")]
+pub mod gadget;
+#[cfg(feature = "lammps-binary")]
+pub mod lammps;
 #[cfg(feature = "opensph")]
 pub mod opensph;
 #[cfg(feature = "parquet")]
@@ -42,6 +48,12 @@ pub fn registry() -> Registry {
     let registry = registry.with::<ptfx::Ptfx>();
     #[cfg(feature = "binpool")]
     let registry = registry.with::<binpool::Binpool>();
+    #[cfg(feature = "dcd")]
+    let registry = registry.with::<dcd::Dcd>();
+    #[cfg(feature = "gadget")]
+    let registry = registry.with::<gadget::Snapshot>();
+    #[cfg(feature = "lammps-binary")]
+    let registry = registry.with::<lammps::BinaryDump>();
     #[cfg(feature = "demdf")]
     let registry = registry.with::<demdf::Demdf>();
     #[cfg(feature = "vtk")]

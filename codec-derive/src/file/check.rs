@@ -1,18 +1,20 @@
 //! The rules for a file struct, one function each.
 
-use syn::Expr;
+use syn::{Expr, ExprLit, Lit, Type};
 
-use super::model::{File, Role};
+use super::field::{Field, OF_ROWS, TableName};
+use super::model::File;
 use crate::errors::Errors;
 
 pub fn check(file: &File, errors: &mut Errors) {
     has_no_lifetime(file, errors);
     if file.has("part") {
-        part_has_only_tables(file, errors);
+        part_is_no_format(file, errors);
     } else {
         has_a_name(file, errors);
         extensions_are_plain(file, errors);
-        repeated_has_no_trailing_bytes(file, errors);
+        has_one_way_to_end(file, errors);
+        has_one_signature(file, errors);
     }
     if file.has("manual") {
         manual_has_no_marks(file, errors);
@@ -20,7 +22,13 @@ pub fn check(file: &File, errors: &mut Errors) {
         fields_are_marked(file, errors);
         has_a_table(file, errors);
         has_one_time(file, errors);
-        time_is_a_field(file, errors);
+        paths_are_fields(file, errors);
+        frames_come_last(file, errors);
+        for field in &file.fields {
+            modifiers_fit_the_role(field, errors);
+            columns_are_recoded_once(field, errors);
+            arrays_suit_serde(field, errors);
+        }
     }
 }
 
@@ -53,28 +61,41 @@ fn extensions_are_plain(file: &File, errors: &mut Errors) {
     }
 }
 
-fn repeated_has_no_trailing_bytes(file: &File, errors: &mut Errors) {
-    if let Some(flag) = file.given("allow_trailing").filter(|_| file.has("repeated")) {
-        errors.add(flag, "with `repeated`, the bytes after a frame are the next frame; remove `allow_trailing`");
+/// Each of these says what follows the struct's last field.
+fn has_one_way_to_end(file: &File, errors: &mut Errors) {
+    let frames = file.frames().and_then(|field| field.mark.as_ref());
+    let Some(many) = frames.or(file.given("repeated")) else { return };
+    if let Some(flag) = file.given("allow_trailing") {
+        errors.add(
+            flag,
+            format_args!("with `{many}`, the bytes after a frame are the next frame; remove `allow_trailing`"),
+        );
+    }
+    if let Some(flag) = file.given("repeated").filter(|_| frames.is_some()) {
+        errors.add(flag, "`repeated` repeats the whole struct, and `frames` only one field; remove one of them");
+    }
+    if let Some(files) = file.given("files") {
+        errors.add(files, format_args!("`files` splits one frame, so it cannot go with `{many}`"));
     }
 }
 
-fn part_has_only_tables(file: &File, errors: &mut Errors) {
-    for given in file.given.iter().filter(|given| !["part", "crate", "prepare"].iter().any(|name| given == name)) {
-        errors.add(given, format_args!("a part is no format; put `{given}` on the file struct"));
+fn has_one_signature(file: &File, errors: &mut Errors) {
+    if let Some(magic_of) = file.given("magic_of").filter(|_| file.has("signature")) {
+        errors.add(magic_of, "the format is detected by its `signature`; remove `magic_of`");
     }
-    for field in file.fields.iter().filter(|field| matches!(field.role, Some(Role::Time | Role::Meta | Role::Encoding)))
-    {
-        errors.add(
-            &field.mark,
-            "the fields of a part are `table` or `skip`; the time and metadata belong to the file struct",
-        );
+}
+
+fn part_is_no_format(file: &File, errors: &mut Errors) {
+    const OF_PART: [&str; 5] = ["part", "crate", "prepare", "after_read", "time"];
+    for given in file.given.iter().filter(|given| !OF_PART.iter().any(|name| given == name)) {
+        errors.add(given, format_args!("a part is no format; put `{given}` on the file struct"));
     }
 }
 
 fn manual_has_no_marks(file: &File, errors: &mut Errors) {
-    let marks = file.fields.iter().filter_map(|field| field.mark.as_ref());
-    for mark in marks.chain(file.given("time")).chain(file.given("prepare")) {
+    const OF_MAPPING: [&str; 6] = ["time", "prepare", "after_read", "files", "read_options", "write_options"];
+    let of_fields = file.fields.iter().flat_map(|field| field.mark.iter().chain(&field.given));
+    for mark in of_fields.chain(OF_MAPPING.iter().filter_map(|name| file.given(name))) {
         errors.add(mark, format_args!("with `manual`, your `Mapping` does this; remove `{mark}`"));
     }
 }
@@ -92,26 +113,84 @@ fn fields_are_marked(file: &File, errors: &mut Errors) {
 }
 
 fn has_a_table(file: &File, errors: &mut Errors) {
-    if file.tables().next().is_none() && file.fields.iter().all(|field| field.role.is_some()) {
+    let is_other = |field: &Field| field.role.is_some() && field.table().is_none();
+    if !file.has("part") && file.fields.iter().all(is_other) {
         errors.add(&file.input.ident, "there is no table: mark a field such as `Rows<Body>` with `#[codec(table)]`");
     }
 }
 
 fn has_one_time(file: &File, errors: &mut Errors) {
-    let marks =
-        file.given("time").into_iter().chain(file.with_role(Role::Time).filter_map(|field| field.mark.as_ref()));
+    let marks = file.given("time").into_iter().chain(file.marked("time").filter_map(|field| field.mark.as_ref()));
     for mark in marks.skip(1) {
         errors.add(mark, "a frame has one time; mark the others as `meta`");
     }
 }
 
-fn time_is_a_field(file: &File, errors: &mut Errors) {
-    let Some(mut path) = file.time.as_ref() else { return };
-    while let Expr::Field(syn::ExprField { base: inner, .. }) | Expr::Index(syn::ExprIndex { expr: inner, .. }) = path {
-        path = inner;
+fn paths_are_fields(file: &File, errors: &mut Errors) {
+    for (name, path) in [("time", &file.time), ("files", &file.files)] {
+        let Some(mut path) = path.as_ref() else { continue };
+        while let Expr::Field(syn::ExprField { base: inner, .. }) | Expr::Index(syn::ExprIndex { expr: inner, .. }) =
+            path
+        {
+            path = inner;
+        }
+        let is_field =
+            matches!(path, Expr::Path(root) if file.fields.iter().any(|field| root.path.is_ident(field.ident)));
+        if !is_field {
+            errors.add(path, format_args!("write the path of a field of this struct, as in `{name} = header.{name}`"));
+        }
     }
-    let is_field = matches!(path, Expr::Path(root) if file.fields.iter().any(|field| root.path.is_ident(field.ident)));
-    if !is_field {
-        errors.add(path, "write the path of a field of this struct, as in `time = header.time`");
+}
+
+fn frames_come_last(file: &File, errors: &mut Errors) {
+    for later in file.fields.iter().skip_while(|field| !field.is("frames")).skip(1) {
+        errors.add(later.ident, "the frames run to the end of the file, so no field can follow them");
+    }
+}
+
+fn modifiers_fit_the_role(field: &Field, errors: &mut Errors) {
+    let Some(mark) = field.mark.as_ref().filter(|_| field.role.is_some()) else { return };
+    if field.table().is_none() {
+        for given in OF_ROWS.iter().filter_map(|name| field.given(name)) {
+            errors.add(given, format_args!("`{given}` is for a field that holds rows, and this one is `{mark}`"));
+        }
+        return;
+    }
+    if let Some(each) = field.given("each_column").filter(|_| field.is("frames")) {
+        errors.add(each, "`each_column` is for a `Vec` of parts; put it on a field of the frame's struct");
+    }
+    if matches!(field.table(), Some(TableName::Computed(_))) {
+        for given in ["scalars", "group", "scale"].iter().filter_map(|name| field.given(name)) {
+            errors.add(given, format_args!("`{given}` needs a table whose name is fixed; use `columns` and `recode`"));
+        }
+    }
+}
+
+fn columns_are_recoded_once(field: &Field, errors: &mut Errors) {
+    let parts: Vec<_> = field.recoding.groups.iter().flat_map(|group| &group.parts).collect();
+    let scaled: Vec<_> = field.recoding.scales.iter().map(|scale| &scale.column).collect();
+    for (names, verb) in [(&parts, "grouped"), (&scaled, "scaled")] {
+        for (index, name) in names.iter().enumerate() {
+            if names[..index].contains(name) {
+                errors.add(name, format_args!("`{name}` is {verb} twice"));
+            }
+        }
+    }
+    for name in scaled.iter().filter(|name| parts.contains(name)) {
+        errors.add(name, format_args!("`{name}` is grouped before anything is scaled; scale its vector instead"));
+    }
+}
+
+/// Only the message depends on the spelling. An alias of such an array fails all the same.
+fn arrays_suit_serde(field: &Field, errors: &mut Errors) {
+    const LONGEST: usize = 32;
+    let Type::Array(array) = field.ty else { return };
+    let Expr::Lit(ExprLit { lit: Lit::Int(len), .. }) = &array.len else { return };
+    if (field.is("meta") || field.is("encoding")) && len.base10_parse().is_ok_and(|len: usize| len > LONGEST) {
+        let message = format!(
+            "serde takes no array of more than {LONGEST} items; use `Text<{len}>` for bytes, which keeps every one, \
+             or a `Vec` with `#[br(count = {len})]`"
+        );
+        errors.add(array, message);
     }
 }

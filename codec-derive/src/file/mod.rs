@@ -1,33 +1,56 @@
 //! `Codec`: a file struct as a format.
 
 mod check;
+mod field;
 mod format;
 mod mapping;
 mod model;
+mod outline;
+mod part;
+mod recoding;
+mod variants;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::DeriveInput;
+use syn::{Data, DeriveInput};
 
 use self::model::File;
 use crate::errors::Errors;
 
 pub fn codec(input: &DeriveInput) -> TokenStream {
+    if let Data::Enum(data) = &input.data {
+        return variants::expand(input, data);
+    }
     let mut errors = Errors::default();
     let file = File::parse(input, &mut errors);
     file.iter().for_each(|file| check::check(file, &mut errors));
     let Some(file) = file.filter(|_| errors.is_empty()) else { return errors.into_tokens() };
     let impls = match (file.has("part"), file.has("manual")) {
-        (true, _) => vec![mapping::table_field_impl(&file)],
+        (true, _) => vec![part::part_impl(&file)],
         (false, true) => vec![format::format_impl(&file)],
-        (false, false) => vec![format::format_impl(&file), mapping::mapping_impl(&file)],
+        (false, false) => vec![format::format_impl(&file), mapping::mapping_impl(&file), part::part_impl(&file)],
     };
-    let (runtime, checks) = (&file.runtime, file.bounds().checks);
+    let runtime = &file.runtime;
+    let checks = file.bounds().checks;
+    let constants = evaluated_constants(&file);
     quote! {
         const _: () = {
             use #runtime as __codec;
             #checks
             #(#impls)*
+            #constants
         };
     }
+}
+
+/// The checks inside an associated constant run only where it is used.
+fn evaluated_constants(file: &File) -> TokenStream {
+    let ident = &file.input.ident;
+    // A generic part is checked with the struct that holds it.
+    if !file.input.generics.params.is_empty() {
+        return TokenStream::new();
+    }
+    let outline = (!file.has("manual")).then(|| quote!(let _ = <#ident as __codec::__private::FilePart>::OUTLINE;));
+    let schema = file.has("order_from").then(|| quote!(let _ = <#ident as __codec::__private::Declared>::SCHEMA;));
+    quote!(#outline #schema)
 }

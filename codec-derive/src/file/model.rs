@@ -2,16 +2,28 @@
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::ext::IdentExt;
 use syn::{Attribute, Data, DeriveInput, Expr, ExprArray, ExprLit, Fields, Ident, Lit, LitStr, Path, Type};
 
+use super::field::{Field, Role};
 use crate::attribute::{Item, codec_items, has, items, runtime_path};
 use crate::bounds::Bounds;
 use crate::errors::Errors;
 
 const FLAGS: [&str; 5] = ["repeated", "allow_trailing", "salvageable", "manual", "part"];
-const VALUES: [&str; 6] = ["name", "extensions", "time", "prepare", "magic_of", "crate"];
-const ROLES: [&str; 5] = ["time", "table", "meta", "encoding", "skip"];
+const VALUES: [&str; 12] = [
+    "name",
+    "extensions",
+    "time",
+    "prepare",
+    "after_read",
+    "magic_of",
+    "signature",
+    "order_from",
+    "files",
+    "read_options",
+    "write_options",
+    "crate",
+];
 
 pub struct File<'a> {
     pub input: &'a DeriveInput,
@@ -23,26 +35,19 @@ pub struct File<'a> {
     pub time: Option<Expr>,
     pub prepare: Option<Path>,
     pub magic_of: Option<Type>,
+    pub signature: Option<Type>,
+    pub order_from: Option<OrderFrom>,
+    pub files: Option<Expr>,
+    pub after_read: Option<Path>,
+    pub read_options: Option<Type>,
+    write_options: Option<Type>,
     pub fields: Vec<Field<'a>>,
 }
 
-pub struct Field<'a> {
-    pub ident: &'a Ident,
-    pub ty: &'a Type,
-    /// `None` if it has no valid mark.
-    pub role: Option<Role>,
-    pub mark: Option<Ident>,
-    /// Whether its table is named in the mark, and not after the field.
-    pub names_table: bool,
-}
-
-#[derive(PartialEq)]
-pub enum Role {
-    Time,
-    Table(String),
-    Meta,
-    Encoding,
-    Skip,
+/// What the file starts with, in its own byte order.
+pub enum OrderFrom {
+    Number(Lit),
+    Type(Box<Type>),
 }
 
 impl<'a> File<'a> {
@@ -63,6 +68,12 @@ impl<'a> File<'a> {
             time: None,
             prepare: None,
             magic_of: None,
+            signature: None,
+            order_from: None,
+            files: None,
+            after_read: None,
+            read_options: None,
+            write_options: None,
             fields: fields.named.iter().filter(is_kept).filter_map(|field| Field::parse(field, errors)).collect(),
         };
         for item in &items {
@@ -72,6 +83,12 @@ impl<'a> File<'a> {
                 "time" => file.time = item.value("time = header.time", errors),
                 "prepare" => file.prepare = item.value("prepare = Self::set_counts", errors),
                 "magic_of" => file.magic_of = item.value("magic_of = Header", errors),
+                "signature" => file.signature = item.value("signature = Header", errors),
+                "order_from" => file.order_from = order_from(item, errors),
+                "files" => file.files = item.value("files = header.files", errors),
+                "after_read" => file.after_read = item.value("after_read = Self::complete", errors),
+                "read_options" => file.read_options = item.value("read_options = ReadOptions", errors),
+                "write_options" => file.write_options = item.value("write_options = WriteOptions", errors),
                 "crate" => {}
                 flag if FLAGS.contains(&flag) => _ = item.flag(errors),
                 _ => item.unknown("a file struct", &[&VALUES[..], &FLAGS].concat(), errors),
@@ -88,22 +105,23 @@ impl<'a> File<'a> {
         self.given(name).is_some()
     }
 
-    pub fn with_role(&self, role: Role) -> impl Iterator<Item = &Field<'a>> {
-        self.fields.iter().filter(move |field| field.role.as_ref() == Some(&role))
+    pub fn marked(&self, mark: &'static str) -> impl Iterator<Item = &Field<'a>> {
+        self.fields.iter().filter(move |field| field.is(mark))
     }
 
-    pub fn tables(&self) -> impl Iterator<Item = (&Field<'a>, &str)> {
-        self.fields.iter().filter_map(|field| match &field.role {
-            Some(Role::Table(name)) => Some((field, name.as_str())),
-            _ => None,
-        })
+    pub fn frames(&self) -> Option<&Field<'a>> {
+        self.marked("frames").next()
+    }
+
+    pub fn write_options(&self) -> TokenStream {
+        self.write_options.as_ref().map_or_else(|| quote!(()), ToTokens::to_token_stream)
     }
 
     pub fn bounds(&self) -> Bounds {
         let need = |field: &Field<'a>| match field.role.as_ref()? {
-            Role::Time => Some((field.ty, quote!(__codec::Element))),
-            Role::Table(_) => Some((field.ty, quote!(__codec::__private::TableField))),
-            Role::Meta | Role::Encoding => Some((field.ty, quote!(__codec::__private::MetaField))),
+            Role::Time => Some((field.ty, quote!(__codec::__private::TimeField))),
+            Role::Rows(_) => Some((field.ty, quote!(__codec::__private::FilePart))),
+            Role::Meta(_) | Role::Encoding(_) => Some((field.ty, quote!(__codec::__private::MetaField))),
             Role::Skip => None,
         };
         Bounds::new(&self.input.generics, self.fields.iter().filter_map(need))
@@ -111,7 +129,7 @@ impl<'a> File<'a> {
 
     /// The time's place in the struct: `time`, or `header.time`.
     pub fn time_path(&self) -> Option<TokenStream> {
-        let field = self.with_role(Role::Time).next().map(|field| field.ident.to_token_stream());
+        let field = self.marked("time").next().map(|field| field.ident.to_token_stream());
         field.or_else(|| self.time.as_ref().map(ToTokens::to_token_stream))
     }
 
@@ -147,28 +165,11 @@ fn extensions(item: &Item, errors: &mut Errors) -> Vec<LitStr> {
     elements.filter_map(text).collect()
 }
 
-impl<'a> Field<'a> {
-    fn parse(field: &'a syn::Field, errors: &mut Errors) -> Option<Self> {
-        let ident = field.ident.as_ref()?;
-        let items = codec_items(&field.attrs, errors);
-        for extra in items.iter().skip(1) {
-            errors.add(&extra.name, format_args!("a field has one role, and this one is `{}` already", items[0].name));
-        }
-        let role = items.first().and_then(|item| match item.name.to_string().as_str() {
-            "table" if item.value.is_some() => {
-                item.text("table = \"particles\"", errors).map(|name| Role::Table(name.value()))
-            }
-            "table" => Some(Role::Table(ident.unraw().to_string())),
-            "time" => item.flag(errors).then_some(Role::Time),
-            "meta" => item.flag(errors).then_some(Role::Meta),
-            "encoding" => item.flag(errors).then_some(Role::Encoding),
-            "skip" => item.flag(errors).then_some(Role::Skip),
-            _ => {
-                item.unknown("a field of a file struct", &ROLES, errors);
-                None
-            }
-        });
-        let names_table = items.first().is_some_and(|item| item.value.is_some());
-        Some(Self { ident, ty: &field.ty, role, names_table, mark: items.into_iter().next().map(|item| item.name) })
+fn order_from(item: &Item, errors: &mut Errors) -> Option<OrderFrom> {
+    const EXAMPLE: &str = "order_from = 84_u32` or `order_from = Header";
+    match item.value.clone().map(syn::parse2::<Lit>) {
+        Some(Ok(Lit::Int(number))) if !number.suffix().is_empty() => Some(OrderFrom::Number(number.into())),
+        Some(Ok(Lit::Float(number))) if !number.suffix().is_empty() => Some(OrderFrom::Number(number.into())),
+        _ => item.value(EXAMPLE, errors).map(OrderFrom::Type),
     }
 }

@@ -72,7 +72,15 @@ fn field_impl(row: &Row) -> TokenStream {
         (row.stored().map(|field| &field.member).collect(), column_members(row));
     let ignored = row.fields.iter().filter(|field| field.directives.ignore.is_some()).map(|field| &field.member);
     let (first_type, first) = (&types[0], &in_columns[0]);
+    // A generic struct has a layout only once its arguments are known.
+    let (check_now, check_when_used) = if generics.params.is_empty() {
+        (Some(quote_spanned!(ident.span()=> <#ident as __codec::FixedLayout>::LAYOUT.check_columns();)), None)
+    } else {
+        (None, Some(quote!(const { <Self as __codec::FixedLayout>::LAYOUT.check_columns() };)))
+    };
     quote! {
+        #check_now
+
         #[automatically_derived]
         impl #impl_generics __codec::__private::Field for #ident #type_generics #where_clause {
             type Column = #columns #type_generics;
@@ -101,6 +109,7 @@ fn field_impl(row: &Row) -> TokenStream {
             }
 
             fn acquire(__values: &mut dyn ::core::iter::Iterator<Item = __codec::Values>) -> Self::Column {
+                #check_when_used
                 #columns { #(#in_columns: #types::acquire(__values),)* }
             }
         }

@@ -42,12 +42,14 @@ fn field_items(field: &Field) -> Vec<TokenStream> {
         Some(value) => quote!(::core::option::Option::Some(|| __codec::__private::one_row::<#ty>(#value))),
         None => quote!(::core::option::Option::None),
     };
+    let is_flat = field.flatten.is_some();
+    let bits = super::bits::constant(&field.bits);
     let padding = |bytes: &TokenStream| quote!(__codec::__private::Item::padding((#bytes) as i64));
     let items = [
         magic(directives),
         directives.pad_before.as_ref().map(padding),
         Some(quote! {
-            __codec::__private::Item::Member(__codec::__private::Member { name: #name, shape: #shape, endian: #endian, default: #default })
+            __codec::__private::Item::Member(__codec::__private::Member { name: #name, shape: #shape, endian: #endian, default: #default, is_flat: #is_flat, bits: #bits })
         }),
         directives
             .pad_size_to

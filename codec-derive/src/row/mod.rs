@@ -1,5 +1,6 @@
 //! `Columnar` and `FixedLayout`: structs whose every byte has a fixed place.
 
+mod bits;
 mod check;
 mod columns;
 mod directives;

@@ -7,6 +7,7 @@ use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 use syn::{Data, DeriveInput, Expr, Member, Path, Token, parse_quote};
 
+use super::bits::{self, BitField};
 use super::directives::Directives;
 use crate::attribute::{codec_items, runtime_path};
 use crate::bounds::Bounds;
@@ -43,6 +44,8 @@ pub struct Field<'a> {
     pub name: String,
     pub name_tokens: TokenStream,
     pub default: Option<Expr>,
+    pub flatten: Option<syn::Ident>,
+    pub bits: Vec<BitField>,
     pub directives: Directives,
 }
 
@@ -103,7 +106,8 @@ impl<'a> Field<'a> {
             Member::Unnamed(index) => (format!("c{}", index.index), original.ty.to_token_stream()),
         };
         let directives = Directives::parse(&original.attrs, derive, errors);
-        let mut field = Self { original, member, name, name_tokens, default: None, directives };
+        let mut field =
+            Self { original, member, name, name_tokens, default: None, flatten: None, bits: Vec::new(), directives };
         for item in codec_items(&original.attrs, errors) {
             if field.directives.ignore.is_some() {
                 errors.add(&item.name, "an ignored field is no column, so it takes no codec attribute");
@@ -116,8 +120,12 @@ impl<'a> Field<'a> {
                     Some(_) => item.value("default = 1.0", errors),
                     None => Some(parse_quote!(::core::default::Default::default())),
                 };
+            } else if item.is("flatten") && derive == Derive::Columnar {
+                field.flatten = item.flag(errors).then_some(item.name);
+            } else if item.is("bits") && derive == Derive::Columnar {
+                field.bits = bits::parse(&item, errors);
             } else if derive == Derive::Columnar {
-                item.unknown("a column", &["rename", "default"], errors);
+                item.unknown("a column", &["rename", "default", "flatten", "bits"], errors);
             } else {
                 item.unknown("a header's field", &["rename"], errors);
             }

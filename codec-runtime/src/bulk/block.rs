@@ -11,9 +11,9 @@ use super::BlockTable;
 use crate::block::{self, Bytes, RunWriter, Stretch};
 use crate::memory::zeroed;
 use crate::model::DEFAULT_TABLE;
-use crate::source::{Compression, Input, Source, check_fits, file_of, remaining, rewinding};
+use crate::source::{Compression, Input, Source, check_fits, file_of, omit, remaining, rewinding};
 use crate::table::{BlockInfo, StoredTable};
-use crate::{Buffers, Error, ErrorKind, Limits, Result, RowLayout, Table};
+use crate::{Error, ErrorKind, Limits, Result, RowLayout, Table};
 
 /// Rows whose layout is computed from the header. [`Rows`](crate::Rows) is its twin for a row struct.
 ///
@@ -104,7 +104,11 @@ impl Block {
         Ok(Self { layout: Arc::new(layout), len: rows.len(), coding: PLAIN, content })
     }
 
-    pub(super) fn stored(layout: RowLayout, len: usize, coding: Coding, place: Extent) -> Self {
+    /// The block that has just been parsed from `R`.
+    pub(super) fn stored<R>(layout: RowLayout, len: usize, coding: Coding, place: Extent) -> Self {
+        for name in layout.hollow_columns() {
+            omit::<R>(format!("the column `{name}`, which has a width of 0"));
+        }
         Self { layout: Arc::new(layout), len, coding, content: Home::Stored(place) }
     }
 
@@ -150,6 +154,12 @@ impl Block {
         BlockTable::of(DEFAULT_TABLE, [self])?.load()
     }
 
+    /// The same stored rows with these scalars as one vector, if the engine can load them as one.
+    pub(crate) fn grouped(&self, name: &str, scalars: &[String]) -> Option<Self> {
+        let layout = self.layout.grouped(name, scalars).filter(|_| matches!(self.content, Home::Stored(_)))?;
+        Some(Self { layout: Arc::new(layout), ..self.clone() })
+    }
+
     /// Loads these rows of some columns, each given by its index in the layout and its room.
     pub(crate) fn load_into(&self, rows: Range<usize>, rooms: Vec<(usize, &mut [u8])>) -> Result<()> {
         match &self.content {
@@ -164,12 +174,8 @@ impl Block {
                 .map_err(|error| error.in_file(place.source.path()))
             }
             Home::Table { table, columns, first } => {
-                let wanted: Vec<usize> = rooms.iter().map(|(index, _)| columns[*index]).collect();
-                let loaded = table.load_part(first + rows.start..first + rows.end, &wanted, &mut Buffers::default())?;
-                for ((_, room), column) in rooms.into_iter().zip(loaded.columns()) {
-                    room.copy_from_slice(column.values().as_bytes());
-                }
-                Ok(())
+                let rooms = rooms.into_iter().map(|(index, room)| (columns[index], room)).collect();
+                table.load_into(first + rows.start..first + rows.end, rooms)
             }
         }
     }
@@ -201,7 +207,7 @@ impl Block {
         let (start, available) = remaining(reader, layout.size_of(count))?;
         let size = check_fits(count, layout.size(), available).map_err(|error| error.at_offset(start))?;
         let place = Extent { source: take(reader, start, size)?, offset: start, endian, bytes: start..start + size };
-        Ok(Self::stored(layout, count, PLAIN, place))
+        Ok(Self::stored::<R>(layout, count, PLAIN, place))
     }
 
     fn read_runs<R: Read + Seek>(reader: &mut R, endian: Endian, layout: RowLayout, count: usize) -> Result<Self> {
@@ -210,7 +216,7 @@ impl Block {
         let coded = take(reader, start, available)?;
         let (source, end) = block::expand_runs(&coded, start, layout.size(), count as u64, endian)?;
         reader.seek(SeekFrom::Start(end))?;
-        Ok(Self::stored(layout, count, Coding::RunLength, Extent { source, offset: 0, endian, bytes: start..end }))
+        Ok(Self::stored::<R>(layout, count, Coding::RunLength, Extent { source, offset: 0, endian, bytes: start..end }))
     }
 
     fn write_rows(&self, layout: &RowLayout, writer: &mut dyn Write) -> Result<()> {
@@ -227,7 +233,7 @@ impl Block {
 /// The next `size` bytes as a source, in which they lie at `start`.
 pub(super) fn take<R: Read + Seek>(reader: &mut R, start: u64, size: u64) -> Result<Source> {
     if let Some(file) = file_of::<R>() {
-        reader.seek(SeekFrom::Start(start + size))?;
+        reader.seek(SeekFrom::Current(i64::try_from(size)?))?;
         return file.part(start..start + size);
     }
     let mut bytes = zeroed(usize::try_from(size).unwrap_or(usize::MAX))?;
@@ -253,10 +259,11 @@ impl BinRead for Block {
         let Some(file) = fault.as_ref().and_then(salvager::<R>) else {
             return Ok(Self::read_plain(reader, endian, layout, count)?);
         };
-        let kept = (available / layout.size() as u64) as usize;
+        let size = layout.size() as u64;
+        let kept = (available / size) as usize;
         file.warn(format_args!("truncated: salvaged {kept} of {count} rows; rows {kept}..{count} are missing"));
         let block = Self::read_plain(reader, endian, layout, kept)?;
-        reader.seek(SeekFrom::End(0))?;
+        reader.seek(SeekFrom::Current((available % size).cast_signed()))?;
         Ok(block)
     }
 }

@@ -34,6 +34,8 @@ struct Piece {
 enum Filling {
     Block(Block),
     Constant(Values),
+    /// Columns that are made from stored ones.
+    Table(StoredTable),
 }
 
 impl BlockTable {
@@ -62,6 +64,10 @@ impl BlockTable {
     /// Appends `rows` copies of a value that the file does not store row by row.
     pub fn push_constant<T: Element>(&mut self, column: &str, rows: usize, value: T) -> Result<()> {
         self.push_piece([ColumnInfo::new(column, T::DTYPE, 1)].iter(), rows, Filling::Constant(vec![value].into()))
+    }
+
+    pub(crate) fn push_table(&mut self, table: &StoredTable) -> Result<()> {
+        self.push_piece(table.info().columns.iter(), table.len(), Filling::Table(table.clone()))
     }
 
     fn push_piece<'a>(
@@ -144,6 +150,7 @@ impl TableSource for BlockTable {
         }
         let run = |(piece, rows, rooms): (&Piece, _, Vec<(usize, &mut [u8])>)| match &piece.content {
             Filling::Block(block) => block.load_into(rows, rooms).err(),
+            Filling::Table(table) => table.load_into(rows, rooms).err(),
             Filling::Constant(value) => {
                 rooms.into_iter().for_each(|(_, room)| repeat(value.as_bytes(), room));
                 None
@@ -161,9 +168,13 @@ impl TableSource for BlockTable {
 
     fn blocks(&self) -> Vec<BlockInfo> {
         let info = |piece: &Piece| match &piece.content {
-            Filling::Block(block) => block.info(piece.rows.clone()),
-            Filling::Constant(_) => None,
+            Filling::Block(block) => block.info(piece.rows.clone()).into_iter().collect(),
+            Filling::Constant(_) => Vec::new(),
+            Filling::Table(table) => {
+                let moved = |rows: &Range<usize>| piece.rows.start + rows.start..piece.rows.start + rows.end;
+                table.blocks().into_iter().map(|block| BlockInfo { rows: moved(&block.rows), ..block }).collect()
+            }
         };
-        self.pieces.iter().filter_map(info).collect()
+        self.pieces.iter().flat_map(info).collect()
     }
 }

@@ -3,26 +3,29 @@
 mod block;
 mod block_table;
 mod counted;
+mod frame_walk;
+mod frames;
+mod long_rows;
 mod optional;
 mod planar;
 mod precision;
 mod record;
 mod replay;
 mod rows;
-#[allow(missing_docs, reason = "only generated code sees these items")]
-mod table_field;
 mod text;
 mod to_end;
 
 pub use block::{Block, BlockArgs};
 pub use block_table::BlockTable;
 pub use counted::counted;
-pub use optional::unless_eof;
+pub use frame_walk::frame_index;
+pub(crate) use frame_walk::{FrameWalk, as_frame};
+pub use frames::{Frames, FramesArgs};
+pub use long_rows::{LongRows, LongRowsArgs};
+pub use optional::{unless_eof, until_end};
 pub use planar::{Planar, PlanarRecords};
 pub use precision::{Precision, PrecisionArgs};
-pub use record::Record;
+pub use record::{Marker, Record};
 pub use replay::ReplayedColumn;
 pub use rows::Rows;
-pub use table_field::{TableField, TableSlot, Tables};
-use table_field::{filled_table, slots_of};
 pub use text::Text;

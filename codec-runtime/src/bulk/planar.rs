@@ -7,12 +7,12 @@ use std::marker::PhantomData;
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 
 use super::record::{Marker, read_record, write_record};
-use super::{Block, BlockTable, TableField, TableSlot, Tables, filled_table, slots_of};
+use super::{Block, BlockTable};
 use crate::columnar::{CountArgs, from_bound};
 use crate::model::DEFAULT_TABLE;
 use crate::source::rewinding;
-use crate::table::{StoredFrame, StoredTable};
-use crate::{Columnar, Columns, Layout, Result, RowLayout};
+use crate::table::StoredTable;
+use crate::{Columnar, Columns, Result, RowLayout};
 
 /// The fields of `T` as arrays, one after the other: every `id`, then every `position`.
 ///
@@ -128,30 +128,12 @@ macro_rules! planar {
                 &self.planes
             }
 
-            fn from_table(table: &StoredTable) -> Result<Self> {
+            pub(crate) fn from_table(table: &StoredTable) -> Result<Self> {
                 // Loaded once, since a source of whole rows would be read again for each array.
                 let columns = table.indices_of(RowLayout::from(T::LAYOUT).columns())?;
                 let table = table.load_part(0..table.len(), &columns, &mut Default::default())?.into();
                 let block = |plane| Block::new(plane, &table, 0..StoredTable::len(&table));
                 Ok(Self { planes: planes::<T>().into_iter().map(block).collect::<Result<_>>()?, row: PhantomData })
-            }
-        }
-
-        impl<T: Columnar $(, $marker)?> TableField for $name<T $(, $marker)?> {
-            fn slots(table: &'static str, _: bool) -> Vec<TableSlot> {
-                slots_of(table, T::LAYOUT)
-            }
-
-            fn layouts() -> Vec<Layout> {
-                vec![T::LAYOUT]
-            }
-
-            fn push_to(&self, table: &'static str, tables: &mut Tables) -> Result<()> {
-                self.planes.iter().try_for_each(|plane| tables.named(table).push(plane))
-            }
-
-            fn from_frame(table: &'static str, frame: &StoredFrame) -> Result<Self> {
-                filled_table(frame, table).map_or_else(|| Ok(Self::default()), Self::from_table)
             }
         }
 

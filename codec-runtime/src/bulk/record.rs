@@ -8,10 +8,8 @@ use std::ops::{Deref, DerefMut};
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 use serde::{Deserialize, Serialize};
 
-use super::{TableField, TableSlot, Tables};
 use crate::source::{remaining, rewinding};
-use crate::table::StoredFrame;
-use crate::{Cell, Error, ErrorKind, Layout, Result};
+use crate::{Cell, Error, ErrorKind, Result};
 
 /// A `T` between Fortran record markers, which are checked when read and computed when written.
 ///
@@ -32,6 +30,7 @@ pub struct Record<T, M = u32> {
     marker: PhantomData<M>,
 }
 
+/// The type of a [`Record`]'s markers: `u32` or `u64`. It is the bound for a part that can have either.
 #[diagnostic::on_unimplemented(message = "a record marker is a `u32` or a `u64`, not `{Self}`")]
 pub trait Marker: Cell + Display + Default + Into<u64> + TryFrom<u64> {}
 
@@ -92,7 +91,9 @@ pub(super) fn read_record<M: Marker, R: Read + Seek, T>(
     }
     let value = value?;
     let end = reader.stream_position()?;
-    if end.checked_sub(start) != Some(stated) {
+    // C writers let the marker of a record beyond 4 GiB wrap around.
+    let wrapped = end.checked_sub(start).map(|taken| taken & (u64::MAX >> (64 - 8 * size_of::<M>())));
+    if wrapped != Some(stated) {
         let message = format!("the record marker says {stated} bytes, but its content takes {}", end.abs_diff(start));
         return Err(Error::invalid(message).at_offset(at));
     }
@@ -138,27 +139,5 @@ impl<T: BinWrite, M: Marker> BinWrite for Record<T, M> {
 
     fn write_options<W: Write + Seek>(&self, writer: &mut W, endian: Endian, args: T::Args<'_>) -> BinResult<()> {
         write_record::<M, _>(writer, endian, |writer| self.content.write_options(writer, endian, args))
-    }
-}
-
-impl<T: TableField, M> TableField for Record<T, M> {
-    fn slots(table: &'static str, double: bool) -> Vec<TableSlot> {
-        T::slots(table, double)
-    }
-
-    fn needs_double(table: &'static str, frame: &StoredFrame) -> bool {
-        T::needs_double(table, frame)
-    }
-
-    fn layouts() -> Vec<Layout> {
-        T::layouts()
-    }
-
-    fn push_to(&self, table: &'static str, tables: &mut Tables) -> Result<()> {
-        self.content.push_to(table, tables)
-    }
-
-    fn from_frame(table: &'static str, frame: &StoredFrame) -> Result<Self> {
-        T::from_frame(table, frame).map(Self::from)
     }
 }

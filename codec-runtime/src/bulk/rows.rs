@@ -6,11 +6,11 @@ use std::marker::PhantomData;
 
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 
-use super::{Block, TableField, TableSlot, Tables, filled_table, slots_of};
+use super::Block;
 use crate::columnar::{CountArgs, from_bound};
 use crate::source::Compression;
-use crate::table::{StoredFrame, StoredTable};
-use crate::{Columnar, Columns, Layout, Result};
+use crate::table::StoredTable;
+use crate::{Columnar, Columns, Result};
 
 /// Rows of `T`, one after the other. Reading records where they lie; values are loaded when they are asked for.
 ///
@@ -73,7 +73,7 @@ impl<T: Columnar> Rows<T> {
         &self.block
     }
 
-    fn from_table(table: &StoredTable) -> Result<Self> {
+    pub(crate) fn from_table(table: &StoredTable) -> Result<Self> {
         Block::new(T::LAYOUT.into(), table, 0..table.len()).map(Self::of)
     }
 
@@ -95,24 +95,6 @@ impl<T> BinWrite for Rows<T> {
 
     fn write_options<W: Write + Seek>(&self, writer: &mut W, endian: Endian, (): ()) -> BinResult<()> {
         self.block.write_options(writer, endian, ())
-    }
-}
-
-impl<T: Columnar> TableField for Rows<T> {
-    fn slots(table: &'static str, _: bool) -> Vec<TableSlot> {
-        slots_of(table, T::LAYOUT)
-    }
-
-    fn layouts() -> Vec<Layout> {
-        vec![T::LAYOUT]
-    }
-
-    fn push_to(&self, table: &'static str, tables: &mut Tables) -> Result<()> {
-        tables.named(table).push(&self.block)
-    }
-
-    fn from_frame(table: &'static str, frame: &StoredFrame) -> Result<Self> {
-        filled_table(frame, table).map_or_else(|| Ok(Self::default()), Self::from_table)
     }
 }
 

@@ -50,7 +50,7 @@ impl Block {
             ));
         }
         let place = Extent { source, offset, endian, bytes: start..start + available };
-        Ok(Self::stored(layout, count, Coding::Stream(compression), place))
+        Ok(Self::stored::<R>(layout, count, Coding::Stream(compression), place))
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Most formats need none of this: [`Codec`](crate::Codec) derives it. There are two steps down from there:
 //!
-//! - [`Mapping`], where binrw structs declare the file but its columns depend on the data;
+//! - [`Mapping`], where binrw structs declare the file but no mark can say how it becomes a frame;
 //! - [`Format`], for text, streams, and datasets of several files.
 
 use std::path::PathBuf;

@@ -35,7 +35,7 @@ pub trait FixedLayout {
 pub struct Layout {
     name: &'static str,
     endian: Option<Endian>,
-    items: &'static [Item],
+    pub(super) items: &'static [Item],
 }
 
 /// A type that can be a field of a struct with a layout.
@@ -95,6 +95,31 @@ pub struct Member {
     pub endian: Option<Endian>,
     /// One row for each of the member's columns.
     pub default: Option<fn() -> Vec<Values>>,
+    /// Whether the columns of a nested struct go without this member's name before theirs.
+    pub is_flat: bool,
+    pub bits: &'static [BitField],
+}
+
+impl Member {
+    /// What comes before the names of a nested struct's columns.
+    fn prefix_within(&self, outer: &str) -> String {
+        if self.is_flat { outer.to_owned() } else { format!("{outer}{}_", self.name) }
+    }
+}
+
+/// The bits `start..end` of a number, counted from the lowest.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct BitField {
+    pub name: &'static str,
+    pub start: u8,
+    pub end: u8,
+}
+
+impl BitField {
+    pub(crate) fn column(&self, prefix: &str) -> String {
+        format!("{prefix}{}", self.name)
+    }
 }
 
 #[doc(hidden)]
@@ -163,6 +188,23 @@ impl Layout {
         self.items.iter().flat_map(of_item).collect()
     }
 
+    /// Each column that holds bit fields, with the prefix of their names.
+    pub(crate) fn bit_fields(&self, prefix: &str) -> Vec<(ColumnInfo, String, &'static [BitField])> {
+        let mut found = Vec::new();
+        for item in self.items {
+            let Item::Member(member) = item else { continue };
+            match member.shape {
+                Shape::Struct(inner) => found.extend(inner.bit_fields(&member.prefix_within(prefix))),
+                Shape::Numbers(dtype, width) if !member.bits.is_empty() => {
+                    let packed = ColumnInfo::new(format!("{prefix}{}", member.name), dtype, width);
+                    found.push((packed, prefix.to_owned(), member.bits));
+                }
+                _ => {}
+            }
+        }
+        found
+    }
+
     fn flatten(&self, prefix: &str, inherited: Option<Endian>, row: &mut RowLayout) {
         let inherited = self.endian.or(inherited);
         for item in self.items {
@@ -173,14 +215,14 @@ impl Layout {
                         PartKind::Constant { bytes: bytes.to_vec(), is_number, label: format!("{prefix}magic") };
                     row.push(bytes.len(), content, endian.or(inherited));
                 }
-                Item::Member(Member { name, shape, endian, .. }) => {
+                Item::Member(member @ Member { name, shape, endian, .. }) => {
                     let (name, endian) = (format!("{prefix}{name}"), endian.or(inherited));
                     match shape {
                         Shape::Numbers(dtype, width) => {
                             row.push(shape.size(), PartKind::Column(ColumnInfo::new(name, dtype, width)), endian)
                         }
                         Shape::Text(size) => row.push(size, PartKind::Text(name), None),
-                        Shape::Struct(inner) => inner.flatten(&format!("{name}_"), endian, row),
+                        Shape::Struct(inner) => inner.flatten(&member.prefix_within(prefix), endian, row),
                     }
                 }
             }
@@ -199,7 +241,13 @@ impl From<Layout> for RowLayout {
 
 impl Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {} bytes\n{}", self.name, self.size(), RowLayout::from(*self))
+        write!(f, "{}: {} bytes\n{}", self.name, self.size(), RowLayout::from(*self))?;
+        for (packed, prefix, fields) in self.bit_fields("") {
+            for field in fields {
+                write!(f, "\nbits {}..{} of {}: {}", field.start, field.end, packed.name, field.column(&prefix))?;
+            }
+        }
+        Ok(())
     }
 }
 

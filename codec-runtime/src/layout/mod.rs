@@ -1,8 +1,10 @@
 //! Where each byte of a fixed-size struct lies.
 
 mod declared;
+mod names;
 mod row;
 
-pub use declared::{Fixed, FixedLayout, Item, Layout, Member, Shape};
+pub use declared::{BitField, Fixed, FixedLayout, Item, Layout, Member, Shape};
+pub(crate) use names::is_named;
 pub use row::RowLayout;
 pub(crate) use row::{Part, PartKind};

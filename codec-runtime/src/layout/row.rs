@@ -20,6 +20,8 @@ use crate::{ColumnInfo, DType};
 pub struct RowLayout {
     parts: Vec<Part>,
     size: usize,
+    /// The columns of width 0, which no table can have.
+    hollow: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -100,12 +102,38 @@ impl RowLayout {
         if size > 0 {
             self.parts.push(Part { offset: self.size, size, endian, content });
             self.size = self.size.saturating_add(size);
+        } else if let PartKind::Column(info) = content {
+            self.hollow.push(info.name);
         }
+    }
+
+    pub(crate) fn hollow_columns(&self) -> &[String] {
+        &self.hollow
+    }
+
+    /// The same bytes with these scalars as one vector, if they lie side by side and are stored alike.
+    pub(crate) fn grouped(&self, name: &str, scalars: &[String]) -> Option<Self> {
+        let start = self.parts.iter().position(|part| part.name() == scalars[0])?;
+        let run = self.parts.get(start..start + scalars.len())?;
+        let PartKind::Column(ColumnInfo { dtype, .. }) = run[0].content else { return None };
+        let is_component = |(part, scalar): (&Part, &String)| {
+            part.endian == run[0].endian && part.content == PartKind::Column(ColumnInfo::new(scalar, dtype, 1))
+        };
+        if !run.iter().zip(scalars).all(is_component) {
+            return None;
+        }
+        let info = ColumnInfo::new(name, dtype, scalars.len());
+        let vector = Part { size: info.row_bytes(), content: PartKind::Column(info), ..run[0].clone() };
+        let mut row = self.clone();
+        row.parts.splice(start..start + scalars.len(), [vector]);
+        Some(row)
     }
 
     /// A row for each column alone.
     pub(crate) fn planes(&self) -> impl Iterator<Item = Self> {
-        self.column_parts().map(|(part, _)| Self { parts: vec![Part { offset: 0, ..part.clone() }], size: part.size })
+        let alone =
+            |part: &Part| Self { parts: vec![Part { offset: 0, ..part.clone() }], size: part.size, hollow: Vec::new() };
+        self.column_parts().map(move |(part, _)| alone(part))
     }
 
     /// Gives this byte order to the parts that have none of their own.

@@ -58,6 +58,10 @@ impl Meta {
         Self(self.0.get(key).and_then(Json::as_object).cloned().unwrap_or_default())
     }
 
+    pub(crate) fn json(&self, key: &str) -> Option<&Json> {
+        self.0.get(key)
+    }
+
     pub(crate) fn insert_section(&mut self, key: &str, section: Self) {
         self.0.insert(key.into(), Json::Object(section.0));
     }

@@ -9,13 +9,12 @@ mod dtype;
 mod frame;
 mod lookup;
 mod meta;
+mod simulation_box;
 mod table;
 mod values;
 
 pub use buffers::Buffers;
-#[cfg(feature = "text")]
-pub(crate) use cast::Exact;
-pub(crate) use cast::{Cast, Lane, copy_lane};
+pub(crate) use cast::{Cast, Exact, Lane, copy_lane};
 pub use codebook::Codebook;
 pub(crate) use codebook::Codebooks;
 pub use column::Column;
@@ -25,5 +24,6 @@ pub use frame::Frame;
 pub(crate) use frame::{DEFAULT_TABLE, DEFAULT_TABLE_KEY, default_table};
 pub(crate) use lookup::{Component, Finder, common_dtype, component_name};
 pub use meta::Meta;
+pub use simulation_box::SimulationBox;
 pub use table::{Table, TableInfo};
 pub use values::Values;

@@ -113,6 +113,10 @@ impl Output {
         self.notes.check()
     }
 
+    pub(crate) fn notes(&self) -> &Notes {
+        &self.notes
+    }
+
     fn file_name(&self) -> &OsStr {
         self.path.file_name().unwrap_or_default()
     }

@@ -1,13 +1,38 @@
 //! The runtime half of `#[derive(Codec)]`.
 
-mod fields;
+mod bulk_parts;
+mod declaration;
 mod file;
+mod fitness;
+mod frame_parts;
+mod frames_writer;
+mod mapping;
+mod outline;
+mod part;
 mod probe;
+mod reader;
+mod reading;
+mod tables;
+mod values;
+mod writer;
+mod writing;
 
-pub use crate::bulk::{TableField, TableSlot, Tables};
-pub use fields::{Declaration, FrameBuilder, FrameParts, MetaField};
-pub use file::{FileRules, FromOptions, Mapping, create, open};
-pub use probe::{NoLayout, NoMagic, Probe, WithLayout, WithMagic};
+pub use declaration::Declaration;
+pub use file::{
+    Declared, FileStruct, FromOptions, HasByteOrder, MarkedFields, ReadsWith, Schema, capabilities, from_frame,
+    has_byte_order, into_frame, parses_as, starts_with,
+};
+pub use frame_parts::FrameParts;
+pub use frames_writer::create_frames;
+pub use mapping::Mapping;
+pub use outline::Outline;
+pub use part::FilePart;
+pub use probe::{NoLayout, NoMagic, NoOwnOrder, Probe, WithLayout, WithMagic, WithMagicOfAnyOrder, detect_signature};
+pub use reader::{first_part, open, open_frames};
+pub use reading::Reading;
+pub use values::{MetaField, MetaKey, TimeField};
+pub use writer::create;
+pub use writing::{Prepare, Writing};
 
 use crate::options::OptionValue;
 use crate::{Error, Result};

@@ -7,7 +7,7 @@ use std::io::Cursor;
 use std::marker::PhantomData;
 
 use binrw::meta::{ReadEndian, ReadMagic};
-use binrw::{BinWrite, Endian};
+use binrw::{BinRead, BinWrite, Endian};
 
 use crate::format::Detection;
 use crate::{FixedLayout, Layout, Record};
@@ -24,17 +24,32 @@ pub trait WithMagic {
 
 impl<T: ReadMagic<MagicType: for<'a> BinWrite<Args<'a> = ()>> + ReadEndian> WithMagic for Probe<T> {
     fn detect(&self, head: &[u8]) -> Detection {
-        let starts_with_magic = |endian| {
-            let mut magic = Cursor::new(Vec::new());
-            T::MAGIC.write_options(&mut magic, endian, ()).is_ok() && head.starts_with(magic.get_ref())
-        };
-        let orders = T::ENDIAN.endian().map_or([Endian::Little, Endian::Big], |endian| [endian; 2]);
-        match (orders.into_iter().any(starts_with_magic), size_of::<T::MagicType>()) {
-            (false, _) => Detection::No,
-            // So few bytes start other files by chance.
-            (true, ..=2) => Detection::Possible,
-            (true, _) => Detection::Certain,
-        }
+        detect_magic(T::MAGIC, T::ENDIAN.endian(), head)
+    }
+}
+
+/// For a struct that leaves its byte order to `order_from`.
+pub trait WithMagicOfAnyOrder {
+    fn detect(&self, head: &[u8]) -> Detection;
+}
+
+impl<T: ReadMagic<MagicType: for<'a> BinWrite<Args<'a> = ()>>> WithMagicOfAnyOrder for Probe<T> {
+    fn detect(&self, head: &[u8]) -> Detection {
+        detect_magic(T::MAGIC, None, head)
+    }
+}
+
+fn detect_magic<M: for<'a> BinWrite<Args<'a> = ()>>(magic: M, order: Option<Endian>, head: &[u8]) -> Detection {
+    let starts_with_magic = |endian| {
+        let mut bytes = Cursor::new(Vec::new());
+        magic.write_options(&mut bytes, endian, ()).is_ok() && head.starts_with(bytes.get_ref())
+    };
+    let orders = order.map_or([Endian::Little, Endian::Big], |endian| [endian; 2]);
+    match (orders.into_iter().any(starts_with_magic), size_of::<M>()) {
+        (false, _) => Detection::No,
+        // So few bytes start other files by chance.
+        (true, ..=2) => Detection::Possible,
+        (true, _) => Detection::Certain,
     }
 }
 
@@ -45,6 +60,23 @@ pub trait NoMagic {
 }
 
 impl<T> NoMagic for &Probe<T> {}
+
+/// For `signature = Type`.
+pub fn detect_signature<T: for<'a> BinRead<Args<'a>: Default>>(head: &[u8]) -> Detection {
+    let parses = |order| T::read_options(&mut Cursor::new(head), order, Default::default()).is_ok();
+    if parses(Endian::Little) || parses(Endian::Big) { Detection::Certain } else { Detection::No }
+}
+
+// An inherent constant goes before that of a trait, where it applies.
+impl<T: ReadEndian> Probe<T> {
+    pub const HAS_OWN_ORDER: bool = true;
+}
+
+pub trait NoOwnOrder {
+    const HAS_OWN_ORDER: bool = false;
+}
+
+impl<T> NoOwnOrder for Probe<T> {}
 
 pub trait WithLayout {
     fn layouts(&self) -> Vec<Layout>;

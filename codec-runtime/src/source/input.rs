@@ -254,7 +254,8 @@ impl Input {
 
     /// Parses a `T` at `offset`, and returns it with the offset of its end. A pipe is read only that far.
     pub fn parse_at<T: BinRead>(&self, offset: u64, endian: Endian, args: T::Args<'_>) -> Result<(T, u64)> {
-        super::skeleton::parse(self, offset, endian, args)
+        let (value, trace) = super::skeleton::parse(self, offset, endian, args)?;
+        Ok((value, trace.end))
     }
 }
 

@@ -6,6 +6,7 @@ mod context;
 mod decoded;
 mod file_id;
 mod input;
+mod parsed;
 mod pipe;
 mod skeleton;
 #[cfg(feature = "testing")]
@@ -20,5 +21,6 @@ pub(crate) use context::Context;
 pub(crate) use decoded::Decoded;
 pub(crate) use file_id::FileId;
 pub use input::Input;
-pub(crate) use skeleton::{check_fits, file_of, remaining, rewinding};
+pub(crate) use parsed::Parsed;
+pub(crate) use skeleton::{check_fits, file_of, omit, remaining, rewinding};
 pub(crate) use wrapper::Wrapper;

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 
 use binrw::{BinRead, BinResult, Endian};
 
@@ -15,6 +16,7 @@ const BUFFER_BYTES: u64 = 4096;
 thread_local! {
     // binrw hands a field nothing but a generic reader, so the file travels beside it.
     static CURRENT: RefCell<Option<Input>> = const { RefCell::new(None) };
+    static OMITTED: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
 }
 
 struct Restore(Option<Input>);
@@ -25,13 +27,37 @@ impl Drop for Restore {
     }
 }
 
-/// Parses a `T` at `offset`, and returns it with the offset of its end.
-pub(crate) fn parse<T: BinRead>(input: &Input, offset: u64, endian: Endian, args: T::Args<'_>) -> Result<(T, u64)> {
-    let mut reader = Skeleton { input: input.clone(), position: offset, buffer: Vec::new(), start: 0, consumed: 0 };
+/// How a struct was parsed.
+pub(super) struct Trace {
+    pub end: u64,
+    /// The bytes that a field has read, claimed for a block, or skipped as padding.
+    pub covered: Vec<Range<u64>>,
+    pub omitted: Vec<String>,
+}
+
+/// Parses a `T` at `offset`.
+pub(super) fn parse<T: BinRead>(input: &Input, offset: u64, endian: Endian, args: T::Args<'_>) -> Result<(T, Trace)> {
+    let mut reader = Skeleton {
+        input: input.clone(),
+        position: offset,
+        buffer: Vec::new(),
+        start: 0,
+        consumed: 0,
+        covered: Vec::new(),
+    };
     let _restore = Restore(CURRENT.replace(Some(input.clone())));
-    match input.limits().enforce(|| T::read_options(&mut reader, endian, args)) {
-        Ok(value) => Ok((value, reader.position)),
-        Err(error) => Err(Error::from(error).in_file(input.path())),
+    // The frames of a file are parsed while its header still is, and each has omissions of its own.
+    let outer = OMITTED.take();
+    let parsed = input.limits().enforce(|| T::read_options(&mut reader, endian, args));
+    let omitted = OMITTED.replace(outer);
+    let value = parsed.map_err(|error| Error::from(error).in_file(input.path()))?;
+    Ok((value, Trace { end: reader.position, covered: reader.covered, omitted }))
+}
+
+/// Notes that the struct which `R` is parsed for holds something that its frame will not.
+pub(crate) fn omit<R>(what: String) {
+    if file_of::<R>().is_some() {
+        OMITTED.with_borrow_mut(|omitted| omitted.push(what));
     }
 }
 
@@ -85,9 +111,18 @@ struct Skeleton {
     buffer: Vec<u8>,
     start: u64,
     consumed: u64,
+    covered: Vec<Range<u64>>,
 }
 
 impl Skeleton {
+    fn advance_to(&mut self, end: u64) {
+        match self.covered.last_mut() {
+            Some(last) if (last.start..=last.end).contains(&self.position) => last.end = last.end.max(end),
+            _ => self.covered.push(self.position..end),
+        }
+        self.position = end;
+    }
+
     fn buffered(&self) -> u64 {
         if self.position < self.start {
             0
@@ -122,7 +157,7 @@ impl Read for Skeleton {
         super::trap::spring(self.input.path(), self.position..self.position + count as u64)?;
         self.consumed += count as u64;
         self.input.limits().check_header_bytes(self.consumed).map_err(|error| error.at_offset(self.position))?;
-        self.position += count as u64;
+        self.advance_to(self.position + count as u64);
         Ok(count)
     }
 
@@ -141,6 +176,10 @@ impl Seek for Skeleton {
         let position = sought(to, self.position, || self.input.reach(u64::MAX))?;
         // binrw skips padding by seeking, which would pass a file that is cut inside it.
         self.check_ahead(position.saturating_sub(self.position))?;
+        // Padding and blocks are stepped over. A jump to an offset says nothing of the bytes in between.
+        if matches!(to, SeekFrom::Current(1..)) {
+            self.advance_to(position);
+        }
         self.position = position;
         Ok(position)
     }

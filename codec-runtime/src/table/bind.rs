@@ -59,7 +59,7 @@ pub(crate) fn bind_table(table: &StoredTable, spec: &TableSpec, format: &str, no
         match found.clone().or_else(|| made_up(slot)) {
             Some(binding) => bindings.push(binding),
             None if slot.absent == Absent::Skip => {}
-            None if table.is_empty() => bindings.push(Binding { info: slot.info(), origin: Origin::RowNumbers }),
+            None if table.is_empty() => bindings.push(Binding { info: slot.info(), origin: Origin::RowNumbers(0) }),
             None => return Err(missing(slot, table, format)),
         }
     }
@@ -103,7 +103,7 @@ fn fitted(Binding { info, origin }: Binding, slot: &Slot) -> Option<Binding> {
 fn made_up(slot: &Slot) -> Option<Binding> {
     let origin = match &slot.absent {
         Absent::Fill(cell) => Origin::Constant(cell.clone()),
-        Absent::RowNumbers => Origin::RowNumbers,
+        Absent::RowNumbers(first) => Origin::RowNumbers(*first),
         Absent::Error | Absent::Skip => return None,
     };
     Some(Binding { info: slot.info(), origin })
@@ -113,9 +113,9 @@ fn made_up(slot: &Slot) -> Option<Binding> {
 fn warn_of_lookalikes(spec: &TableSpec, bindings: &[Binding], finder: &Finder, notes: &Notes) {
     let used: HashSet<usize> = bindings.iter().flat_map(Binding::sources).collect();
     let is_made_up = |binding: &&Binding| match &binding.origin {
-        Origin::Whole(_) => false,
+        Origin::Whole(_) | Origin::Computed(_) => false,
         Origin::Components(components) => components.len() < binding.info.width,
-        Origin::Constant(_) | Origin::RowNumbers => true,
+        Origin::Constant(_) | Origin::RowNumbers(_) => true,
     };
     let made_up: HashSet<&str> = bindings.iter().filter(is_made_up).map(|binding| &*binding.info.name).collect();
 
@@ -231,7 +231,11 @@ fn describe(binding: &Binding, table: &StoredTable, notes: &Notes) {
             let value = crate::with_values!(cell, numbers => numbers.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "));
             notes.add(ChangeKind::Filled, [name], format_args!("`{name}` with {value}"));
         }
-        Origin::RowNumbers => notes.add(ChangeKind::Filled, [name], format_args!("`{name}` with the row numbers")),
+        Origin::RowNumbers(0) => notes.add(ChangeKind::Filled, [name], format_args!("`{name}` with the row numbers")),
+        Origin::RowNumbers(first) => {
+            notes.add(ChangeKind::Filled, [name], format_args!("`{name}` with the row numbers, from {first} on"));
+        }
+        Origin::Computed(_) => {}
     }
     describe_type(binding, table, notes);
 }

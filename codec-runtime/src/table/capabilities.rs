@@ -156,7 +156,7 @@ pub(crate) enum Absent {
     Skip,
     /// One number for all components, or one row.
     Fill(Values),
-    RowNumbers,
+    RowNumbers(u64),
 }
 
 impl Slot {
@@ -224,7 +224,13 @@ impl Slot {
     /// Is filled with 0, 1, 2, ... if the column does not exist.
     #[must_use]
     pub fn or_row_numbers(self) -> Self {
-        Self { absent: Absent::RowNumbers, ..self }
+        self.or_counting_from(0)
+    }
+
+    /// Is filled with `first`, `first + 1`, ... if the column does not exist.
+    #[must_use]
+    pub fn or_counting_from(self, first: u64) -> Self {
+        Self { absent: Absent::RowNumbers(first), ..self }
     }
 
     /// Its name, and then its aliases.

@@ -1,7 +1,9 @@
 //! A table whose columns are made from those of another, when they are loaded.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::{BlockInfo, StoredTable, TableSource};
 use crate::memory::repeat;
@@ -23,7 +25,44 @@ pub(crate) enum Origin {
     Components(Vec<Component>),
     /// One number for all components, or one row.
     Constant(Values),
-    RowNumbers,
+    /// From this number on.
+    RowNumbers(u64),
+    Computed(Formula),
+}
+
+/// Gets its source columns, and the row of their table at which they start.
+type Compute = dyn Fn(&[&Column], usize, &mut Buffers) -> Result<Values> + Send + Sync;
+
+/// Computes a column from whole columns of the source, row by row.
+#[derive(Clone)]
+pub(crate) struct Formula {
+    sources: Vec<usize>,
+    compute: Arc<Compute>,
+}
+
+impl Formula {
+    pub(super) fn new(
+        sources: &[usize],
+        compute: impl Fn(&[&Column], usize, &mut Buffers) -> Result<Values> + Send + Sync + 'static,
+    ) -> Self {
+        Self { sources: sources.to_vec(), compute: Arc::new(compute) }
+    }
+
+    pub(super) fn named(self, info: ColumnInfo) -> Binding {
+        Binding { info, origin: Origin::Computed(self) }
+    }
+}
+
+impl PartialEq for Formula {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.compute, &other.compute)
+    }
+}
+
+impl fmt::Debug for Formula {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Formula").field(&self.sources).finish()
+    }
 }
 
 impl Binding {
@@ -55,7 +94,7 @@ impl Binding {
         match self.origin {
             Origin::Whole(column) => (0..columns[column].width).map(|index| Component { column, index }).collect(),
             Origin::Components(ref components) => components.clone(),
-            Origin::Constant(_) | Origin::RowNumbers => Vec::new(),
+            Origin::Constant(_) | Origin::RowNumbers(_) | Origin::Computed(_) => Vec::new(),
         }
     }
 
@@ -64,7 +103,8 @@ impl Binding {
         let mut sources = match &self.origin {
             Origin::Whole(column) => vec![*column],
             Origin::Components(components) => components.iter().map(|component| component.column).collect(),
-            Origin::Constant(_) | Origin::RowNumbers => Vec::new(),
+            Origin::Computed(formula) => formula.sources.clone(),
+            Origin::Constant(_) | Origin::RowNumbers(_) => Vec::new(),
         };
         let mut seen = std::collections::HashSet::new();
         sources.retain(|source| seen.insert(*source));
@@ -135,6 +175,10 @@ impl Derived {
         {
             return Ok(loaded[source].clone().renamed(name));
         }
+        if let Origin::Computed(Formula { sources, compute }) = &binding.origin {
+            let sources: Vec<&Column> = sources.iter().map(|source| &loaded[source]).collect();
+            return Column::from_values(name, *width, compute(&sources, self.first + rows.start, buffers)?);
+        }
         let mut values = buffers.take(*dtype, rows.len().saturating_mul(*width))?;
         let copy = |from: &Column, source: Lane, values: &mut Values, target: Lane| {
             let row_of = |position| self.first + rows.start + position * source.width / from.width();
@@ -165,17 +209,18 @@ impl Derived {
                 let cell = Column::from_values(name, 1, cell.clone())?.cast(*dtype)?;
                 repeat(cell.values().as_bytes(), values.as_bytes_mut());
             }
-            Origin::RowNumbers => {
+            Origin::RowNumbers(first) => {
                 let mut numbers = buffers.take(crate::DType::U64, rows.len())?;
                 bytemuck::cast_slice_mut(numbers.as_bytes_mut())
                     .iter_mut()
                     .zip(rows.clone())
-                    .for_each(|(number, row): (&mut u64, _)| *number = row as u64);
+                    .for_each(|(number, row): (&mut u64, _)| *number = first + row as u64);
                 let numbers = Column::from_values(name, 1, numbers)?;
                 values.as_bytes_mut().fill(0);
                 copy(&numbers, Lane::WHOLE, &mut values, Lane { index: 0, width: *width })?;
                 numbers.recycle(buffers);
             }
+            Origin::Computed(_) => unreachable!("a formula has made its own values above"),
         }
         Column::from_values(name, *width, values)
     }

@@ -1,11 +1,16 @@
 //! Tables and frames whose values are still in the file, and the tables that are lazily made from them.
 
+mod affine;
 mod bind;
+mod bits;
+mod bounds;
 mod capabilities;
 mod coding;
 mod common_columns;
 mod derived;
 mod meaning;
+mod overlay;
+mod recoding;
 mod stored_frame;
 mod stored_table;
 
@@ -14,5 +19,7 @@ pub(crate) use capabilities::Absent;
 pub use capabilities::{Capabilities, Slot, TableSpec};
 pub(crate) use common_columns::CommonColumns;
 pub(crate) use derived::{Binding, Origin, derive};
+pub(crate) use overlay::overlay;
+pub use recoding::Recoding;
 pub use stored_frame::StoredFrame;
 pub use stored_table::{BlockInfo, StoredTable, TableSource};

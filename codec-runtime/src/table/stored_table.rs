@@ -199,6 +199,16 @@ impl StoredTable {
             .map_err(|error| error.in_file(&self.path))
     }
 
+    /// Copies these rows of some columns, each given by its index and its room.
+    pub(crate) fn load_into(&self, rows: Range<usize>, rooms: Vec<(usize, &mut [u8])>) -> Result<()> {
+        let wanted: Vec<usize> = rooms.iter().map(|(index, _)| *index).collect();
+        let loaded = self.load_part(rows, &wanted, &mut Buffers::default())?;
+        for ((_, room), column) in rooms.into_iter().zip(loaded.columns()) {
+            room.copy_from_slice(column.values().as_bytes());
+        }
+        Ok(())
+    }
+
     fn load_columns(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         self.check_rows(&rows)?;
         let mut unused = vec![true; self.info.columns.len()];

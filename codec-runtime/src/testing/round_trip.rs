@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::{Sample, SampleFiles};
-use crate::{ChangeKind, Registry};
+use crate::table::StoredFrame;
+use crate::{ChangeKind, Column, Frame, Registry, Select, Table};
 
 #[track_caller]
 pub(super) fn check(registry: &Registry, sample: &Sample, files: &SampleFiles) {
@@ -19,8 +20,8 @@ pub(super) fn check(registry: &Registry, sample: &Sample, files: &SampleFiles) {
         }
         for table in written.tables.iter().filter(|table| !table.is_empty() && !is_reported(table.name())) {
             for column in table.columns().iter().filter(|column| !is_reported(column.name())) {
-                let found = read.table(table.name()).and_then(|table| table.column(column.name()));
-                let is_same = found.is_some_and(|found| {
+                let found = find(read, table.name(), column.name());
+                let is_same = found.as_ref().is_some_and(|found| {
                     found.info() == column.info() && found.values().as_bytes() == column.values().as_bytes()
                 });
                 assert!(is_same, "table `{}`: wrote {column:?}\nand read {found:?}", table.name());
@@ -33,4 +34,10 @@ pub(super) fn check(registry: &Registry, sample: &Sample, files: &SampleFiles) {
     assert!(!again.report.is_lossy(), "the format loses some of what it has read:\n{}", again.report);
     let bytes = |files: &SampleFiles| files.contents().into_iter().map(|(_, bytes)| bytes).collect::<Vec<_>>();
     assert!(bytes(&again) == bytes(files), "writing what was read gives other bytes");
+}
+
+/// By the shared rule, since a format may write `position` and read `x`, `y` and `z`.
+fn find(frame: &Frame, table: &str, column: &str) -> Option<Column> {
+    let selected = Select::new().table(table).columns([column]).apply(StoredFrame::from(frame.clone())).ok()?;
+    selected.read::<Table>().ok()?.into_columns().pop()
 }

@@ -10,7 +10,7 @@
 //! # Ok::<(), codec_runtime::Error>(())
 //! ```
 
-mod mapping;
+mod header;
 mod schema;
 
 use codec_runtime::format::Compression;

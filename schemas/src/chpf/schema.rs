@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use binrw::{NullString, PosValue};
 use codec_runtime::format::Compression;
 use codec_runtime::prelude::*;
-use codec_runtime::{DType, Error, Limits, Result, RowLayout};
+use codec_runtime::{DType, Error, Limits, Reading, Result, RowLayout};
 
-use super::ReadOptions;
+use super::header::Storage;
+use super::{ReadOptions, WriteOptions};
 
 /// By their codes.
 pub(super) const TYPES: [DType; 11] = {
@@ -26,22 +27,30 @@ pub(super) const PREAMBLE_BYTES: u32 = Preamble::LAYOUT.size() as u32;
 #[brw(little)]
 #[br(import(options: ReadOptions))]
 #[derive(Clone, Debug, Codec)]
-#[codec(name = "chpf", extensions = ["chpf"], magic_of = Preamble, salvageable, manual)]
+#[codec(name = "chpf", extensions = ["chpf"], magic_of = Preamble, salvageable)]
+#[codec(read_options = ReadOptions, write_options = WriteOptions, after_read = Self::check_names, prepare = Self::complete)]
 #[non_exhaustive]
 pub struct File {
     /// The fixed start of the header.
+    #[codec(skip)]
     pub preamble: Preamble,
     /// The rest of the header.
     #[br(args(preamble))]
     #[brw(pad_size_to = preamble.header_size.saturating_sub(PREAMBLE_BYTES))]
+    #[codec(skip)]
     pub columns: ColumnList,
     /// Their number is stored nowhere.
     #[br(parse_with = Block::until_eof, args(columns.row(), columns.stated_compression().or(options.compression)))]
+    #[codec(table = "particles", scalars = DType::ALL)]
     pub rows: Block,
+    #[br(calc = Some(Storage::of(&preamble, &rows)))]
+    #[bw(ignore)]
+    #[codec(encoding = "chpf")]
+    pub(super) source: Option<Storage>,
 }
 
 /// The first bytes of every version.
-#[derive(Clone, Copy, Debug, BinRead, BinWrite, FixedLayout)]
+#[derive(Clone, Copy, Debug, Default, BinRead, BinWrite, FixedLayout)]
 #[brw(little, magic = b"ChPF")]
 #[non_exhaustive]
 pub struct Preamble {
@@ -67,7 +76,7 @@ pub struct Preamble {
 #[binrw]
 #[brw(little)]
 #[br(import(preamble: Preamble))]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ColumnList {
     #[br(temp, try_calc = Limits::in_force().check_columns(preamble.column_count.into()))]
@@ -115,6 +124,17 @@ fn known_compression(code: Option<u16>) -> Result<Option<u16>> {
 
 pub(super) fn default_name(column: usize) -> String {
     format!("c{column}")
+}
+
+impl File {
+    fn check_names(&self, reading: &mut Reading) -> Result<()> {
+        for (column, stored) in self.rows.layout().columns().zip(&self.columns.names) {
+            if column.name.as_bytes() != stored.as_slice() {
+                reading.warn(format_args!("a column's name recurs or is not UTF-8; reading it as `{}`", column.name));
+            }
+        }
+        Ok(())
+    }
 }
 
 impl ColumnList {

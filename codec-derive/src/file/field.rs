@@ -1,0 +1,130 @@
+//! A field of a file struct, as its attributes declare it.
+
+use syn::ext::IdentExt;
+use syn::{Expr, Ident, LitStr, Path, Type};
+
+use super::recoding::Recoding;
+use crate::attribute::{Item, codec_items};
+use crate::errors::Errors;
+
+const ROLES: [&str; 7] = ["time", "table", "part", "frames", "meta", "encoding", "skip"];
+/// These go beside a role that holds rows.
+pub const OF_ROWS: [&str; 6] = ["columns", "scalars", "each_column", "group", "scale", "recode"];
+
+pub struct Field<'a> {
+    pub ident: &'a Ident,
+    pub ty: &'a Type,
+    /// `None` if it has no valid mark.
+    pub role: Option<Role>,
+    pub mark: Option<Ident>,
+    /// The attributes beside the mark.
+    pub given: Vec<Ident>,
+    pub prepare: Option<Path>,
+    pub columns: Option<Path>,
+    pub scalars: Option<Expr>,
+    pub recoding: Recoding,
+}
+
+pub enum Role {
+    Time,
+    Rows(TableName),
+    /// With the key, if other formats share it.
+    Meta(Option<LitStr>),
+    Encoding(Option<LitStr>),
+    Skip,
+}
+
+pub enum TableName {
+    /// That of the enclosing field, or else the field's own name.
+    Field(String),
+    /// That of the enclosing field, or else none.
+    Inherited,
+    Fixed(LitStr),
+    /// From the fields before it.
+    Computed(Box<Expr>),
+}
+
+impl<'a> Field<'a> {
+    pub fn parse(field: &'a syn::Field, errors: &mut Errors) -> Option<Self> {
+        let ident = field.ident.as_ref()?;
+        let mut parsed = Self {
+            ident,
+            ty: &field.ty,
+            role: None,
+            mark: None,
+            given: Vec::new(),
+            prepare: None,
+            columns: None,
+            scalars: None,
+            recoding: Recoding::default(),
+        };
+        for item in codec_items(&field.attrs, errors) {
+            if item.is("prepare") || OF_ROWS.iter().any(|name| item.is(name)) {
+                parsed.parse_modifier(&item, errors);
+                parsed.given.push(item.name);
+            } else if let Some(mark) = parsed.mark.as_ref().filter(|_| ROLES.iter().any(|role| item.is(role))) {
+                errors.add(&item.name, format_args!("a field has one role, and this one is `{mark}` already"));
+            } else if let Some(role) = parse_role(&item, ident, errors) {
+                parsed.role = Some(role);
+                parsed.mark = Some(item.name);
+            } else {
+                parsed.mark.get_or_insert(item.name);
+            }
+        }
+        Some(parsed)
+    }
+
+    fn parse_modifier(&mut self, item: &Item, errors: &mut Errors) {
+        match item.name.to_string().as_str() {
+            "prepare" => self.prepare = item.value("prepare = Header::complete", errors),
+            "columns" => self.columns = item.value("columns = function", errors),
+            "scalars" => self.scalars = item.value("scalars = &[DType::F32]", errors),
+            "each_column" => _ = item.flag(errors),
+            _ => self.recoding.parse(item, errors),
+        }
+    }
+
+    pub fn given(&self, name: &str) -> Option<&Ident> {
+        self.given.iter().find(|ident| *ident == name)
+    }
+
+    pub fn is(&self, mark: &str) -> bool {
+        self.mark.as_ref().is_some_and(|own| own == mark)
+    }
+
+    /// Its table's name, if it holds rows.
+    pub fn table(&self) -> Option<&TableName> {
+        match &self.role {
+            Some(Role::Rows(name)) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// Whether it says which columns that the header names can be written.
+    pub fn is_described(&self) -> bool {
+        self.columns.is_some() || self.scalars.is_some()
+    }
+}
+
+fn parse_role(item: &Item, field: &Ident, errors: &mut Errors) -> Option<Role> {
+    let key = |errors: &mut Errors| item.value.as_ref().and_then(|_| item.text("meta = \"box\"", errors));
+    match item.name.to_string().as_str() {
+        "table" if item.value.is_none() => Some(Role::Rows(TableName::Field(field.unraw().to_string()))),
+        "table" => {
+            const EXAMPLE: &str = "table = \"particles\"";
+            match item.value(EXAMPLE, errors)? {
+                Expr::Lit(_) => item.text(EXAMPLE, errors).map(TableName::Fixed).map(Role::Rows),
+                computed => Some(Role::Rows(TableName::Computed(Box::new(computed)))),
+            }
+        }
+        "part" | "frames" => item.flag(errors).then_some(Role::Rows(TableName::Inherited)),
+        "time" => item.flag(errors).then_some(Role::Time),
+        "meta" => Some(Role::Meta(key(errors))),
+        "encoding" => Some(Role::Encoding(key(errors))),
+        "skip" => item.flag(errors).then_some(Role::Skip),
+        _ => {
+            item.unknown("a field of a file struct", &[&ROLES[..], &OF_ROWS, &["prepare"]].concat(), errors);
+            None
+        }
+    }
+}

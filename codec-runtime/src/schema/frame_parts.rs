@@ -1,0 +1,179 @@
+//! Makes the fields of a struct from a frame that has been fitted to them.
+
+use std::cell::Cell;
+use std::collections::HashSet;
+
+use binrw::Endian;
+
+use super::declaration::{Choices, Occasion, field_key};
+use super::{Declaration, FilePart, MetaField, MetaKey, TimeField};
+use crate::model::DEFAULT_TABLE;
+use crate::output::Output;
+use crate::table::{StoredFrame, StoredTable};
+use crate::{Column, DType, Element, Recoding, Result, RowLayout, Table};
+
+/// Something in a frame that a field has taken.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Claim {
+    Time,
+    Meta(MetaKey),
+    Column { table: String, name: String },
+}
+
+impl Claim {
+    fn column(table: &str, name: &str) -> Self {
+        Self::Column { table: table.to_owned(), name: name.to_owned() }
+    }
+}
+
+#[diagnostic::on_unimplemented(message = "`each_column` needs a `Vec` of parts, not `{Self}`")]
+pub trait ListOfParts: From<Vec<Self::Part>> {
+    type Part: FilePart;
+}
+
+impl<T: FilePart> ListOfParts for Vec<T> {
+    type Part = T;
+}
+
+pub struct FrameParts<'a> {
+    occasion: Occasion<'a>,
+    pub(super) choices: &'a Choices,
+    pub(super) output: &'a Output,
+    /// The frame as the field that is being made sees it: recoded, or cut down to one column.
+    pub(super) frame: StoredFrame,
+    /// The frame's index in its file.
+    pub(super) index: usize,
+    pub(super) byte_order: Cell<Endian>,
+    pub(super) claims: HashSet<Claim>,
+    /// What the fields before a `Frames` have taken.
+    pub(super) header_claims: HashSet<Claim>,
+}
+
+impl<'a> FrameParts<'a> {
+    pub(super) fn new(occasion: Occasion<'a>, choices: &'a Choices, output: &'a Output, frame: &StoredFrame) -> Self {
+        Self {
+            occasion: Occasion { frame: None, ..occasion },
+            choices,
+            output,
+            frame: frame.clone(),
+            index: 0,
+            byte_order: Cell::new(Endian::Little),
+            claims: HashSet::new(),
+            header_claims: HashSet::new(),
+        }
+    }
+
+    pub(super) fn occasion(&self) -> Occasion<'a> {
+        self.occasion
+    }
+
+    pub fn time<T: TimeField>(&mut self) -> Result<T> {
+        self.claims.insert(Claim::Time);
+        let Some(time) = self.frame.time else { return Ok(T::from_number(None)) };
+        let time = Column::new("time", vec![time]).cast(T::Number::DTYPE)?;
+        Ok(T::from_number(time.as_slice().map(|time| time[0])))
+    }
+
+    pub fn meta<T: MetaField>(&mut self, key: MetaKey) -> Result<T> {
+        self.claims.insert(Claim::Meta(key));
+        Ok(key.get(self.occasion.format, &self.frame.meta)?.unwrap_or_default())
+    }
+
+    pub fn encoding<T: MetaField>(&self, key: MetaKey) -> Result<T> {
+        Ok(key.get(self.occasion.format, &self.frame.encoding)?.unwrap_or_default())
+    }
+
+    /// The index of the variant that has been declared.
+    pub fn variant<E>(&self, table: Option<&str>) -> usize {
+        self.choices.variants.get(&field_key::<E>(table)).copied().unwrap_or(0)
+    }
+
+    /// The type of the row struct's field that a scaled column is stored in.
+    pub fn stored_type(&self, table: Option<&str>, column: &str) -> DType {
+        let key = (table.unwrap_or(DEFAULT_TABLE).to_owned(), column.to_owned());
+        self.choices.stored_types.get(&key).copied().unwrap_or(DType::F64)
+    }
+
+    /// Runs `take` on the frame with one table as it is to be stored.
+    pub fn recoded<T>(
+        &mut self,
+        table: Option<&str>,
+        recoding: &Recoding,
+        take: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let name = table.unwrap_or(DEFAULT_TABLE);
+        let index = self.frame.tables.iter().position(|table| table.name() == name);
+        let Some(index) = index.filter(|_| !recoding.is_empty()) else { return take(self) };
+        let stored = recoding.encode(self.frame.tables[index].clone(), self.output.notes())?;
+        let original = std::mem::replace(&mut self.frame.tables[index], stored);
+        let field = take(self)?;
+        self.frame.tables[index] = original;
+        self.claims.extend(recoding.made_names().iter().map(|column| Claim::column(name, column)));
+        Ok(field)
+    }
+
+    /// Makes a part for each column that no field has taken, from the frame with that column alone.
+    pub fn each_column<L: ListOfParts>(&mut self, table: Option<&str>) -> Result<L> {
+        let whole = self.frame.tables.clone();
+        let mut names: Vec<&str> = Vec::new();
+        for table in &whole {
+            names.extend(self.unclaimed(table).into_iter().map(|column| table.info().columns[column].name.as_str()));
+        }
+        let mut seen = HashSet::new();
+        let mut parts = Vec::new();
+        for name in names.into_iter().filter(|name| seen.insert(*name)) {
+            let alone = |table: &StoredTable| Some(table.only(&[table.info().names().position(|own| own == name)?]));
+            self.frame.tables = whole.iter().filter_map(alone).collect::<Result<_>>()?;
+            parts.push(L::Part::take(table, self)?);
+        }
+        self.frame.tables = whole;
+        Ok(parts.into())
+    }
+
+    /// Whether an `Option<T>` is to be written.
+    pub(super) fn has_share_for<T: FilePart>(&self, table: Option<&str>) -> Result<bool> {
+        if self.choices.beaten.contains(&field_key::<T>(table)) {
+            return Ok(false);
+        }
+        let mut declaration = Declaration::new(self.occasion, self.choices.is_double);
+        T::declare(table, &mut declaration)?;
+        if declaration.slots().next().is_none() {
+            let table = self.frame.table(table.unwrap_or(DEFAULT_TABLE));
+            return Ok(table.is_some_and(|table| !self.unclaimed(table).is_empty()));
+        }
+        let is_free = |table: &str, name: &str| {
+            let exists = self.frame.table(table).is_some_and(|table| table.info().names().any(|own| own == name));
+            exists && !self.claims.contains(&Claim::column(table, name))
+        };
+        Ok(declaration.slots().any(|(table, slot)| is_free(table, &slot.name)))
+    }
+
+    /// The table for a field with these columns, unless it has no rows or an earlier field has taken them.
+    pub(super) fn claim(&mut self, table: Option<&str>, row: &RowLayout) -> Option<StoredTable> {
+        let name = table.unwrap_or(DEFAULT_TABLE);
+        let claims_before = self.claims.len();
+        self.claims.extend(row.columns().map(|column| Claim::column(name, &column.name)));
+        // A table without rows may lack the columns of a block that another table makes present.
+        let table = self.frame.table(name).filter(|table| !table.is_empty());
+        table.filter(|_| self.claims.len() > claims_before).cloned()
+    }
+
+    /// A table, and those of its columns that no field has taken so far.
+    pub(super) fn claim_rest(&mut self, table: Option<&str>) -> (StoredTable, Vec<usize>) {
+        let name = table.unwrap_or(DEFAULT_TABLE);
+        let table = self.frame.table(name).cloned().unwrap_or_else(|| Table::default().renamed(name).into());
+        let rest = self.unclaimed(&table);
+        self.claims.extend(table.info().names().map(|column| Claim::column(name, column)));
+        (table, rest)
+    }
+
+    pub(super) fn end_header(&mut self) {
+        self.header_claims = self.claims.clone();
+    }
+
+    fn unclaimed(&self, table: &StoredTable) -> Vec<usize> {
+        let names = table.info().names().enumerate();
+        let free = names.filter(|(_, name)| !self.claims.contains(&Claim::column(table.name(), name)));
+        free.map(|(column, _)| column).collect()
+    }
+}

@@ -1,0 +1,194 @@
+//! The fields that hold a part of a frame, and the containers that they can stand in.
+
+use super::{Declaration, FrameParts, Outline, Reading};
+use crate::source::{Context, Input, Source};
+use crate::table::overlay;
+use crate::{Frames, Layout, Limits, Precision, Record, Result};
+
+/// A field that is marked `table`, `part` or `frames`, or a whole file struct.
+///
+/// Each method gets the table that the enclosing field has named, if any has.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a table",
+    label = "not a bulk field",
+    note = "use `Rows<T>`, `Planar<T>` or `PlanarRecords<T>` of a `Columnar` struct, in place of `Vec<T>` or its columns",
+    note = "these can be inside `Record`, `Option`, `Precision`, `Vec`, or a struct or enum with `#[codec(part)]`"
+)]
+pub trait FilePart: Sized {
+    const OUTLINE: Outline;
+
+    fn layouts() -> Vec<Layout>;
+
+    /// Says what it can hold.
+    fn declare(table: Option<&str>, declaration: &mut Declaration<'_>) -> Result<()>;
+
+    /// Adds what it holds to the frame that is being read.
+    fn give(&self, table: Option<&str>, reading: &mut Reading<'_>) -> Result<()>;
+
+    /// Takes its share of a frame that has been fitted to the declaration.
+    fn take(table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self>;
+
+    /// Takes a further frame, if it has [`Frames`].
+    fn append(&mut self, _table: Option<&str>, _parts: &mut FrameParts<'_>) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl<T: FilePart, M> FilePart for Record<T, M> {
+    const OUTLINE: Outline = without_frames(T::OUTLINE);
+
+    fn layouts() -> Vec<Layout> {
+        T::layouts()
+    }
+
+    fn declare(table: Option<&str>, declaration: &mut Declaration<'_>) -> Result<()> {
+        T::declare(table, declaration)
+    }
+
+    fn give(&self, table: Option<&str>, reading: &mut Reading<'_>) -> Result<()> {
+        T::give(self, table, reading)
+    }
+
+    fn take(table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self> {
+        T::take(table, parts).map(Self::from)
+    }
+}
+
+/// A block that a file may lack. It is written if the frame has its columns.
+impl<T: FilePart> FilePart for Option<T> {
+    const OUTLINE: Outline = without_frames(T::OUTLINE);
+
+    fn layouts() -> Vec<Layout> {
+        T::layouts()
+    }
+
+    fn declare(table: Option<&str>, declaration: &mut Declaration<'_>) -> Result<()> {
+        declaration.optional::<T>(table)
+    }
+
+    fn give(&self, table: Option<&str>, reading: &mut Reading<'_>) -> Result<()> {
+        self.iter().try_for_each(|part| part.give(table, reading))
+    }
+
+    fn take(table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self> {
+        if parts.has_share_for::<T>(table)? { T::take(table, parts).map(Some) } else { Ok(None) }
+    }
+}
+
+/// Blocks one below the other, or side by side. They are written as one.
+impl<T: FilePart> FilePart for Vec<T> {
+    const OUTLINE: Outline = without_frames(T::OUTLINE);
+
+    fn layouts() -> Vec<Layout> {
+        T::layouts()
+    }
+
+    fn declare(table: Option<&str>, declaration: &mut Declaration<'_>) -> Result<()> {
+        T::declare(table, declaration)
+    }
+
+    fn give(&self, table: Option<&str>, reading: &mut Reading<'_>) -> Result<()> {
+        self.iter().try_for_each(|part| part.give(table, reading))
+    }
+
+    fn take(table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self> {
+        T::take(table, parts).map(|part| vec![part])
+    }
+}
+
+impl<A: FilePart, B: FilePart> FilePart for Precision<A, B> {
+    const OUTLINE: Outline = without_frames(Outline::All(&[A::OUTLINE, B::OUTLINE]));
+
+    fn layouts() -> Vec<Layout> {
+        [A::layouts(), B::layouts()].concat()
+    }
+
+    fn declare(table: Option<&str>, declaration: &mut Declaration<'_>) -> Result<()> {
+        declaration.precision::<A, B>(table)
+    }
+
+    fn give(&self, table: Option<&str>, reading: &mut Reading<'_>) -> Result<()> {
+        match self {
+            Self::Single(rows) => rows.give(table, reading),
+            Self::Double(rows) => rows.give(table, reading),
+        }
+    }
+
+    fn take(table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self> {
+        if parts.choices.is_double {
+            B::take(table, parts).map(Self::Double)
+        } else {
+            A::take(table, parts).map(Self::Single)
+        }
+    }
+}
+
+impl<A: FilePart, B: FilePart> Precision<A, B> {
+    /// Whether this is the wider form.
+    pub fn is_double(&self) -> bool {
+        matches!(self, Self::Double(_))
+    }
+
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        let nowhere = Source::from_bytes("".as_ref(), 0, Vec::new());
+        let input = Input::from_source(nowhere, &Context::new(Limits::default(), false));
+        let mut reading = Reading::new("", &input, 0);
+        let frame = self.give(None, &mut reading).and_then(|()| reading.finish());
+        frame.iter().flat_map(|frame| &frame.tables).map(|table| table.len()).sum()
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+}
+
+impl<T: FilePart> FilePart for Frames<T> {
+    const OUTLINE: Outline = Outline::Frames(&without_frames(T::OUTLINE));
+
+    fn layouts() -> Vec<Layout> {
+        T::layouts()
+    }
+
+    fn declare(table: Option<&str>, declaration: &mut Declaration<'_>) -> Result<()> {
+        T::declare(table, declaration)
+    }
+
+    fn give(&self, table: Option<&str>, reading: &mut Reading<'_>) -> Result<()> {
+        let index = reading.index;
+        let exists = self.visit(index, |frame, omitted| {
+            omitted.iter().for_each(|what| reading.omit(what));
+            let Some(rows) = self.moving.as_ref().filter(|_| index > 0) else {
+                return frame.give(table, reading);
+            };
+            let mut first = reading.blank();
+            self.visit(0, |frame, _| frame.give(table, &mut first))?;
+            let first = first.finish()?;
+            let moved = reading.apart(|reading| frame.give(table, reading))?;
+            for moved in moved.finish()? {
+                let whole = first.table(moved.name()).map(|base| overlay(base, moved.clone(), rows));
+                reading.tables.push_table(whole.transpose()?.unwrap_or(moved));
+            }
+            Ok(())
+        });
+        reading.frame_count = self.known_len();
+        reading.is_past_end = !exists?;
+        Ok(())
+    }
+
+    fn take(table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self> {
+        parts.end_header();
+        Ok(Self::streaming(T::take(table, parts)?, parts.index + 1))
+    }
+
+    fn append(&mut self, table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<()> {
+        *self = Self::take(table, parts)?;
+        Ok(())
+    }
+}
+
+const fn without_frames(outline: Outline) -> Outline {
+    assert!(!outline.has_frames(), "`Frames` runs to the end of the file, so it cannot be inside this container");
+    outline
+}

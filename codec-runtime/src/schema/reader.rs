@@ -1,0 +1,190 @@
+//! The reader of any file struct.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use binrw::Endian;
+
+use super::file::{BYTE_ORDER, Declared, ReadsWith};
+use super::{FromOptions, Reading};
+use crate::bulk::FrameWalk;
+use crate::format::FormatReader;
+use crate::source::{Input, Parsed};
+use crate::table::StoredFrame;
+use crate::{Error, Result};
+
+pub fn open<M: Declared + ReadsWith<M::ReadOptions>>(
+    input: &Input,
+    options: &M::ReadOptions,
+) -> Result<Box<dyn FormatReader>> {
+    let order = byte_order::<M>(input)?;
+    let options = options.clone();
+    if M::SCHEMA.is_repeated {
+        let parse = move |input: &Input, offset| read_frame::<M>(input, offset, order, &options);
+        return Ok(Box::new(Repeated(FrameWalk::new(input, 0, None, Box::new(parse)))));
+    }
+    let file = parse_whole::<M>(input, order, &options)?;
+    let (Some(count_files), Some(fields)) = (M::SCHEMA.files, M::SCHEMA.fields) else {
+        return Ok(Box::new(into_frame(file, input, order)?.value));
+    };
+    let mut reading = Reading::new(M::SCHEMA.name, input, 0);
+    give(&file, order, &mut reading)?;
+    for name in further_files(input, count_files(&file.value)) {
+        let input = input.sibling(name)?;
+        let file = parse_whole::<M>(&input, byte_order::<M>(&input)?, &options)?;
+        reading.continue_with(&input, |reading| {
+            file.omitted.iter().for_each(|what| reading.omit(what));
+            (fields.give)(&file.value, None, reading)
+        })?;
+    }
+    Ok(Box::new(reading.finish()?))
+}
+
+/// Opens a struct that ends in `Frames`.
+pub fn open_frames<M: Declared + ReadsWith<M::ReadOptions> + Send>(
+    input: &Input,
+    options: &M::ReadOptions,
+) -> Result<Box<dyn FormatReader>> {
+    let order = byte_order::<M>(input)?;
+    let file = Parsed::at(input, 0, order, FromOptions::from_options(options))?;
+    let mut reader = HeaderAndFrames::<M> { file, input: input.clone(), order, count: None };
+    // This only learns the number of frames, where arithmetic gives it. A fault is met again by whoever reads on.
+    if !input.is_pipe() {
+        _ = reader.frame(0);
+    }
+    Ok(Box::new(reader))
+}
+
+/// The file whose frame this one continues.
+pub fn first_part<M: Declared + ReadsWith<M::ReadOptions>>(input: &Input) -> Option<PathBuf> {
+    let count_files = M::SCHEMA.files?;
+    let name = NumberedName::of(input.path()).filter(|name| name.number > 0)?;
+    let file = parse_whole::<M>(input, byte_order::<M>(input).ok()?, &Default::default()).ok()?;
+    (name.number < count_files(&file.value)).then(|| input.path().with_file_name(name.with_number(0)))
+}
+
+/// The order in which the start of the file parses. If it does in neither, the error is that which lies further on.
+fn byte_order<M: Declared>(input: &Input) -> Result<Endian> {
+    let Some(parses) = M::SCHEMA.order_from else { return Ok(Endian::Little) };
+    if input.ends_at(0)? {
+        return Ok(Endian::Little);
+    }
+    let Err(little) = parses(input, Endian::Little) else { return Ok(Endian::Little) };
+    let Err(big) = parses(input, Endian::Big) else { return Ok(Endian::Big) };
+    Err(if big.offset() > little.offset() { big } else { little })
+}
+
+pub(super) fn read_frame<M: Declared + ReadsWith<M::ReadOptions>>(
+    input: &Input,
+    offset: u64,
+    order: Endian,
+    options: &M::ReadOptions,
+) -> Result<Parsed<StoredFrame>> {
+    into_frame::<M>(Parsed::at(input, offset, order, FromOptions::from_options(options))?, input, order)
+}
+
+fn parse_whole<M: Declared + ReadsWith<M::ReadOptions>>(
+    input: &Input,
+    order: Endian,
+    options: &M::ReadOptions,
+) -> Result<Parsed<M>> {
+    let len = input.source()?.len();
+    let mut file = Parsed::<M>::at(input, 0, order, FromOptions::from_options(options))?;
+    let extra = len - file.end;
+    if extra > 0 && !M::SCHEMA.allows_trailing {
+        let error = Error::invalid(format_args!("{extra} bytes follow the end of the data"));
+        return Err(error.at_offset(file.end).in_file(input.path()));
+    }
+    if extra > 0 {
+        file.omitted.push(format!("the last {extra} bytes, which the format does not declare"));
+    }
+    Ok(file)
+}
+
+fn into_frame<M: Declared>(file: Parsed<M>, input: &Input, order: Endian) -> Result<Parsed<StoredFrame>> {
+    let frame = if M::SCHEMA.fields.is_some() {
+        let mut reading = Reading::new(M::SCHEMA.name, input, 0);
+        give(&file, order, &mut reading)?;
+        reading.finish()?
+    } else {
+        let mut frame = file.value.into_frame(input)?;
+        frame.omitted.extend(file.omitted);
+        frame
+    };
+    Ok(Parsed { value: frame, end: file.end, omitted: Vec::new() })
+}
+
+fn give<M: Declared>(file: &Parsed<M>, order: Endian, reading: &mut Reading<'_>) -> Result<()> {
+    if order == Endian::Big {
+        reading.encoding(BYTE_ORDER, &true)?;
+    }
+    file.omitted.iter().for_each(|what| reading.omit(what));
+    M::SCHEMA.fields.map_or(Ok(()), |fields| (fields.give)(&file.value, None, reading))
+}
+
+/// The same struct again and again, to the end of the file.
+struct Repeated(FrameWalk<StoredFrame>);
+
+impl FormatReader for Repeated {
+    fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
+        Ok(self.0.get(index)?.map(|frame| frame.value))
+    }
+
+    fn known_len(&self) -> Option<usize> {
+        self.0.known_len()
+    }
+}
+
+struct HeaderAndFrames<M> {
+    file: Parsed<M>,
+    input: Input,
+    order: Endian,
+    count: Option<usize>,
+}
+
+impl<M: Declared + Send> FormatReader for HeaderAndFrames<M> {
+    fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
+        let mut reading = Reading::new(M::SCHEMA.name, &self.input, index);
+        let given = give(&self.file, self.order, &mut reading);
+        self.count = reading.frame_count;
+        given?;
+        if reading.is_past_end { Ok(None) } else { reading.finish().map(Some) }
+    }
+
+    fn known_len(&self) -> Option<usize> {
+        self.count
+    }
+}
+
+/// The names of the other files of a frame that has `count`, if this is its first.
+fn further_files(input: &Input, count: usize) -> impl Iterator<Item = OsString> {
+    let first = NumberedName::of(input.path()).filter(|name| name.number == 0);
+    if count > 1 && first.is_none() {
+        input.warn(format_args!(
+            "this is one of the {count} files of a frame; open the one that is numbered `.0` to read them all"
+        ));
+    }
+    (1..count).map_while(move |number| Some(first.as_ref()?.with_number(number)))
+}
+
+/// A file name with a number behind a dot, such as `snapshot.3` or `snapshot.3.bin`.
+struct NumberedName<'a> {
+    pieces: Vec<&'a str>,
+    place: usize,
+    number: usize,
+}
+
+impl<'a> NumberedName<'a> {
+    fn of(path: &'a Path) -> Option<Self> {
+        let pieces: Vec<&str> = path.file_name()?.to_str()?.split('.').collect();
+        let (place, number) = (1..pieces.len()).rev().find_map(|place| Some((place, pieces[place].parse().ok()?)))?;
+        Some(Self { pieces, place, number })
+    }
+
+    fn with_number(&self, number: usize) -> OsString {
+        let number = format!("{number:0digits$}", digits = self.pieces[self.place].len());
+        let mut pieces = self.pieces.clone();
+        pieces[self.place] = &number;
+        pieces.join(".").into()
+    }
+}

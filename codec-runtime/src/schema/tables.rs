@@ -1,0 +1,74 @@
+//! The tables that the fields of a file struct fill.
+
+use crate::bulk::BlockTable;
+use crate::table::StoredTable;
+use crate::{Block, Recoding, Result};
+
+/// In order of their first blocks.
+#[derive(Default)]
+pub(crate) struct Tables(Vec<(String, Vec<Share>)>);
+
+/// What one field adds to a table.
+enum Share {
+    Block(Block),
+    Table(StoredTable),
+}
+
+impl Tables {
+    fn shares_of(&mut self, name: &str) -> &mut Vec<Share> {
+        let index = self.0.iter().position(|(known, _)| known == name).unwrap_or(self.0.len());
+        if index == self.0.len() {
+            self.0.push((name.to_owned(), Vec::new()));
+        }
+        &mut self.0[index].1
+    }
+
+    pub(crate) fn push_block(&mut self, name: &str, block: &Block) {
+        self.shares_of(name).push(Share::Block(block.clone()));
+    }
+
+    pub(crate) fn push_table(&mut self, table: StoredTable) {
+        let name = table.name().to_owned();
+        self.shares_of(&name).push(Share::Table(table));
+    }
+
+    /// Adds the tables of one field, of which that named `recoded` is not as it is stored.
+    pub(super) fn push_recoded(&mut self, field: Self, recoded: &str, recoding: &Recoding) -> Result<()> {
+        for (name, mut shares) in field.0 {
+            if name != recoded {
+                self.shares_of(&name).append(&mut shares);
+                continue;
+            }
+            // Scalars that lie side by side are a vector already, and then grouping them costs nothing.
+            for (vector, scalars) in recoding.leading_groups() {
+                let grouped = |share: &Share| match share {
+                    Share::Block(block) => block.grouped(vector, scalars).map(Share::Block),
+                    Share::Table(_) => None,
+                };
+                if let Some(grouped) = shares.iter().map(grouped).collect() {
+                    shares = grouped;
+                }
+            }
+            self.push_table(recoding.decode(join(&name, &shares)?)?);
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(self) -> Result<Vec<StoredTable>> {
+        self.0.iter().map(|(name, shares)| join(name, shares)).collect()
+    }
+}
+
+fn join(name: &str, shares: &[Share]) -> Result<StoredTable> {
+    if let [Share::Table(only)] = shares {
+        return Ok(only.clone());
+    }
+    let mut table = BlockTable::new(name);
+    for share in shares {
+        match share {
+            Share::Block(block) => table.push(block)?,
+            Share::Table(other) => table.push_table(other)?,
+        }
+    }
+    table.finish()
+}

@@ -1,0 +1,73 @@
+//! The types that the marks `time`, `meta` and `encoding` take.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::{Element, Meta, Result};
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be metadata",
+    note = "add `#[derive(Default, serde::Serialize, serde::Deserialize)]` to it, or use `#[codec(skip)]`"
+)]
+pub trait MetaField: Serialize + DeserializeOwned + Default {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Serialize + DeserializeOwned + Default> MetaField for T {}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a time",
+    note = "use i8 to u64, `Half`, f32 or f64, or an `Option` of one"
+)]
+pub trait TimeField: Copy {
+    type Number: Element;
+    const IS_OPTIONAL: bool;
+
+    fn number(self) -> Option<Self::Number>;
+    fn from_number(number: Option<Self::Number>) -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Element> TimeField for T {
+    type Number = T;
+    const IS_OPTIONAL: bool = false;
+
+    fn number(self) -> Option<T> {
+        Some(self)
+    }
+
+    fn from_number(number: Option<T>) -> T {
+        number.unwrap_or_default()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Element> TimeField for Option<T> {
+    type Number = T;
+    const IS_OPTIONAL: bool = true;
+
+    fn number(self) -> Self {
+        self
+    }
+
+    fn from_number(number: Self) -> Self {
+        number
+    }
+}
+
+/// Where in a frame's metadata, or in its encoding, a field is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum MetaKey {
+    /// Under the field's name, in the section that has the format's name.
+    Own(&'static str),
+    /// Under a key that other formats may use too.
+    Shared(&'static str),
+}
+
+impl MetaKey {
+    pub(super) fn get<T: DeserializeOwned>(self, format: &str, meta: &Meta) -> Result<Option<T>> {
+        match self {
+            Self::Own(name) => meta.section(format).get(name),
+            Self::Shared(key) => meta.get(key),
+        }
+    }
+}

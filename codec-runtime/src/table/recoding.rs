@@ -1,0 +1,254 @@
+//! How the numbers that a file stores become a frame's columns, and back.
+
+use std::collections::HashMap;
+
+use super::affine::Affine;
+use super::derived::{Formula, Origin};
+use super::{Absent, Binding, Slot, StoredTable, bits, derive};
+use crate::layout::BitField;
+use crate::model::Component;
+use crate::report::{ChangeKind, Notes};
+use crate::{Buffers, Cell, ColumnInfo, DType, Element, Error, Layout, Result, SimulationBox, Values};
+
+/// Steps from the numbers that a file stores to the columns of its frame. Writing takes them backwards.
+///
+/// The attributes `group`, `scale` and `bits` make one for the fields of a row struct. Build one for
+/// `#[codec(recode = ..)]` where the header names the columns. A step whose columns are absent does nothing, and
+/// nothing is computed before values are loaded.
+///
+/// ```
+/// use codec_runtime::{DType, Recoding};
+///
+/// let recoding = Recoding::new().group("position", ["x", "y", "z"]).scale("position", DType::I32, 0.01, 0.0);
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Recoding {
+    steps: Vec<RecodingStep>,
+    order: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+enum RecodingStep {
+    Group { name: String, parts: Vec<String> },
+    Scale { name: String, stored: DType, affine: Affine },
+    Bits { packed: ColumnInfo, prefix: String, fields: &'static [BitField] },
+}
+
+impl Recoding {
+    /// The columns as they are stored.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes the vector `name` of these scalars, in the place of the first.
+    pub fn group(mut self, name: impl Into<String>, parts: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let parts: Vec<String> = parts.into_iter().map(Into::into).collect();
+        if !parts.is_empty() {
+            self.steps.push(RecodingStep::Group { name: name.into(), parts });
+        }
+        self
+    }
+
+    /// Makes `name` the `f64` column `stored * by + plus`. Each is one number, or an array with one for each component.
+    ///
+    /// Writing rounds to the type `stored`, which is reported. A value beyond that type is an error.
+    pub fn scale(self, name: impl Into<String>, stored: DType, by: impl Cell, plus: impl Cell) -> Self {
+        self.affine(name.into(), stored, Affine::Scaled { factors: numbers(by), offsets: numbers(plus) })
+    }
+
+    /// Makes `name` the points of which the file stores `f64` fractions of this box's edges.
+    pub fn fractions(self, name: impl Into<String>, cell: &SimulationBox) -> Self {
+        self.affine(name.into(), DType::F64, Affine::Fractions { origin: cell.origin, edges: cell.edges })
+    }
+
+    /// Writes the stored columns of these names first, and in this order.
+    pub fn order(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { order: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn then(mut self, later: Self) -> Self {
+        self.steps.extend(later.steps);
+        Self { order: later.order, ..self }
+    }
+
+    fn affine(mut self, name: String, stored: DType, affine: Affine) -> Self {
+        self.steps.push(RecodingStep::Scale { name, stored, affine });
+        self
+    }
+
+    /// The bit fields of a row struct.
+    pub(crate) fn of_bits(layout: Layout) -> Self {
+        let step = |(packed, prefix, fields)| RecodingStep::Bits { packed, prefix, fields };
+        Self { steps: layout.bit_fields("").into_iter().map(step).collect(), order: Vec::new() }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.steps.is_empty() && self.order.is_empty()
+    }
+
+    /// The groups that come before any other step, each with its parts.
+    pub(crate) fn leading_groups(&self) -> impl Iterator<Item = (&str, &[String])> {
+        self.steps.iter().map_while(|step| match step {
+            RecodingStep::Group { name, parts } => Some((name.as_str(), parts.as_slice())),
+            _ => None,
+        })
+    }
+
+    /// The columns that stand in for stored ones of other names.
+    pub(crate) fn made_names(&self) -> Vec<String> {
+        let names = |step: &RecodingStep| match step {
+            RecodingStep::Group { name, .. } => vec![name.clone()],
+            RecodingStep::Scale { .. } => Vec::new(),
+            RecodingStep::Bits { prefix, fields, .. } => fields.iter().map(|field| field.column(prefix)).collect(),
+        };
+        self.steps.iter().flat_map(names).collect()
+    }
+
+    /// Turns the slots of the stored columns into those of the frame's. Returns each scaled column's stored type.
+    pub(crate) fn recode_slots(&self, slots: &mut Vec<Slot>) -> Result<Vec<(String, DType)>> {
+        let mut stored_types = Vec::new();
+        for step in &self.steps {
+            let place = |name: &str| slots.iter().position(|slot| slot.name == name);
+            match step {
+                RecodingStep::Group { name, parts } => {
+                    let Some(first) = place(&parts[0]) else { continue };
+                    slots[first] = Slot { name: name.clone(), width: parts.len(), ..slots[first].clone() };
+                    slots.retain(|slot| slot.name == *name || !parts.contains(&slot.name));
+                }
+                RecodingStep::Scale { name, .. } => {
+                    let Some(index) = place(name) else { continue };
+                    stored_types.push((name.clone(), slots[index].dtypes[0]));
+                    slots[index].dtypes = vec![DType::F64];
+                }
+                RecodingStep::Bits { packed, prefix, fields } => {
+                    let Some(index) = place(&packed.name) else { continue };
+                    let whole = slots.remove(index);
+                    for field in fields.iter().rev() {
+                        let mut slot = Slot::new(field.column(prefix), bits::dtype_of(*field), 1);
+                        if let Absent::Fill(default) = &whole.absent {
+                            slot.absent = Absent::Fill(bits::unpack(default, *field, &mut Buffers::default())?);
+                        }
+                        slots.insert(index, slot);
+                    }
+                }
+            }
+        }
+        Ok(stored_types)
+    }
+
+    /// The frame's table, of the stored one.
+    pub(crate) fn decode(&self, stored: StoredTable) -> Result<StoredTable> {
+        self.steps.iter().try_fold(stored, |table, step| step.decode(&table))
+    }
+
+    /// The table to store, of the frame's.
+    pub(crate) fn encode(&self, table: StoredTable, notes: &Notes) -> Result<StoredTable> {
+        let notes = notes.for_table(table.name());
+        let stored = self.steps.iter().rev().try_fold(table, |table, step| step.encode(&table, &notes))?;
+        let ranks: HashMap<&str, usize> = self.order.iter().map(String::as_str).zip(0..).collect();
+        let mut columns = stored.all_columns();
+        columns.sort_by_key(|&column| ranks.get(stored.info().columns[column].name.as_str()).unwrap_or(&usize::MAX));
+        stored.only(&columns)
+    }
+}
+
+impl RecodingStep {
+    fn decode(&self, table: &StoredTable) -> Result<StoredTable> {
+        let columns = &table.info().columns;
+        match self {
+            Self::Group { name, parts } => replace(table, parts, |found| {
+                let components = found.iter().flat_map(|&column| Binding::whole(columns, column).components(columns));
+                Ok(vec![Binding::gathered(columns, name, components.collect())])
+            }),
+            Self::Scale { name, affine, .. } => replace(table, &[name], |found| {
+                let width = columns[found[0]].width;
+                affine.check_width(width).map_err(|error| error.in_field(name))?;
+                let affine = affine.clone();
+                let formula = Formula::new(found, move |stored, _, buffers| affine.values_of(stored[0], buffers));
+                Ok(vec![formula.named(ColumnInfo::new(name, DType::F64, width))])
+            }),
+            Self::Bits { packed, prefix, fields } => replace(table, &[&packed.name], |found| {
+                let unpacked = |&field: &BitField| {
+                    let info = ColumnInfo::new(field.column(prefix), bits::dtype_of(field), 1);
+                    Formula::new(found, move |packed, _, buffers| bits::unpack(packed[0].values(), field, buffers))
+                        .named(info)
+                };
+                Ok(fields.iter().map(unpacked).collect())
+            }),
+        }
+    }
+
+    fn encode(&self, table: &StoredTable, notes: &Notes) -> Result<StoredTable> {
+        let columns = &table.info().columns;
+        match self {
+            Self::Group { name, parts } => replace(table, &[name], |found| {
+                let ColumnInfo { dtype, width, .. } = columns[found[0]];
+                if width != parts.len() {
+                    let message = format!("{width} components do not fit {} stored columns", parts.len());
+                    return Err(Error::invalid(message).in_field(name));
+                }
+                let scalar = |(index, part)| Binding {
+                    info: ColumnInfo::new(part, dtype, 1),
+                    origin: Origin::Components(vec![Component { column: found[0], index }]),
+                };
+                Ok(parts.iter().enumerate().map(scalar).collect())
+            }),
+            Self::Scale { name, stored, affine } => replace(table, &[name], |found| {
+                let info = ColumnInfo::new(name, *stored, columns[found[0]].width);
+                affine.check_width(info.width).map_err(|error| error.in_field(name))?;
+                Ok(vec![quantising(found, affine.clone(), *stored, notes.clone()).named(info)])
+            }),
+            Self::Bits { packed, prefix, fields } => {
+                let names: Vec<String> = fields.iter().map(|field| field.column(prefix)).collect();
+                let (fields, dtype) = (*fields, packed.dtype);
+                replace(table, &names, |found| {
+                    let formula = Formula::new(found, move |parts, first, buffers| {
+                        bits::pack(parts, fields, dtype, first, buffers)
+                    });
+                    Ok(vec![formula.named(packed.clone())])
+                })
+            }
+        }
+    }
+}
+
+fn quantising(source: &[usize], affine: Affine, stored: DType, notes: Notes) -> Formula {
+    Formula::new(source, move |columns, first, buffers| -> Result<Values> {
+        let quantised = affine.quantise(columns[0], stored, first, buffers)?;
+        if quantised.is_rounded {
+            let name = columns[0].name();
+            notes.add(ChangeKind::Rounded, [name], format_args!("`{name}` to the steps of its scale"));
+        }
+        Ok(quantised.values)
+    })
+}
+
+/// The table with what `make` makes of these columns in the place of the first, if it has all of them.
+fn replace(
+    table: &StoredTable,
+    names: &[impl AsRef<str>],
+    make: impl FnOnce(&[usize]) -> Result<Vec<Binding>>,
+) -> Result<StoredTable> {
+    let columns = &table.info().columns;
+    let place = |name: &str| columns.iter().position(|column| column.name == name);
+    let Some(found) = names.iter().map(|name| place(name.as_ref())).collect::<Option<Vec<usize>>>() else {
+        return Ok(table.clone());
+    };
+    let mut made = make(&found)?;
+    let mut bindings = Vec::new();
+    for column in 0..columns.len() {
+        if found.contains(&column) {
+            bindings.append(&mut made);
+        } else {
+            bindings.push(Binding::whole(columns, column));
+        }
+    }
+    derive(table, 0..table.len(), bindings, None)
+}
+
+fn numbers<C: Cell>(cell: C) -> Vec<f64> {
+    let numbers: &[C::Element] = bytemuck::cast_slice(std::slice::from_ref(&cell));
+    numbers.iter().map(|number| number.to_f64()).collect()
+}
