@@ -46,6 +46,7 @@ pub enum Command {
     #[command(after_help = "Examples:
   {name} convert impact.ssf impact.vtp
   {name} convert pile.chpf pile.vtp --map position=c0,c1,c2 -o encoding=ascii
+  {name} convert run.pool.gz run.pvd --every 10
   {name} convert run.ptfx run.parquet --frames 0..500 --resume
   simulate | {name} convert - run.pvd --from binpool")]
     Convert(Convert),

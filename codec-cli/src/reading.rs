@@ -1,5 +1,7 @@
 //! The arguments that say how to open a dataset, and what to take from it.
 
+use std::iter::StepBy;
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -32,13 +34,16 @@ pub struct Selecting {
     /// Only these frames, counted from 0 and without B; also A.., ..B, or one number
     #[arg(long, value_name = "A..B", value_parser = span, visible_alias = "frame")]
     pub frames: Option<Span>,
+    /// Only the first of these frames, and then every Nth
+    #[arg(long, value_name = "N")]
+    every: Option<NonZeroUsize>,
     /// Only these rows of each frame
     #[arg(long, value_name = "A..B", value_parser = span)]
     pub rows: Option<Span>,
     /// Only these columns
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     columns: Option<Vec<String>>,
-    /// Only this table [default: particles, else the one with most rows]
+    /// Only this table [default: particles, else the first part of a .pvd or .vtm, else the one with most rows]
     #[arg(long, value_name = "NAME")]
     table: Option<String>,
     /// Makes one column of others, or renames one, as in position=c0,c1,c2
@@ -151,10 +156,24 @@ impl Selecting {
         self.frames.as_ref().map_or(0..usize::MAX, |frames| frames.range.clone())
     }
 
+    pub fn step(&self) -> usize {
+        self.every.map_or(1, NonZeroUsize::get)
+    }
+
+    /// Whether the user has said which frames are meant.
+    pub fn chooses_frames(&self) -> bool {
+        self.frames.is_some() || self.every.is_some()
+    }
+
+    /// The numbers of the selected frames. They may go beyond the dataset's last.
+    pub fn frame_numbers(&self) -> StepBy<Range<usize>> {
+        self.frame_range().step_by(self.step())
+    }
+
     /// How many frames are selected, if that is known.
     pub fn frame_count(&self, dataset: &Dataset) -> Option<usize> {
         let range = self.frame_range();
-        dataset.known_frame_count().map(|count| count.min(range.end).saturating_sub(range.start))
+        dataset.known_frame_count().map(|count| (range.start..range.end.min(count)).step_by(self.step()).len())
     }
 
     /// Hands the selected part of each selected frame to `visit`. It is an error if `--frames` selects none.
@@ -163,8 +182,10 @@ impl Selecting {
         opened: &Opened,
         mut visit: impl FnMut(usize, StoredFrame) -> Result<()>,
     ) -> Result<()> {
-        let (range, select, mut count) = (self.frame_range(), self.select(), 0);
-        for (index, frame) in range.clone().zip(opened.0.frames_from(range.start)) {
+        let range = self.frame_range();
+        let select = self.select();
+        let mut count = 0;
+        for (index, frame) in self.frame_numbers().zip(opened.0.frames_from(range.start).step_by(self.step())) {
             opened.print_warnings();
             visit(index, select.apply(frame?)?)?;
             count += 1;

@@ -69,7 +69,7 @@ impl Check {
     fn check_frames(&self, opened: &Opened, tally: &mut Tally) -> Result<()> {
         let (range, select, bar) = (self.selecting.frame_range(), self.selecting.select(), Bar::new(true));
         let (total, mut faults_in_a_row) = (self.selecting.frame_count(&opened.0), 0);
-        for index in range.clone() {
+        for (done, index) in self.selecting.frame_numbers().enumerate() {
             let Some(frame) = opened.0.frames_from(index).next() else {
                 let absent = self
                     .selecting
@@ -81,7 +81,7 @@ impl Check {
             };
             let before = tally.faults;
             match frame.and_then(|frame| select.apply(frame)) {
-                Ok(frame) => check_values(&frame, tally, |part| bar.set((index - range.start) as f64 + part, total))?,
+                Ok(frame) => check_values(&frame, tally, |part| bar.set(done as f64 + part, total))?,
                 // Where the next frame starts is unknown.
                 Err(error) if total.is_none() => return tally.fault(error),
                 Err(error) => tally.fault(error)?,

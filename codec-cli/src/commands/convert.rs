@@ -54,6 +54,7 @@ impl Convert {
         signals::clean_up_when_interrupted();
         let bar = Bar::new(!self.quiet);
         let conversion = Conversion::new(&opened.0).select(self.selecting.select()).resume(self.resume);
+        let conversion = conversion.every(self.selecting.step());
         let conversion = match self.selecting.frames {
             Some(Span { range, is_single: true }) => conversion.frame(range.start),
             Some(Span { range, .. }) => conversion.frames(range),

@@ -34,7 +34,7 @@ impl Info {
         let opened = self.opening.open(registry, &self.paths)?;
         let dataset = &opened.0;
         let mut frames = Vec::new();
-        if self.selecting.frames.is_some() {
+        if self.selecting.chooses_frames() {
             self.selecting.for_each_frame(&opened, |index, frame| {
                 frames.push((index, frame));
                 Ok(())

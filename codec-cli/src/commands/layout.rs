@@ -31,7 +31,7 @@ impl Layout {
         }
         let opened = self.opening.open(registry, std::slice::from_ref(&self.subject))?;
         let is_whole_file = opened.0.format().is_some_and(|format| !format.description().has_many_frames);
-        if self.selecting.frames.is_none() {
+        if !self.selecting.chooses_frames() {
             return of_frame(0, &self.selecting.select().apply(opened.0.frame(0)?)?, is_whole_file, out);
         }
         self.selecting.for_each_frame(&opened, |index, frame| of_frame(index, &frame, is_whole_file, out))

@@ -41,3 +41,21 @@ fn completions_and_help_know_the_commands() {
     assert!(shell.run(0, "convert --help").contains("Examples:"));
     assert_eq!(shell.run(0, "--threads 1 stats run.pool"), shell.run(0, "stats run.pool"));
 }
+
+#[test]
+fn every_nth_frame_counts_from_the_first_that_is_chosen() {
+    let shell = Shell::new();
+    shell.write("long.pool.gz", &(0..7).map(frame).collect::<Vec<_>>());
+    let numbers = |line: &str| -> String {
+        let text = shell.run(0, line);
+        text.split("\"index\":").skip(1).map(|rest| &rest[..1]).collect()
+    };
+    for command in ["dump", "info"] {
+        assert_eq!(numbers(&format!("{command} long.pool.gz --json --every 3")), "036");
+        assert_eq!(numbers(&format!("{command} long.pool.gz --json --every 2 --frames 1..5")), "13");
+    }
+    assert!(shell.run(0, "check long.pool.gz --every 3").contains("3 sound frames"));
+    shell.run(0, "convert long.pool.gz a.csv --every 4");
+    assert_eq!(shell.names(), ["a_0000.csv", "a_0004.csv", "long.pool.gz", "run.pool"]);
+    shell.run(2, "dump run.pool --every 0");
+}

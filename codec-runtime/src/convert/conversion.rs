@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::destination::Destination;
 use super::numbered::{Numbered, Part};
 use super::progress::{Callback, Meter};
+use super::series_types::{SeriesTypes, TypeSurvey};
 use super::side_by_side::side_by_side;
 use super::{CreateOptions, Progress, Writer};
 use crate::dataset::to_range;
@@ -40,6 +41,7 @@ pub struct Conversion<'a> {
     dataset: &'a Dataset,
     select: Select,
     frames: Frames,
+    step: usize,
     resumes: bool,
     progress: Option<Callback>,
 }
@@ -54,7 +56,7 @@ enum Frames {
 impl<'a> Conversion<'a> {
     /// Of every frame, whole.
     pub fn new(dataset: &'a Dataset) -> Self {
-        Self { dataset, select: Select::new(), frames: Frames::All, resumes: false, progress: None }
+        Self { dataset, select: Select::new(), frames: Frames::All, step: 1, resumes: false, progress: None }
     }
 
     /// Only this part of each frame.
@@ -74,6 +76,13 @@ impl<'a> Conversion<'a> {
         Self { frames: Frames::Range(to_range(&frames)), ..self }
     }
 
+    /// Only the first of the chosen frames, and then every `step`th. The others are not loaded.
+    ///
+    /// Numbered files keep the dataset's numbers, as with [`frames`](Self::frames). A step of 0 is an error.
+    pub fn every(self, step: usize) -> Self {
+        Self { step, ..self }
+    }
+
     /// Skips the frames whose numbered files exist, and lets the others appear one by one.
     pub fn resume(self, resumes: bool) -> Self {
         Self { resumes, ..self }
@@ -86,18 +95,24 @@ impl<'a> Conversion<'a> {
 
     /// Writes the output, and says how it differs from the source. `-` is standard output.
     pub fn write(self, path: impl AsRef<Path>, options: &CreateOptions) -> Result<Report> {
-        let destination = Destination::new(&self.dataset.registry, path.as_ref(), None, options, Some(self.dataset))?;
-        with_threads(|| self.write_to(destination))
+        if self.step == 0 {
+            return Err(Error::usage("the step between frames has to be at least 1"));
+        }
+        let path = path.as_ref();
+        let destination = || Destination::new(&self.dataset.registry, path, None, options, Some(self.dataset));
+        with_threads(|| self.write_to(destination()?, &destination))
     }
 
-    fn write_to(&self, destination: Destination) -> Result<Report> {
+    /// `anew` gives the same destination with an empty report.
+    fn write_to(&self, destination: Destination, anew: &dyn Fn() -> Result<Destination>) -> Result<Report> {
         let dataset = self.dataset;
         let range = match self.frames {
             Frames::All => 0..usize::MAX,
             Frames::One(index) => index..index.saturating_add(1),
             Frames::Range(ref range) => range.clone(),
         };
-        let total = dataset.known_frame_count().map(|count| range.end.min(count).saturating_sub(range.start));
+        let total =
+            dataset.known_frame_count().map(|count| (range.start..range.end.min(count)).step_by(self.step).len());
         let meter = Meter::new(self.progress.clone(), destination.policy.cancellation.clone(), total);
         let is_numbered = !destination.format.has_many_frames && !destination.is_pipe();
         if self.resumes && !is_numbered {
@@ -105,7 +120,7 @@ impl<'a> Conversion<'a> {
                 .with_hint("choose a format of one frame in each file"));
         }
         let is_part = match self.frames {
-            Frames::All => self.resumes,
+            Frames::All => self.resumes || self.step > 1,
             Frames::One(_) => self.resumes || destination.is_folder(),
             Frames::Range(_) => true,
         };
@@ -119,13 +134,17 @@ impl<'a> Conversion<'a> {
             };
         };
         // Asked for only where the file's name depends on it, since a pipe would have to wait for it.
-        let is_single = destination.format.has_many_frames || range.len() == 1 || self.is_last(range.start)?;
+        let is_single = destination.format.has_many_frames || range.len() <= self.step || self.is_last(range.start)?;
         if !is_single {
-            let files = Numbered::together(&destination, dataset.known_frame_count())?;
-            return self.write_numbered(&destination, files, range, Some(first), &meter);
+            let types = self.survey(&destination).map(|survey| survey.ends()).transpose()?.unwrap_or_default();
+            let written = self.write_together(&destination, &types, Some(first), &meter);
+            let Some(survey) = self.survey(&destination).filter(|_| types.has_misfit()) else { return written };
+            // Nothing has appeared yet, so it can start again with types that hold every frame.
+            let meter = Meter::new(self.progress.clone(), destination.policy.cancellation.clone(), total);
+            return self.write_together(&anew()?, &survey.all()?, None, &meter);
         }
         let mut writer = Writer::new(destination, true)?;
-        let later = (range.start + 1..range.end).map_while(|index| dataset.try_frame(index).transpose());
+        let later = range.step_by(self.step).skip(1).map_while(|index| dataset.try_frame(index).transpose());
         for frame in std::iter::once(Ok(first)).chain(later) {
             meter.measure(self.select.apply(frame?)?, |frame| writer.write_stored(frame))?;
         }
@@ -133,10 +152,40 @@ impl<'a> Conversion<'a> {
     }
 
     fn is_last(&self, index: usize) -> Result<bool> {
+        let next = index.saturating_add(self.step);
         match self.dataset.known_frame_count() {
-            Some(count) => Ok(count == index + 1),
-            None => Ok(self.dataset.try_frame(index + 1)?.is_none()),
+            Some(count) => Ok(count <= next),
+            None => Ok(self.dataset.try_frame(next)?.is_none()),
         }
+    }
+
+    /// How to find the types of the series, if the output needs them and the source can be read twice.
+    fn survey<'s>(&'s self, destination: &'s Destination) -> Option<TypeSurvey<'s>> {
+        let first = match &self.frames {
+            Frames::All => 0,
+            Frames::One(index) => index % self.step,
+            Frames::Range(range) => range.start % self.step,
+        };
+        let survey = TypeSurvey {
+            dataset: self.dataset,
+            select: &self.select,
+            policy: &destination.policy,
+            first,
+            step: self.step,
+        };
+        (destination.format.has_series_folder && !destination.is_pipe() && !self.dataset.is_pipe).then_some(survey)
+    }
+
+    /// Writes all frames as numbered files that appear together.
+    fn write_together(
+        &self,
+        destination: &Destination,
+        types: &SeriesTypes,
+        first: Option<StoredFrame>,
+        meter: &Meter,
+    ) -> Result<Report> {
+        let files = Numbered::together(destination, self.dataset.known_frame_count())?;
+        self.write_numbered(destination, files, types, 0..usize::MAX, first, meter)
     }
 
     fn no_frames(&self, range: &Range<usize>) -> Error {
@@ -145,6 +194,13 @@ impl<'a> Conversion<'a> {
     }
 
     fn write_part(&self, destination: &Destination, range: Range<usize>, meter: &Meter) -> Result<Report> {
+        let is_shared = self.resumes || !matches!(self.frames, Frames::All);
+        let types = match (self.survey(destination), self.dataset.known_frame_count()) {
+            (Some(survey), Some(count)) if is_shared => survey.spread(count)?,
+            // Counting the frames reads all their skeletons anyway, or no other process is to agree with this one.
+            (Some(survey), _) => survey.all()?,
+            (None, _) => SeriesTypes::default(),
+        };
         let mut total = None;
         if !self.dataset.is_pipe {
             let count = self.dataset.count_frames_until(|| destination.policy.check_cancellation())?;
@@ -155,8 +211,11 @@ impl<'a> Conversion<'a> {
         if matches!(self.frames, Frames::One(_)) && frames.is_empty() {
             return Err(self.no_frames(&range));
         }
-        let files = Numbered::one_by_one(destination, Part { frames: frames.clone(), total, resumes: self.resumes })?;
-        self.write_numbered(destination, files, frames, None, meter)
+        let files = Numbered::one_by_one(
+            destination,
+            Part { frames: frames.clone(), step: self.step, total, resumes: self.resumes },
+        )?;
+        self.write_numbered(destination, files, &types, frames, None, meter)
     }
 
     /// Refuses a dataset of `count` frames in which salvage has shifted any. That would have shifted the last one.
@@ -175,6 +234,7 @@ impl<'a> Conversion<'a> {
         &self,
         destination: &Destination,
         files: Numbered,
+        types: &SeriesTypes,
         range: Range<usize>,
         mut first: Option<StoredFrame>,
         meter: &Meter,
@@ -182,7 +242,7 @@ impl<'a> Conversion<'a> {
         let written = AtomicUsize::new(0);
         let skipped = AtomicUsize::new(0);
         let is_finished = |index: usize| self.resumes && files.resume(index);
-        let unfinished = range.filter(|&index| {
+        let unfinished = range.step_by(self.step).filter(|&index| {
             let skips = is_finished(index);
             if skips {
                 skipped.fetch_add(1, Ordering::Relaxed);
@@ -195,7 +255,8 @@ impl<'a> Conversion<'a> {
                 Some(frame) => Ok(frame),
                 None => self.dataset.try_frame(index).transpose()?,
             };
-            Some(frame.and_then(|frame| self.select.apply(frame)).map(|frame| (index, frame)))
+            let frame = frame.and_then(|frame| types.apply(self.select.apply(frame)?, index, &destination.notes));
+            Some(frame.map(|frame| (index, frame)))
         });
         let convert = |(index, frame): (usize, StoredFrame)| {
             let counter = match meter.measure(frame, |frame| files.write(destination, frame, index)) {
@@ -227,6 +288,7 @@ impl fmt::Debug for Conversion<'_> {
         f.debug_struct("Conversion")
             .field("dataset", self.dataset)
             .field("frames", &self.frames)
+            .field("step", &self.step)
             .finish_non_exhaustive()
     }
 }

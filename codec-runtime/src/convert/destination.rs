@@ -12,6 +12,7 @@ use crate::options::Options;
 use crate::output::{Numbering, Output, Pipe, Place, Policy, Sink, Transaction};
 use crate::registry::{Settings, WriterMaker};
 use crate::report::Notes;
+use crate::source::Wrapper;
 use crate::table::StoredFrame;
 use crate::{Cancellation, Dataset, Error, Hint, Registry, Result, Setting};
 
@@ -112,6 +113,8 @@ pub(super) struct Destination {
     pub policy: Policy,
     pub notes: Notes,
     pub is_live: bool,
+    /// The compression that the name asks for.
+    wrapper: Option<Wrapper>,
     maker: WriterMaker,
     pipe: Option<Arc<Pipe>>,
 }
@@ -128,6 +131,11 @@ impl SeriesNames {
     pub(super) fn path(&self, number: usize, total: usize) -> PathBuf {
         self.folder.join(self.numbering.name(number, total))
     }
+}
+
+fn is_folder(path: &Path) -> bool {
+    let last = path.as_os_str().as_encoded_bytes().last();
+    path.is_dir() || last.is_some_and(|&last| std::path::is_separator(last.into()))
 }
 
 impl Destination {
@@ -157,6 +165,7 @@ impl Destination {
             policy: options.policy(source),
             notes: Notes::new(options.is_strict),
             is_live: options.is_live,
+            wrapper: registry.wrapper_for(path).filter(|_| !is_folder(path)),
             maker,
             pipe: pipe.map(|pipe| Arc::new(Mutex::new(Some(pipe)))),
         })
@@ -167,8 +176,7 @@ impl Destination {
     }
 
     pub(super) fn is_folder(&self) -> bool {
-        self.path.is_dir()
-            || self.path.as_os_str().as_encoded_bytes().last().is_some_and(|&last| std::path::is_separator(last.into()))
+        is_folder(&self.path)
     }
 
     pub(super) fn series_names(&self) -> Result<SeriesNames> {
@@ -177,15 +185,19 @@ impl Destination {
             return Err(Error::usage(message).suggest(Hint::new("choose one with {}", [Setting::Frame])));
         }
         let usual = OsStr::new(self.format.extensions.first().copied().unwrap_or_default());
-        Ok(if self.is_folder() || self.format.has_series_folder {
+        Ok(if self.is_folder() || (self.format.has_series_folder && self.wrapper.is_none()) {
             SeriesNames {
                 folder: self.path.clone(),
                 numbering: Numbering::new(OsStr::new("frame"), usual),
                 owns_folder: true,
             }
         } else {
-            let numbering =
-                Numbering::new(self.path.file_stem().unwrap_or_default(), self.path.extension().unwrap_or(usual));
+            let plain = if self.wrapper.is_some() { Wrapper::plain_path(&self.path) } else { (&self.path).into() };
+            let mut extension = plain.extension().unwrap_or(usual).to_owned();
+            if let Some(last) = self.path.extension().filter(|_| self.wrapper.is_some()) {
+                extension.extend([OsStr::new("."), last]);
+            }
+            let numbering = Numbering::new(plain.file_stem().unwrap_or_default(), &extension);
             SeriesNames {
                 folder: self.path.parent().unwrap_or(Path::new("")).to_owned(),
                 numbering,
@@ -225,7 +237,8 @@ impl Destination {
         self.is_live && self.format.has_many_frames
     }
 
-    fn start(&self, output: Output) -> Result<Box<dyn FormatWriter>> {
+    fn start(&self, mut output: Output) -> Result<Box<dyn FormatWriter>> {
+        output.wrapper = self.wrapper;
         let path = output.path().to_owned();
         (self.maker.create)(output).map_err(|error| error.in_file(path))
     }

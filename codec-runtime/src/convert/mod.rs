@@ -5,6 +5,7 @@ mod destination;
 mod numbered;
 mod plan;
 mod progress;
+mod series_types;
 mod side_by_side;
 mod writer;
 

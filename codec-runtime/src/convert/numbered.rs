@@ -31,6 +31,8 @@ enum Mode {
 /// The frames of a series that one run is to write. Other processes may be writing the rest.
 pub(super) struct Part {
     pub frames: Range<usize>,
+    /// Of those, the first and then every so many.
+    pub step: usize,
     /// The length of the series, if it is known. Otherwise the files get the names of a short one.
     pub total: Option<usize>,
     /// Whether frames whose files exist are skipped.
@@ -39,7 +41,11 @@ pub(super) struct Part {
 
 impl Part {
     fn is_whole(&self) -> bool {
-        self.frames.start == 0 && self.frames.end >= self.total.unwrap_or(usize::MAX)
+        self.frames.start == 0 && self.step == 1 && self.frames.end >= self.total.unwrap_or(usize::MAX)
+    }
+
+    fn contains(&self, number: usize) -> bool {
+        self.frames.contains(&number) && (number - self.frames.start).is_multiple_of(self.step)
     }
 }
 
@@ -51,7 +57,7 @@ impl Numbered {
             true => Transaction::inside(&names.folder, &destination.policy)?,
             false => Transaction::beside(&destination.path, &destination.policy),
         };
-        check_ahead(&names, &Part { frames: 0..usize::MAX, total, resumes: false }, &destination.policy)?;
+        check_ahead(&names, &Part { frames: 0..usize::MAX, step: 1, total, resumes: false }, &destination.policy)?;
         let series = transaction.start_series(names.numbering.clone(), 0);
         Ok(Self { names, columns: Mutex::default(), mode: Mode::Together { transaction, series } })
     }
@@ -66,7 +72,8 @@ impl Numbered {
 
     /// For a simulation that is running.
     pub(super) fn live(destination: &Destination) -> Result<Self> {
-        let files = Self::one_by_one(destination, Part { frames: 0..usize::MAX, total: None, resumes: false })?;
+        let files =
+            Self::one_by_one(destination, Part { frames: 0..usize::MAX, step: 1, total: None, resumes: false })?;
         // It may get to any number, and had better be refused now than in a week.
         for name in files.names.numbering.strangers(&files.names.folder, 0) {
             destination.policy.target(&files.names.folder.join(name))?;
@@ -143,8 +150,14 @@ impl Numbered {
                 transaction.start_series(numbering.clone(), count);
                 transaction.commit(notes)?;
             }
-            Mode::OneByOne { part: Part { total: Some(total), .. }, .. } => {
-                note_kept(&numbering.strangers(folder, *total), notes);
+            Mode::OneByOne { part: part @ Part { total: Some(total), .. }, .. } => {
+                let mut kept = numbering.strangers(folder, *total);
+                if part.step > 1 {
+                    let mut between = numbering.members(folder, *total);
+                    between.retain(|&number| part.frames.contains(&number) && !part.contains(number));
+                    kept.extend(between.into_iter().map(|number| numbering.name(number, *total)));
+                }
+                note_kept(&kept, notes);
             }
             Mode::OneByOne { .. } => {}
         }
@@ -176,7 +189,7 @@ fn check_ahead(names: &SeriesNames, part: &Part, policy: &Policy) -> Result<()> 
     };
     // A header can claim four billion frames, so only the names that are taken are looked at.
     let mut taken = names.numbering.members(&names.folder, total);
-    taken.retain(|number| part.frames.contains(number));
+    taken.retain(|&number| part.contains(number));
     let paths: Vec<PathBuf> = taken.into_iter().map(|number| names.path(number, total)).collect();
     let removed = match part.is_whole() && total > 0 {
         true => policy.continuation(&names.folder, &names.numbering, total)?,

@@ -2,6 +2,7 @@
 
 mod commit;
 mod numbering;
+mod packed;
 mod paths;
 mod policy;
 mod reserving;
@@ -24,6 +25,7 @@ pub(crate) use transaction::{Transaction, note_kept};
 
 use crate::memory::locked;
 use crate::report::Notes;
+use crate::source::Wrapper;
 use crate::{ChangeKind, Error, Result};
 
 /// A pipe or the like, until a writer takes it.
@@ -38,6 +40,8 @@ pub struct Output {
     transaction: Arc<Transaction>,
     frame_number: Option<usize>,
     notes: Notes,
+    /// The compression around the main file.
+    pub(crate) wrapper: Option<Wrapper>,
 }
 
 pub(crate) enum Place {
@@ -57,7 +61,7 @@ impl Output {
         frame_number: Option<usize>,
         notes: Notes,
     ) -> Self {
-        Self { path, place, transaction: transaction.clone(), frame_number, notes }
+        Self { path, place, transaction: transaction.clone(), frame_number, notes, wrapper: None }
     }
 
     /// The path of the main file, as errors name it.
@@ -72,13 +76,17 @@ impl Output {
 
     /// Creates the main file.
     pub fn create(&self) -> Result<Sink> {
-        match &self.place {
-            Place::Main | Place::Live => self.transaction.create(self.file_name(), true),
-            Place::Numbered(series, index) => self.transaction.create_numbered(*series, *index),
+        let sink = match &self.place {
+            Place::Main | Place::Live => self.transaction.create(self.file_name(), true)?,
+            Place::Numbered(series, index) => self.transaction.create_numbered(*series, *index)?,
             Place::Pipe(pipe) => {
                 let pipe = locked(pipe).take().ok_or_else(|| Error::usage("a pipe takes one file only"))?;
-                Ok(Sink::to_pipe(pipe, &self.path, &self.transaction))
+                Sink::to_pipe(pipe, &self.path, &self.transaction)
             }
+        };
+        match self.wrapper {
+            Some(wrapper) => sink.wrapped(wrapper),
+            None => Ok(sink),
         }
     }
 
@@ -122,6 +130,10 @@ impl Output {
     }
 
     fn check_folder(&self) -> Result<()> {
+        if let Some(wrapper) = self.wrapper {
+            let message = format!("the format writes several files, and {} holds only one", wrapper.name());
+            return Err(Error::usage(message).in_file(&self.path));
+        }
         match self.place {
             Place::Main => Ok(()),
             _ => {

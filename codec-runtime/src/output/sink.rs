@@ -10,7 +10,8 @@ use binrw::{BinWrite, Endian};
 use close_err::Closable;
 
 use super::Transaction;
-use crate::source::{Context, Input, Source};
+use super::packed::Packed;
+use crate::source::{Context, Input, Source, Wrapper};
 use crate::{Cancellation, Error, Limits, Result};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -28,9 +29,14 @@ pub struct Sink {
     transaction: Arc<Transaction>,
 }
 
-enum Channel {
+pub(super) enum Channel {
     File(File),
     Pipe(Box<dyn Write + Send>),
+    Packed(Box<Packed>),
+}
+
+pub(super) fn cannot_seek() -> Error {
+    Error::usage("the format goes back to fill in sizes, so it cannot be written to a pipe")
 }
 
 impl Write for Channel {
@@ -38,6 +44,7 @@ impl Write for Channel {
         match self {
             Self::File(file) => super::reserving::write(file, bytes),
             Self::Pipe(pipe) => pipe.write(bytes),
+            Self::Packed(packed) => packed.write(bytes),
         }
     }
 
@@ -45,6 +52,7 @@ impl Write for Channel {
         match self {
             Self::File(file) => file.flush(),
             Self::Pipe(pipe) => pipe.flush(),
+            Self::Packed(packed) => packed.flush(),
         }
     }
 }
@@ -53,9 +61,8 @@ impl Seek for Channel {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         match self {
             Self::File(file) => file.seek(to),
-            Self::Pipe(_) => {
-                Err(Error::usage("the format goes back to fill in sizes, so it cannot be written to a pipe").into())
-            }
+            Self::Pipe(_) => Err(cannot_seek().into()),
+            Self::Packed(packed) => packed.seek(to),
         }
     }
 }
@@ -72,6 +79,27 @@ impl Sink {
     fn new(channel: Channel, path: &Path, transaction: &Arc<Transaction>) -> Self {
         let writer = Some(BufWriter::with_capacity(BUFFER_BYTES, channel));
         Self { writer, position: 0, unflushed: 0, path: path.to_owned(), transaction: transaction.clone() }
+    }
+
+    /// Compresses all that is written. Nothing may have been written yet.
+    pub(super) fn wrapped(mut self, wrapper: Wrapper) -> Result<Self> {
+        if let Some(writer) = self.writer.take() {
+            let packed = Packed::new(wrapper, writer.into_parts().0).map_err(|error| error.in_file(&self.path))?;
+            self.writer = Some(BufWriter::with_capacity(BUFFER_BYTES, Channel::Packed(Box::new(packed))));
+        }
+        Ok(self)
+    }
+
+    /// Ends a compressed stream, and closes the file. Some file systems report a full disk only then.
+    fn close(&self, channel: Channel) -> Result<()> {
+        match channel {
+            Channel::File(file) => {
+                self.transaction.make_durable(&file)?;
+                Ok(file.close()?)
+            }
+            Channel::Pipe(mut pipe) => Ok(pipe.flush()?),
+            Channel::Packed(packed) => self.close(packed.finish()?),
+        }
     }
 
     /// Writes a binrw value, which is little-endian unless it says otherwise.
@@ -91,7 +119,7 @@ impl Sink {
         self.transaction.policy.cancellation.clone().unwrap_or_default()
     }
 
-    /// What has been written so far, unless this is a pipe.
+    /// What has been written so far, unless this is a pipe or compressed.
     pub(crate) fn reread(&mut self) -> Result<Option<Input>> {
         self.flush()?;
         let Some(Channel::File(file)) = self.writer.as_ref().map(BufWriter::get_ref) else { return Ok(None) };
@@ -111,7 +139,7 @@ impl Sink {
         }
         self.attempt(|writer| match writer.get_ref() {
             Channel::File(file) => file.sync_data(),
-            Channel::Pipe(_) => Ok(()),
+            Channel::Pipe(_) | Channel::Packed(_) => Ok(()),
         })
     }
 
@@ -155,15 +183,11 @@ impl Seek for Sink {
 impl Drop for Sink {
     fn drop(&mut self) {
         let flushed = self.flush();
-        let closed = match self.writer.take().map(|writer| writer.into_parts().0) {
-            // Some file systems report a full disk only when the file is closed.
-            Some(Channel::File(file)) if flushed.is_ok() => {
-                self.transaction.make_durable(&file).and_then(|()| file.close())
-            }
-            _ => Ok(()),
-        };
-        if let Err(error) = closed {
-            self.transaction.fail(Error::from(error).in_file(&self.path));
+        if let Some((channel, _)) = self.writer.take().map(BufWriter::into_parts)
+            && flushed.is_ok()
+            && let Err(error) = self.close(channel)
+        {
+            self.transaction.fail(error.in_file(&self.path));
         }
     }
 }

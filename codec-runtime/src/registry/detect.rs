@@ -19,8 +19,9 @@ impl Registry {
     /// The format that a file of this name would be written in.
     pub fn format_for(&self, path: impl AsRef<Path>) -> Result<&FormatInfo> {
         let path = path.as_ref();
-        self.by_extension(path).find(|_| self.wrapper_for(path).is_none()).ok_or_else(|| {
-            let Some(extension) = path.extension().map(|extension| extension.to_string_lossy()) else {
+        self.by_extension(path).next().ok_or_else(|| {
+            let plain = self.plain_path(path);
+            let Some(extension) = plain.extension().map(|extension| extension.to_string_lossy()) else {
                 return Error::usage("there is no extension to tell the format by")
                     .in_file(path)
                     .with_hint("name it with --to");

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Decoded, Source};
+use super::{Decoded, Source, Wrapper};
 use crate::options::OptionValue;
 use crate::{Error, ErrorKind, Limits, Result};
 
@@ -148,6 +148,23 @@ impl Compression {
     }
 }
 
+impl Wrapper {
+    /// Wraps a writer, so that what is written to it is compressed at the usual level of `gzip` or `zstd`.
+    pub(crate) fn compressor<W: Write>(self, writer: W) -> Result<Compressor<W>> {
+        match self {
+            #[cfg(feature = "zlib")]
+            Self::Gzip => Ok(Compressor(Encoder::Gzip(flate2::write::GzEncoder::new(writer, Default::default())))),
+            #[cfg(feature = "zstd")]
+            Self::Zstd => Compression::Zstd.compressor(writer),
+            #[cfg(not(all(feature = "zlib", feature = "zstd")))]
+            _ => {
+                drop(writer);
+                Err(self.not_built_in())
+            }
+        }
+    }
+}
+
 /// A writer that compresses. The stream is incomplete until [`finish`](Self::finish).
 pub(crate) struct Compressor<W: Write>(Encoder<W>);
 
@@ -155,6 +172,8 @@ enum Encoder<W: Write> {
     None(W),
     #[cfg(feature = "zlib")]
     Zlib(flate2::write::ZlibEncoder<W>),
+    #[cfg(feature = "zlib")]
+    Gzip(flate2::write::GzEncoder<W>),
     #[cfg(feature = "zstd")]
     Zstd(zstd::Encoder<'static, W>),
 }
@@ -166,6 +185,8 @@ impl<W: Write> Compressor<W> {
             Encoder::None(writer) => writer,
             #[cfg(feature = "zlib")]
             Encoder::Zlib(encoder) => encoder.finish()?,
+            #[cfg(feature = "zlib")]
+            Encoder::Gzip(encoder) => encoder.finish()?,
             #[cfg(feature = "zstd")]
             Encoder::Zstd(encoder) => encoder.finish()?,
         })
@@ -176,6 +197,8 @@ impl<W: Write> Compressor<W> {
             Encoder::None(writer) => writer,
             #[cfg(feature = "zlib")]
             Encoder::Zlib(encoder) => encoder,
+            #[cfg(feature = "zlib")]
+            Encoder::Gzip(encoder) => encoder,
             #[cfg(feature = "zstd")]
             Encoder::Zstd(encoder) => encoder,
         }

@@ -17,6 +17,7 @@ mod wrapper;
 pub(crate) use bytes::ForeignBytes;
 pub use bytes::{Source, SourceReader};
 pub use compression::Compression;
+pub(crate) use compression::Compressor;
 pub(crate) use context::Context;
 pub(crate) use decoded::Decoded;
 pub(crate) use file_id::FileId;

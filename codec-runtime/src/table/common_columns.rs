@@ -49,6 +49,10 @@ impl CommonColumns {
         self.columns.iter()
     }
 
+    pub(crate) fn get(&self, name: &str) -> Option<&CommonColumn> {
+        self.place_of.get(name).map(|&place| &self.columns[place])
+    }
+
     /// Whether every table that has rows has this column.
     pub(crate) fn is_shared(&self, column: &CommonColumn) -> bool {
         column.filled == self.filled
@@ -67,6 +71,11 @@ impl CommonColumn {
             self.dtypes.push(info.dtype);
             self.info.dtype = holding(&self.dtypes);
         }
+    }
+
+    /// Whether the common type would be the same with this column too.
+    pub(crate) fn holds(&self, info: &ColumnInfo) -> bool {
+        holding(&[&self.dtypes[..], &[info.dtype]].concat()) == self.info.dtype
     }
 
     /// Whether a table with rows has had it.

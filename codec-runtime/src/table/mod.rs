@@ -17,7 +17,7 @@ mod stored_table;
 pub(crate) use bind::{bind_table, bind_view, satisfies};
 pub(crate) use capabilities::Absent;
 pub use capabilities::{Capabilities, Slot, TableSpec};
-pub(crate) use common_columns::CommonColumns;
+pub(crate) use common_columns::{CommonColumns, are_alike};
 pub(crate) use derived::{Binding, Origin, derive};
 pub(crate) use overlay::overlay;
 pub use recoding::Recoding;

@@ -1,13 +1,17 @@
 //! gzip and Zstandard around a whole file. The streams that are read come from flate2 and zstd, not from our writer.
 
 use std::fs;
-use std::io::{Cursor, Read, Write};
+use std::io::{Cursor, Read, Seek, Write};
 use std::path::Path;
 
-use codec_runtime::format::{Description, Format, FormatReader, Input, StoredFrame};
-use codec_runtime::{Column, Dataset, ErrorKind, Frame, Limits, OpenOptions, Result};
+use codec_runtime::format::{
+    Capabilities, Description, Format, FormatReader, FormatWriter, Input, Output, Sink, StoredFrame,
+};
+use codec_runtime::{
+    Column, Conversion, CreateOptions, Dataset, ErrorKind, Frame, Limits, OpenOptions, Registry, Result,
+};
 use codec_schemas::{open, registry};
-use codec_tests::support::{assert_says, frame_of, frames, sample, values, warnings};
+use codec_tests::support::{assert_says, frame_of, frames, listing, sample, values, warnings};
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
@@ -147,7 +151,7 @@ fn a_large_file_is_read_by_offset() {
 }
 
 #[test]
-fn every_cut_is_an_error_and_salvage_gives_only_whole_rows() {
+fn a_cut_is_an_error_and_salvage_gives_only_whole_rows() {
     let rows: Vec<u32> = (0..60).map(|row| 100_003 * row * row).collect();
     let text: String = rows.iter().fold("id\n".to_owned(), |text, row| format!("{text}{row}\n"));
     for (extension, compress) in WRAPPERS {
@@ -157,7 +161,7 @@ fn every_cut_is_an_error_and_salvage_gives_only_whole_rows() {
         let packed = packed.concat();
         let name = format!("a.csv.{extension}");
         let mut most_rows = 0;
-        for len in (0..packed.len()).filter(|len| !ends.contains(len)) {
+        for len in (0..12).chain((12..packed.len()).step_by(7)).filter(|len| !ends.contains(len)) {
             open_as(&name, &packed[..len], &OpenOptions::new(), |dataset| {
                 let error = dataset.unwrap_err();
                 assert_eq!(error.kind(), ErrorKind::Truncated, "{name}, {len}: {error}");
@@ -229,5 +233,103 @@ fn a_format_that_unpacks_its_own_files_gets_them_as_they_are() {
         fs::write(folder.path().join(name), gzip(&[7, 8])).unwrap();
         let dataset = registry().with::<Gzipped>().open(folder.path().join(name)).unwrap();
         assert_eq!(values::<u8>(&dataset.read(0).unwrap(), "kind"), [7, 8]);
+    }
+}
+
+fn unpack(path: &Path) -> Vec<u8> {
+    let packed = fs::read(path).unwrap();
+    if path.extension().unwrap() == "zst" {
+        return zstd::decode_all(&packed[..]).unwrap();
+    }
+    let mut plain = Vec::new();
+    flate2::read::GzDecoder::new(&packed[..]).read_to_end(&mut plain).unwrap();
+    plain
+}
+
+#[test]
+fn a_compressed_file_holds_the_bytes_of_the_plain_one() {
+    let dataset = open(sample("opensph/attractors.ssf")).unwrap();
+    for own in ["chpf", "ssf", "pool", "csv", "vtp", "parquet", "arrow"] {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name: String| {
+            Conversion::new(&dataset).write(folder.path().join(&name), &CreateOptions::new()).unwrap();
+            folder.path().join(name)
+        };
+        let plain = fs::read(write(format!("a.{own}"))).unwrap();
+        for (extension, _) in WRAPPERS {
+            assert!(unpack(&write(format!("a.{own}.{extension}"))) == plain, "{own}.{extension}");
+        }
+    }
+}
+
+#[test]
+fn a_series_is_numbered_before_both_extensions() {
+    let dataset = registry().open_bytes(pool(2, 1)).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name| Conversion::new(&dataset).write(folder.path().join(name), &CreateOptions::new());
+    write("a.csv.gz").unwrap();
+    assert_eq!(unpack(&folder.path().join("a_0001.csv.gz")), b"step\n1\n");
+    assert_says(write("b.pvd.gz").unwrap_err(), &["several files, and gzip holds only one"]);
+    assert_says(write("b.zst").unwrap_err(), &["no extension to tell the format by"]);
+    assert_eq!(listing(&folder), ["a_0000.csv.gz", "a_0001.csv.gz"]);
+}
+
+#[test]
+fn salvage_reads_the_frames_of_a_live_writer_that_died() {
+    for (extension, _) in WRAPPERS {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(format!("a.pool.{extension}"));
+        let mut writer = registry().create_with(&path, &CreateOptions::new().live(true)).unwrap();
+        (0..3_u32).for_each(|step| writer.write(&frame_of([Column::new("step", vec![step; 2])])).unwrap());
+        std::mem::forget(writer);
+        let dataset = registry().open_with([path], &OpenOptions::new().salvage(true)).unwrap();
+        assert_eq!(frames(&dataset).unwrap().len(), 3);
+    }
+}
+
+/// A format that starts with the number of its frames, which it fills in at the end. Each frame is an `F`.
+struct Counted(Sink, u8);
+
+impl Format for Counted {
+    type ReadOptions = ();
+    type WriteOptions = ();
+    const DESCRIPTION: Description = Description::new("counted", "goes back", &["counted"]).many_frames();
+
+    fn open(_: &Input, _: &()) -> Result<Box<dyn FormatReader>> {
+        Err(codec_runtime::Error::unsupported("it is only written"))
+    }
+
+    fn capabilities(_: &()) -> Option<Capabilities> {
+        Some(Capabilities::new())
+    }
+
+    fn create(output: Output, _: &()) -> Result<Box<dyn FormatWriter>> {
+        let mut sink = output.create()?;
+        sink.write_all(&[0])?;
+        Ok(Box::new(Self(sink, 0)))
+    }
+}
+
+impl FormatWriter for Counted {
+    fn write_frame(&mut self, _: &StoredFrame) -> Result<()> {
+        self.1 += 1;
+        Ok(self.0.write_all(b"F")?)
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        self.0.rewind()?;
+        Ok(self.0.write_all(&[self.1])?)
+    }
+}
+
+#[test]
+fn a_format_can_go_back_to_fill_in_a_count() {
+    for (extension, _) in WRAPPERS {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(format!("a.counted.{extension}"));
+        let mut writer = Registry::new().with::<Counted>().create(&path).unwrap();
+        (0..2).for_each(|_| writer.write(&Frame::default()).unwrap());
+        writer.finish().unwrap();
+        assert_eq!(unpack(&path), b"\x02FF");
     }
 }

@@ -13,3 +13,4 @@ mod large_columns;
 mod limits;
 mod names;
 mod series;
+mod series_types;

@@ -118,21 +118,13 @@ fn the_report_names_every_file_that_went_and_those_that_stayed() {
 }
 
 #[test]
-fn a_type_that_changes_within_a_parquet_folder_is_reported() {
+fn a_writer_reports_a_type_that_changes_within_a_parquet_folder() {
     let folder = tempfile::tempdir().unwrap();
-    for (name, text) in [("a_0.csv", "id,vz,heat\n1,0,0\n"), ("a_1.csv", "id,vz,heat\n1,0.37,0.5\n")] {
-        fs::write(folder.path().join(name), text).unwrap();
-    }
-    let report = |options: OpenOptions| {
-        let (dataset, out) =
-            (codec_schemas::registry().open_with([&folder], &options).unwrap(), tempfile::tempdir().unwrap());
-        Conversion::new(&dataset).write(out.path().join("a.parquet"), &CreateOptions::new()).unwrap().to_string()
-    };
-    assert_eq!(
-        report(OpenOptions::new()),
-        "mixed types of `heat` in one folder, which query engines misread or refuse\n"
-    );
-    assert_eq!(report(OpenOptions::new().option("floats", "heat")), "");
+    let mut writer = codec_schemas::registry().create(folder.path().join("a.parquet")).unwrap();
+    writer.write(&frame_of([Column::new("heat", vec![0_i64])])).unwrap();
+    writer.write(&frame_of([Column::new("heat", vec![0.5])])).unwrap();
+    let report = writer.finish().unwrap().to_string();
+    assert_eq!(report, "mixed types of `heat` in one folder, which query engines misread or refuse\n");
 }
 
 #[test]
@@ -178,4 +170,41 @@ fn a_live_writer_leaves_its_frames_when_it_dies() {
         std::mem::forget(writer);
         assert_eq!(steps(&codec_schemas::open(&folder).unwrap()), [0, 1, 2]);
     }
+}
+
+#[test]
+fn every_nth_frame_is_taken_and_the_others_are_not_opened() {
+    let (source, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    write_series(&source.path().join("a.chpf"), 0..8, &CreateOptions::new()).unwrap();
+    for skipped in [0, 2, 3, 5, 6] {
+        fs::write(source.path().join(format!("a_000{skipped}.chpf")), "unreadable").unwrap();
+    }
+    let dataset = codec_schemas::open(&source).unwrap();
+    let taken =
+        dataset.frames_from(1).step_by(3).map(|frame| values::<u32>(&frame.unwrap().load().unwrap(), "step")[0]);
+    assert_eq!(taken.collect::<Vec<_>>(), [1, 4, 7]);
+
+    let convert = |name, step| {
+        Conversion::new(&dataset).frames(1..).every(step).write(out.path().join(name), &CreateOptions::new())
+    };
+    for name in ["b.pool", "b.parquet"] {
+        assert_eq!(convert(name, 3).unwrap().frames, 3);
+        assert_eq!(steps(&codec_schemas::open(out.path().join(name)).unwrap()), [1, 4, 7]);
+    }
+    assert_eq!(
+        listing(out.path().join("b.parquet")),
+        ["frame_0001.parquet", "frame_0004.parquet", "frame_0007.parquet"]
+    );
+    assert_says(convert("c.pool", 0).unwrap_err(), &["at least 1"]);
+}
+
+#[test]
+fn every_nth_frame_removes_none_of_an_older_series_and_names_those_between() {
+    let (source, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    write_series(&source.path().join("a.pool"), 0..4, &CreateOptions::new()).unwrap();
+    write_series(&out.path().join("b.chpf"), 10..14, &CreateOptions::new()).unwrap();
+    let dataset = codec_schemas::open(&source).unwrap();
+    let report = Conversion::new(&dataset).every(2).write(out.path().join("b.chpf"), &CreateOptions::new().force(true));
+    assert_says(report.unwrap(), &["`b_0001.chpf`, `b_0003.chpf` beside the series"]);
+    assert_eq!(steps(&codec_schemas::open(&out).unwrap()), [0, 11, 2, 13]);
 }
