@@ -60,7 +60,7 @@ pub fn registry() -> Registry {
     let registry =
         registry.with::<vtk::Vtp>().with::<vtk::Vtu>().with::<vtk::Pvtp>().with::<vtk::Pvtu>().with::<vtk::Pvd>();
     #[cfg(feature = "vtk")]
-    let registry = registry.with::<vtk::Vtm>();
+    let registry = registry.with::<vtk::Vtm>().with::<vtk::legacy::Vtk>();
     #[cfg(feature = "csv")]
     let registry = registry.with::<csv::Csv>();
     #[cfg(feature = "parquet")]

@@ -10,6 +10,8 @@ use crate::{Error, Limits, Result};
 
 /// Up to this many texts, comparing with each is faster than hashing. Most columns have no more.
 const FEW_TEXTS: usize = 8;
+/// The bytes of a text that a report quotes.
+const LONGEST_SHOWN_TEXT: usize = 40;
 
 /// Gives each different text a code, counting from 0 in the order in which they first come.
 ///
@@ -117,8 +119,11 @@ impl Codebooks {
     pub(crate) fn legend(&self, table: &str, column: &str) -> Option<String> {
         let codebooks = locked(&self.0);
         let labels = codebooks.get(&(table.to_owned(), column.to_owned()))?.labels();
-        let entries: Vec<String> =
-            labels.iter().enumerate().map(|(code, text)| format!("{code} is {text:?}")).collect();
+        let entry = |(code, text): (usize, &String)| {
+            let start = &text[..text.floor_char_boundary(LONGEST_SHOWN_TEXT)];
+            format!("{code} is {start:?}{}", if start.len() < text.len() { "..." } else { "" })
+        };
+        let entries: Vec<String> = labels.iter().enumerate().map(entry).collect();
         (!entries.is_empty()).then(|| listing(entries.iter().map(String::as_str)))
     }
 }

@@ -160,6 +160,13 @@ impl Input {
         Ok(source)
     }
 
+    /// Bytes that were decoded from this file, as an input with its name, limits and warnings.
+    #[must_use]
+    pub fn with_bytes(&self, bytes: Vec<u8>) -> Self {
+        let source = Source::from_bytes(&self.path, 0, bytes);
+        Self { content: Arc::new(Mutex::new(Feed::Source(source))), ..self.clone() }
+    }
+
     /// Whether there is no byte at `offset`. A pipe waits until that is known.
     pub fn ends_at(&self, offset: u64) -> Result<bool> {
         Ok(self.reach(offset.saturating_add(1))? <= offset)

@@ -1,5 +1,7 @@
 //! The VTK XML formats: the points and point data of `.vtp` and `.vtu`, their parallel forms, `.vtm` and `.pvd`.
 //!
+//! The older `.vtk` is in [`legacy`].
+//!
 //! ```no_run
 //! use codec_runtime::{Conversion, CreateOptions};
 //! use codec_schemas::vtk::{Compression, Encoding, WriteOptions};
@@ -12,6 +14,7 @@
 mod compression;
 mod formats;
 mod header;
+pub mod legacy;
 mod options;
 mod read;
 mod vocabulary;

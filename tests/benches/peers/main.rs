@@ -24,6 +24,7 @@ const PARTS: &[(&str, Part)] = &[
     ("ssf", files::state),
     ("binpool", binpool::run),
     ("vtp", text::vtp),
+    ("vtk-legacy", text::vtk_legacy),
     ("demdf", text::demdf),
     ("csv", text::csv),
     ("scaling", scaling::run),

@@ -1,4 +1,4 @@
-//! VTP beside VTK, DEMDF beside general JSON parsers, and CSV beside Polars.
+//! VTP and legacy VTK beside VTK, DEMDF beside general JSON parsers, and CSV beside Polars.
 
 use std::cell::Cell;
 use std::fs;
@@ -50,6 +50,16 @@ pub fn vtp(folder: &Path, python: &Python) {
             (format!("The same: write, {share:.0}% of VTK's size"), vec![peer("VTK", Target::Faster(writing), theirs)]);
         race(&work, check(frame.clone()), || lap(|| write(&out, &frame, &options), by_vtk), peers);
     }
+}
+
+/// Both sides read VTK's file, which has no cells. VTK writes six digits, so what it reads back is the truth.
+pub fn vtk_legacy(folder: &Path, python: &Python) {
+    let path = folder.join("in.vtk");
+    write(&folder.join("source.ptfx"), &frame(particles(ROWS)), &[]);
+    python.call(("vtk_write", folder.join("source_0000.bin"), &path, "ascii"));
+    let by_vtk = || python.call(("vtk_read", &path));
+    let ours = || lap(|| read(&path), |frame| crc_of(&frame, &["position", "a", "b", "c", "d"]));
+    race("Legacy VTK ascii, 1M points: read", by_vtk().1, ours, vec![peer("VTK", Target::Faster(8.0), by_vtk)]);
 }
 
 fn value_tree(path: &Path) -> (serde_json::Value, Frame) {

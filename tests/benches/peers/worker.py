@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from vtkmodules.util import numpy_support
 from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkPolyData
+from vtkmodules.vtkIOLegacy import VTK_ASCII, VTK_BINARY, vtkPolyDataReader, vtkPolyDataWriter
 from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLPolyDataWriter
 
 Lap = tuple[float, int]
@@ -87,7 +88,7 @@ def write_bytes(source: str, path: str) -> Lap:
 
 
 def vtk_read(path: str) -> Lap:
-    reader = vtkXMLPolyDataReader()
+    reader = vtkPolyDataReader() if path.endswith(".vtk") else vtkXMLPolyDataReader()
     reader.SetFileName(path)
 
     def check(_: object) -> int:
@@ -100,13 +101,20 @@ def vtk_read(path: str) -> Lap:
 
 def vtk_write(source: str, path: str, mode: str) -> Lap:
     position, *scalars = header_and_columns(source)[1][1:]
-    data, points, writer = vtkPolyData(), vtkPoints(), vtkXMLPolyDataWriter()
+    data, points = vtkPolyData(), vtkPoints()
     points.SetData(support.numpy_to_vtk(position))
     data.SetPoints(points)
     for name, values in zip(SCALARS, scalars, strict=True):
         array = support.numpy_to_vtk(values)
         array.SetName(name)
         data.GetPointData().AddArray(array)
+    if path.endswith(".vtk"):
+        legacy = vtkPolyDataWriter()
+        legacy.SetInputData(data)
+        legacy.SetFileName(path)
+        legacy.SetFileType(VTK_ASCII if mode == "ascii" else VTK_BINARY)
+        return lap(legacy.Write, lambda _: 0)
+    writer = vtkXMLPolyDataWriter()
     writer.SetInputData(data)
     writer.SetFileName(path)
     writer.SetDataMode(writer.Ascii if mode == "ascii" else writer.Appended)

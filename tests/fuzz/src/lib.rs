@@ -69,7 +69,10 @@ pub fn rewrite(bytes: &[u8], choice: u8) {
     let again: Frame = REGISTRY.open(&path).and_then(|dataset| dataset.read(0)).expect("reading what was written");
     let is_reported = |name: &str| report.changes.iter().any(|change| change.names.iter().any(|named| named == name));
     // Text formats print every NaN alike.
-    let printed = |column: &Column| format!("{column:?}");
+    let printed = |column: &Column| match column.texts() {
+        Some(texts) => format!("{:?}", texts.collect::<Vec<_>>()),
+        None => format!("{} {:?}", column.width(), column.values()),
+    };
     for table in frame.tables.iter().filter(|table| !table.is_empty() && !is_reported(table.name())) {
         for column in table.columns().iter().filter(|column| !is_reported(column.name())) {
             let found = again.table(table.name()).and_then(|table| table.column(column.name()));

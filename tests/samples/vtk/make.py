@@ -88,6 +88,48 @@ def write_blocks():
     assert writer.Write()
 
 
+def write_legacy(name, grid, encoding, version):
+    writer = vtk.vtkPolyDataWriter() if isinstance(grid, vtk.vtkPolyData) else vtk.vtkUnstructuredGridWriter()
+    writer.SetInputData(grid)
+    writer.SetFileName(FOLDER / name)
+    writer.SetFileType(vtk.VTK_ASCII if encoding == "ascii" else vtk.VTK_BINARY)
+    writer.SetFileVersion(version)
+    assert writer.Write()
+
+
+def filled(array, name, values):
+    array.SetName(name)
+    for value in values:
+        array.InsertNextValue(value)
+    return array
+
+
+def attributes(grid):
+    """A mesh with each kind of array that a legacy file introduces in a way of its own."""
+    data = mesh(grid).GetPointData()
+    counting = np.arange(18.0)
+    data.SetScalars(named("colour", np.array([[0, 128, 255], [1, 2, 3], [10, 13, 32]], "u1")))
+    data.SetNormals(named("50% normal", counting[:9].reshape(3, 3)))
+    data.SetTensors(named("stress", counting.reshape(3, 6)))
+    data.SetTCoords(named("uv", counting[:6].reshape(3, 2)))
+    data.SetGlobalIds(filled(vtk.vtkIdTypeArray(), "global", [5, 6, 7]))
+    data.SetPedigreeIds(filled(vtk.vtkStringArray(), "remark", ["", "glacé\n" + "x" * 70, ""]))
+    data.AddArray(filled(vtk.vtkBitArray(), "flag", [1, 0, 1]))
+    data.AddArray(filled(vtk.vtkVariantArray(), "anything", [1, "two words", 3.5]))
+    spin = named("spin", counting[:9].reshape(3, 3))
+    spin.SetComponentName(0, "spin up")
+    spin.SetComponentName(2, "down")
+    spin.GetInformation().Set(vtk.vtkDataArray.UNITS_LABEL(), "J s")
+    data.AddArray(spin)
+    data.AddArray(named("last", np.array([-1, 0, 1], "i1")))
+    colours = vtk.vtkLookupTable()
+    colours.SetNumberOfTableValues(2)
+    colours.Build()
+    grid.GetCellData().SetActiveScalars("area")
+    grid.GetCellData().GetScalars().SetLookupTable(colours)
+    return grid
+
+
 def main():
     write_blocks()
     points = particles(vtk.vtkPolyData())
@@ -104,6 +146,12 @@ def main():
     write("mesh.vtp", mesh(vtk.vtkPolyData()), "base64", "ZLib")
     write("first-rows.vtp", particles(vtk.vtkPolyData(), end=20), "raw")
     write("last-rows.vtp", particles(vtk.vtkPolyData(), first=20), "base64", "ZLib")
+    write_legacy("ascii-4.2.vtk", particles(vtk.vtkUnstructuredGrid()), "ascii", 42)
+    write_legacy("ascii-5.1.vtk", points, "ascii", 51)
+    write_legacy("binary-4.2.vtk", points, "binary", 42)
+    write_legacy("binary-5.1.vtk", particles(vtk.vtkUnstructuredGrid()), "binary", 51)
+    write_legacy("attributes-ascii.vtk", attributes(vtk.vtkPolyData()), "ascii", 51)
+    write_legacy("attributes-binary.vtk", attributes(vtk.vtkPolyData()), "binary", 42)
 
 
 if __name__ == "__main__":

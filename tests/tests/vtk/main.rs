@@ -3,6 +3,8 @@
 mod bad_input;
 mod collections;
 mod dialects;
+mod legacy_reading;
+mod legacy_writing;
 mod meaning;
 mod parts;
 mod samples;

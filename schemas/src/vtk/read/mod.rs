@@ -24,14 +24,16 @@ use codec_runtime::format::{Input, StoredFrame};
 use codec_runtime::{Error, Result};
 pub use collection::Collection;
 use document::Document;
-use points::Points;
+pub use points::{Points, into_frame};
+pub use sources::{DecodedWhole, SideBySide};
+pub use strings::{SEVERAL_STRINGS, TOO_VARIED, code_of};
 
 use super::vocabulary::{FileType, TABLE};
 use super::xml::Tree;
 
 /// The frame of a file of points, or of one that names its pieces.
 pub fn frame(input: &Input) -> Result<StoredFrame> {
-    points::into_frame(vec![(TABLE.into(), read_points(input, Nesting::MayNamePieces)?)])
+    into_frame(vec![(TABLE.into(), read_points(input, Nesting::MayNamePieces)?)])
 }
 
 /// Whether a file may name others. Pieces may not, so that a few small files cannot stand for countless ones.

@@ -104,7 +104,7 @@ fn add_point_data<'a>(
         limits.check_header_bytes((named_components * size_of::<String>()) as u64)?;
         points.columns.push(column);
         limits.check_columns(points.columns.len() as u64)?;
-        points.omitted.extend(omitted_keys(element, &name));
+        points.omit_keys(element.children_named("InformationKey").filter_map(|key| key.word("name")), &name);
         arrays.push(stored);
         names.insert(name);
     }
@@ -116,12 +116,6 @@ pub fn roles_of(parent: &Element, section: &str) -> Roles {
     let stated =
         |role: &str| Some((role.into(), parent.children_named(section).find_map(|it| it.attribute(role))?.into()));
     ROLES.into_iter().filter_map(stated).collect()
-}
-
-fn omitted_keys(array: &Element, name: &str) -> impl Iterator<Item = String> {
-    // VTK adds the ranges by itself, and they follow from the values.
-    let keys = array.children_named("InformationKey").filter_map(|key| key.word("name"));
-    keys.filter(|key| !key.ends_with("_RANGE")).map(move |key| format!("the key {key} of `{name}`"))
 }
 
 /// Cells are left out. One vertex for each point is not worth a word: it is what a writer adds again.

@@ -33,6 +33,13 @@ impl Points {
         }
     }
 
+    /// Notes that the information keys of an array are left out.
+    pub fn omit_keys(&mut self, keys: impl IntoIterator<Item = String>, array: &str) {
+        // VTK adds the ranges by itself, and they follow from the values.
+        let keys = keys.into_iter().filter(|key| !key.ends_with("_RANGE"));
+        self.omitted.extend(keys.map(|key| format!("the key {key} of `{array}`")));
+    }
+
     /// Gives another name to an array that has that of the points.
     pub fn rename_array_named_position(&mut self, input: &Input) {
         let Some(index) = self.columns.iter().rposition(|column| column.name == POSITION).filter(|&index| index > 0)

@@ -16,6 +16,11 @@ pub struct SideBySide {
 }
 
 impl SideBySide {
+    /// Of sources that have one column each.
+    pub fn of_singles(sources: Vec<Arc<dyn TableSource>>) -> Self {
+        Self { places: (0..sources.len()).map(|source| (source, 0)).collect(), sources }
+    }
+
     /// Puts the columns of `numbers` into the gaps that the sources of single columns leave.
     pub fn interleave(numbers: Arc<dyn TableSource>, singles: Vec<Option<Arc<dyn TableSource>>>) -> Self {
         let mut table = Self { sources: vec![numbers], places: Vec::new() };

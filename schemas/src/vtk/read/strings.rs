@@ -13,6 +13,8 @@ use crate::vtk::xml::Element;
 /// The start of an array, by which it is judged whether its texts are labels.
 const SAMPLE_BYTES: usize = 1 << 20;
 
+/// Why an array with components is left out.
+pub const SEVERAL_STRINGS: &str = "it has several strings for each point";
 /// Why an array of identifiers or remarks is left out.
 pub const TOO_VARIED: &str = "it has more different texts than the limit `header-bytes` has room for";
 
@@ -40,7 +42,7 @@ impl Strings {
     /// An error says why the array cannot be a column.
     pub fn open(document: &Document, element: &Element, name: &str, rows: usize) -> Result<Self> {
         if element.number::<u32>("NumberOfComponents")?.is_some_and(|width| width > 1) {
-            return Err(Error::unsupported("it has several strings for each point"));
+            return Err(Error::unsupported(SEVERAL_STRINGS));
         }
         let bytes = Array::of_bytes(document, element, name)?;
         if bytes.len() < rows {

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use codec_runtime::format::{Buffers, StoredTable, zeroed};
-use codec_runtime::{Column, ColumnInfo, Element, Error, Result, Table};
+use codec_runtime::format::{Buffers, StoredTable};
+use codec_runtime::{Column, ColumnInfo, Element, Error, Result};
 
-use crate::vtk::vocabulary::{NUMBER_TYPES, TABLE, word_for};
+use super::points::computed;
+use crate::vtk::vocabulary::{NUMBER_TYPES, word_for};
 use crate::vtk::xml::quoted;
 
 /// Some rows of one column of a table.
@@ -39,9 +40,7 @@ impl Array {
 
     /// An array of `len` numbers that are computed from their indices.
     pub fn computed<T: Element>(name: &str, len: usize, number: impl Fn(usize) -> T) -> Result<Self> {
-        let mut numbers = zeroed::<T>(len)?;
-        numbers.iter_mut().enumerate().for_each(|(index, room)| *room = number(index));
-        Self::new(name, &Table::new(TABLE, vec![Column::new(name, numbers)])?.into(), 0, 0..len)
+        Self::new(name, &computed(len, number)?, 0, 0..len)
     }
 
     pub fn info(&self) -> &ColumnInfo {

@@ -2,27 +2,21 @@
 
 use std::ops::Range;
 
+use codec_runtime::Result;
 use codec_runtime::format::{Output, StoredFrame, StoredTable};
-use codec_runtime::{ChangeKind, Error, ErrorKind, Result};
 
 use super::array::Array;
 use super::node::Node;
-use crate::vtk::vocabulary::{FILE_TYPES, FileType, META_KEY, ROLES, Roles, TIME_ARRAYS, word_for};
+use super::points::{VERTEX, active_arrays, loaded_if_small, report_lost_role};
+use crate::vtk::vocabulary::{FILE_TYPES, FileType, ROLES, TIME_ARRAYS, word_for};
 use crate::vtk::xml::quoted;
 use crate::vtk::{Encoding, WriteOptions};
 
-/// A table up to this size is loaded in one go. A larger one is loaded array by array, which may read its file again.
-const WHOLE_TABLE_BYTES: usize = 256 << 20;
-/// The cell type of a single point.
-const VERTEX: u8 = 1;
-
 /// The element inside `VTKFile`, for a frame that has been fitted: its one table has the position first.
 pub fn body(frame: &StoredFrame, file_type: FileType, options: &WriteOptions, output: &Output) -> Result<Node> {
-    let mut table = frame.default_table()?.clone();
-    let roles = role_attributes(frame, &table, options, output)?;
-    if table.len().saturating_mul(table.info().row_bytes()) <= WHOLE_TABLE_BYTES {
-        table = table.load()?.into();
-    }
+    let table = frame.default_table()?;
+    let roles = role_attributes(frame, table, options, output)?;
+    let table = loaded_if_small(table)?;
     let mut children = Vec::new();
     if let Some(time) = frame.time {
         let mut array = Array::computed(TIME_ARRAYS[0], 1, |_| time)?;
@@ -84,15 +78,7 @@ fn role_attributes(
     output: &Output,
 ) -> Result<String> {
     let names = || table.info().columns.iter().skip(1).map(|column| column.name.as_str());
-    let mut roles = frame.meta.get::<Roles>(META_KEY)?.unwrap_or_default();
-    if let Some(name) = &options.scalars {
-        if !names().any(|known| known == name) {
-            let error =
-                Error::new(ErrorKind::Missing, format_args!("there is no array `{name}` to be the active scalar"));
-            return Err(error.with_candidates(name, names()));
-        }
-        roles.insert(ROLES[0].into(), name.clone());
-    }
+    let roles = active_arrays(frame, table, options.scalars.as_deref())?;
     let mut attributes = String::new();
     for (role, name) in &roles {
         let exists = names().any(|known| known == name);
@@ -100,7 +86,7 @@ fn role_attributes(
             attributes += &format!(" {role}={}", quoted(name)?);
         } else if exists || options.split_vectors {
             // Otherwise the column was not selected, and its role rightly goes with it.
-            output.report(ChangeKind::MetaDropped, META_KEY, format_args!("the role of `{name}` as {role}"))?;
+            report_lost_role(role, name, output)?;
         }
     }
     Ok(attributes)

@@ -7,10 +7,13 @@ mod binary;
 mod collection;
 mod grid;
 mod node;
+mod points;
 
+pub use ascii::write as write_ascii;
 use codec_runtime::format::{Capabilities, FormatWriter, Output, Slot, StoredFrame, TableSpec};
 use codec_runtime::{DType, Error, Result};
 pub use collection::CollectionWriter;
+pub use points::{VERTEX, active_arrays, computed, loaded_if_small, report_lost_role};
 
 use super::vocabulary::{FileType, META_KEY, NUMBER_TYPES, POSITION, SYMMETRIC_TENSOR, TABLE};
 use super::{Compression, Encoding, WriteOptions};

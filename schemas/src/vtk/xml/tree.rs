@@ -124,7 +124,7 @@ impl Parser<'_> {
                 let found = self.source.read_vec(text.start, (text.end - text.start).min(64))?;
                 let message = format!("expected the XML element {ROOT}, found {}", excerpt(&found));
                 return Err(match found.starts_with(b"# vtk") {
-                    true => Error::unsupported(message).with_hint("the legacy VTK format is not read"),
+                    true => Error::unsupported(message).with_hint("this is the format vtk-legacy"),
                     false => Error::invalid(message),
                 });
             }
