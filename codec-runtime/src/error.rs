@@ -55,6 +55,8 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     message: String,
+    /// The message with its settings as data, if it names any.
+    wording: Option<Hint>,
     path: Option<PathBuf>,
     offset: Option<u64>,
     /// How far the field lies into its struct, whose offset is named later.
@@ -70,6 +72,7 @@ impl Error {
         Self(Box::new(Details {
             kind,
             message: message.to_string(),
+            wording: None,
             path: None,
             offset: None,
             field_offset: 0,
@@ -77,6 +80,13 @@ impl Error {
             field: None,
             hint: None,
         }))
+    }
+
+    /// Like [`new`](Self::new), for a cause that names a [`Setting`].
+    pub fn naming(kind: ErrorKind, message: Hint) -> Self {
+        let mut error = Self::new(kind, &message);
+        error.0.wording = Some(message);
+        error
     }
 
     /// An error of kind [`ErrorKind::Invalid`].
@@ -126,6 +136,7 @@ impl Error {
     pub(crate) fn restated(mut self, kind: ErrorKind, message: String) -> Self {
         self.0.kind = kind;
         self.0.message = message;
+        self.0.wording = None;
         self
     }
 
@@ -233,16 +244,21 @@ impl Error {
     /// The text that it prints, but with each setting as `spell` gives it, for a front end that has no flags.
     pub fn worded(&self, spell: &dyn Fn(&Setting) -> String) -> String {
         let mut reworded = self.clone();
+        if let Some(wording) = &self.0.wording {
+            reworded.0.message = wording.worded(spell);
+        }
         reworded.0.hint = self.hint().map(|hint| hint.worded(spell).into());
         reworded.to_string()
     }
 }
 
+/// The length at which a list in a message is cut short.
+pub(crate) const MOST_LISTED: usize = 40;
+
 /// Joins names for a message, and cuts a long list short.
 pub(crate) fn listing<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    const MOST: usize = 40;
     let mut names = names.into_iter();
-    let shown = names.by_ref().take(MOST).collect::<Vec<_>>().join(", ");
+    let shown = names.by_ref().take(MOST_LISTED).collect::<Vec<_>>().join(", ");
     match names.count() {
         0 => shown,
         more => format!("{shown} and {more} more"),

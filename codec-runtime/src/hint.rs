@@ -12,6 +12,8 @@ pub enum Setting {
     Salvage,
     /// The format to read: `--from`.
     InputFormat,
+    /// The same with its value: `--from csv`.
+    ThisInputFormat(&'static str),
     /// The format to write: `--to`.
     OutputFormat,
     /// The choice of one frame: `--frames N`.
@@ -26,7 +28,7 @@ pub enum Setting {
     Map {
         /// The new column. It is empty if no particular mapping is meant.
         name: String,
-        /// The columns that it is made of.
+        /// The columns that it is made of, or placeholders in capitals.
         sources: Vec<String>,
     },
     /// One of the [`Limits`](crate::Limits), by a name such as `frame-bytes`: `--limit frame-bytes=N`.
@@ -58,13 +60,17 @@ impl Display for Setting {
             Self::Force => f.write_str("--force"),
             Self::Salvage => f.write_str("--salvage"),
             Self::InputFormat => f.write_str("--from"),
+            Self::ThisInputFormat(name) => write!(f, "--from {name}"),
             Self::OutputFormat => f.write_str("--to"),
             Self::Frame => f.write_str("--frames N"),
             Self::Rows => f.write_str("--rows"),
             Self::Columns => f.write_str("--columns"),
             Self::Table => f.write_str("--table"),
             Self::Map { name, .. } if name.is_empty() => f.write_str("--map"),
-            Self::Map { name, sources } => write!(f, "--map {}", shell_word(&format!("{name}={}", sources.join(",")))),
+            Self::Map { name, sources } => {
+                let escaped: Vec<String> = sources.iter().map(|source| source.replace(',', r"\,")).collect();
+                write!(f, "--map {}", shell_word(&format!("{name}={}", escaped.join(","))))
+            }
             Self::Limit(name) => write!(f, "--limit {name}=N"),
             Self::Option { key, value } if value.is_empty() => write!(f, "-o {key}"),
             Self::Option { key, value } => write!(f, "-o {}", shell_word(&format!("{key}={value}"))),
@@ -74,7 +80,7 @@ impl Display for Setting {
 
 /// Quotes a word if a shell would change it, so that it can be pasted.
 fn shell_word(word: &str) -> String {
-    let is_plain = |letter: char| letter.is_alphanumeric() || "_-+=,.:/@%".contains(letter);
+    let is_plain = |letter: char| letter.is_alphanumeric() || "=,._-:+".contains(letter);
     if word.chars().all(is_plain) {
         return word.to_owned();
     }

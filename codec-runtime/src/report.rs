@@ -5,10 +5,10 @@ use std::fmt::{self, Display};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use crate::error::listing;
+use crate::error::{MOST_LISTED, listing};
 use crate::memory::locked;
 use crate::model::{Codebooks, DEFAULT_TABLE};
-use crate::{ColumnInfo, DType, Error, ErrorKind, Result};
+use crate::{ColumnInfo, DType, Error, ErrorKind, Hint, Result, Setting};
 
 /// What happened to a part of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -108,6 +108,24 @@ pub struct Change {
     pub table: Option<String>,
     /// The same in words, without the verb.
     pub detail: String,
+    /// The detail, with its settings as data.
+    wording: Hint,
+}
+
+impl Change {
+    fn new(kind: ChangeKind, names: Vec<String>, table: Option<String>, wording: Hint) -> Self {
+        Self { kind, names, table, detail: wording.to_string(), wording }
+    }
+
+    fn set_wording(&mut self, wording: Hint) {
+        self.detail = wording.to_string();
+        self.wording = wording;
+    }
+
+    /// The text that it prints, but with each setting as `spell` gives it. See [`Error::worded`].
+    pub fn worded(&self, spell: &dyn Fn(&Setting) -> String) -> String {
+        format!("{} {}", self.kind.verb(), self.wording.worded(spell))
+    }
 }
 
 impl Display for Change {
@@ -190,8 +208,13 @@ impl Notes {
         names: impl IntoIterator<Item = impl Into<String>>,
         detail: impl Display,
     ) {
+        self.advise(kind, names, Hint::new(detail, []));
+    }
+
+    /// Like [`add`](Self::add), for a detail that names a setting.
+    pub(crate) fn advise(&self, kind: ChangeKind, names: impl IntoIterator<Item = impl Into<String>>, detail: Hint) {
         let names = names.into_iter().map(Into::into).collect();
-        self.store(Note::Line(Change { kind, names, table: self.table.clone(), detail: detail.to_string() }));
+        self.store(Note::Line(Change::new(kind, names, self.table.clone(), detail)));
     }
 
     pub(crate) fn add_for_column(&self, kind: ChangeKind, column: &str, predicate: impl Display) {
@@ -209,16 +232,20 @@ impl Notes {
         if !self.is_strict {
             return Ok(());
         }
-        let losses: Vec<String> =
-            self.report(0).changes.iter().filter(|change| change.kind.is_loss()).map(Change::to_string).collect();
+        let mut losses = self.report(0).changes;
+        losses.retain(|change| change.kind.is_loss());
         if losses.is_empty() {
             return Ok(());
         }
-        let message = format!(
-            "a strict conversion loses nothing, and this one would have {}",
-            listing(losses.iter().map(String::as_str))
-        );
-        Err(Error::new(ErrorKind::Lossy, message))
+        let mut message = Hint::from("a strict conversion loses nothing, and this one would have");
+        for (place, loss) in losses.iter().take(MOST_LISTED).enumerate() {
+            let comma = if place == 0 { "" } else { "," };
+            message = message.followed_by(format!("{comma} {} ", loss.kind.verb())).followed_by(loss.wording.clone());
+        }
+        if losses.len() > MOST_LISTED {
+            message = message.followed_by(format!(" and {} more", losses.len() - MOST_LISTED));
+        }
+        Err(Error::naming(ErrorKind::Lossy, message))
     }
 
     pub(crate) fn report(&self, frames: usize) -> Report {
@@ -245,7 +272,7 @@ impl Notes {
         if let (ChangeKind::LabelsDropped, Some(table), [column]) = (change.kind, &change.table, &change.names[..])
             && let Some(legend) = self.codebooks.legend(table, column)
         {
-            change.detail = format!("{}: {legend}", change.detail);
+            change.set_wording(change.wording.clone().followed_by(format!(": {legend}")));
         }
     }
 
@@ -267,15 +294,15 @@ fn into_lines(notes: Vec<&Note>) -> Vec<Change> {
             Note::Column(shared, column) => {
                 let line = *line_of.entry(shared).or_insert(lines.len());
                 if line == lines.len() {
-                    let table = shared.table.clone();
-                    lines.push(Change { kind: shared.kind, names: Vec::new(), table, detail: String::new() });
+                    lines.push(Change::new(shared.kind, Vec::new(), shared.table.clone(), "".into()));
                 }
                 lines[line].names.push(column.clone());
             }
         }
     }
     for (shared, line) in line_of {
-        lines[line].detail = format!("{} {}", quoted(&lines[line].names), shared.predicate);
+        let detail = format!("{} {}", quoted(&lines[line].names), shared.predicate);
+        lines[line].set_wording(detail.into());
     }
     lines
 }

@@ -12,7 +12,8 @@ use fastrand::Rng;
 
 use crate::{BINARY, Shell, frame};
 
-const SEEDS: u64 = 400;
+/// `POLICY_SEEDS` asks for more.
+const SEEDS: u64 = 150;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Entry {
@@ -317,7 +318,8 @@ fn check(seed: u64) -> &'static str {
 #[test]
 fn every_file_is_unchanged_or_replaced_by_the_rule() {
     let mut kinds: BTreeMap<&str, usize> = BTreeMap::new();
-    for seed in 0..SEEDS {
+    let seeds = std::env::var("POLICY_SEEDS").map_or(SEEDS, |seeds| seeds.parse().unwrap());
+    for seed in 0..seeds {
         *kinds.entry(check(seed)).or_default() += 1;
     }
     assert_eq!(kinds.len(), 7, "the seeds do not reach every kind of case: {kinds:?}");

@@ -8,7 +8,7 @@ use super::Block;
 use super::block::{Coding, Extent, salvager, take};
 use crate::block::whole_rows;
 use crate::source::{Compression, Source, file_of, remaining, rewinding};
-use crate::{Error, ErrorKind, Limits, Result, RowLayout};
+use crate::{Error, ErrorKind, Hint, Limits, Result, RowLayout, Setting};
 
 /// Chance bytes break a decoder within its first block header. A stream that gets further is a real one.
 const CHANCE_BYTES: u64 = 256;
@@ -83,9 +83,10 @@ fn plain_rows<R>(coded: &Source, start: u64, layout: &RowLayout, stated: Option<
             }
             return Ok(as_is);
         }
-        Some((error, _)) if may_be_plain => Some(error.with_hint(
-            "if these are plain rows that only begin like one, read them as uncompressed, as with -o compression=none",
-        )),
+        Some((error, _)) if may_be_plain => Some(error.suggest(Hint::new(
+            "if these are plain rows that only begin like one, read them as uncompressed, as with {}",
+            [Setting::option("compression", "none")],
+        ))),
         fault => fault.map(|(error, _)| error),
     };
     Ok(Plain { compression, source: expanded.source, offset: 0, fault })

@@ -43,7 +43,7 @@ pub(super) fn fit(
         notes.add(ChangeKind::MetaDropped, [key], format_args!("the {key} metadata"));
         fitted.meta.remove(key);
     }
-    frame.omitted.iter().for_each(|what| notes.add(ChangeKind::Omitted, NO_NAMES, what));
+    frame.omissions().for_each(|what| notes.advise(ChangeKind::Omitted, NO_NAMES, what));
     notes.check()?;
     Ok(fitted)
 }

@@ -7,7 +7,7 @@ use crate::format::{Detection, FormatReader};
 use crate::registry::Settings;
 use crate::source::{Input, Wrapper};
 use crate::table::StoredFrame;
-use crate::{Error, FormatInfo, Registry, Result};
+use crate::{Error, FormatInfo, Hint, Registry, Result, Setting};
 
 /// A file whose format is known, and which is ready to be read.
 pub(super) struct Identified<'a> {
@@ -135,7 +135,7 @@ impl Member {
 fn explain(error: Error, input: &Input, has_salvage: bool) -> Error {
     let error = error.in_file(input.path());
     match has_salvage && !input.salvages() && is_cut_off(&error) {
-        true => error.with_first_hint("--salvage reads what is complete"),
+        true => error.with_first_hint(Hint::new("{} reads what is complete", [Setting::Salvage])),
         false => error,
     }
 }

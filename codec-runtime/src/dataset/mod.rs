@@ -26,7 +26,7 @@ use self::readers::Readers;
 use crate::format::FormatReader;
 use crate::source::Context;
 use crate::table::StoredFrame;
-use crate::{Error, ErrorKind, FormatInfo, Registry, Result, Warning};
+use crate::{Error, ErrorKind, FormatInfo, Hint, Registry, Result, Warning};
 
 /// A sequence of frames, opened lazily: one file, or a series of them. Any number of threads can read it at once.
 ///
@@ -160,7 +160,9 @@ impl Dataset {
 
     fn warn_of_omissions(&self, frame: StoredFrame) -> StoredFrame {
         let path = frame.tables.first().map_or(self.path(), |table| table.path());
-        frame.omitted.iter().for_each(|what| self.context.warn(path, format!("not read: {what}")));
+        for what in frame.omissions() {
+            self.context.warn(path, Hint::from("not read: ").followed_by(what));
+        }
         frame
     }
 }

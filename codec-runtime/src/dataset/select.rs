@@ -145,7 +145,7 @@ fn locate(table: &StoredTable, finder: &Finder, name: &str) -> Result<Vec<Compon
         match finder.advice_if_known(name) {
             Some(advice) => {
                 let message = format!("{message}, only {}", listing(table.info().names()));
-                Error::new(ErrorKind::Missing, message).with_hint(advice)
+                Error::new(ErrorKind::Missing, message).suggest(advice)
             }
             None => Error::new(ErrorKind::Missing, message).with_candidates(name, table.info().names()),
         }

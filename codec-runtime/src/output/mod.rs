@@ -26,7 +26,7 @@ pub(crate) use transaction::{Transaction, note_kept};
 use crate::memory::locked;
 use crate::report::Notes;
 use crate::source::Wrapper;
-use crate::{ChangeKind, Error, Result};
+use crate::{ChangeKind, Error, Hint, Result};
 
 /// A pipe or the like, until a writer takes it.
 pub(crate) type Pipe = Mutex<Option<Box<dyn Write + Send>>>;
@@ -111,6 +111,12 @@ impl Output {
     /// A loss is an error if the conversion is strict, so report it before writing.
     pub fn report(&self, kind: ChangeKind, name: &str, detail: impl Display) -> Result<()> {
         self.notes.add(kind, [name], detail);
+        self.notes.check()
+    }
+
+    /// Like [`report`](Self::report), for a detail that names a [`Setting`](crate::Setting).
+    pub fn advise(&self, kind: ChangeKind, name: &str, detail: Hint) -> Result<()> {
+        self.notes.advise(kind, [name], detail);
         self.notes.check()
     }
 

@@ -6,7 +6,7 @@ use super::guess::{guess, try_reading, warn_if_blind};
 use super::{FormatInfo, Registry, Settings};
 use crate::format::Detection;
 use crate::source::Input;
-use crate::{Error, Result};
+use crate::{Error, Hint, Result, Setting};
 
 impl Registry {
     /// The formats that claim this path's extension, the last one added first.
@@ -24,11 +24,13 @@ impl Registry {
             let Some(extension) = plain.extension().map(|extension| extension.to_string_lossy()) else {
                 return Error::usage("there is no extension to tell the format by")
                     .in_file(path)
-                    .with_hint("name it with --to");
+                    .suggest(Hint::new("name it with {}", [Setting::OutputFormat]));
             };
             let known = self.formats.iter().flat_map(|format| format.description().extensions.iter().copied());
             let error = Error::usage(format_args!("no format has the extension `{extension}`")).in_file(path);
-            error.with_candidates(&extension, known).with_first_hint("name one with --to")
+            error
+                .with_candidates(&extension, known)
+                .with_first_hint(Hint::new("name one with {}", [Setting::OutputFormat]))
         })
     }
 

@@ -4,7 +4,7 @@ use super::{FormatInfo, Settings};
 use crate::error::listing;
 use crate::format::Detection;
 use crate::source::Input;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Hint, Result, Setting};
 
 /// Whether the format reads a first frame. Nobody sees its warnings.
 pub(super) fn try_reading(format: &FormatInfo, input: &Input, settings: &Settings) -> Result<bool> {
@@ -28,8 +28,10 @@ pub(super) fn guess<'a>(possible: &[&'a FormatInfo], input: &Input, settings: &S
         readers.retain(|format| format.plugin().is_none());
     }
 
-    let unknown =
-        |message: &str| Error::new(ErrorKind::UnknownFormat, message).with_hint("name the format with --from");
+    let unknown = |message: &str| {
+        Error::new(ErrorKind::UnknownFormat, message)
+            .suggest(Hint::new("name the format with {}", [Setting::InputFormat]))
+    };
     match readers[..] {
         [only] => {
             warn_if_blind(only, input);
@@ -39,7 +41,9 @@ pub(super) fn guess<'a>(possible: &[&'a FormatInfo], input: &Input, settings: &S
         [] => match likeliest(faults) {
             Some((format, fault)) => {
                 let message = format!("read as {}, the likeliest format: {}", format.name(), fault.message());
-                Err(fault.restated(ErrorKind::UnknownFormat, message).with_hint("--from names another format"))
+                Err(fault
+                    .restated(ErrorKind::UnknownFormat, message)
+                    .suggest(Hint::new("{} names another format", [Setting::InputFormat])))
             }
             None => Err(unknown("neither the content nor the extension is that of a known format")),
         },
@@ -53,10 +57,11 @@ pub(super) fn guess<'a>(possible: &[&'a FormatInfo], input: &Input, settings: &S
 pub(super) fn warn_if_blind(format: &FormatInfo, input: &Input) {
     if is_blind(format) {
         let name = format.name();
-        input.warn(format_args!(
+        let message = format!(
             "guessing that this is {name}, which has no signature, only because it can be read as such; \
-             --from {name} says that it is"
-        ));
+             {{}} says that it is"
+        );
+        input.advise(Hint::new(message, [Setting::ThisInputFormat(name)]));
     }
 }
 

@@ -8,7 +8,7 @@ use super::{Absent, Slot, StoredTable, TableSpec};
 use crate::error::listing;
 use crate::model::{Component, Finder, component_name};
 use crate::report::{ChangeKind, Notes, quoted};
-use crate::{ColumnInfo, DType, Error, ErrorKind, Layout, Result};
+use crate::{ColumnInfo, DType, Error, ErrorKind, Hint, Layout, Result};
 
 /// The columns of a row struct, out of any table.
 pub(crate) fn bind_view(table: &StoredTable, layout: Layout, narrows: bool) -> Result<StoredTable> {
@@ -128,11 +128,11 @@ fn warn_of_lookalikes(spec: &TableSpec, bindings: &[Binding], finder: &Finder, n
         let columns = lookalikes.iter().flat_map(|lookalike| &lookalike.columns);
         let unused = columns.filter(|column| !used.contains(column));
         let names: Vec<&str> = unused.map(|&column| finder.columns()[column].name.as_str()).collect();
-        let mut detail = format!("{} and made up numbers for `{}`", quoted(&names), slot.name);
+        let mut detail = Hint::from(format!("{} and made up numbers for `{}`", quoted(&names), slot.name));
         if let Some(suggestion) = finder.suggestion(&slot.name, &lookalikes) {
-            detail = format!("{detail}; {suggestion}");
+            detail = detail.followed_by("; ").followed_by(suggestion);
         }
-        notes.add(ChangeKind::PassedOver, names, detail);
+        notes.advise(ChangeKind::PassedOver, names, detail);
     }
 }
 
@@ -260,5 +260,5 @@ fn missing(slot: &Slot, table: &StoredTable, asker: &str) -> Error {
         ErrorKind::Missing,
         format!("{asker} needs `{name}` ({}) in table `{}`, but {found}", wanted.type_name(), table.name()),
     );
-    error.with_hint(finder.advice(&wanted, &slot.names())).in_file(table.path())
+    error.suggest(finder.advice(&wanted, &slot.names())).in_file(table.path())
 }

@@ -2,7 +2,7 @@
 
 use super::StoredTable;
 use crate::model::{Cast, DEFAULT_TABLE_KEY, default_table};
-use crate::{Buffers, Element, Error, ErrorKind, Frame, Meta, Result};
+use crate::{Buffers, Element, Error, ErrorKind, Frame, Hint, Meta, Result};
 
 /// The skeleton of a [`Frame`]: its time, its metadata, and tables that are loaded on request.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +18,8 @@ pub struct StoredFrame {
     pub encoding: Meta,
     /// What the file holds and no frame can, such as "12 polygons". Reading warns of it; converting reports a loss.
     pub omitted: Vec<String>,
+    /// Those of them that name settings, with these as data.
+    pub(crate) omitted_with_settings: Vec<Hint>,
     /// Its number in a dataset that salvage reads, with what was left out before it counted in.
     pub(crate) source_number: Option<usize>,
 }
@@ -29,6 +31,20 @@ impl StoredFrame {
         if f64::nearest(time.exact()).is_some_and(|(_, is_rounded)| is_rounded) {
             self.omitted.push("the last digits of the time, which is an integer beyond 2^53".into());
         }
+    }
+
+    /// Adds something to [`omitted`](Self::omitted) whose words name a [`Setting`](crate::Setting).
+    pub fn omit(&mut self, what: Hint) {
+        self.omitted.push(what.to_string());
+        self.omitted_with_settings.push(what);
+    }
+
+    /// What is [`omitted`](Self::omitted), with any settings as data.
+    pub(crate) fn omissions(&self) -> impl Iterator<Item = Hint> {
+        self.omitted.iter().map(|what| {
+            let with_settings = self.omitted_with_settings.iter().find(|hint| hint.to_string() == *what);
+            with_settings.cloned().unwrap_or_else(|| what.into())
+        })
     }
 
     /// A frame of these tables.

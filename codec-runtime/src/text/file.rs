@@ -6,7 +6,7 @@ use super::pipeline::{Scratch, in_order};
 use super::{Encoding, Fields, count_lines};
 use crate::memory::refit;
 use crate::source::{Input, Source};
-use crate::{Error, ErrorKind, Limits, Result};
+use crate::{Error, ErrorKind, Hint, Limits, Result, Setting};
 
 /// A piece and the places of its fields fit the second cache of a core.
 pub(super) const PIECE_BYTES: usize = 128 << 10;
@@ -203,5 +203,5 @@ pub(super) fn longest_row(limits: &Limits) -> u64 {
 
 pub(super) fn too_long(what: &str, limits: &Limits) -> Error {
     Error::new(ErrorKind::Limit, format_args!("{what} is longer than {} bytes", longest_row(limits)))
-        .with_hint("if the file is sound, raise --limit header-bytes=N to 16 times its length")
+        .suggest(Hint::new("if the file is sound, raise {} to 16 times its length", [Setting::Limit("header-bytes")]))
 }

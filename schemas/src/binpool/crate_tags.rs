@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use codec_runtime::{DType, Error, ErrorKind, Result};
+use codec_runtime::{DType, Error, ErrorKind, Hint, Result, Setting};
 
 use super::ReadOptions;
 use super::schema::Item;
@@ -38,10 +38,11 @@ pub(super) fn find_types(start: &Stream, options: &ReadOptions) -> Result<Types>
     let mistagged = types.iter().filter(|(_, dtype)| **dtype != DType::I8);
     let readings: Vec<String> = mistagged.map(|(id, dtype)| format!("p{id} as {dtype}")).collect();
     if !readings.is_empty() {
-        start.input.warn(format_args!(
-            "piston-binpool 0.1.0 has tagged wider numbers as i8; reading {}; -o integers=ID,ID says which are no floats",
+        let message = format!(
+            "piston-binpool 0.1.0 has tagged wider numbers as i8; reading {}; {{}} says which are no floats",
             readings.join(", ")
-        ));
+        );
+        start.input.advise(Hint::new(message, [Setting::option("integers", "ID,ID")]));
     }
     Ok(types)
 }

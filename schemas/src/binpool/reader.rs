@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use codec_runtime::format::{FormatReader, Input, StoredFrame};
-use codec_runtime::{DType, Error, Result};
+use codec_runtime::{DType, Error, Hint, Result, Setting};
 
 use super::crate_tags::{Types, find_types};
 use super::metadata::{CustomBlock, CustomData, CustomProperty, MANIFEST_TAG, Manifest};
@@ -87,10 +87,11 @@ impl Reader {
             values.update(update.offset, update.rows, &limits).map_err(|error| error.in_field("offset"))
         })?;
         if is_repeated && is_replaced {
-            self.stream.input.warn(format_args!(
+            let message = format!(
                 "all of p{id} is set again before the time recurs, and only its last values are read; \
-                 -o time=none starts a frame wherever a property recurs"
-            ));
+                 {{}} starts a frame wherever a property recurs"
+            );
+            self.stream.input.advise(Hint::new(message, [Setting::option("time", "none")]));
         }
         match self.options.time {
             TimeProperty::First if is_first && self.state.contents.is_none() => {

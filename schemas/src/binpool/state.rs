@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use codec_runtime::format::{ReplayedColumn, StoredFrame, StoredTable};
-use codec_runtime::{Error, Result, with_values};
+use codec_runtime::{Error, Hint, Result, Setting, with_values};
 
 use super::NAME;
 use super::metadata::{Contents, CustomData, Encoding, Property};
@@ -88,7 +88,10 @@ fn set_time(frame: &mut StoredFrame, id: u16, values: &ReplayedColumn) -> Result
     if (rows, column.width) != (1, 1) {
         let error =
             Error::invalid(format_args!("the time has to be one number, and is {rows} of {}", column.type_name()));
-        return Err(error.in_field(format_args!("p{id}")).with_hint("name another with -o time=ID, or -o time=none"));
+        return Err(error.in_field(format_args!("p{id}")).suggest(Hint::new(
+            "name another with {}, or {}",
+            [Setting::option("time", "ID"), Setting::option("time", "none")],
+        )));
     }
     with_values!(table.load()?.columns()[0].values(), numbers => frame.set_time(numbers[0]));
     Ok(())

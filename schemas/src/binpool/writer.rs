@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use codec_runtime::format::{Capabilities, FormatWriter, Output, Sink, StoredFrame, StoredTable, TableSpec};
 use codec_runtime::prelude::*;
-use codec_runtime::{ChangeKind, Column, DType, Error, Result, Table};
+use codec_runtime::{ChangeKind, Column, DType, Error, Hint, Result, Setting, Table};
 
 use super::changes::changed_rows;
 use super::contents::{Ids, id_in, shape_of};
@@ -103,7 +103,9 @@ impl Writer {
 
     /// Without the block of names, a reader knows only ids, and keeps every value that it has.
     fn check_nameless(&self, contents: &Contents) -> Result<()> {
-        let refuse = |cause: &str| Err(Error::unsupported(cause).with_hint("write it with -o names=true"));
+        let refuse = |cause: &str| {
+            Err(Error::unsupported(cause).suggest(Hint::new("write it with {}", [Setting::option("names", "true")])))
+        };
         let rows = |contents: &Contents| contents.tables.first().map_or(0, |table| table.rows);
         match &self.contents {
             Some(before) if !before.properties().eq(contents.properties()) => {

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use codec_runtime::format::Compression;
 use codec_runtime::prelude::*;
-use codec_runtime::{ChangeKind, ColumnInfo, Error, Result, Writing};
+use codec_runtime::{ChangeKind, ColumnInfo, Error, Hint, Result, Setting, Writing};
 use serde::{Deserialize, Serialize};
 
 use super::schema::{COMPRESSIONS, HAS_NAMES, PREAMBLE_BYTES, code_of, default_name};
@@ -67,7 +67,7 @@ impl File {
 fn stored_name(column: &ColumnInfo) -> Result<binrw::NullString> {
     if column.name.contains('\0') {
         return Err(Error::unsupported(format_args!("a ChPF name cannot hold NUL, as {:?} does", column.name))
-            .with_hint("rename it with --map"));
+            .suggest(Hint::new("rename it with {}", [Setting::any_map()])));
     }
     Ok(column.name.as_str().into())
 }

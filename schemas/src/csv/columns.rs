@@ -4,14 +4,18 @@ use std::collections::BTreeMap;
 
 use codec_runtime::format::{Buffers, Codebook, Input};
 use codec_runtime::text::{TextBlock, TextColumn, excerpt};
-use codec_runtime::{ColumnInfo, DType, Error, ErrorKind, Limits, Result};
+use codec_runtime::{ColumnInfo, DType, Error, ErrorKind, Hint, Limits, Result, Setting};
 
 use super::cell::Spelling;
 use super::heading::Heading;
 use super::survey::{ColumnSurvey, Example, MarkUse, Survey};
 use super::{Decimal, ReadOptions, Separator};
 
-const DECIMAL_ADVICE: &str = "-o decimal=point or -o decimal=comma says which mark is the decimal one";
+/// How to settle the decimal mark, after these words.
+fn decimal_advice(start: &str) -> Hint {
+    let choices = ["point", "comma"].map(|mark| Setting::option("decimal", mark));
+    Hint::new(format_args!("{start}{{}} or {{}} says which mark is the decimal one"), choices)
+}
 
 #[derive(Default)]
 pub(super) struct Columns {
@@ -53,7 +57,8 @@ impl Columns {
         }
         if columns.kept.is_empty() {
             let first = survey.columns.iter().find_map(|column| column.text.as_ref());
-            let error = Error::invalid("no column holds numbers").with_hint("-o separator says what parts the fields");
+            let error = Error::invalid("no column holds numbers")
+                .suggest(Hint::new("{} says what parts the fields", [Setting::option("separator", "")]));
             return Err(first.map_or(error.clone(), |text| error.at_line(text.line)));
         }
         if options.decimal.is_none() {
@@ -118,17 +123,21 @@ impl Columns {
             Some((excerpt(&example.text), example.line, name, uses().any(|(mark, _)| mark.is_certain)))
         };
         let refuse =
-            |message, line, name| Err(Error::invalid(message).at_line(line).in_field(name).with_hint(DECIMAL_ADVICE));
+            |message, line, name| Err(Error::invalid(message).at_line(line).in_field(name).suggest(decimal_advice("")));
         match (evidence(|column| &column.point), evidence(|column| &column.comma)) {
             (Some((point, point_line, ..)), Some((comma, line, name, _))) => {
-                return refuse(format!("{comma} has a comma, and {point} in line {point_line} has a point"), line, name);
+                return refuse(
+                    format!("{comma} has a comma, and {point} in line {point_line} has a point"),
+                    line,
+                    name,
+                );
             }
             (None, Some((comma, line, name, false))) => {
                 return refuse(format!("the comma in {comma} could be decimal, or could group thousands"), line, name);
             }
             // Where semicolons are usual, so are points between thousands.
-            (Some((point, line, _, false)), None) if separator == Separator::Semicolon => input.warn(format_args!(
-                "reading the point in {point} in line {line} as decimal, though it could group thousands; {DECIMAL_ADVICE}"
+            (Some((point, line, _, false)), None) if separator == Separator::Semicolon => input.advise(decimal_advice(
+                &format!("reading the point in {point} in line {line} as decimal, though it could group thousands; "),
             )),
             _ => {}
         }
@@ -164,11 +173,12 @@ fn check_text(name: &str, column: &ColumnSurvey, text: &Example, options: &ReadO
     let error = error.at_line(text.line).in_field(name);
     match [Decimal::Point, Decimal::Comma].into_iter().find(|&decimal| is_number_with(decimal)) {
         Some(_) if options.decimal.is_some() => {
-            Err(error.with_hint("it has another decimal mark than -o decimal says"))
+            Err(error.suggest(Hint::new("it has another decimal mark than {} says", [Setting::option("decimal", "")])))
         }
-        Some(_) => Err(error.with_hint(format_args!("its digits seem grouped in thousands: {DECIMAL_ADVICE}"))),
-        None if column.has_numbers => Err(error.with_hint(format_args!(
-            "-o missing=TEXT reads such a text as NaN, and -o skip-columns={name} leaves the column out"
+        Some(_) => Err(error.suggest(decimal_advice("its digits seem grouped in thousands: "))),
+        None if column.has_numbers => Err(error.suggest(Hint::new(
+            "{} reads such a text as NaN, and {} leaves the column out",
+            [Setting::option("missing", "TEXT"), Setting::option("skip-columns", name)],
         ))),
         None => Ok(()),
     }

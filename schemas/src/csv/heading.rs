@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use codec_runtime::format::Input;
 use codec_runtime::text::{Fields, excerpt};
-use codec_runtime::{Error, Result};
+use codec_runtime::{Error, ErrorKind, Hint, Result, Setting};
 
 use super::cell::Spelling;
 use super::records::{Dialect, Records, Role, is_line_end, unclosed_quote};
@@ -58,12 +58,11 @@ impl<'a> Search<'a> {
         let (sample, options) = (self.sample, self.options);
         let body = || sample.lines.iter().filter(|line| !line.is_comment && line.number >= sample.lowest_row);
         if let (Some(line), None) = (options.first_row, body().next()) {
-            return Err(Error::invalid("-o first-row names a line beyond the first rows of the file").at_line(line));
+            return Err(bad_line_option("first-row", "names a line beyond the first rows of the file", line));
         }
         if let Some(number) = options.header_line() {
             let header = sample.lines.iter().find(|line| line.number == number);
-            let header =
-                header.ok_or_else(|| Error::invalid("-o header names a line that has no text").at_line(number))?;
+            let header = header.ok_or_else(|| bad_line_option("header", "names a line that has no text", number))?;
             return Ok((Some(header), body().next().map_or(header.span.end, |line| line.span.start)));
         }
         let Some(first) = body().next() else {
@@ -115,15 +114,12 @@ impl<'a> Search<'a> {
         match comment {
             // Any sentence has words between blanks.
             Some(line) if sample.dialect.separator == Separator::Blanks || sample.width == 1 => {
-                self.input.warn(format_args!(
-                    "taking the column names from the comment in line {0}; -o header={0} or none settles it",
-                    line.number
-                ))
+                self.warn_of_guess(&format!("the column names from the comment in line {}", line.number), line.number);
             }
-            None if self.counts_columns(start) => self.input.warn(format_args!(
-                "taking line {0} for a particle, though it could number the columns; -o header={0} or none settles it",
-                start.number
-            )),
+            None if self.counts_columns(start) => {
+                let guess = format!("line {} for a particle, though it could number the columns", start.number);
+                self.warn_of_guess(&guess, start.number);
+            }
             _ => {}
         }
         Ok((comment, start.span.start))
@@ -139,8 +135,14 @@ impl<'a> Search<'a> {
         };
         let Some(&[_, header]) = body.windows(2).find(is_header) else { return Ok(()) };
         let message = format!("a second table begins with {}", self.quote(header.span.clone()));
-        let advice = format!("-o header={} reads it, and skips what is above", header.number);
-        Err(Error::invalid(message).at_line(header.number).with_hint(advice))
+        let advice = Hint::new("{} reads it, and skips what is above", [Setting::option("header", header.number)]);
+        Err(Error::invalid(message).at_line(header.number).suggest(advice))
+    }
+
+    /// Says what is taken for what, where `line` may or may not be the header.
+    fn warn_of_guess(&self, guess: &str, line: u64) {
+        let message = format!("taking {guess}; {{}} or none settles it");
+        self.input.advise(Hint::new(message, [Setting::option("header", line)]));
     }
 
     /// The names in this header, from the first column on.
@@ -151,11 +153,12 @@ impl<'a> Search<'a> {
         let mut names = self.fields(header);
         if self.lacks_row_names(header) {
             if !self.has_quoted_row_names() {
-                self.input.warn(format_args!(
-                    "line {0} lacks one name; taking it for that of the first column, which numbers the rows; \
-                     -o header={0} names the columns from the first on",
+                let message = format!(
+                    "line {} lacks one name; taking it for that of the first column, which numbers the rows; \
+                     {{}} names the columns from the first on",
                     header.number
-                ));
+                );
+                self.input.advise(Hint::new(message, [Setting::option("header", header.number)]));
             }
             names.insert(0, Vec::new());
         }
@@ -230,14 +233,13 @@ impl<'a> Search<'a> {
         if !(is_open && is_pairs && as_one().is_all_numbers()) {
             return Ok(());
         }
-        let (doubt, advice) = (
-            "the rows could be two columns, or one with decimal commas",
-            "-o separator=comma or -o decimal=comma settles it",
-        );
+        let doubt = "the rows could be two columns, or one with decimal commas";
+        let advice = "{} or {} settles it";
+        let choices = [Setting::option("separator", "comma"), Setting::option("decimal", "comma")];
         match above {
-            Some(line) => Err(Error::invalid(doubt).at_line(line.number).with_hint(advice)),
+            Some(line) => Err(Error::invalid(doubt).at_line(line.number).suggest(Hint::new(advice, choices))),
             None => {
-                self.input.warn(format_args!("{doubt}; reading two; {advice}"));
+                self.input.advise(Hint::new(format_args!("{doubt}; reading two; {advice}"), choices));
                 Ok(())
             }
         }
@@ -250,8 +252,9 @@ impl<'a> Search<'a> {
             self.quote(upper.span.clone()),
             self.quote(lower.span.clone())
         );
-        let advice = format!("choose -o header={first} -o first-row={}, or -o header={second}", start.number);
-        Error::invalid(message).at_line(first).with_hint(advice)
+        let header = |line| Setting::option("header", line);
+        let choices = [header(first), Setting::option("first-row", start.number), header(second)];
+        Error::invalid(message).at_line(first).suggest(Hint::new("choose {} {}, or {}", choices))
     }
 
     fn unclear(&self, line: &Line, start: &Line) -> Error {
@@ -261,9 +264,9 @@ impl<'a> Search<'a> {
             false => format!("it has {} fields, and the rows have {}", line.extent(), self.sample.width),
         };
         let message = format!("{} is neither a header nor a particle: {cause}", self.quote(line.span.clone()));
-        let advice =
-            format!("-o header={} takes it for the names, and -o first-row={} skips it", line.number, start.number);
-        Error::invalid(message).at_line(line.number).with_hint(advice)
+        let choices = [Setting::option("header", line.number), Setting::option("first-row", start.number)];
+        let advice = Hint::new("{} takes it for the names, and {} skips it", choices);
+        Error::invalid(message).at_line(line.number).suggest(advice)
     }
 
     fn quote(&self, span: Range<usize>) -> String {
@@ -291,4 +294,10 @@ impl<'a> Search<'a> {
         }
         skipped
     }
+}
+
+/// The error for an option whose line is of no use.
+fn bad_line_option(key: &str, fault: &str, line: u64) -> Error {
+    let message = Hint::new(format_args!("{{}} {fault}"), [Setting::option(key, "")]);
+    Error::naming(ErrorKind::Invalid, message).at_line(line)
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use codec_runtime::format::Input;
 use codec_runtime::text::{CodePage, is_control};
-use codec_runtime::{Error, Result};
+use codec_runtime::{Error, Hint, Result, Setting};
 
 use super::Separator;
 use super::cell::{Cell, Spelling};
@@ -72,7 +72,10 @@ impl Decoder {
             return code_page.decode(&bytes);
         }
         String::from_utf8(bytes).or_else(|error| {
-            self.input.warn("some labels are not UTF-8; reading them as Windows-1252; -o code-page names another");
+            self.input.advise(Hint::new(
+                "some labels are not UTF-8; reading them as Windows-1252; {} names another",
+                [Setting::option("code-page", "")],
+            ));
             CodePage::default().decode(error.as_bytes())
         })
     }
@@ -82,7 +85,7 @@ impl Decoder {
 pub(super) fn to_field(name: &str) -> Result<String> {
     if name.contains(is_control) {
         let message = format!("a CSV name cannot hold a line break or another control character, as {name:?} does");
-        return Err(Error::unsupported(message).with_hint("rename it with --map"));
+        return Err(Error::unsupported(message).suggest(Hint::new("rename it with {}", [Setting::any_map()])));
     }
     Ok(if needs_protection(name) { format!("'{name}") } else { name.into() })
 }
@@ -91,7 +94,10 @@ pub(super) fn to_field(name: &str) -> Result<String> {
 pub(super) fn from_fields(fields: &[Vec<u8>], code_page: Option<CodePage>, input: &Input) -> Result<Vec<String>> {
     let guessed = fields.iter().any(|field| str::from_utf8(field).is_err()).then(CodePage::default);
     if guessed.is_some() && code_page.is_none() {
-        input.warn("the column names are not UTF-8; reading them as Windows-1252; -o code-page names another");
+        input.advise(Hint::new(
+            "the column names are not UTF-8; reading them as Windows-1252; {} names another",
+            [Setting::option("code-page", "")],
+        ));
     }
     let decode = |field: &Vec<u8>| {
         let bytes = &field[usize::from(is_protected(field, needs_protection))..];

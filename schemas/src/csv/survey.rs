@@ -3,7 +3,7 @@
 //! A usual number is only looked at, and its value is left for the load to compute.
 
 use codec_runtime::text::{Fields, Shape, excerpt};
-use codec_runtime::{Error, Result};
+use codec_runtime::{Error, Hint, Result, Setting};
 
 use super::Decimal;
 use super::cell::{Cell, Spelling, could_be_grouped};
@@ -210,7 +210,10 @@ fn check_length(records: &Records<'_>, fields: &Fields, text: &[u8]) -> Result<(
     } else if fields.row() > 0 {
         Error::invalid(message)
     } else {
-        Error::invalid(message).with_hint("-o separator, -o header and -o first-row say how the table begins")
+        Error::invalid(message).suggest(Hint::new(
+            "{}, {} and {} say how the table begins",
+            [Setting::option("separator", ""), Setting::option("header", ""), Setting::option("first-row", "")],
+        ))
     };
     Err(error.at_line(records.line()))
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use codec_runtime::format::{Input, StoredFrame, zeroed};
 use codec_runtime::text::{Encoding, TextFile, to_utf8};
-use codec_runtime::{Error, ErrorKind, Result};
+use codec_runtime::{Error, ErrorKind, Hint, Result, Setting};
 use rayon::prelude::*;
 
 use super::document::Document;
@@ -70,7 +70,11 @@ fn parse(text: &str, file: TextFile, offset: usize, input: &Input, options: &Rea
     for fault in faults.by_ref().take(MOST_WARNINGS) {
         match options.lenient {
             true => input.warn(locate(fault)),
-            false => return Err(locate(fault).with_hint("-o lenient=true loads the file anyway")),
+            false => {
+                return Err(
+                    locate(fault).suggest(Hint::new("{} loads the file anyway", [Setting::option("lenient", "true")]))
+                );
+            }
         }
     }
     if faults.len() > 0 {

@@ -1,7 +1,7 @@
 //! A frame as a DEMDF file.
 
 use codec_runtime::format::{Capabilities, FormatWriter, Output, Slot, StoredFrame, TableSpec};
-use codec_runtime::{ChangeKind, Column, DType, Error, ErrorKind, Result, Table};
+use codec_runtime::{ChangeKind, Column, DType, Error, ErrorKind, Hint, Result, Setting, Table};
 use serde_json::Value;
 
 use super::grouping::{Grouping, Traits};
@@ -128,7 +128,9 @@ impl Writer {
             Place::Field(field) => field,
             Place::Particle(row) => format!("objects.particles[{row}]"),
         };
-        Err(Error::invalid(message).in_field(field).with_hint("-o keep-invalid=true writes the file anyway"))
+        Err(Error::invalid(message)
+            .in_field(field)
+            .suggest(Hint::new("{} writes the file anyway", [Setting::option("keep-invalid", "true")])))
     }
 }
 
@@ -141,7 +143,7 @@ fn check_finite(column: &Column) -> Result<()> {
     let Some(index) = numbers.iter().position(|number| !number.is_finite()) else { return Ok(()) };
     Err(not_finite(numbers[index])
         .in_field(format_args!("{}[{}]", column.name(), index / column.width()))
-        .with_hint("leave it out with --columns or --rows"))
+        .suggest(Hint::new("leave it out with {} or {}", [Setting::Columns, Setting::Rows])))
 }
 
 /// Metadata spells such a number `{"$float": ..}`, and serde_json would quietly write `null` for it.

@@ -66,12 +66,17 @@ impl FormatWriter for Writer {
     fn write_frame(&mut self, frame: &StoredFrame) -> Result<()> {
         let outgoing = Outgoing::new(frame, &self.output)?;
         let fitting = (ROW_GROUP_BYTES / outgoing.table.info().row_bytes().max(1)).clamp(1, MOST_ROW_GROUP_ROWS);
-        let writer =
-            ArrowWriter::try_new(self.output.create()?, outgoing.schema.clone(), Some(self.properties(&outgoing)));
+        let sink = self.output.create()?;
+        let cancellation = sink.cancellation();
+        let writer = ArrowWriter::try_new(sink, outgoing.schema.clone(), Some(self.properties(&outgoing)));
         let (file, factory) = writer.and_then(ArrowWriter::into_serialized_writer).map_err(from_parquet)?;
         let group_rows = self.row_group_rows.unwrap_or(fitting);
         let mut groups = RowGroups { file, factory, group_rows, columns: Vec::new(), rows: 0 };
-        outgoing.for_each_batch(to_array, |batch| groups.write(batch).map_err(from_parquet))?;
+        outgoing.for_each_batch(to_array, |batch| {
+            // Nothing reaches the sink before a row group is full.
+            cancellation.check()?;
+            groups.write(batch).map_err(from_parquet)
+        })?;
         groups.close_group().and_then(|()| groups.file.close().map(drop)).map_err(from_parquet)
     }
 }

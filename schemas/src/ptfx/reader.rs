@@ -4,7 +4,7 @@ use std::ffi::OsString;
 
 use codec_runtime::format::{BlockTable, FormatReader, Input, StoredFrame};
 use codec_runtime::prelude::*;
-use codec_runtime::{Error, ErrorKind, Result};
+use codec_runtime::{Error, ErrorKind, Hint, Result, Setting};
 
 use super::NAME;
 use super::schema::{FrameFile, Header, Particle};
@@ -166,7 +166,8 @@ impl FormatReader for Reader {
         }
         let mut frame = StoredFrame::new(None, vec![BlockTable::of("particles", [&particles])?]);
         if self.has_more && index + 1 == self.frames {
-            frame.omitted.push(format!("the frame files beyond the header's {}, which --salvage reads", self.frames));
+            let what = format!("the frame files beyond the header's {}, which {{}} reads", self.frames);
+            frame.omit(Hint::new(what, [Setting::Salvage]));
         }
         frame.encoding.insert(NAME, &self.header)?;
         if self.unknown != UnknownKeys::default() {

@@ -10,7 +10,7 @@ use codec_runtime::{
     Cancellation, Column, Conversion, CreateOptions, Dataset, ErrorKind, Frame, Limits, OpenOptions, Registry, Result,
     Setting,
 };
-use codec_tests::support::{contents, frame_of, values};
+use codec_tests::support::{assert_says, contents, frame_of, listing, sample, values};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -171,6 +171,27 @@ fn a_front_end_words_hints_in_its_own_way() {
     assert!(error.to_string().ends_with("{}.chpf: the file exists; --force replaces it"), "{error}");
     let worded = error.worded(&|setting| format!("{setting:?}=True").to_lowercase());
     assert!(worded.ends_with("{}.chpf: the file exists; force=true replaces it"), "{worded}");
+}
+
+#[test]
+fn warnings_changes_and_refusals_have_no_flags_for_such_a_front_end() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    for name in listing(sample("ptfx")) {
+        std::fs::copy(sample("ptfx").join(&name), path(&name)).unwrap();
+    }
+    std::fs::copy(path("run_0003.bin"), path("run_0004.bin")).unwrap();
+    let dataset = codec_schemas::open(path("run.ptfx")).unwrap();
+    let convert = |options| Conversion::new(&dataset).write(path("a.pool"), &options);
+    let spell = |setting: &Setting| format!("<{setting:?}>");
+
+    dataset.frame(3).unwrap();
+    assert_says(dataset.take_warnings()[0].worded(&spell), &["run.ptfx: not read: ", "which <Salvage> reads"]);
+    let refusal = convert(CreateOptions::new().strict(true)).unwrap_err();
+    assert_says(refusal.worded(&spell), &["would have dropped the frame files", "which <Salvage> reads"]);
+    let change = convert(CreateOptions::new()).unwrap().changes.pop().unwrap();
+    assert_eq!(change.worded(&spell), "dropped the frame files beyond the header's 4, which <Salvage> reads");
+    assert_eq!(change.to_string(), "dropped the frame files beyond the header's 4, which --salvage reads");
 }
 
 /// A file of nothing, whose time is the limit of columns that its mapping sees.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::order::by_path;
 use super::{Entry, Lister, keys, not_found, part_names, sequences, some_names};
 use crate::source::Wrapper;
-use crate::{Error, FormatInfo, Result};
+use crate::{Error, FormatInfo, Hint, Result, Setting};
 
 /// What lies directly in a folder, in natural order and without the hidden names.
 pub(super) struct Contents {
@@ -133,8 +133,8 @@ impl<'a> Lister<'a> {
         for other in others {
             let (read, left) = (format.name(), other.format.name());
             let count = other.files.len();
-            self.context
-                .warn(folder, format!("reading the {read} files, and not the {count} of {left}; --from chooses"));
+            let message = format!("reading the {read} files, and not the {count} of {left}; {{}} chooses");
+            self.context.warn(folder, Hint::new(message, [Setting::InputFormat]));
         }
     }
 
@@ -147,5 +147,5 @@ impl<'a> Lister<'a> {
 
 pub(super) fn no_known_file(folder: &Path) -> Error {
     not_found("the folder has no file with the extension of a known format", folder)
-        .with_hint("name the format with --from")
+        .suggest(Hint::new("name the format with {}", [Setting::InputFormat]))
 }

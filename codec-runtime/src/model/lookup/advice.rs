@@ -4,7 +4,7 @@ use super::spelling::{Mark, Spelling};
 use super::vocabulary::{self, Term};
 use super::{ColumnInfo, DType, Finder};
 use crate::error::listing;
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Hint, Setting};
 
 /// More choices than this are no help.
 const MOST_SUGGESTIONS: usize = 3;
@@ -57,26 +57,27 @@ impl Finder<'_> {
     }
 
     /// How to supply `wanted`, which none of `names` finds. It names columns only if they are plausible.
-    pub(crate) fn advice(&self, wanted: &ColumnInfo, names: &[&str]) -> String {
+    pub(crate) fn advice(&self, wanted: &ColumnInfo, names: &[&str]) -> Hint {
         let mut lookalikes = self.lookalikes(names);
         lookalikes.extend(self.only_unnamed(wanted));
         self.suggestion(&wanted.name, &lookalikes).unwrap_or_else(|| {
-            let placeholder = if wanted.width == 1 { "COLUMN" } else { "COLUMN,COLUMN,..." };
-            format!("say which columns hold it, with {}", map_argument(&wanted.name, placeholder))
+            let placeholders: &[&str] = if wanted.width == 1 { &["COLUMN"] } else { &["COLUMN", "COLUMN", "..."] };
+            let sources = placeholders.iter().map(ToString::to_string).collect();
+            Hint::new("say which columns hold it, with {}", [Setting::Map { name: wanted.name.clone(), sources }])
         })
     }
 
     /// The same for a name alone, if it is that of a usual quantity. Any other is more likely to be misspelt.
-    pub(crate) fn advice_if_known(&self, name: &str) -> Option<String> {
+    pub(crate) fn advice_if_known(&self, name: &str) -> Option<Hint> {
         let width = if vocabulary::by_name(name)?.is_vector { 3 } else { 1 };
         Some(self.advice(&ColumnInfo::new(name, DType::F64, width), &[name]))
     }
 
     /// How to take `name` from those of the lookalikes that can stand in for it.
-    pub(crate) fn suggestion(&self, name: &str, lookalikes: &[Lookalike]) -> Option<String> {
+    pub(crate) fn suggestion(&self, name: &str, lookalikes: &[Lookalike]) -> Option<Hint> {
         let usable = lookalikes.iter().filter(|lookalike| lookalike.can_stand_in);
         let mappings = self.mappings(name, usable.map(|lookalike| &lookalike.columns))?;
-        Some(format!("if that is what is meant, add {mappings}"))
+        Some(Hint::from("if that is what is meant, add ").followed_by(mappings))
     }
 
     /// The columns that have no names, such as `c0` or `p1`, if there is only one way to make `wanted` of them.
@@ -100,7 +101,7 @@ impl Finder<'_> {
         let described: Vec<String> = candidates.iter().take(MOST_SUGGESTIONS).map(|set| self.quoted(set)).collect();
         let error = Error::new(ErrorKind::Missing, format!("`{name}` could be {}", described.join(" or else ")));
         match self.mappings(name, candidates.iter()) {
-            Some(mappings) => error.with_hint(format_args!("choose with {mappings}")),
+            Some(mappings) => error.suggest(Hint::from("choose with ").followed_by(mappings)),
             None => error,
         }
     }
@@ -110,22 +111,12 @@ impl Finder<'_> {
         listing(names.iter().map(String::as_str))
     }
 
-    fn mappings<'c>(&self, name: &str, choices: impl Iterator<Item = &'c Vec<usize>>) -> Option<String> {
+    fn mappings<'c>(&self, name: &str, choices: impl Iterator<Item = &'c Vec<usize>>) -> Option<Hint> {
         let mut mappings = Vec::new();
         for columns in choices.take(MOST_SUGGESTIONS) {
-            let escaped = |&column: &usize| self.columns[column].name.replace(',', r"\,");
-            let sources: Vec<String> = columns.iter().map(escaped).collect();
-            mappings.push(map_argument(name, &sources.join(",")));
+            let sources = columns.iter().map(|&column| self.columns[column].name.clone()).collect();
+            mappings.push(Setting::Map { name: name.to_owned(), sources });
         }
-        (!mappings.is_empty()).then(|| mappings.join(" or "))
+        (!mappings.is_empty()).then(|| Hint::new(vec!["{}"; mappings.len()].join(" or "), mappings))
     }
-}
-
-/// The flag and its value, quoted so that a shell passes it on as it is.
-fn map_argument(name: &str, sources: &str) -> String {
-    let value = format!("{name}={sources}");
-    if value.chars().all(|letter| letter.is_alphanumeric() || "=,._-:+".contains(letter)) {
-        return format!("--map {value}");
-    }
-    format!("--map '{}'", value.replace('\'', r"'\''"))
 }

@@ -6,7 +6,7 @@ use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use codec_runtime::arrow::to_field;
 use codec_runtime::format::{Capabilities, Output, StoredFrame, StoredTable, TableSpec};
-use codec_runtime::{ChangeKind, Column, DType, Error, Result, Table};
+use codec_runtime::{ChangeKind, Column, DType, Error, Hint, Result, Setting, Table};
 
 use super::envelope::{Envelope, KEY, MainTable, OtherTable, Series, VERSION};
 use super::from_arrow;
@@ -102,10 +102,9 @@ fn pack_tables(frame: &StoredFrame, envelope: &mut Envelope, output: &Output) ->
         } else if let Some(packed) = pack_within(table, bytes, &mut room)? {
             envelope.other_tables.push(packed);
         } else {
-            let detail = format!(
-                "table `{name}`, since further tables may take {OTHER_TABLES_MIB} MiB; --table converts it alone"
-            );
-            output.report(ChangeKind::TableDropped, name, detail)?;
+            let detail =
+                format!("table `{name}`, since further tables may take {OTHER_TABLES_MIB} MiB; {{}} converts it alone");
+            output.advise(ChangeKind::TableDropped, name, Hint::new(detail, [Setting::Table]))?;
         }
     }
     Ok(())

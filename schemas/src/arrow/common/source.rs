@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use arrow_array::{Array, ArrayRef, make_array};
 use codec_runtime::arrow::{from_array, in_logical_order};
 use codec_runtime::format::{Buffers, Codebook, Input, TableSource};
-use codec_runtime::{Column, ColumnInfo, Error, ErrorKind, Result, Values};
+use codec_runtime::{Column, ColumnInfo, Error, ErrorKind, Hint, Result, Setting, Values};
 use rayon::prelude::*;
 
 use super::{ChunkedFile, Pieces, contain};
@@ -111,7 +111,9 @@ impl<F: ChunkedFile> ChunkSource<F> {
             array.ok_or_else(|| Error::invalid(format_args!("the values do not end at row {end}, as stated")))?;
         let rows = row..row + array.len();
         let piece = self.take_piece(column, array).map_err(|error| match error.kind() {
-            ErrorKind::Unsupported => error.with_hint(format_args!("see rows {rows:?}; --columns reads the others")),
+            ErrorKind::Unsupported => {
+                error.suggest(Hint::new(format_args!("see rows {rows:?}; {{}} reads the others"), [Setting::Columns]))
+            }
             _ => error,
         })?;
         Ok(Cursor { rows, piece, rest })

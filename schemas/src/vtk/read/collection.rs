@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use codec_runtime::format::{FormatReader, Input, StoredFrame};
-use codec_runtime::{Error, Result};
+use codec_runtime::{Error, Hint, Result, Setting};
 
 use super::blocks::Blocks;
 use super::document::Document;
@@ -44,7 +44,7 @@ impl Collection {
     pub fn open(input: &Input) -> Result<Self> {
         let tree = Tree::parse(input)?;
         if let Some(cut) = tree.cut.clone().filter(|_| !input.salvages() || tree.root.children.is_empty()) {
-            return Err(cut.with_hint("--salvage reads the frames that it lists"));
+            return Err(cut.suggest(Hint::new("{} reads the frames that it lists", [Setting::Salvage])));
         }
         let document = Document::new(input, &tree)?;
         if document.file_type != FileType::Collection {

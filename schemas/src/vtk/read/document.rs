@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use codec_runtime::binrw::Endian;
 use codec_runtime::format::Input;
-use codec_runtime::{Error, ErrorKind, Result};
+use codec_runtime::{Error, ErrorKind, Hint, Result, Setting};
 
 use super::appended::Appended;
 use super::binary::Binary;
@@ -88,7 +88,7 @@ impl<'a> Document<'a> {
             }
             Err(error) if error.kind() == ErrorKind::Truncated => Err(error
                 .at_offset(appended.position_of(last))
-                .with_hint("the points are whole, and --salvage reads them")),
+                .suggest(Hint::new("the points are whole, and {} reads them", [Setting::Salvage]))),
             _ => Ok(()),
         }
     }

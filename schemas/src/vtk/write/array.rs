@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use codec_runtime::format::{Buffers, StoredTable};
-use codec_runtime::{Column, ColumnInfo, Element, Error, Result};
+use codec_runtime::{Column, ColumnInfo, Element, Error, Hint, Result, Setting};
 
 use super::points::computed;
 use crate::vtk::vocabulary::{NUMBER_TYPES, word_for};
@@ -27,8 +27,10 @@ impl Array {
             "" => Err(Error::unsupported("a VTK array needs a name, and a column has none")),
             name => quoted(name),
         };
-        let (name, dtype) =
-            (name.map_err(|error| error.with_hint("rename it with --map"))?, word_for(NUMBER_TYPES, dtype));
+        let (name, dtype) = (
+            name.map_err(|error| error.suggest(Hint::new("rename it with {}", [Setting::any_map()])))?,
+            word_for(NUMBER_TYPES, dtype),
+        );
         let mut attributes = format!("type=\"{dtype}\" Name={name} NumberOfComponents=\"{width}\"");
         for (index, component) in info.component_names().unwrap_or_default().iter().enumerate() {
             if !component.is_empty() {

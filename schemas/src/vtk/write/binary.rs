@@ -4,7 +4,7 @@ use std::io::Write;
 
 use codec_runtime::binrw::{BinWrite, Endian};
 use codec_runtime::format::{Buffers, Sink, zeroed};
-use codec_runtime::{Block, Cancellation, Column, Error, ErrorKind, Result, RowLayout};
+use codec_runtime::{Block, Cancellation, Column, Error, ErrorKind, Hint, Result, RowLayout, Setting};
 use rayon::prelude::*;
 
 use super::array::Array;
@@ -100,7 +100,9 @@ fn compress(bytes: &[u8], options: &WriteOptions, cancellation: &Cancellation) -
 fn header<W: Word>(byte_count: usize, blocks: Option<&[Vec<u8>]>, endian: Endian) -> Result<Vec<u8>> {
     let word = |size: usize| {
         let error = |_| Error::new(ErrorKind::OutOfRange, format_args!("the size {size} does not fit a 32-bit header"));
-        W::try_from(size).map_err(error).map_err(|error| error.with_hint("use -o header-type=uint64"))
+        W::try_from(size)
+            .map_err(error)
+            .map_err(|error| error.suggest(Hint::new("use {}", [Setting::option("header-type", "uint64")])))
     };
     let Some(blocks) = blocks else { return to_bytes(&PlainHeader { byte_count: word(byte_count)? }, endian) };
     let header = CompressedHeader {
