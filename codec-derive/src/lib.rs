@@ -27,6 +27,8 @@ use syn::{DeriveInput, parse_macro_input};
 /// | struct | `#[codec(crate = path)]` | where `codec_runtime` is |
 /// | field | `#[codec(rename = "name")]` | the column's name |
 /// | field | `#[codec(default)]`, `#[codec(default = value)]` | the value where a table lacks the column |
+/// | field | `#[codec(flatten)]` | the columns of a nested struct keep their own names |
+/// | field | `#[codec(bits(kind = 0..7, is_fixed = 7))]` | in a frame, an unsigned number is these columns |
 #[proc_macro_derive(Columnar, attributes(br, bw, brw, codec))]
 pub fn derive_columnar(input: TokenStream) -> TokenStream {
     row::columnar(&parse_macro_input!(input as DeriveInput)).into()
@@ -48,20 +50,32 @@ pub fn derive_fixed_layout(input: TokenStream) -> TokenStream {
 /// | --- | --- | --- |
 /// | struct | `name = "nbody"` | the format's name; required |
 /// | struct | `extensions = ["nbd"]` | the extensions of its files |
-/// | struct | `time = header.time` | a time inside a field |
-/// | struct | `prepare = function` | a `fn(&mut Self) -> Result<()>` that completes the struct before it is written |
-/// | struct | `repeated` | the struct recurs to the end of the file, a frame each |
-/// | struct | `allow_trailing` | bytes after the struct are reported, not refused |
 /// | struct | `magic_of = Header` | the type whose magic number the file starts with |
+/// | struct | `signature = Start` | a file has this format if it starts with such a value |
+/// | struct | `order_from = 84_u32`, `order_from = Start` | the byte order is that in which the file starts with this |
+/// | struct | `time = header.time` | a time inside a field |
+/// | struct | `repeated` | the struct recurs to the end of the file, a frame each |
+/// | struct | `files = header.files` | a frame is split into so many files: `name.0`, `name.1`, ... |
+/// | struct | `allow_trailing` | bytes after the struct are reported, not refused |
 /// | struct | `salvageable` | the error for a cut-off file mentions salvage |
+/// | struct | `read_options = R`, `write_options = W` | structs made with `options!` |
+/// | struct, field | `prepare = function` | completes it before it is written; it may take a `Writing` too |
+/// | struct | `after_read = function` | a `fn(&Self, &mut Reading) -> Result<()>` that warns, or adds to the frame |
 /// | struct | `manual` | `Mapping` is implemented by hand, and fields take no marks |
-/// | struct | `part` | no format, but a group of table fields inside one |
-/// | struct | `crate = path` | where `codec_runtime` is |
+/// | struct, enum | `part` | no format, but a field of one. An enum is written as the variant that fits the frame best |
+/// | struct, enum | `crate = path` | where `codec_runtime` is |
 /// | field | `time` | the frame's time |
 /// | field | `table`, `table = "name"` | rows; fields with one table name are its columns, side by side |
-/// | field | `meta` | metadata, through serde |
-/// | field | `encoding` | like `meta`, but leaving it behind is no loss |
+/// | field | `part` | a part whose fields name their own tables |
+/// | field | `frames` | the `Frames` that follow the header |
+/// | field | `meta`, `meta = "key"` | metadata, through serde; with a key, other formats share it |
+/// | field | `encoding`, `encoding = "key"` | like `meta`, but leaving it behind is no loss |
 /// | field | `skip` | not kept, and written as its `Default` |
+/// | rows | `scalars = &[DType::F32]`, `columns = function` | which columns that the header names can be written |
+/// | rows | `each_column` | a `Vec` is written with a part for each column |
+/// | rows | `group(position = [x, y, z])` | these stored scalars are one vector |
+/// | rows | `scale(position, by = .., plus = ..)` | the column is `stored * by + plus` |
+/// | rows | `recode = expression` | a `Recoding`, for columns that the header names |
 #[proc_macro_derive(Codec, attributes(codec))]
 pub fn derive_codec(input: TokenStream) -> TokenStream {
     file::codec(&parse_macro_input!(input as DeriveInput)).into()

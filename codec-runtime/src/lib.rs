@@ -36,7 +36,7 @@
 //!
 //! | To | See |
 //! | --- | --- |
-//! | declare rows and files | [`Columnar`](macro@Columnar), [`Codec`], [`Rows`], [`Planar`], [`Record`] |
+//! | declare rows and files | [`Columnar`](macro@Columnar), [`Codec`], [`Rows`], [`Planar`], [`Record`], [`Block`], [`Frames`] |
 //! | read | [`Registry`], [`Dataset`], [`Select`] |
 //! | write and convert | [`Writer`], [`Conversion`], [`Report`] |
 //! | map a format by hand | [`format`](mod@format) |

@@ -16,7 +16,7 @@ macro_rules! with_unsigned {
     };
 }
 
-fn largest(field: BitField) -> u64 {
+pub(super) fn largest(field: BitField) -> u64 {
     u64::MAX >> (64 - (field.end - field.start))
 }
 

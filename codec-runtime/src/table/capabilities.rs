@@ -146,6 +146,8 @@ pub struct Slot {
     pub(crate) absent: Absent,
     /// The first slot of those that are left out together.
     pub(crate) group: Option<String>,
+    /// The greatest value, for a bit field.
+    pub(crate) largest: Option<u64>,
     pub(crate) holds_labels: bool,
     pub(crate) component_names: Option<Vec<String>>,
 }
@@ -169,6 +171,7 @@ impl Slot {
             aliases: Vec::new(),
             absent: Absent::Error,
             group: None,
+            largest: None,
             holds_labels: false,
             component_names: None,
         }

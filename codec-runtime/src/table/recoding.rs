@@ -127,6 +127,7 @@ impl Recoding {
                     let whole = slots.remove(index);
                     for field in fields.iter().rev() {
                         let mut slot = Slot::new(field.column(prefix), bits::dtype_of(*field), 1);
+                        slot.largest = Some(bits::largest(*field));
                         if let Absent::Fill(default) = &whole.absent {
                             slot.absent = Absent::Fill(bits::unpack(default, *field, &mut Buffers::default())?);
                         }

@@ -1,6 +1,6 @@
 //! A frame that has everything a format can hold.
 
-use crate::table::{Capabilities, Slot, TableSpec};
+use crate::table::{Capabilities, TableSpec};
 use crate::{Column, ColumnInfo, Frame, Table};
 
 const ROWS: usize = 2;
@@ -17,15 +17,18 @@ fn table(spec: &TableSpec, frame: usize) -> Table {
         let (first, last) = (rest.dtypes[0], rest.dtypes[rest.dtypes.len() - 1]);
         [ColumnInfo::new("kind", first, 1), ColumnInfo::new("spin", last, rest.max_width.min(3))]
     });
-    let columns = spec.slots.iter().map(Slot::info).chain(further).map(|info| column(&info, frame));
+    let in_slots = spec.slots.iter().map(|slot| column(&slot.info(), slot.largest, frame));
+    let columns = in_slots.chain(further.map(|info| column(&info, None, frame)));
     Table::new(&spec.name, columns.collect()).expect("the columns of a format have different names")
 }
 
 /// The values follow from the name, so that a field which moves takes them along. Every type holds them exactly.
-fn column(info: &ColumnInfo, frame: usize) -> Column {
+fn column(info: &ColumnInfo, largest: Option<u64>, frame: usize) -> Column {
     let seed = seed_of(&info.name, frame);
     let fraction = if info.dtype.is_float() { 0.25 } else { 0.0 };
-    let numbers: Vec<f64> = (0..ROWS * info.width).map(|index| (1 + (seed + index) % 100) as f64 + fraction).collect();
+    let choices = largest.map_or(u64::MAX, |largest| largest.saturating_add(1));
+    let number = |index: usize| ((1 + (seed + index) % 100) as u64 % choices) as f64 + fraction;
+    let numbers: Vec<f64> = (0..ROWS * info.width).map(number).collect();
     let column = Column::from_values(&info.name, info.width, numbers.into()).and_then(|column| column.cast(info.dtype));
     column.expect("every type holds the numbers up to 100")
 }

@@ -142,9 +142,15 @@ impl Header {
         // Fewer frames of a DCD source keep its time step, and whole numbers are steps themselves.
         let is_whole = |unit: &f64| [start, interval].iter().all(|time| (time / unit).round() * unit == *time);
         let fits = |unit: &f64| (start.abs() + interval.abs()) / unit < i32::MAX.into();
-        let unit = [self.time_step(), 1.0].into_iter().filter(is_whole).find(fits).unwrap_or(interval);
+        let units = [self.time_step(), 1.0, greatest_common_divisor(start, interval)];
+        let unit = units.into_iter().filter(is_whole).find(fits).unwrap_or(interval);
         self.set_charmm(unit as f32, self.has_cell(), self.has_fourth());
         self.first_step = (start / unit).round() as i32;
         self.steps_per_frame = ((interval / unit).round() as i32).max(1);
     }
+}
+
+/// It is exact, since the remainder of two floats is.
+fn greatest_common_divisor(a: f64, b: f64) -> f64 {
+    if b == 0.0 || b.is_nan() { a.abs() } else { greatest_common_divisor(b, a % b) }
 }

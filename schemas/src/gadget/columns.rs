@@ -4,7 +4,7 @@ use codec_runtime::format::{Slot, StoredFrame, StoredTable, TableSpec};
 use codec_runtime::prelude::*;
 use codec_runtime::{DType, Result};
 
-use super::shape::{KINDS, Kind, OF_START};
+use super::shape::{KINDS, Kind, OF_SNAPSHOT, OF_START};
 use super::{Header, Label, NAME, OTHER_BLOCKS, SPECIES, SnapFormat, WriteOptions};
 
 /// The columns of a Gadget source, in the order of its blocks.
@@ -57,20 +57,28 @@ pub(super) fn holds(options: &WriteOptions, frame: Option<&StoredFrame>) -> Resu
     let is_wide = |kind: &Kind| types_of(kind).iter().any(|dtype| !dtype.widens_to(DType::F32) && dtype.size() > 4);
     // Most readers take the precision of all reals from the positions.
     let has_wide_reals = KINDS.iter().any(|kind| kind.column != "id" && is_wide(kind));
+    let is_of_source = |kind: &Kind| order.iter().any(|column| column == kind.column);
+    let is_there = |kind: &Kind| !types_of(kind).is_empty();
+    // A frame from elsewhere gets all that a run starts from. In format 1, a gap would give later blocks other names.
+    let mut unbroken = if order.is_empty() { OF_START } else { 1 };
+    if !is_labelled {
+        let last_usual = KINDS[..OF_SNAPSHOT].iter().rposition(is_there).unwrap_or(0);
+        unbroken = unbroken.max(OF_START - 1).max(last_usual + 1);
+    }
     let mut specs = Vec::new();
     for &(species, table) in &tables {
         let mut spec = TableSpec::new(SPECIES[species]);
         for (index, kind) in KINDS.iter().enumerate() {
-            let is_of_source = order.iter().any(|column| column == kind.column);
-            let is_wide = if is_of_source || kind.column == "id" { is_wide(kind) } else { has_wide_reals };
+            let slot =
+                slot(kind, if is_of_source(kind) || kind.column == "id" { is_wide(kind) } else { has_wide_reals });
+            let is_written = index < unbroken || (is_there(kind) && (is_labelled || is_of_source(kind)));
             if is_in_header(kind, species) {
                 spec = spec.slot(Slot::new("mass", DType::F64, 1).optional());
-            } else if index >= OF_START && is_of_source && is_labelled {
-                spec = spec.slot(slot(kind, is_wide).optional());
-            } else if kind.is_for(species)
-                && (index < OF_START || ((is_labelled || is_of_source) && !types_of(kind).is_empty()))
-            {
-                spec = spec.slot(slot(kind, is_wide));
+            } else if index >= OF_START && is_of_source(kind) && is_labelled {
+                // Derived codes have such blocks for other types than Gadget has.
+                spec = spec.slot(slot.optional());
+            } else if is_written && kind.is_for(species) {
+                spec = spec.slot(slot);
             }
         }
         specs.push(spec.slots(unknown_slots(table, &order)));

@@ -68,7 +68,7 @@ pub struct Snapshot {
 #[derive(BinRead)]
 enum Start {
     #[br(magic = 256_u32)]
-    Plain(#[br(pad_before = 256, magic = 256_u32)] ()),
+    Plain(#[br(pad_before = 256)] (), #[br(magic = 256_u32)] ()),
     #[br(magic = 8_u32)]
     Labelled(#[br(magic = b"HEAD")] ()),
 }

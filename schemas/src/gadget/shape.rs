@@ -36,7 +36,7 @@ pub(super) const KINDS: [Kind; 11] = [
 ];
 /// Initial conditions have so many of the kinds, and every snapshot so many.
 pub(super) const OF_START: usize = 5;
-const OF_SNAPSHOT: usize = 7;
+pub(super) const OF_SNAPSHOT: usize = 7;
 
 impl Kind {
     pub(super) fn is_for(&self, species: usize) -> bool {

@@ -1,18 +1,26 @@
 //! The recipes of `docs/cookbook.md`, each a whole format.
 
+pub mod alternatives;
+pub mod at_offset;
 pub mod byte_order;
 pub mod chunks;
 pub mod columns;
+pub mod derived_header;
+pub mod frames;
 pub mod header;
+pub mod labelled;
+pub mod long_rows;
 pub mod optional;
 pub mod planar;
 pub mod precision;
+pub mod recoded;
 pub mod records;
 pub mod repeated;
 pub mod run_time_layout;
 pub mod species;
 pub mod tables;
 pub mod to_end;
+pub mod whole_file;
 
 use codec_runtime::prelude::*;
 

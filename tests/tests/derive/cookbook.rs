@@ -8,7 +8,7 @@ use codec_tests::bytes;
 use codec_tests::cookbook::*;
 use codec_tests::support::{assert_says, frame_of, frames, values, warnings};
 
-fn grain() -> Vec<u8> {
+pub(crate) fn grain() -> Vec<u8> {
     bytes![to_le_bytes: 7_u32, 1_f32, 2_f32, 3_f32]
 }
 
@@ -16,11 +16,11 @@ fn record(content: Vec<u8>) -> Vec<u8> {
     bytes![to_le_bytes: content.len() as u32, content.clone(), content.len() as u32]
 }
 
-fn named<F: Format>() -> OpenOptions {
+pub(crate) fn named<F: Format>() -> OpenOptions {
     OpenOptions::new().format(F::DESCRIPTION.name)
 }
 
-fn written<F: Format>(frame: &Frame) -> Vec<u8> {
+pub(crate) fn written<F: Format>(frame: &Frame) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     let (path, options) = (folder.path().join("out"), CreateOptions::new().format(F::DESCRIPTION.name));
     Registry::new().with::<F>().write_with(&path, frame, &options).unwrap();
@@ -28,7 +28,7 @@ fn written<F: Format>(frame: &Frame) -> Vec<u8> {
 }
 
 /// Its format is detected, and a strict rewrite gives the same bytes.
-fn read<F: Format>(bytes: Vec<u8>) -> Vec<Frame> {
+pub(crate) fn read<F: Format>(bytes: Vec<u8>) -> Vec<Frame> {
     let dataset = Registry::new().with::<F>().open_bytes(bytes.clone()).unwrap();
     let folder = tempfile::tempdir().unwrap();
     let options = CreateOptions::new().format(F::DESCRIPTION.name).strict(true);
@@ -37,7 +37,7 @@ fn read<F: Format>(bytes: Vec<u8>) -> Vec<Frame> {
     frames(&dataset).unwrap()
 }
 
-fn fault<F: Format>(bytes: Vec<u8>) -> Error {
+pub(crate) fn fault<F: Format>(bytes: Vec<u8>) -> Error {
     Registry::new().with::<F>().open_bytes_with(bytes, &named::<F>()).and_then(|dataset| frames(&dataset)).unwrap_err()
 }
 

@@ -1,9 +1,11 @@
 //! The derives, as a downstream crate uses them.
 
+mod abilities;
 mod columns;
 mod cookbook;
 mod design;
 mod docs;
+mod faults;
 mod kit;
 mod plain_binrw;
 mod rewinding;

@@ -35,7 +35,8 @@ fn every_format_that_is_written_has_a_file_that_opens() {
         let dataset = codec_schemas::open(path).unwrap();
         let format = dataset.format().unwrap().name();
         let columns = match format {
-            "ssf" | "sdf" => &all[1..2],
+            "ssf" | "sdf" | "dcd" => &all[1..2],
+            "gadget" => &all[..2],
             "demdf" => &all[1..3],
             _ => all,
         };

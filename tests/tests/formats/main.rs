@@ -3,6 +3,9 @@
 mod binpool;
 mod chpf;
 mod compatibility;
+mod dcd;
+mod gadget;
+mod lammps_binary;
 mod opensph;
 mod piston_binpool;
 mod ptfx;
@@ -30,4 +33,13 @@ fn rewrite(path: &Path, folder: &Path) -> Vec<u8> {
     let target = folder.join(path.file_name().unwrap());
     Conversion::new(&codec_schemas::open(path).unwrap()).write(&target, &CreateOptions::new().strict(true)).unwrap();
     std::fs::read(target).unwrap()
+}
+
+/// A little-endian Fortran record.
+fn record(content: Vec<u8>) -> Vec<u8> {
+    codec_tests::bytes![to_le_bytes: content.len() as u32, content.clone(), content.len() as u32]
+}
+
+fn floats(numbers: &[f32]) -> Vec<u8> {
+    numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
 }

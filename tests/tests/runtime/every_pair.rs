@@ -40,6 +40,15 @@ fn numbers(column: &Column) -> Vec<Vec<String>> {
     all.chunks(column.width()).map(<[String]>::to_vec).collect()
 }
 
+/// The numbers of `arrived`, with named components in the order that `sent` has them in.
+fn in_order_of(sent: &Column, arrived: &Column) -> Vec<Vec<String>> {
+    let (Some(wanted), Some(found)) = (sent.info().component_names(), arrived.info().component_names()) else {
+        return numbers(arrived);
+    };
+    let places: Vec<usize> = wanted.iter().map(|name| found.iter().position(|own| own == name).unwrap()).collect();
+    numbers(arrived).iter().map(|row| places.iter().map(|&place| row[place].clone()).collect()).collect()
+}
+
 fn find(frame: &Frame, table: &str, name: &str) -> Option<Column> {
     let stored = Select::new().table(table).columns([name]).apply(StoredFrame::from(frame.clone())).ok()?;
     stored.read::<Table>().ok()?.into_columns().pop()
@@ -62,17 +71,15 @@ fn check_arrival(source: &Frame, target: &Frame, changes: &[Change], case: &str)
         assert_eq!(is_kept, said(ChangeKind::MetaDropped, key).is_none(), "{case}: metadata {key}");
     }
     for table in source.tables.iter().filter(|table| !table.is_empty()) {
-        assert_eq!(
-            target.table(table.name()).is_none(),
-            said(ChangeKind::TableDropped, table.name()).is_some(),
-            "{case}"
-        );
-        for column in table.columns().iter().filter(|_| target.table(table.name()).is_some()) {
+        let new_name = |kind, name| said(kind, name).and_then(|change| change.detail.rsplit('`').nth(1));
+        let new_table = new_name(ChangeKind::TableRenamed, table.name()).unwrap_or(table.name());
+        assert_eq!(target.table(new_table).is_none(), said(ChangeKind::TableDropped, table.name()).is_some(), "{case}");
+        for column in table.columns().iter().filter(|_| target.table(new_table).is_some()) {
             let name = column.name();
-            let new_name = said(ChangeKind::Renamed, name).and_then(|change| change.detail.rsplit('`').nth(1));
-            let arrived = find(target, table.name(), name).or_else(|| find(target, table.name(), new_name?));
+            let arrived =
+                find(target, new_table, name).or_else(|| find(target, new_table, new_name(ChangeKind::Renamed, name)?));
             let is_same = arrived.as_ref().is_some_and(|arrived| {
-                let rows = numbers(arrived).into_iter().zip(numbers(column));
+                let rows = in_order_of(column, arrived).into_iter().zip(numbers(column));
                 arrived.len() == column.len() && rows.into_iter().all(|(arrived, sent)| arrived.starts_with(&sent))
             });
             let is_lost = |kind| {

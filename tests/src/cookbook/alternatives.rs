@@ -1,0 +1,34 @@
+use codec_runtime::prelude::*;
+
+use super::Grain;
+
+#[derive(BinRead, BinWrite, Columnar)]
+#[brw()]
+pub struct HotGrain {
+    #[codec(flatten)]
+    pub grain: Grain,
+    pub temperature: f32,
+}
+
+#[binrw]
+#[br(import(count: u32))]
+#[derive(Codec)]
+#[codec(part)]
+pub enum Grains {
+    #[brw(magic = 0_u8)]
+    Plain(#[br(count = count)] Rows<Grain>),
+    #[brw(magic = 1_u8)]
+    Hot(#[br(count = count)] Rows<HotGrain>),
+}
+
+#[binrw]
+#[brw(little, magic = b"KIND")]
+#[derive(Codec)]
+#[codec(name = "kinds")]
+pub struct Kinds {
+    #[bw(try_calc = match particles { Grains::Plain(rows) => rows.len(), Grains::Hot(rows) => rows.len() }.try_into())]
+    count: u32,
+    #[br(args(count))]
+    #[codec(table)]
+    particles: Grains,
+}
