@@ -240,3 +240,13 @@ fn the_further_parts_of_a_frame_are_no_frames() {
         assert_eq!(ids(&registry.open(&folder).unwrap()), expected);
     }
 }
+
+#[test]
+fn the_labels_of_parts_keep_their_texts() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, texts) in [("part.0.parquet", ["sand", "clay"]), ("part.1.parquet", ["silt", "sand"])] {
+        write(&folder, name, &frame_of([Column::new("kind", vec![0_u32, 1]).with_labels(texts).unwrap()]));
+    }
+    let frame: Frame = open(&folder).unwrap().read(0).unwrap();
+    assert!(frame.tables[0].columns()[0].texts().unwrap().eq(["sand", "clay", "silt", "sand"]));
+}
