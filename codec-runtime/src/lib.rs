@@ -79,6 +79,8 @@ pub use bulk::{
     Block, BlockArgs, Frames, FramesArgs, LongRows, LongRowsArgs, Marker, Planar, PlanarRecords, Precision,
     PrecisionArgs, Record, Rows, Text, counted, frame_index, unless_eof, until_end,
 };
+#[cfg(feature = "text")]
+pub use bulk::{KeyedLine, Line, LineValue, TextLayout, TextRows, TextRowsArgs, TextTable, TextTableArgs};
 pub use cancellation::Cancellation;
 pub use codec_derive::{Codec, Columnar, FixedLayout};
 pub use columnar::{Columnar, Columns, CountArgs, RowIter};
@@ -108,6 +110,8 @@ pub mod prelude {
         Block, Cell, Codec, Columnar, Columns, FixedLayout, Frames, Half, LongRows, Planar, PlanarRecords, Precision,
         Record, Rows, Text, counted, frame_index, unless_eof, until_end,
     };
+    #[cfg(feature = "text")]
+    pub use crate::{KeyedLine, Line, TextRows, TextTable};
 }
 
 /// What generated code calls. It may change in any release.

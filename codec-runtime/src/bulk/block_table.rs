@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use crate::block::{ROWS_WORTH_THREADS, Stretch, direct};
 use crate::memory::repeat;
+use crate::model::Codebook;
 use crate::table::{BlockInfo, StoredTable, TableSource};
 use crate::{Block, Buffers, Column, ColumnInfo, Element, Error, Result, TableInfo, Values};
 
@@ -124,8 +125,26 @@ impl BlockTable {
     }
 }
 
-impl TableSource for BlockTable {
-    fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
+impl BlockTable {
+    /// Each piece has a list of labels of its own, so their codes cannot simply be put below each other.
+    fn load_labels(&self, rows: &Range<usize>, column: usize, buffers: &mut Buffers) -> Result<Column> {
+        let name = &self.info.columns[column].name;
+        let mut codebook = None;
+        let mut codes = Vec::new();
+        for piece in &self.pieces {
+            let Some(index) = piece.columns.iter().position(|&own| own == column) else { continue };
+            let Filling::Table(table) = &piece.content else {
+                return Err(Error::invalid("some of its rows are labels, and others are numbers").in_field(name));
+            };
+            let within = |row: usize| row.clamp(piece.rows.start, piece.rows.end) - piece.rows.start;
+            let loaded = table.load_part(within(rows.start)..within(rows.end), &[index], buffers)?;
+            let codebook = codebook.get_or_insert_with(|| Codebook::new(table.limits()));
+            codes.extend(codebook.codes_of(&loaded.columns()[0])?);
+        }
+        Column::new(name, codes).with_labels(codebook.as_ref().map_or(&[][..], Codebook::labels))
+    }
+
+    fn load_numbers(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         let infos = || columns.iter().map(|&column| &self.info.columns[column]);
         let stretches = columns.iter().map(|&column| self.stretch(column, &rows));
         if let Some(loaded) = direct::load(infos().zip(stretches), rows.len(), buffers) {
@@ -164,6 +183,18 @@ impl TableSource for BlockTable {
         };
         failure.map_or(Ok(()), Err)?;
         infos().zip(values).map(|(info, values)| Column::from_values(&info.name, info.width, values)).collect()
+    }
+}
+
+impl TableSource for BlockTable {
+    fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
+        let has_labels = |column: usize| self.info.columns[column].labels().is_some();
+        let numbers: Vec<usize> = columns.iter().copied().filter(|&column| !has_labels(column)).collect();
+        let mut loaded = self.load_numbers(rows.clone(), &numbers, buffers)?;
+        for (place, &column) in columns.iter().enumerate().filter(|&(_, &column)| has_labels(column)) {
+            loaded.insert(place, self.load_labels(&rows, column, buffers)?);
+        }
+        Ok(loaded)
     }
 
     fn blocks(&self) -> Vec<BlockInfo> {

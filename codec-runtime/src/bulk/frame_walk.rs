@@ -110,7 +110,7 @@ impl<T> FrameWalk<T> {
     }
 
     fn parse_frame(&self, index: usize, start: u64) -> Result<Option<Parsed<T>>> {
-        let has_ended = self.input.ends_at(start)?;
+        let has_ended = self.input.has_nothing_from(start)?;
         match self.stated {
             Some(stated) if index < stated && has_ended => {
                 let error = Error::truncated(format_args!("the file ends after {index} of its {stated} frames"));

@@ -13,6 +13,8 @@ mod record;
 mod replay;
 mod rows;
 mod text;
+#[cfg(feature = "text")]
+mod textual;
 mod to_end;
 
 pub use block::{Block, BlockArgs};
@@ -29,3 +31,5 @@ pub use record::{Marker, Record};
 pub use replay::ReplayedColumn;
 pub use rows::Rows;
 pub use text::Text;
+#[cfg(feature = "text")]
+pub use textual::{KeyedLine, Line, LineValue, TextLayout, TextRows, TextRowsArgs, TextTable, TextTableArgs};

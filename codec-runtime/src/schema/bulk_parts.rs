@@ -5,7 +5,7 @@ use crate::model::DEFAULT_TABLE;
 use crate::table::{Slot, StoredTable, TableSpec};
 use crate::{Block, Columnar, Layout, LongRows, Planar, PlanarRecords, Recoding, Result, RowLayout, Rows};
 
-fn declare_rows(layout: Layout, table: Option<&str>, declaration: &mut Declaration<'_>) -> Result<()> {
+pub(super) fn declare_rows(layout: Layout, table: Option<&str>, declaration: &mut Declaration<'_>) -> Result<()> {
     let mut slots = Slot::all_of(layout);
     Recoding::of_bits(layout).recode_slots(&mut slots)?;
     declaration.add(TableSpec::new(table.unwrap_or(DEFAULT_TABLE)).slots(slots));
@@ -19,7 +19,11 @@ fn give_rows(layout: Layout, blocks: &[Block], table: Option<&str>, reading: &mu
 }
 
 /// The table with the stored columns of a row struct, unless the frame has no rows for it.
-fn take_rows(layout: Layout, table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Option<StoredTable>> {
+pub(super) fn take_rows(
+    layout: Layout,
+    table: Option<&str>,
+    parts: &mut FrameParts<'_>,
+) -> Result<Option<StoredTable>> {
     parts.recoded(table, &Recoding::of_bits(layout), |parts| Ok(parts.claim(table, &layout.into())))
 }
 

@@ -32,13 +32,15 @@ pub struct Schema<M> {
 
 /// The struct's [`FilePart`], which one with `manual` does not have.
 pub struct MarkedFields<M> {
+    pub(super) has_text: bool,
     pub(super) declare: Declare,
     pub(super) give: fn(&M, Option<&str>, &mut Reading<'_>) -> Result<()>,
     pub(super) take: fn(Option<&str>, &mut FrameParts<'_>) -> Result<M>,
 }
 
 impl<M: FilePart> MarkedFields<M> {
-    pub const OF: Option<Self> = Some(Self { declare: M::declare, give: M::give, take: M::take });
+    pub const OF: Option<Self> =
+        Some(Self { has_text: M::OUTLINE.has_text(), declare: M::declare, give: M::give, take: M::take });
 }
 
 #[diagnostic::on_unimplemented(

@@ -13,6 +13,8 @@ mod probe;
 mod reader;
 mod reading;
 mod tables;
+#[cfg(feature = "text")]
+mod text_parts;
 mod values;
 mod writer;
 mod writing;

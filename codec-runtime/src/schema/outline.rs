@@ -8,6 +8,8 @@ pub enum Outline {
     Row(Layout),
     /// Columns that the header names, while nothing says which of them can be written.
     Open,
+    /// Rows of text.
+    Text,
     /// A field that has `columns` or `scalars`.
     Described(&'static Outline),
     /// A column that `group` makes.
@@ -20,6 +22,7 @@ pub enum Outline {
 enum Question<'a> {
     IsOpen,
     HasFrames,
+    HasText,
     MayHave(&'a str),
 }
 
@@ -32,6 +35,10 @@ impl Outline {
         self.answers(Question::HasFrames)
     }
 
+    pub const fn has_text(&self) -> bool {
+        self.answers(Question::HasText)
+    }
+
     pub const fn may_have(&self, column: &str) -> bool {
         self.answers(Question::MayHave(column))
     }
@@ -41,6 +48,7 @@ impl Outline {
             (Self::Row(layout), Question::MayHave(column)) => layout.count_named(column.as_bytes()) > 0,
             (Self::Made(name), Question::MayHave(column)) => is_named(column.as_bytes(), name),
             (Self::Open, Question::IsOpen) | (Self::Frames(_), Question::HasFrames) => true,
+            (Self::Text, Question::HasText) => true,
             (Self::Described(_), Question::IsOpen) => false,
             (Self::Described(inner) | Self::Frames(inner), _) => inner.answers(question),
             (Self::All([first, rest @ ..]), _) => first.answers(question) || Self::All(rest).answers(question),

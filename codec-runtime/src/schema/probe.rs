@@ -63,8 +63,12 @@ impl<T> NoMagic for &Probe<T> {}
 
 /// For `signature = Type`.
 pub fn detect_signature<T: for<'a> BinRead<Args<'a>: Default>>(head: &[u8]) -> Detection {
-    let parses = |order| T::read_options(&mut Cursor::new(head), order, Default::default()).is_ok();
-    if parses(Endian::Little) || parses(Endian::Big) { Detection::Certain } else { Detection::No }
+    let parses = |head: &[u8], order| T::read_options(&mut Cursor::new(head), order, Default::default()).is_ok();
+    #[cfg(feature = "text")]
+    if super::text_parts::narrowed_head(head).is_some_and(|text| parses(text.as_bytes(), Endian::Little)) {
+        return Detection::Certain;
+    }
+    if parses(head, Endian::Little) || parses(head, Endian::Big) { Detection::Certain } else { Detection::No }
 }
 
 // An inherent constant goes before that of a trait, where it applies.

@@ -17,6 +17,7 @@ pub fn open<M: Declared + ReadsWith<M::ReadOptions>>(
     input: &Input,
     options: &M::ReadOptions,
 ) -> Result<Box<dyn FormatReader>> {
+    let input = &decoded::<M>(input)?;
     let order = byte_order::<M>(input)?;
     let options = options.clone();
     if M::SCHEMA.is_repeated {
@@ -30,7 +31,7 @@ pub fn open<M: Declared + ReadsWith<M::ReadOptions>>(
     let mut reading = Reading::new(M::SCHEMA.name, input, 0);
     give(&file, order, &mut reading)?;
     for name in further_files(input, count_files(&file.value)) {
-        let input = input.sibling(name)?;
+        let input = decoded::<M>(&input.sibling(name)?)?;
         let file = parse_whole::<M>(&input, byte_order::<M>(&input)?, &options)?;
         reading.continue_with(&input, |reading| {
             file.omitted.iter().for_each(|what| reading.omit(what));
@@ -45,6 +46,7 @@ pub fn open_frames<M: Declared + ReadsWith<M::ReadOptions> + Send>(
     input: &Input,
     options: &M::ReadOptions,
 ) -> Result<Box<dyn FormatReader>> {
+    let input = &decoded::<M>(input)?;
     let order = byte_order::<M>(input)?;
     let file = Parsed::at(input, 0, order, FromOptions::from_options(options))?;
     let mut reader = HeaderAndFrames::<M> { file, input: input.clone(), order, count: None };
@@ -61,6 +63,15 @@ pub fn first_part<M: Declared + ReadsWith<M::ReadOptions>>(input: &Input) -> Opt
     let name = NumberedName::of(input.path()).filter(|name| name.number > 0)?;
     let file = parse_whole::<M>(input, byte_order::<M>(input).ok()?, &Default::default()).ok()?;
     (name.number < count_files(&file.value)).then(|| input.path().with_file_name(name.with_number(0)))
+}
+
+/// The bytes that the struct is parsed from. They differ from the file's only for a text in UTF-16 or UTF-32.
+fn decoded<M: Declared>(input: &Input) -> Result<Input> {
+    match M::SCHEMA.fields.is_some_and(|fields| fields.has_text) {
+        #[cfg(feature = "text")]
+        true => super::text_parts::narrowed(input),
+        _ => Ok(input.clone()),
+    }
 }
 
 /// The order in which the start of the file parses. If it does in neither, the error is that which lies further on.
@@ -90,10 +101,10 @@ fn parse_whole<M: Declared + ReadsWith<M::ReadOptions>>(
 ) -> Result<Parsed<M>> {
     let len = input.source()?.len();
     let mut file = Parsed::<M>::at(input, 0, order, FromOptions::from_options(options))?;
-    let extra = len - file.end;
+    let extra = if input.has_nothing_from(file.end)? { 0 } else { len - file.end };
     if extra > 0 && !M::SCHEMA.allows_trailing {
         let error = Error::invalid(format_args!("{extra} bytes follow the end of the data"));
-        return Err(error.at_offset(file.end).in_file(input.path()));
+        return Err(input.after_text(error.at_offset(file.end)).in_file(input.path()));
     }
     if extra > 0 {
         file.omitted.push(format!("the last {extra} bytes, which the format does not declare"));

@@ -11,6 +11,8 @@ pub(crate) struct Tables(Vec<(String, Vec<Share>)>);
 /// What one field adds to a table.
 enum Share {
     Block(Block),
+    #[cfg(feature = "text")]
+    Text(crate::TextTable),
     Table(StoredTable),
 }
 
@@ -25,6 +27,11 @@ impl Tables {
 
     pub(crate) fn push_block(&mut self, name: &str, block: &Block) {
         self.shares_of(name).push(Share::Block(block.clone()));
+    }
+
+    #[cfg(feature = "text")]
+    pub(super) fn push_text(&mut self, name: &str, text: &crate::TextTable) {
+        self.shares_of(name).push(Share::Text(text.clone()));
     }
 
     pub(crate) fn push_table(&mut self, table: StoredTable) {
@@ -43,6 +50,8 @@ impl Tables {
             for (vector, scalars) in recoding.leading_groups() {
                 let grouped = |share: &Share| match share {
                     Share::Block(block) => block.grouped(vector, scalars).map(Share::Block),
+                    #[cfg(feature = "text")]
+                    Share::Text(text) => text.grouped(vector, scalars).map(Share::Text),
                     Share::Table(_) => None,
                 };
                 if let Some(grouped) = shares.iter().map(grouped).collect() {
@@ -60,13 +69,18 @@ impl Tables {
 }
 
 fn join(name: &str, shares: &[Share]) -> Result<StoredTable> {
-    if let [Share::Table(only)] = shares {
-        return Ok(only.clone());
+    match shares {
+        [Share::Table(only)] => return Ok(only.clone()),
+        #[cfg(feature = "text")]
+        [Share::Text(only)] => return Ok(only.table().clone().renamed(name)),
+        _ => {}
     }
     let mut table = BlockTable::new(name);
     for share in shares {
         match share {
             Share::Block(block) => table.push(block)?,
+            #[cfg(feature = "text")]
+            Share::Text(text) => table.push_table(text.table())?,
             Share::Table(other) => table.push_table(other)?,
         }
     }

@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex};
 use binrw::{BinRead, Endian};
 
 use super::pipe::PipeWindow;
+use super::text_extent::TextExtent;
 use super::wrapper::Unwrapped;
 use super::{Context, FileId, Source, Wrapper};
 use crate::memory::{locked, zeroed};
@@ -30,6 +31,7 @@ pub struct Input {
     named_by: Option<Vec<FileId>>,
     /// Whether the bytes come out of a decoder.
     is_unwrapped: bool,
+    pub(super) text_extent: TextExtent,
 }
 
 enum Feed {
@@ -65,10 +67,14 @@ impl Input {
     }
 
     pub(crate) fn from_source(source: Source, context: &Arc<Context>) -> Self {
-        let path = source.path().to_owned();
+        Self::from_feed(source.path().to_owned(), Feed::Source(source), context)
+    }
+
+    fn from_feed(path: PathBuf, feed: Feed, context: &Arc<Context>) -> Self {
         Self {
             path,
-            content: Arc::new(Mutex::new(Feed::Source(source))),
+            content: Arc::new(Mutex::new(feed)),
+            text_extent: TextExtent::default(),
             context: context.clone(),
             named_by: None,
             is_unwrapped: false,
@@ -76,9 +82,7 @@ impl Input {
     }
 
     pub(crate) fn from_stream(path: &Path, stream: Box<dyn Read + Send>, context: &Arc<Context>) -> Result<Self> {
-        let content = Arc::new(Mutex::new(Feed::Pipe(PipeWindow::new(stream))));
-        let input =
-            Self { path: path.to_owned(), content, context: context.clone(), named_by: None, is_unwrapped: false };
+        let input = Self::from_feed(path.to_owned(), Feed::Pipe(PipeWindow::new(stream)), context);
         input.reach(SIGNATURE_BYTES).map(|_| input)
     }
 
@@ -102,7 +106,7 @@ impl Input {
     /// The same bytes, for a trial whose warnings nobody is to see.
     pub(crate) fn for_trial(&self) -> Self {
         let context = Context::cancellable(self.context.limits, false, self.context.cancellation.clone());
-        Self { context, ..self.clone() }
+        Self { context, text_extent: TextExtent::default(), ..self.clone() }
     }
 
     pub(crate) fn head(&self) -> Result<Vec<u8>> {

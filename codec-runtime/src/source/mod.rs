@@ -9,6 +9,7 @@ mod input;
 mod parsed;
 mod pipe;
 mod skeleton;
+mod text_extent;
 #[cfg(feature = "testing")]
 pub(crate) mod trap;
 mod wrapper;
@@ -24,4 +25,6 @@ pub(crate) use file_id::FileId;
 pub use input::Input;
 pub(crate) use parsed::Parsed;
 pub(crate) use skeleton::{check_fits, file_of, omit, remaining, rewinding};
+#[cfg(feature = "text")]
+pub(crate) use text_extent::note_text;
 pub(crate) use wrapper::Wrapper;

@@ -50,7 +50,7 @@ pub(super) fn parse<T: BinRead>(input: &Input, offset: u64, endian: Endian, args
     let outer = OMITTED.take();
     let parsed = input.limits().enforce(|| T::read_options(&mut reader, endian, args));
     let omitted = OMITTED.replace(outer);
-    let value = parsed.map_err(|error| Error::from(error).in_file(input.path()))?;
+    let value = parsed.map_err(|error| input.with_line(error.into()).in_file(input.path()))?;
     Ok((value, Trace { end: reader.position, covered: reader.covered, omitted }))
 }
 

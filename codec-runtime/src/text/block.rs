@@ -110,7 +110,7 @@ impl TextBlock {
     pub fn table(&self, name: impl Into<String>, columns: Vec<TextColumn>) -> Result<StoredTable> {
         columns.iter().try_for_each(|column| self.check_column(column))?;
         let info = TableInfo::new(name, self.len(), columns.iter().map(|column| column.info.clone()).collect());
-        StoredTable::new(info, TextTable { block: self.clone(), columns })
+        StoredTable::new(info, BlockColumns { block: self.clone(), columns })
     }
 
     /// These rows of these columns, in `buffers` as far as they have room.
@@ -257,12 +257,12 @@ impl Labels {
     }
 }
 
-struct TextTable {
+struct BlockColumns {
     block: TextBlock,
     columns: Vec<TextColumn>,
 }
 
-impl TableSource for TextTable {
+impl TableSource for BlockColumns {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         let columns: Vec<&TextColumn> = columns.iter().map(|&index| &self.columns[index]).collect();
         self.block.load(rows, &columns, buffers)

@@ -197,11 +197,11 @@ pub(super) fn last_line_end(text: &[u8]) -> usize {
 }
 
 /// The bytes that a row may have. The places of its fields can take 16 times as much memory.
-pub(super) fn longest_row(limits: &Limits) -> u64 {
+pub(crate) fn longest_row(limits: &Limits) -> u64 {
     (limits.header_bytes / 16).min(1 << 29)
 }
 
-pub(super) fn too_long(what: &str, limits: &Limits) -> Error {
+pub(crate) fn too_long(what: &str, limits: &Limits) -> Error {
     Error::new(ErrorKind::Limit, format_args!("{what} is longer than {} bytes", longest_row(limits)))
         .suggest(Hint::new("if the file is sound, raise {} to 16 times its length", [Setting::Limit("header-bytes")]))
 }

@@ -2,6 +2,7 @@
 //!
 //! | To | See |
 //! | --- | --- |
+//! | declare a text format as a struct | [`Line`](crate::Line), [`TextRows`](crate::TextRows), [`TextTable`](crate::TextTable) |
 //! | read rows whose fields are parted by blanks | [`TextBlock::lines`], [`TextBlock::words`], [`TextColumn`] |
 //! | read rows of another grammar | [`Syntax`], [`TextFile::survey`], [`TextBlock::new`] |
 //! | write rows | [`write_columns`], [`write_rows`] |
@@ -27,6 +28,7 @@ pub use block::TextBlock;
 pub use column::TextColumn;
 pub use encoding::{CodePage, Encoding, to_utf8};
 pub use file::{Piece, TextFile, line_at};
+pub(crate) use file::{longest_row, too_long};
 pub use lines::{count_lines, excerpt, is_control};
 pub use number::{parse_leading_float, parse_leading_number, parse_number, respell_number, write_number};
 pub use print::{label_as_word, write_columns, write_rows};

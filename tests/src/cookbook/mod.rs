@@ -19,6 +19,7 @@ pub mod repeated;
 pub mod run_time_layout;
 pub mod species;
 pub mod tables;
+pub mod text;
 pub mod to_end;
 pub mod whole_file;
 
