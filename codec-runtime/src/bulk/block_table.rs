@@ -123,9 +123,7 @@ impl BlockTable {
         }
         StoredTable::new(self.info.clone(), self)
     }
-}
 
-impl BlockTable {
     /// Each piece has a list of labels of its own, so their codes cannot simply be put below each other.
     fn load_labels(&self, rows: &Range<usize>, column: usize, buffers: &mut Buffers) -> Result<Column> {
         let name = &self.info.columns[column].name;

@@ -22,8 +22,7 @@ fn the_tutorial_quotes_its_example() {
 #[test]
 fn the_cookbook_quotes_its_recipes() {
     let recipes = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/cookbook").read_dir().unwrap();
-    assert_quotes(
-        "cookbook.md",
-        &recipes.map(|entry| read_to_string(entry.unwrap().path()).unwrap()).collect::<String>(),
-    );
+    let recipes: String = recipes.map(|entry| read_to_string(entry.unwrap().path()).unwrap()).collect();
+    assert_quotes("cookbook.md", &recipes);
+    assert_quotes("text-formats.md", &recipes);
 }
