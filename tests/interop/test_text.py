@@ -107,3 +107,19 @@ def test_json_reads_our_demdf(partcodec, dump, tmp_path):
     assert (state["fileFormat"], state["dimensionality"], state["time"]) == ("demdf", 3, frame["time"])
     found = {"position": rows[:, :3], "velocity": rows[:, 3:6], "mass": [types[kind]["mass"] for kind in rows[:, 6]]}
     assert_same(found, {name: frame["columns"][name] for name in found})
+
+
+LABELS = ["sand", "wet sand", 'a "fine", dry; one', "Löß", "Na"]
+
+
+def test_labels_and_booleans_pass_through_csv(partcodec, tmp_path):
+    random = np.random.default_rng(5)
+    table = pd.DataFrame({"kind": random.choice(LABELS, ROWS), "x": random.normal(size=ROWS)})
+    table["fixed"] = table["x"] > 0
+    table.to_csv(tmp_path / "theirs.csv", index=False)
+    expected = table.astype({"fixed": int})
+    partcodec("convert", "--strict", tmp_path / "theirs.csv", tmp_path / "ours.parquet")
+    assert_same(pd.read_parquet(tmp_path / "ours.parquet"), expected)
+    partcodec("convert", tmp_path / "ours.parquet", tmp_path / "ours.csv")
+    assert_same(pd.read_csv(tmp_path / "ours.csv", float_precision="round_trip"), expected)
+    assert_same(duckdb.read_csv(str(tmp_path / "ours.csv")).fetchnumpy(), expected)

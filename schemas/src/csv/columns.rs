@@ -45,7 +45,12 @@ impl Columns {
             match column.text.as_ref().or(stray_boolean) {
                 _ if is_padding || skipped.contains(&name.as_str()) => {}
                 Some(text) => {
-                    check_text(name, column, text, options)?;
+                    // Steels are called `S355` and `304`, and atoms `CA` and `1`.
+                    let is_mostly_text = 2 * column.texts > survey.rows as u64 - column.missing.count;
+                    check_text(name, text, column.has_numbers && !is_mostly_text, options)?;
+                    if column.has_numbers {
+                        input.warn(format_args!("`{name}` has more text than numbers; reading both as labels"));
+                    }
                     columns.labels.push((field, name.clone()));
                 }
                 None => {
@@ -167,7 +172,7 @@ fn listed_columns<'a>(names: &[String], list: Option<&'a str>, purpose: &str) ->
 }
 
 /// Refuses a column whose text is more likely a number gone wrong.
-fn check_text(name: &str, column: &ColumnSurvey, text: &Example, options: &ReadOptions) -> Result<()> {
+fn check_text(name: &str, text: &Example, is_among_numbers: bool, options: &ReadOptions) -> Result<()> {
     let is_number_with = |decimal| !Spelling { decimal: Some(decimal), missing: None }.read(&text.text).is_word();
     let error = Error::invalid(format_args!("expected a number, found {}", excerpt(&text.text)));
     let error = error.at_line(text.line).in_field(name);
@@ -176,7 +181,7 @@ fn check_text(name: &str, column: &ColumnSurvey, text: &Example, options: &ReadO
             Err(error.suggest(Hint::new("it has another decimal mark than {} says", [Setting::option("decimal", "")])))
         }
         Some(_) => Err(error.suggest(decimal_advice("its digits seem grouped in thousands: "))),
-        None if column.has_numbers => Err(error.suggest(Hint::new(
+        None if is_among_numbers => Err(error.suggest(Hint::new(
             "{} reads such a text as NaN, and {} leaves the column out",
             [Setting::option("missing", "TEXT"), Setting::option("skip-columns", name)],
         ))),

@@ -90,7 +90,11 @@ impl<'a> Search<'a> {
         let text_above: Vec<&Line> = above().filter(|line| !line.is_comment).collect();
         let is_told = self.options.first_row.is_some();
         let nearest = above().last();
-        if let Some(line) = nearest.filter(|line| self.lacks_row_names(line) || self.with_units(line).is_some()) {
+        // Below a full header, an odd line is rather a row of units.
+        let follows_names =
+            |line: &Line| text_above.iter().any(|upper| upper.number + 1 == line.number && sample.is_names(upper));
+        let is_odd_header = |line: &Line| self.lacks_row_names(line) || self.with_units(line).is_some();
+        if let Some(line) = nearest.filter(|line| is_odd_header(line) && !follows_names(line)) {
             return Ok((Some(line), if is_told { start.span.start } else { line.span.end }));
         }
         if let Some(place) = text_above.iter().rposition(|line| sample.is_names(line)) {
@@ -167,7 +171,8 @@ impl<'a> Search<'a> {
 
     /// Whether the line names all columns but a first one of row names, as R's `write.table` has it.
     fn lacks_row_names(&self, line: &Line) -> bool {
-        if line.is_comment || !line.is_words() || line.extent() + 1 != self.sample.width {
+        let is_all_names = line.kinds.iter().all(|&kind| kind == Kind::Text);
+        if line.is_comment || !is_all_names || line.kinds.len() + 1 != self.sample.width {
             return false;
         }
         let is_quoted = self.head[line.span.clone()].trim_ascii_start().starts_with(b"\"");

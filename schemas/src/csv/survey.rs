@@ -62,6 +62,8 @@ pub(super) struct ColumnSurvey {
     pub has_long_integers: bool,
     pub missing: Tally,
     pub text: Option<Example>,
+    /// How many fields are text.
+    pub texts: u64,
     pub boolean: Option<Example>,
     pub point: MarkUse,
     pub comma: MarkUse,
@@ -107,7 +109,10 @@ impl ColumnSurvey {
     fn add(&mut self, field: &[u8], spelling: &Spelling, line: u64) {
         match spelling.read(field) {
             Cell::Empty | Cell::Missing => self.missing.add(line),
-            Cell::Text => drop(self.text.get_or_insert_with(|| Example::new(field, line))),
+            Cell::Text => {
+                self.texts += 1;
+                self.text.get_or_insert_with(|| Example::new(field, line));
+            }
             Cell::Boolean(_) => drop(self.boolean.get_or_insert_with(|| Example::new(field, line))),
             Cell::Integer(number) => self.add_integer(number),
             Cell::Float(number, mark) => {
@@ -144,6 +149,7 @@ impl ColumnSurvey {
         self.integers = (self.integers.0.min(later.integers.0), self.integers.1.max(later.integers.1));
         self.has_long_integers |= later.has_long_integers;
         self.missing.append(later.missing);
+        self.texts += later.texts;
         self.text = self.text.take().or(later.text);
         self.boolean = self.boolean.take().or(later.boolean);
         for (mark, later) in [(&mut self.point, later.point), (&mut self.comma, later.comma)] {

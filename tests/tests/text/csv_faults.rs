@@ -43,6 +43,10 @@ fn an_unclear_header_is_refused() {
     let (values, two) = ("x f64 [1.5]; y f64 [2.5]", ["line 1: ", "row of units", "-o header=1 -o first-row=3"]);
     assert_settled("x,y\nm,m\n1.5,2.5\n", &two, "header=1 first-row=3", values);
     assert_settled("x,y\nm,\n1.5,2.5\n", &two, "header=1 first-row=3", values);
+    let numbered = "n,x,y,z\n-,m,m,\n1,1,1,1\n2,1,1,1\n";
+    assert!(
+        error(numbered).contains("row of units") && error(numbered.replace("m,\n", "m\n")).contains("row of units")
+    );
     assert_settled("left,right\nx,y\n1.5,2.5\n", &two, "header=2", values);
     let mixed = ["line 1: \"x,2024\" is neither a header nor a particle: it has both text and numbers", "-o header=1"];
     assert_settled("x,2024\n1.5,2.5\n", &mixed, "header=1", "x f64 [1.5]; 2024 f64 [2.5]");

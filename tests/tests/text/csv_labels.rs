@@ -23,6 +23,13 @@ fn text_is_read_as_labels() {
 }
 
 #[test]
+fn a_few_numbers_among_text_are_labels_too() {
+    let warning = "`steel` has more text than numbers; reading both as labels";
+    let values = r#"steel ["S355", "0304", "S235"]; x f64 [1.0, 2.0, 3.0]"#;
+    assert_eq!(outcome("steel,x\nS355,1\n0304,2\nS235,3\n", ""), [values, warning]);
+}
+
+#[test]
 fn labels_are_decoded_like_names() {
     let values = r#"kind ["Löß"]; x f64 [1.0]"#;
     assert_eq!(outcome(utf16("kind,x\nLöß,1\n", u16::to_be_bytes), ""), [values]);
