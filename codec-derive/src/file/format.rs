@@ -95,7 +95,8 @@ fn schema(file: &File) -> TokenStream {
     let fields = if file.has("manual") { optional(None) } else { quote!(__codec::__private::MarkedFields::OF) };
     let order_check = match file.given("order_from") {
         Some(mark) => quote_spanned! {mark.span()=>
-            use __codec::__private::NoOwnOrder as _;
+            #[allow(unused_imports)]
+            use __codec::__private::Unprobed as _;
             ::core::assert!(
                 !__codec::__private::Probe::<Self>::HAS_OWN_ORDER,
                 "with `order_from` the file shows its byte order; remove `little` or `big` from the struct",

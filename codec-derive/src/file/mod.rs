@@ -50,7 +50,11 @@ fn evaluated_constants(file: &File) -> TokenStream {
     if !file.input.generics.params.is_empty() {
         return TokenStream::new();
     }
-    let outline = (!file.has("manual")).then(|| quote!(let _ = <#ident as __codec::__private::FilePart>::OUTLINE;));
+    let outline = quote! {
+        #[allow(unused_imports)]
+        use __codec::__private::Unprobed as _;
+        let _ = __codec::__private::Probe::<#ident>::OUTLINE;
+    };
     let schema = file.has("order_from").then(|| quote!(let _ = <#ident as __codec::__private::Declared>::SCHEMA;));
     quote!(#outline #schema)
 }

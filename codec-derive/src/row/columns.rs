@@ -74,9 +74,10 @@ fn field_impl(row: &Row) -> TokenStream {
     let (first_type, first) = (&types[0], &in_columns[0]);
     // A generic struct has a layout only once its arguments are known.
     let (check_now, check_when_used) = if generics.params.is_empty() {
-        (Some(quote_spanned!(ident.span()=> <#ident as __codec::FixedLayout>::LAYOUT.check_columns();)), None)
+        (Some(column_check(quote!(#ident), ident)), None)
     } else {
-        (None, Some(quote!(const { <Self as __codec::FixedLayout>::LAYOUT.check_columns() };)))
+        let check = column_check(quote!(Self), ident);
+        (None, Some(quote!(const { #check };)))
     };
     quote! {
         #check_now
@@ -122,6 +123,17 @@ fn field_impl(row: &Row) -> TokenStream {
         #[automatically_derived]
         impl #impl_generics __codec::Columns for #columns #type_generics #where_clause {
             type Row = #ident #type_generics;
+        }
+    }
+}
+
+/// Fails the compilation if the columns' types or names cannot work.
+fn column_check(ty: TokenStream, place: &Ident) -> TokenStream {
+    quote_spanned! {place.span()=>
+        #[allow(unused_imports)]
+        use __codec::__private::Unprobed as _;
+        if let ::core::option::Option::Some(__fault) = &__codec::__private::Probe::<#ty>::COLUMN_FAULT {
+            ::core::panic!("{}", __fault.as_str());
         }
     }
 }

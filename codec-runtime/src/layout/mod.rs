@@ -5,6 +5,6 @@ mod names;
 mod row;
 
 pub use declared::{BitField, Fixed, FixedLayout, Item, Layout, Member, Shape};
-pub(crate) use names::is_named;
+pub(crate) use names::{ConstText, is_named};
 pub use row::RowLayout;
 pub(crate) use row::{Part, PartKind};

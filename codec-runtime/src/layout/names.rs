@@ -6,7 +6,7 @@ const LONGEST: usize = 512;
 
 /// Text that is put together in a constant. What does not fit is cut off.
 #[derive(Clone, Copy)]
-struct ConstText {
+pub struct ConstText {
     bytes: [u8; LONGEST],
     len: usize,
 }
@@ -28,13 +28,20 @@ impl ConstText {
         self.bytes.split_at(self.len).0
     }
 
-    /// Fails the compilation with a message about the column of this name.
-    const fn refuse(&self, before: &str, after: &str) -> ! {
-        let message = Self::EMPTY.and(before.as_bytes()).and(self.as_bytes()).and(after.as_bytes());
-        match str::from_utf8(message.as_bytes()) {
-            Ok(message) => panic!("{}", message),
-            Err(_) => panic!("{}", after),
+    /// The text, up to the letter at which it was cut off.
+    pub const fn as_str(&self) -> &str {
+        match str::from_utf8(self.as_bytes()) {
+            Ok(text) => text,
+            Err(cut) => match str::from_utf8(self.as_bytes().split_at(cut.valid_up_to()).0) {
+                Ok(text) => text,
+                Err(_) => "",
+            },
         }
+    }
+
+    /// A message about the column of this name.
+    const fn fault(&self, before: &str, after: &str) -> Option<Self> {
+        Some(Self::EMPTY.and(before.as_bytes()).and(self.as_bytes()).and(after.as_bytes()))
     }
 }
 
@@ -69,26 +76,31 @@ impl Layout {
         count
     }
 
-    /// Refuses what the derive cannot see in the fields' spelling: it lies in their types.
-    #[doc(hidden)]
-    pub const fn check_columns(&self) {
-        self.check_within(self, ConstText::EMPTY);
+    /// The first fault that the derive cannot see in the fields' spelling, because it lies in their types.
+    ///
+    /// The generated code panics with it. A panic in here would bury the message under a backtrace.
+    pub(crate) const fn column_fault(&self) -> Option<ConstText> {
+        self.fault_within(self, ConstText::EMPTY)
     }
 
-    const fn check_within(&self, row: &Self, prefix: ConstText) {
+    const fn fault_within(&self, row: &Self, prefix: ConstText) -> Option<ConstText> {
         let mut items = self.items;
         while let [item, rest @ ..] = items {
-            if let Item::Member(member) = item {
-                member.check(row, prefix);
+            if let Item::Member(member) = item
+                && let Some(fault) = member.fault(row, prefix)
+            {
+                return Some(fault);
             }
             items = rest;
         }
+        None
     }
 
-    const fn check_unique(&self, name: ConstText) {
-        if self.count_named(name.as_bytes()) > 1 {
-            name.refuse("two columns are named `", "`; give one another name with `#[codec(rename = ..)]`");
+    const fn namesake_fault(&self, name: ConstText) -> Option<ConstText> {
+        if self.count_named(name.as_bytes()) < 2 {
+            return None;
         }
+        name.fault("two columns are named `", "`; give one another name with `#[codec(rename = ..)]`")
     }
 }
 
@@ -110,32 +122,35 @@ impl Member {
         count
     }
 
-    const fn check(&self, row: &Layout, prefix: ConstText) {
+    const fn fault(&self, row: &Layout, prefix: ConstText) -> Option<ConstText> {
         let name = prefix.and(self.name.as_bytes());
-        match &self.shape {
-            Shape::Struct(inner) if self.is_flat => inner.check_within(row, prefix),
-            Shape::Struct(inner) => inner.check_within(row, name.and(b"_")),
-            _ if self.is_flat => name.refuse("`flatten` needs a `Columnar` struct, and `", "` is none"),
-            Shape::Numbers(_, 0) => name.refuse("the column `", "` has no numbers; leave it out with `#[brw(ignore)]`"),
-            _ => row.check_unique(name),
+        let fault = match &self.shape {
+            Shape::Struct(inner) if self.is_flat => inner.fault_within(row, prefix),
+            Shape::Struct(inner) => inner.fault_within(row, name.and(b"_")),
+            _ if self.is_flat => name.fault("`flatten` needs a `Columnar` struct, and `", "` is none"),
+            Shape::Numbers(_, 0) => name.fault("the column `", "` has no numbers; leave it out with `#[brw(ignore)]`"),
+            _ => row.namesake_fault(name),
+        };
+        if fault.is_some() || self.bits.is_empty() {
+            return fault;
+        }
+        if !self.is_unsigned() {
+            return name.fault("`bits` needs one unsigned integer, and `", "` is none");
         }
         // The derive has checked that the ranges leave no gap.
         let mut bit_count = 0;
         let mut bits = self.bits;
         while let [field, rest @ ..] = bits {
-            row.check_unique(prefix.and(field.name.as_bytes()));
+            if let Some(fault) = row.namesake_fault(prefix.and(field.name.as_bytes())) {
+                return Some(fault);
+            }
             bit_count += (field.end - field.start) as usize;
             bits = rest;
         }
-        if bit_count == 0 {
-            return;
+        if bit_count == 8 * self.shape.size() {
+            return None;
         }
-        if !self.is_unsigned() {
-            name.refuse("`bits` needs one unsigned integer, and `", "` is none");
-        }
-        if bit_count != 8 * self.shape.size() {
-            name.refuse("the ranges have to cover exactly the bits of `", "`; name spare bits too, to keep them");
-        }
+        name.fault("the ranges have to cover exactly the bits of `", "`; name spare bits too, to keep them")
     }
 
     const fn is_unsigned(&self) -> bool {

@@ -29,7 +29,7 @@ pub use frames_writer::create_frames;
 pub use mapping::Mapping;
 pub use outline::Outline;
 pub use part::FilePart;
-pub use probe::{NoLayout, NoMagic, NoOwnOrder, Probe, WithLayout, WithMagic, WithMagicOfAnyOrder, detect_signature};
+pub use probe::{NoLayout, NoMagic, Probe, Unprobed, WithLayout, WithMagic, WithMagicOfAnyOrder, detect_signature};
 pub use reader::{first_part, open, open_frames};
 pub use reading::Reading;
 pub use values::{MetaField, MetaKey, TimeField};

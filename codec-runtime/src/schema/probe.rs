@@ -9,7 +9,9 @@ use std::marker::PhantomData;
 use binrw::meta::{ReadEndian, ReadMagic};
 use binrw::{BinRead, BinWrite, Endian};
 
+use super::{FilePart, Outline};
 use crate::format::Detection;
+use crate::layout::ConstText;
 use crate::{FixedLayout, Layout, Record};
 
 pub struct Probe<T>(PhantomData<T>);
@@ -71,16 +73,28 @@ pub fn detect_signature<T: for<'a> BinRead<Args<'a>: Default>>(head: &[u8]) -> D
     if parses(head, Endian::Little) || parses(head, Endian::Big) { Detection::Certain } else { Detection::No }
 }
 
-// An inherent constant goes before that of a trait, where it applies.
+// An inherent constant goes before that of `Unprobed`, where its bound holds.
+
 impl<T: ReadEndian> Probe<T> {
     pub const HAS_OWN_ORDER: bool = true;
 }
 
-pub trait NoOwnOrder {
-    const HAS_OWN_ORDER: bool = false;
+impl<T: FixedLayout> Probe<T> {
+    pub const COLUMN_FAULT: Option<ConstText> = T::LAYOUT.column_fault();
 }
 
-impl<T> NoOwnOrder for Probe<T> {}
+impl<T: FilePart> Probe<T> {
+    pub const OUTLINE: Outline = T::OUTLINE;
+}
+
+/// The answers for a type that lacks the trait. If that is a mistake, the field at fault has an error already.
+pub trait Unprobed {
+    const HAS_OWN_ORDER: bool = false;
+    const COLUMN_FAULT: Option<ConstText> = None;
+    const OUTLINE: Outline = Outline::All(&[]);
+}
+
+impl<T> Unprobed for Probe<T> {}
 
 pub trait WithLayout {
     fn layouts(&self) -> Vec<Layout>;

@@ -80,6 +80,8 @@ fn byte_order<M: Declared>(input: &Input) -> Result<Endian> {
     if input.ends_at(0)? {
         return Ok(Endian::Little);
     }
+    #[cfg(feature = "testing")]
+    let _lifted = crate::source::trap::Lifted::new();
     let Err(little) = parses(input, Endian::Little) else { return Ok(Endian::Little) };
     let Err(big) = parses(input, Endian::Big) else { return Ok(Endian::Big) };
     Err(if big.offset() > little.offset() { big } else { little })

@@ -20,3 +20,18 @@ pub(super) fn spring(file: &Path, bytes: Range<u64>) -> Result<()> {
         false => Ok(()),
     }
 }
+
+/// Takes the trap away for as long as it lives, so that a look ahead does not pass for the byte's field.
+pub(crate) struct Lifted(Option<(PathBuf, u64)>);
+
+impl Lifted {
+    pub fn new() -> Self {
+        Self(TRAP.take())
+    }
+}
+
+impl Drop for Lifted {
+    fn drop(&mut self) {
+        TRAP.set(self.0.take());
+    }
+}

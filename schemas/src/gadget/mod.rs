@@ -11,7 +11,6 @@ mod columns;
 mod shape;
 
 use binrw::Endian;
-use codec_runtime::format::StoredFrame;
 use codec_runtime::prelude::*;
 use codec_runtime::{BlockArgs, Error, Reading, Result, Writing, choices, options};
 use serde::{Deserialize, Serialize};
@@ -50,7 +49,10 @@ choices! {
 #[codec(name = "gadget", extensions = ["gadget"], signature = Start, order_from = Start, files = header.files)]
 #[codec(time = header.time, write_options = WriteOptions, after_read = Self::add_masses, prepare = Self::complete)]
 pub struct Snapshot {
-    #[br(try)]
+    #[br(temp, restore_position)]
+    #[bw(ignore)]
+    first_length: u32,
+    #[br(if(first_length == 8))]
     #[codec(encoding)]
     label: Option<Record<Label>>,
     #[codec(meta)]
@@ -173,8 +175,10 @@ impl Snapshot {
     }
 
     fn complete(&mut self, writing: &Writing<WriteOptions>) -> Result<()> {
-        let frame: &StoredFrame = writing.frame();
-        writing.options().byte_order.into_iter().for_each(|order| writing.set_byte_order(order));
+        let frame = writing.frame();
+        if let Some(order) = writing.options().byte_order {
+            writing.set_byte_order(order);
+        }
         let mut counts = [0; 6];
         for (count, table) in counts.iter_mut().zip(SPECIES) {
             *count = frame.table(table).map_or(0, |table| table.len()).try_into()?;
@@ -190,11 +194,9 @@ impl Snapshot {
             let BySpecies { gas, halo, disk, bulge, stars, boundary, raw } = &mut *array.values;
             let mut blocks = [gas, halo, disk, bulge, stars, boundary, raw];
             if array.shape.column == "mass" {
-                blocks
-                    .iter_mut()
-                    .zip(self.header.masses)
-                    .filter(|(_, mass)| *mass != 0.0)
-                    .for_each(|(block, _)| **block = None);
+                for (block, shared_mass) in blocks.iter_mut().zip(self.header.masses) {
+                    block.take_if(|_| shared_mass != 0.0);
+                }
             }
             let size = blocks.into_iter().flatten().map(|block| block.len() * block.layout().size()).sum();
             array.label = is_labelled.then(|| label(array.shape.label(), size)).transpose()?;

@@ -25,7 +25,7 @@ options! {
 pub struct BinaryDump {
     #[codec(encoding)]
     header: Header,
-    #[br(if(header.style.has_details()))]
+    #[br(if(header.has_details()))]
     #[codec(skip)]
     details: Option<Details>,
     #[br(calc = details.as_ref().and_then(|details| details.time).or(Some(header.step as f64)))]
@@ -53,30 +53,33 @@ pub struct BinaryDump {
 }
 
 /// The older layout has no magic number, so these checks are all that tells its byte order, and that it is a dump.
-#[derive(Clone, Debug, Default, BinRead, BinWrite, Serialize, Deserialize)]
+#[binrw]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Header {
-    style: Style,
-    #[br(assert(step >= 0, "expected DUMPATOM, DUMPCUSTOM or a step, found {}", step))]
+    #[br(temp, restore_position)]
+    #[bw(ignore)]
+    step_or_style: i64,
+    #[br(if(step_or_style < 0))]
+    style: Option<Style>,
+    #[br(assert(step >= 0, "the step {} is negative", step))]
     step: i64,
     count: u64,
-    #[br(assert(style != Style::Older || bounds.to_box().edges[0][0] > 0.0, "the box has no width"))]
+    #[br(assert(style.is_some() || bounds.to_box().edges[0][0] > 0.0, "the box has no width"))]
     bounds: Bounds,
     #[br(assert((1..1 << 16).contains(&columns), "expected 1 to 65535 columns, found {}", columns))]
     columns: u32,
 }
 
 /// A magic text comes after its negated length, where the older layout has the step.
-#[derive(Clone, Copy, Debug, Default, PartialEq, BinRead, BinWrite, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, BinRead, BinWrite, Serialize, Deserialize)]
 enum Style {
     #[brw(magic = -8_i64)]
     Atom(#[brw(magic = b"DUMPATOM")] Revision),
     #[brw(magic = -10_i64)]
     Custom(#[brw(magic = b"DUMPCUSTOM")] Revision),
-    #[default]
-    Older,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, BinRead, BinWrite, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, BinRead, BinWrite, Serialize, Deserialize)]
 #[brw(magic = 1_u32)]
 struct Revision(u32);
 
@@ -150,9 +153,9 @@ fn holds((): &(), frame: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {
     Ok(vec![columns::usual(frame, DType::F64).scalars(&[DType::F64])])
 }
 
-impl Style {
-    fn has_details(self) -> bool {
-        matches!(self, Self::Atom(Revision(2..)) | Self::Custom(Revision(2..)))
+impl Header {
+    fn has_details(&self) -> bool {
+        matches!(self.style, Some(Style::Atom(Revision(2..)) | Style::Custom(Revision(2..))))
     }
 }
 
@@ -181,12 +184,12 @@ impl BinaryDump {
         header.columns = names.len().try_into()?;
         header.bounds.set(writing.box_or_bounds()?);
         let needs_details = names != unnamed(header.columns) || time.is_some() || state.units.is_some();
-        if names != self.names || (needs_details && !header.style.has_details()) {
-            header.style = Style::Custom(Revision(2));
+        if names != self.names || (needs_details && !header.has_details()) {
+            header.style = Some(Style::Custom(Revision(2)));
         }
         let units = Words { text: state.units.unwrap_or_default() };
         let details = Details { units, time, names: Words { text: names.join(" ") } };
-        self.details = header.style.has_details().then_some(details);
+        self.details = header.has_details().then_some(details);
         Ok(())
     }
 }
