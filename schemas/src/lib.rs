@@ -22,7 +22,9 @@ pub mod dcd;
 pub mod demdf;
 #[cfg(feature = "gadget")]
 pub mod gadget;
-#[cfg(feature = "lammps-binary")]
+#[cfg(any(feature = "lammps", feature = "lammps-binary", feature = "xyz"))]
+mod header_words;
+#[cfg(any(feature = "lammps", feature = "lammps-binary"))]
 pub mod lammps;
 #[cfg(feature = "opensph")]
 pub mod opensph;
@@ -32,6 +34,8 @@ pub mod parquet;
 pub mod ptfx;
 #[cfg(feature = "vtk")]
 pub mod vtk;
+#[cfg(feature = "xyz")]
+pub mod xyz;
 
 use std::path::Path;
 
@@ -52,6 +56,10 @@ pub fn registry() -> Registry {
     let registry = registry.with::<dcd::Dcd>();
     #[cfg(feature = "gadget")]
     let registry = registry.with::<gadget::Snapshot>();
+    #[cfg(feature = "lammps")]
+    let registry = registry.with::<lammps::TextDump>();
+    #[cfg(feature = "xyz")]
+    let registry = registry.with::<xyz::Xyz>();
     #[cfg(feature = "lammps-binary")]
     let registry = registry.with::<lammps::BinaryDump>();
     #[cfg(feature = "demdf")]

@@ -1,11 +1,17 @@
-//! Peak memory and bytes read, each in a process of its own: `cargo bench -p codec-tests --bench resources`. Linux only.
+//! Peak memory and bytes read, each in a process of its own. Linux only.
+//!
+//! `cargo bench -p codec-tests --bench resources [PART...]`
 
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
 use codec_runtime::{Conversion, CreateOptions, Frame};
-use codec_tests::workload::{flat_frame, frame, particles, scratch};
+use codec_tests::workload::{flat_frame, frame, particles, scratch, write_dump};
+
+const PARTS: &[(&str, fn())] = &[("binary", binary_formats), ("dump", long_dump)];
+/// The first argument of the process that is measured.
+const WORKER: &str = "--worker";
 
 /// A figure of this process, such as `VmHWM:` in `status`.
 fn own_figure(file: &str, key: &str) -> f64 {
@@ -26,18 +32,30 @@ fn work(task: &str, path: &Path) {
 }
 
 fn measure(title: &str, task: &str, path: &Path) {
-    let output = Command::new(std::env::current_exe().unwrap()).arg(task).arg(path).output().unwrap();
+    let output = Command::new(std::env::current_exe().unwrap()).args([WORKER, task]).arg(path).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     print!("| {title} | {}", String::from_utf8_lossy(&output.stdout));
 }
 
 fn main() {
-    if let [_, task, path] = &std::env::args().collect::<Vec<_>>()[..] {
+    if let [_, flag, task, path] = &std::env::args().collect::<Vec<_>>()[..]
+        && flag == WORKER
+    {
         return work(task, Path::new(path));
     }
-    let (registry, new_folder) = (codec_schemas::registry(), || scratch(env!("CARGO_TARGET_TMPDIR")));
+    let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     println!("| Work | Peak memory | Read |\n| --- | --- | --- |");
+    for (_, run) in PARTS.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name)) {
+        run();
+    }
+}
 
+fn new_folder() -> tempfile::TempDir {
+    scratch(env!("CARGO_TARGET_TMPDIR"))
+}
+
+fn binary_formats() {
+    let registry = codec_schemas::registry();
     let folder = new_folder();
     let path = folder.path().join("rows.chpf");
     registry.write(&path, &flat_frame(particles(10_000_000))).unwrap();
@@ -62,4 +80,11 @@ fn main() {
     (0..100_000).for_each(|_| writer.write(&frame).unwrap());
     writer.finish().unwrap();
     measure("One frame of a series of 100,000 files of 3.7 kB", "load", folder.path());
+}
+
+fn long_dump() {
+    let folder = new_folder();
+    let path = folder.path().join("run.lammpstrj");
+    let frames = write_dump(&path, 1_000_000, 5_000_000_000);
+    measure(&format!("A LAMMPS dump of 5 GB to Parquet, {frames} frames of 1M atoms"), "out.parquet", &path);
 }

@@ -21,6 +21,9 @@ pub fn open<M: Declared + ReadsWith<M::ReadOptions>>(
     let order = byte_order::<M>(input)?;
     let options = options.clone();
     if M::SCHEMA.is_repeated {
+        if input.ends_at(0)? {
+            input.warn("the file is empty, so it has no frames");
+        }
         let parse = move |input: &Input, offset| read_frame::<M>(input, offset, order, &options);
         return Ok(Box::new(Repeated(FrameWalk::new(input, 0, None, Box::new(parse)))));
     }

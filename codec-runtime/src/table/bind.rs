@@ -104,6 +104,10 @@ fn made_up(slot: &Slot) -> Option<Binding> {
     let origin = match &slot.absent {
         Absent::Fill(cell) => Origin::Constant(cell.clone()),
         Absent::RowNumbers(first) => Origin::RowNumbers(*first),
+        Absent::Label(label) => {
+            let info = ColumnInfo::labelled(&slot.name).with_labels([label]);
+            return Some(Binding { info, origin: Origin::Constant(vec![0_u32].into()) });
+        }
         Absent::Error | Absent::Skip => return None,
     };
     Some(Binding { info: slot.info(), origin })
@@ -228,7 +232,9 @@ fn describe(binding: &Binding, table: &StoredTable, notes: &Notes) {
         }
         _ if table.is_empty() => {}
         Origin::Constant(cell) => {
-            let value = crate::with_values!(cell, numbers => numbers.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "));
+            let numbers: Vec<String> =
+                crate::with_values!(cell, numbers => numbers.iter().map(ToString::to_string).collect());
+            let value = binding.info.labels().unwrap_or(&numbers).join(", ");
             notes.add(ChangeKind::Filled, [name], format_args!("`{name}` with {value}"));
         }
         Origin::RowNumbers(0) => notes.add(ChangeKind::Filled, [name], format_args!("`{name}` with the row numbers")),

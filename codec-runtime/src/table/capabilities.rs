@@ -158,6 +158,7 @@ pub(crate) enum Absent {
     Skip,
     /// One number for all components, or one row.
     Fill(Values),
+    Label(String),
     RowNumbers(u64),
 }
 
@@ -222,6 +223,12 @@ impl Slot {
     #[must_use]
     pub fn or_filled<T: Cell>(self, value: T) -> Self {
         Self { absent: Absent::Fill(vec![value].into()), ..self }
+    }
+
+    /// Takes a column of labels as it is, and is filled with this label if the column does not exist.
+    #[must_use]
+    pub fn or_labelled(self, label: impl Into<String>) -> Self {
+        Self { absent: Absent::Label(label.into()), ..self.or_labels() }
     }
 
     /// Is filled with 0, 1, 2, ... if the column does not exist.

@@ -208,6 +208,9 @@ impl Derived {
             Origin::Constant(cell) => {
                 let cell = Column::from_values(name, 1, cell.clone())?.cast(*dtype)?;
                 repeat(cell.values().as_bytes(), values.as_bytes_mut());
+                if let Some(labels) = binding.info.labels() {
+                    return Column::from_values(name, *width, values)?.with_labels(labels);
+                }
             }
             Origin::RowNumbers(first) => {
                 let mut numbers = buffers.take(crate::DType::U64, rows.len())?;

@@ -96,6 +96,10 @@ impl TextBlock {
         self.end
     }
 
+    pub(crate) fn is_ended(&self) -> bool {
+        self.is_ended
+    }
+
     /// Refuses a block whose last row ends only because the file does, as truncated.
     ///
     /// It is for a format whose writers always end their lines. Under salvage every block is checked so.

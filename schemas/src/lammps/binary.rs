@@ -1,12 +1,14 @@
 //! The binary dump: a header and chunks of `f64` rows, for each frame.
 
-use codec_runtime::format::{StoredFrame, TableSpec};
+use codec_runtime::format::{Slot, StoredFrame, TableSpec};
 use codec_runtime::prelude::*;
 use codec_runtime::{DType, Error, Reading, Result, RowLayout, SimulationBox, Writing, options};
 use serde::{Deserialize, Serialize};
 
 use super::bounds::Bounds;
+use super::columns::unnamed;
 use super::{RunState, columns};
+use crate::header_words::distinct;
 
 options! {
     /// How to read a binary dump.
@@ -42,7 +44,7 @@ pub struct BinaryDump {
     cell: Option<SimulationBox>,
     #[br(try_calc = names_of(&header, details.as_ref(), &options))]
     #[bw(ignore)]
-    #[codec(encoding, prepare = unscale)]
+    #[codec(encoding, prepare = columns::unscale)]
     names: Vec<String>,
     #[br(temp)]
     #[bw(calc = 1)]
@@ -126,17 +128,11 @@ fn row(names: &[String]) -> RowLayout {
     names.iter().fold(RowLayout::new(), |row, name| row.column(name, DType::F64, 1))
 }
 
-fn unnamed(columns: u32) -> Vec<String> {
-    (0..columns).map(|column| format!("c{column}")).collect()
-}
-
 fn names_of(header: &Header, details: Option<&Details>, options: &BinaryReadOptions) -> Result<Vec<String>> {
     let names = match (&options.columns, details) {
-        (Some(given), _) => columns::distinct(given.split([',', ' ']).filter(|name| !name.is_empty())),
-        (None, Some(details)) if !details.names.text.is_empty() => {
-            columns::distinct(details.names.text.split_whitespace())
-        }
-        _ => unnamed(header.columns),
+        (Some(given), _) => distinct(given.split([',', ' ']).filter(|name| !name.is_empty())),
+        (None, Some(details)) if !details.names.text.is_empty() => distinct(details.names.text.split_whitespace()),
+        _ => unnamed(header.columns as usize),
     };
     if names.len() != header.columns as usize {
         return Err(Error::invalid(format_args!("{} names for {} columns", names.len(), header.columns)));
@@ -144,13 +140,10 @@ fn names_of(header: &Header, details: Option<&Details>, options: &BinaryReadOpti
     Ok(names)
 }
 
-fn unscale(names: &mut Vec<String>) -> Result<()> {
-    columns::unscale(names);
-    Ok(())
-}
-
 fn holds((): &(), frame: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {
-    Ok(vec![columns::usual(frame, DType::F64).scalars(&[DType::F64])])
+    let id = Slot::new("id", DType::F64, 1).or_counting_from(1);
+    let kind = Slot::new("type", DType::F64, 1).or_filled(1_u8);
+    Ok(vec![columns::usual("lammps-binary", frame, [id, kind]).scalars(&[DType::F64])])
 }
 
 impl Header {
@@ -161,7 +154,7 @@ impl Header {
 
 impl BinaryDump {
     fn check_rows(&self, reading: &mut Reading) -> Result<()> {
-        if self.names == unnamed(self.header.columns) {
+        if self.names == unnamed(self.names.len()) {
             reading.warn("the dump has no names, so its columns are c0, c1, ...; the option `columns` names them");
         }
         let rows: usize = self.chunks.iter().map(|chunk| chunk.rows.len()).sum();
@@ -174,16 +167,15 @@ impl BinaryDump {
 
     fn complete(&mut self, writing: &Writing) -> Result<()> {
         let rows = &self.chunks[0].rows;
-        let names = rows.layout().columns().map(|column| columns::as_word(&column.name, writing));
-        let names = names.collect::<Result<Vec<_>>>()?;
+        let names = columns::as_words(rows.layout().columns(), writing)?;
         let state = self.state.take().unwrap_or_default();
-        let (step, time) = state.step_and_time(self.time, writing.frame_index());
+        let (step, time) = state.step_and_time(self.time, writing)?;
         let header = &mut self.header;
         header.step = step;
         header.count = rows.len().try_into()?;
         header.columns = names.len().try_into()?;
         header.bounds.set(writing.box_or_bounds()?);
-        let needs_details = names != unnamed(header.columns) || time.is_some() || state.units.is_some();
+        let needs_details = names != unnamed(names.len()) || time.is_some() || state.units.is_some();
         if names != self.names || (needs_details && !header.has_details()) {
             header.style = Some(Style::Custom(Revision(2)));
         }

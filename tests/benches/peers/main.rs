@@ -3,6 +3,7 @@
 //! `cargo bench -p codec-tests --bench peers [PART...]`, where `PYTHON` names a Python that has the peers.
 
 mod binpool;
+mod dumps;
 mod files;
 mod memory;
 mod python;
@@ -27,6 +28,9 @@ const PARTS: &[(&str, Part)] = &[
     ("vtk-legacy", text::vtk_legacy),
     ("demdf", text::demdf),
     ("csv", text::csv),
+    ("lammps", dumps::lammps),
+    ("xyz", dumps::xyz),
+    ("last-frame", dumps::last_frame),
     ("scaling", scaling::run),
 ];
 

@@ -22,7 +22,8 @@ impl Python {
         let ((child, answers), mut line) = (&mut *self.0.borrow_mut(), String::new());
         writeln!(child.stdin.as_ref().unwrap(), "{}", serde_json::to_string(&call).unwrap()).unwrap();
         answers.read_line(&mut line).unwrap();
-        let (seconds, checksum) = serde_json::from_str(&line).expect("the Python peers need numpy and vtk");
+        let (seconds, checksum) =
+            serde_json::from_str(&line).expect("the Python peers need the packages in tests/interop/requirements.txt");
         Lap(seconds, checksum)
     }
 }

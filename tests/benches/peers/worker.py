@@ -10,7 +10,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+import chemfiles
 import numpy as np
+import ovito.io
 import polars as pl
 from numpy.typing import NDArray
 from vtkmodules.util import numpy_support
@@ -148,6 +150,24 @@ def polars_check_and_remove(path: str) -> Lap:
 
 def polars_convert(source: str, path: str) -> Lap:
     return lap(lambda: pl.scan_csv(source).sink_parquet(path), lambda _: polars_check_and_remove(path)[1])
+
+
+def ovito_read(path: str) -> Lap:
+    def check(data: Any) -> int:
+        particles = data.particles
+        return crc([particles.identifiers[:], particles.positions[:], particles.velocities[:]])
+
+    return lap(lambda: ovito.io.import_file(path).compute(), check)
+
+
+def chemfiles_read(path: str) -> Lap:
+    """It sorts the atoms by their ids, and keeps no column of them."""
+
+    def work() -> Any:
+        with chemfiles.Trajectory(path, "r", "LAMMPS") as trajectory:
+            return trajectory.read()
+
+    return lap(work, lambda frame: crc([np.arange(1, len(frame.atoms) + 1), frame.positions, frame.velocities]))
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-//! The text engine, and the formats DEMDF and CSV.
+//! The text engine, and the formats that are built on it.
 
 mod csv_faults;
 mod csv_labels;
@@ -9,5 +9,7 @@ mod demdf_faults;
 mod demdf_reading;
 mod demdf_writing;
 mod engine;
+mod lammps;
 mod mutations;
 mod support;
+mod xyz;

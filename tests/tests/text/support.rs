@@ -1,13 +1,15 @@
 //! Reading and writing through the registry, with options as the command line has them.
 
 use std::fs;
+use std::io::Write;
 use std::path::Path;
 
 use codec_runtime::{
-    Cell, ChangeKind, Column, Conversion, CreateOptions, Dataset, Element, Frame, OpenOptions, Report, Result,
-    with_values,
+    Cell, ChangeKind, Column, Conversion, CreateOptions, Dataset, Element, ErrorKind, Frame, OpenOptions, Report,
+    Result, SimulationBox, with_values,
 };
 use codec_schemas::registry;
+use codec_tests::support::{assert_says, frames, warnings};
 pub use codec_tests::support::{frame_of, sample};
 
 fn pairs(options: &str) -> impl Iterator<Item = (&str, &str)> {
@@ -28,6 +30,63 @@ pub fn read(bytes: impl AsRef<[u8]>, options: &OpenOptions) -> Result<(Frame, Ve
     let dataset = registry().open_bytes_with(bytes.as_ref(), options)?;
     let frame = dataset.read(0)?;
     Ok((frame, dataset.take_warnings().into_iter().map(|warning| warning.message).collect()))
+}
+
+/// All frames of a file whose format its content has to tell.
+pub fn read_all(bytes: impl AsRef<[u8]>) -> Result<Vec<Frame>> {
+    frames(&registry().open_bytes(bytes.as_ref())?)
+}
+
+/// The text after a strict conversion to its own format.
+pub fn rewritten(text: &str) -> String {
+    let dataset = registry().open_bytes(text).unwrap();
+    convert(&dataset, &writing(dataset.format().unwrap().name(), "").strict(true)).unwrap().0
+}
+
+pub fn box_of(frame: &Frame) -> SimulationBox {
+    frame.meta.get("box").unwrap().unwrap()
+}
+
+/// Checks that a text of several frames gives the same frames however an editor has saved it.
+pub fn assert_survives_editors(text: &str) {
+    let variants = [
+        text.replace('\n', "\r\n").into_bytes(),
+        text.replace('\n', " \n ").into_bytes(),
+        text.replace(' ', "\t").into_bytes(),
+        text.replace("1.5", "0.15D+01").into_bytes(),
+        format!("\u{feff}{text}\n\n").into_bytes(),
+        utf16(text, u16::to_le_bytes),
+    ];
+    for variant in variants {
+        assert_eq!(read_all(&variant).unwrap(), read_all(text).unwrap(), "{}", variant.escape_ascii());
+    }
+}
+
+/// Checks that every cut in the second and last frame advises salvage, which keeps the first frame.
+pub fn assert_cuts_are_salvaged(text: &str, second_frame: usize) {
+    let last_number = text.rfind(' ').unwrap() + 1;
+    for len in second_frame + 1..text.len() {
+        let plain = &text.as_bytes()[..len];
+        // A compressor that a running job writes through has flushed its data, and not ended its stream.
+        let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        gzip.write_all(plain).and_then(|()| gzip.flush()).unwrap();
+        let mut zstd = zstd::Encoder::new(Vec::new(), 1).unwrap();
+        zstd.write_all(plain).and_then(|()| zstd.flush()).unwrap();
+        for bytes in [plain, gzip.get_ref(), zstd.get_ref()] {
+            let dataset = registry().open_bytes(bytes).unwrap();
+            if bytes == plain && len > last_number {
+                // It looks like a file that lacks only its last line break.
+                assert_eq!(frames(&dataset).unwrap().len(), 2);
+                assert_says(warnings(&dataset), &["may be cut off", "--salvage"]);
+            } else {
+                let error = frames(&dataset).unwrap_err();
+                assert_eq!(error.kind(), ErrorKind::Truncated, "after {:?}: {error}", &text[..len]);
+                assert_says(error, &["--salvage"]);
+            }
+            let salvaged = registry().open_bytes_with(bytes, &OpenOptions::new().salvage(true)).unwrap();
+            assert_eq!(frames(&salvaged).unwrap(), read_all(text).unwrap()[..1], "after {:?}", &text[..len]);
+        }
+    }
 }
 
 fn written(write: impl FnOnce(&Path) -> Result<Report>) -> Result<(String, Report)> {

@@ -52,7 +52,7 @@ pub struct TextRowsArgs {
     /// Whether lines break anywhere between the fields. Otherwise each row is one line.
     #[named_args(default = false)]
     wrapped: bool,
-    /// Whether the format's writers end every line, so that a last row without its end has been cut off.
+    /// Whether the format's writers end every line, so that a last row without its end deserves a warning.
     #[named_args(default = false)]
     always_ended: bool,
 }

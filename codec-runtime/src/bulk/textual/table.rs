@@ -13,7 +13,9 @@ use crate::report::Notes;
 use crate::source::{Context, Input, Source, file_of, note_text, rewinding};
 use crate::table::StoredTable;
 use crate::text::{TextBlock, label_as_word, line_at, write_columns};
-use crate::{ChangeKind, Column, ColumnInfo, DType, Error, ErrorKind, Limits, Result, Table};
+use crate::{
+    ChangeKind, Column, ColumnInfo, DType, Error, ErrorKind, Hint, Limits, Result, Setting, Table, frame_index,
+};
 
 /// Rows of text whose columns the header names. It is to text what [`Block`](crate::Block) is to bytes, and
 /// [`TextRows`](crate::TextRows) is its twin for a row struct. Needs the feature `text`.
@@ -59,7 +61,7 @@ pub struct TextTableArgs {
     /// Whether lines break anywhere between the fields. Otherwise each row is one line.
     #[named_args(default = false)]
     pub(super) wrapped: bool,
-    /// Whether the format's writers end every line, so that a last row without its end has been cut off.
+    /// Whether the format's writers end every line, so that a last row without its end deserves a warning.
     #[named_args(default = false)]
     pub(super) always_ended: bool,
 }
@@ -145,9 +147,10 @@ impl TextTable {
             }
             None => find_in_copy(reader, find)?,
         };
-        if always_ended {
-            let advice = "if the file is complete, add a line break to it";
-            block.check_ended().map_err(|error| error.with_hint(advice))?;
+        // People leave out the last line break of a single frame. Programs that write many frames rarely do.
+        let is_suspect = !block.is_ended() && (always_ended || frame_index() > 0);
+        if is_suspect && let Some(file) = file_of::<R>() {
+            warn_of_open_end(&file);
         }
         reader.seek(SeekFrom::Start(start))?;
         reader.seek(SeekFrom::Current(len.try_into()?))?;
@@ -185,6 +188,12 @@ impl TextTable {
         notes.check()?;
         Ok(word)
     }
+}
+
+/// A last line without its end may have lost digits, or only its line break. Nothing in the file tells which.
+fn warn_of_open_end(file: &Input) {
+    let message = "the last line has no end, so its last number may be cut off; {} leaves out its frame";
+    file.advise(Hint::new(message, [Setting::Salvage]));
 }
 
 /// A column of the labels `F` and `T` for each component.

@@ -1,0 +1,176 @@
+//! The second line of a frame: prose, or the pairs of the extended format.
+
+use codec_runtime::text::excerpt;
+use codec_runtime::{Error, LineValue, Result, SimulationBox};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::pairs;
+use super::properties::Properties;
+
+type Keys = Map<String, Value>;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Comment {
+    pub properties: Option<Properties>,
+    pub cell: Option<SimulationBox>,
+    pub time: Option<f64>,
+    pub remarks: Remarks,
+}
+
+/// What a comment says besides the columns, the box and the time: the frame's metadata under the key `xyz`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Remarks {
+    /// The whole line of a plain file.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    comment: String,
+    /// The other pairs of an extended one.
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    keys: Keys,
+}
+
+impl LineValue for Comment {
+    fn take(words: &mut &str) -> Result<Self> {
+        let line = std::mem::take(words);
+        let mut keys = pairs::parse(line);
+        if !is_extended(&keys) {
+            let remarks = Remarks { comment: line.into(), keys: Keys::new() };
+            return Ok(Self { time: time_in_prose(line), remarks, ..Self::default() });
+        }
+        let properties = take_key(&mut keys, "Properties", str::parse)?;
+        let cell = take_cell(&mut keys)?;
+        let time = take_time(&mut keys);
+        Ok(Self { properties, cell, time, remarks: Remarks { comment: String::new(), keys } })
+    }
+
+    fn print(&self, words: &mut Vec<String>) -> Result<()> {
+        let Remarks { comment, keys } = &self.remarks;
+        if self.fits_a_plain_file() {
+            return comment.print_last(words);
+        }
+        let mut own: Vec<(&str, Value)> = Vec::new();
+        if let Some(cell) = &self.cell {
+            own.push(("Lattice", list_of(cell.edges.as_flattened())?));
+            if cell.origin != [0.0; 3] {
+                own.push(("Origin", list_of(&cell.origin)?));
+            }
+            own.push(("pbc", cell.periodic.map(|repeats| if repeats { "T" } else { "F" }).join(" ").into()));
+        }
+        own.extend(self.properties.iter().map(|properties| ("Properties", properties.to_string().into())));
+        if let Some(time) = self.time.filter(|&time| Some(time) != number_at(keys, "Timestep")) {
+            own.push(("Time", if time.is_finite() { time.into() } else { time.to_string().into() }));
+        }
+        if !comment.is_empty() {
+            own.push(("comment", comment.as_str().into()));
+        }
+        words.extend(own.iter().map(|(key, value)| pairs::print(key, value)));
+        let others = keys.iter().filter(|(key, _)| !own.iter().any(|(taken, _)| taken == key));
+        words.extend(others.map(|(key, value)| pairs::print(key, value)));
+        Ok(())
+    }
+}
+
+impl Comment {
+    /// Whether the prose alone says all of it.
+    fn fits_a_plain_file(&self) -> bool {
+        let Remarks { comment, keys } = &self.remarks;
+        self.properties.as_ref().is_none_or(Properties::are_default)
+            && self.cell.is_none()
+            && keys.is_empty()
+            && self.time == time_in_prose(comment)
+            && !comment.contains(['\n', '\r'])
+            && !is_extended(&pairs::parse(comment))
+    }
+}
+
+/// Prose can have these words too, as in `Properties of ice` or `lattice=fcc`.
+fn is_extended(keys: &Keys) -> bool {
+    let text_at = |name| find_key(keys, name).and_then(|key| keys[key].as_str()).unwrap_or_default();
+    text_at("Properties").contains(':') || items_of(text_at("Lattice")).count() > 1
+}
+
+fn find_key<'a>(keys: &'a Keys, name: &str) -> Option<&'a String> {
+    let exact = keys.get_key_value(name).map(|(key, _)| key);
+    exact.or_else(|| keys.keys().find(|key| key.eq_ignore_ascii_case(name)))
+}
+
+fn text_of(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), String::from)
+}
+
+fn number_at(keys: &Keys, name: &str) -> Option<f64> {
+    number(&text_of(&keys[find_key(keys, name)?])).ok()
+}
+
+fn number(mut word: &str) -> Result<f64> {
+    let whole = word;
+    let number = f64::take(&mut word).ok().filter(|_| word.is_empty());
+    number.ok_or_else(|| Error::invalid(format_args!("expected a number, found {}", excerpt(whole.as_bytes()))))
+}
+
+fn truth(word: &str) -> Result<bool> {
+    match word.to_ascii_lowercase().as_str() {
+        "t" | "true" | "1" => Ok(true),
+        "f" | "false" | "0" => Ok(false),
+        _ => Err(Error::invalid(format_args!("expected T or F, found {}", excerpt(word.as_bytes())))),
+    }
+}
+
+fn take_key<T>(keys: &mut Keys, name: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
+    let value = find_key(keys, name).cloned().and_then(|key| keys.remove(&key));
+    value.map(|value| parse(&text_of(&value)).map_err(|error| error.in_field(name))).transpose()
+}
+
+/// A list is `"1 2 3"`, `{1 2 3}` or `[1, 2, 3]`, and a matrix may be a list of lists.
+fn items_of(list: &str) -> impl Iterator<Item = &str> {
+    list.split(|letter: char| letter.is_whitespace() || ",[]{}".contains(letter)).filter(|item| !item.is_empty())
+}
+
+fn list<T, const N: usize>(text: &str, parse: fn(&str) -> Result<T>) -> Result<[T; N]> {
+    let items: Vec<T> = items_of(text).map(parse).collect::<Result<_>>()?;
+    let count = items.len();
+    items.try_into().map_err(|_| Error::invalid(format_args!("expected {N} values, found {count}")))
+}
+
+fn list_of(numbers: &[f64]) -> Result<Value> {
+    let mut words = Vec::new();
+    numbers.to_vec().print(&mut words)?;
+    Ok(words.join(" ").into())
+}
+
+fn take_cell(keys: &mut Keys) -> Result<Option<SimulationBox>> {
+    let Some(lattice) = take_key(keys, "Lattice", |text| list::<f64, 9>(text, number))? else { return Ok(None) };
+    let origin = take_key(keys, "Origin", |text| list(text, number))?;
+    // One truth value goes for all axes.
+    let periodic = take_key(keys, "pbc", |text| truth(text).map(|all| [all; 3]).or_else(|_| list(text, truth)))?;
+    Ok(Some(SimulationBox {
+        origin: origin.unwrap_or_default(),
+        edges: [0, 3, 6].map(|first| [lattice[first], lattice[first + 1], lattice[first + 2]]),
+        periodic: periodic.unwrap_or([true; 3]),
+    }))
+}
+
+/// `Time`, or else the step. A `Time` that is no number, such as the hour of the day, stays among the keys.
+fn take_time(keys: &mut Keys) -> Option<f64> {
+    match number_at(keys, "Time") {
+        Some(_) => take_key(keys, "Time", number).ok()?,
+        None => number_at(keys, "Timestep"),
+    }
+}
+
+/// As in LAMMPS's `Atoms. Timestep: 60`, and in CP2K's `i = 4, time = 2.000, E = -17.1`.
+fn time_in_prose(prose: &str) -> Option<f64> {
+    let prose = prose.to_ascii_lowercase();
+    let number_after = |name: &str| {
+        prose.match_indices(name).find_map(|(start, _)| {
+            let is_own_word = !prose[..start].ends_with(|letter: char| letter.is_alphanumeric() || letter == '_');
+            let value = prose[start + name.len()..].trim_start().strip_prefix([':', '=']).filter(|_| is_own_word)?;
+            // No number is longer, and the search must not run through the line once for each match.
+            let word: String =
+                value.trim_start().chars().take_while(|letter| !" \t,;".contains(*letter)).take(64).collect();
+            number(&word).ok()
+        })
+    };
+    number_after("time").or_else(|| number_after("timestep"))
+}
