@@ -1,6 +1,7 @@
 //! The commands and their help.
 
-use std::path::{Path, PathBuf};
+use std::ffi::OsString;
+use std::path::Path;
 
 use clap::{CommandFactory, Parser, Subcommand, value_parser};
 use clap_complete::Shell;
@@ -75,16 +76,15 @@ pub enum Command {
 }
 
 /// The name of the running binary, which need not be `partcodec`.
-pub fn program_name() -> String {
-    let program = std::env::args_os().next().map(PathBuf::from);
-    program.as_deref().and_then(Path::file_stem).map_or("partcodec".into(), |name| name.to_string_lossy().into_owned())
+pub fn program_name(program: Option<&OsString>) -> String {
+    let stem = program.and_then(|program| Path::new(program).file_stem());
+    stem.map_or("partcodec".into(), |name| name.to_string_lossy().into_owned())
 }
 
-pub fn command() -> clap::Command {
-    let name = program_name();
+pub fn command(name: &str) -> clap::Command {
     let with_name = |command: clap::Command| {
         let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-        command.after_help(examples.replace("{name}", &name))
+        command.after_help(examples.replace("{name}", name))
     };
-    with_name(Arguments::command()).display_name(&name).mut_subcommands(with_name)
+    with_name(Arguments::command()).display_name(name).mut_subcommands(with_name)
 }

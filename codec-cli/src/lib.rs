@@ -18,6 +18,7 @@ mod reading;
 mod signals;
 mod terminal;
 
+use std::ffi::OsString;
 use std::io;
 use std::process::ExitCode;
 
@@ -29,23 +30,31 @@ use crate::arguments::Arguments;
 /// Runs the command that the process's arguments give, with these formats and those of the user's plugins.
 ///
 /// The status is 0 for success, 1 for bad data or a failed read or write, and 2 for bad usage.
-pub fn run(mut registry: Registry) -> ExitCode {
-    let parsed = arguments::command().try_get_matches().and_then(|matches| Arguments::from_arg_matches(&matches));
-    let arguments = match parsed {
+pub fn run(registry: Registry) -> ExitCode {
+    ExitCode::from(run_with(registry, std::env::args_os().collect()))
+}
+
+/// Like [`run`], for a process whose arguments are not the command's, such as an interpreter.
+///
+/// The first word is the program's name. Call it once: it takes over the process's signals and thread pool.
+pub fn run_with(mut registry: Registry, words: Vec<OsString>) -> u8 {
+    let name = arguments::program_name(words.first());
+    let matches = arguments::command(&name).try_get_matches_from(words);
+    let arguments = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
         Ok(arguments) => arguments,
         Err(error) => {
             // There is nobody to tell if this fails.
             let _ = error.print();
-            return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
+            return if error.use_stderr() { 2 } else { 0 };
         }
     };
     registry.load_plugins().iter().for_each(terminal::warning);
-    match use_threads(arguments.threads).and_then(|()| commands::run(arguments.command, &registry)) {
-        Ok(status) => status,
-        Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
+    match use_threads(arguments.threads).and_then(|()| commands::run(arguments.command, &registry, &name)) {
+        Ok(status) => u8::from(status != ExitCode::SUCCESS),
+        Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe) => 0,
         Err(error) => {
             terminal::error(&error);
-            ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
+            if error.kind() == ErrorKind::Usage { 2 } else { 1 }
         }
     }
 }

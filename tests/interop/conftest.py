@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+# `cargo test --workspace` builds them.
+EXAMPLES = ROOT / "target" / "debug" / "examples"
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pynbody
 import pytest
-from conftest import ROOT
+from conftest import EXAMPLES, ROOT
 
 SAMPLES = ROOT / "tests" / "samples"
 
@@ -26,8 +26,8 @@ def cloud(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def las(binary):
-    return binary.parent / "examples" / "las"
+def las():
+    return EXAMPLES / "las"
 
 
 @pytest.mark.parametrize("order", ["little", "big"])

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pynbody
 import pytest
-from conftest import ROOT
+from conftest import EXAMPLES, ROOT
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
 
@@ -20,8 +20,8 @@ FAMILIES = {
 
 
 @pytest.fixture
-def example(binary):
-    return lambda name: binary.parent / "examples" / name
+def example():
+    return lambda name: EXAMPLES / name
 
 
 @pytest.fixture

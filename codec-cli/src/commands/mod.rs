@@ -22,7 +22,7 @@ pub use stats::Stats;
 
 use crate::arguments::{self, Command};
 
-pub fn run(command: Command, registry: &Registry) -> Result<ExitCode> {
+pub fn run(command: Command, registry: &Registry, program_name: &str) -> Result<ExitCode> {
     let out = &mut BufWriter::with_capacity(64 << 10, io::stdout());
     let mut status = ExitCode::SUCCESS;
     match command {
@@ -37,7 +37,7 @@ pub fn run(command: Command, registry: &Registry) -> Result<ExitCode> {
         Command::Completions { shell } => {
             // Into memory, since the generator panics if a write fails.
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut arguments::command(), arguments::program_name(), &mut script);
+            clap_complete::generate(shell, &mut arguments::command(program_name), program_name, &mut script);
             out.write_all(&script)?;
         }
     }

@@ -110,11 +110,6 @@ impl Writer {
         })?;
         Ok(destination.notes.report(frames))
     }
-
-    fn write_only(mut self, frame: &Frame) -> Result<Report> {
-        self.write(frame)?;
-        self.finish()
-    }
 }
 
 impl fmt::Debug for Writer {
@@ -134,7 +129,14 @@ impl Registry {
 
     /// Like [`write`](Self::write), with options. `-` is standard output.
     pub fn write_with(&self, path: impl AsRef<Path>, frame: &Frame, options: &CreateOptions) -> Result<Report> {
-        Writer::new(Destination::new(self, path.as_ref(), None, options, None)?, true)?.write_only(frame)
+        self.write_stored(path, &frame.clone().into(), options)
+    }
+
+    /// Like [`write_with`](Self::write_with), for a frame that is still in its file. Most formats load it in batches.
+    pub fn write_stored(&self, path: impl AsRef<Path>, frame: &StoredFrame, options: &CreateOptions) -> Result<Report> {
+        let mut writer = Writer::new(Destination::new(self, path.as_ref(), None, options, None)?, true)?;
+        writer.write_stored(frame)?;
+        writer.finish()
     }
 
     /// Starts a series, in the format that the extension names.

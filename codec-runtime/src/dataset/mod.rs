@@ -73,6 +73,11 @@ impl Dataset {
         self.format.as_ref()
     }
 
+    /// Whether the frames come through a pipe, so that they can be read only once and in order.
+    pub fn is_pipe(&self) -> bool {
+        self.is_pipe
+    }
+
     /// The number of frames, if that is known without reading them.
     pub fn known_frame_count(&self) -> Option<usize> {
         self.readers.known_len()
