@@ -6,6 +6,7 @@ mod binpool;
 mod dumps;
 mod files;
 mod memory;
+mod package;
 mod python;
 mod race;
 mod scaling;
@@ -31,6 +32,8 @@ const PARTS: &[(&str, Part)] = &[
     ("lammps", dumps::lammps),
     ("xyz", dumps::xyz),
     ("last-frame", dumps::last_frame),
+    ("python", package::beside_rust),
+    ("python-formats", package::formats),
     ("scaling", scaling::run),
 ];
 

@@ -53,6 +53,8 @@ pub enum Target {
     Faster(f64),
     /// Our time over theirs is at most this.
     Within(f64),
+    /// Our time exceeds theirs by less than so many milliseconds.
+    AddsUnder(f64),
 }
 
 pub struct Peer<'a> {
@@ -73,8 +75,16 @@ impl Peer<'_> {
     }
 }
 
-/// Prints a line for each peer, with medians. Every run of ours has to give `expected`.
-pub fn race(work: &str, expected: u32, mut ours: impl FnMut() -> Lap, mut peers: Vec<Peer<'_>>) {
+/// Prints a line for each peer. Every run of ours has to give `expected`.
+pub fn race(work: &str, expected: u32, ours: impl FnMut() -> Lap, mut peers: Vec<Peer<'_>>) {
+    let (ours, theirs) = medians(work, expected, ours, &mut peers);
+    for (peer, theirs) in peers.iter().zip(theirs) {
+        print_line(work, ours, peer.name, theirs, peer.target);
+    }
+}
+
+/// Our milliseconds, and those of each peer.
+pub fn medians(work: &str, expected: u32, mut ours: impl FnMut() -> Lap, peers: &mut [Peer<'_>]) -> (f64, Vec<f64>) {
     let mut times = vec![Vec::new(); 1 + peers.len()];
     // The first round warms up, and is not counted.
     for _ in 0..=ROUNDS {
@@ -88,18 +98,21 @@ pub fn race(work: &str, expected: u32, mut ours: impl FnMut() -> Lap, mut peers:
         }
     }
     let median = |times: &mut Vec<f64>| *times[1..].select_nth_unstable_by(ROUNDS / 2, f64::total_cmp).1 * 1e3;
-    let medians: Vec<f64> = times.iter_mut().map(median).collect();
-    let ours = medians[0];
-    for (peer, theirs) in peers.iter().zip(&medians[1..]) {
-        let (ratio, target, is_met) = match peer.target {
-            Target::Faster(least) => {
-                (format!("{:.2}x faster", theirs / ours), format!("{least}x faster"), theirs / ours >= least)
-            }
-            Target::Within(most) => {
-                (format!("{:.2}x the time", ours / theirs), format!("at most {most}x"), ours / theirs <= most)
-            }
-        };
-        let met = if is_met { "yes" } else { "**no**" };
-        println!("| {work} | {ours:.1} ms | {}, {theirs:.1} ms | {ratio} | {target} | {met} |", peer.name);
-    }
+    (median(&mut times[0]), times[1..].iter_mut().map(median).collect())
+}
+
+pub fn print_line(work: &str, ours: f64, peer: &str, theirs: f64, target: Target) {
+    let (ratio, target, is_met) = match target {
+        Target::Faster(least) => {
+            (format!("{:.2}x faster", theirs / ours), format!("{least}x faster"), theirs / ours >= least)
+        }
+        Target::Within(most) => {
+            (format!("{:.2}x the time", ours / theirs), format!("at most {most}x"), ours / theirs <= most)
+        }
+        Target::AddsUnder(most) => {
+            (format!("{:.1} ms more", ours - theirs), format!("under {most} ms more"), ours - theirs < most)
+        }
+    };
+    let met = if is_met { "yes" } else { "**no**" };
+    println!("| {work} | {ours:.1} ms | {peer}, {theirs:.1} ms | {ratio} | {target} | {met} |");
 }

@@ -6,7 +6,7 @@ import json
 import sys
 import time
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -168,6 +168,48 @@ def chemfiles_read(path: str) -> Lap:
             return trajectory.read()
 
     return lap(work, lambda frame: crc([np.arange(1, len(frame.atoms) + 1), frame.positions, frame.velocities]))
+
+
+def package_read(path: str, times: int) -> Lap:
+    """Opens a file and takes all its columns as arrays, so many times."""
+    import partcodec
+
+    def work() -> list[Array]:
+        for _ in range(times):
+            frame = partcodec.open(path).read(0)
+            arrays = [frame[name] for name in frame.columns]
+        return arrays
+
+    return lap(work)
+
+
+def lap_of_steps(steps: Iterator[Array], checked_type: type) -> Lap:
+    """Each array is checked and dropped before the next is read, outside the timed part."""
+    seconds = 0.0
+    checksum = 0
+    while True:
+        start = time.perf_counter()
+        array = next(steps, None)
+        seconds += time.perf_counter() - start
+        if array is None:
+            return seconds, checksum
+        checksum = zlib.crc32(np.ascontiguousarray(array, checked_type).data, checksum)
+        del array
+
+
+def read_frames(reader: str, path: str) -> Lap:
+    import readers
+
+    return lap_of_steps(readers.BY_NAME[reader](path), np.float32)
+
+
+def read_bytes_in_steps(path: str, frames: int) -> Lap:
+    def steps() -> Iterator[Array]:
+        with open(path, "rb") as file:
+            for _ in range(frames):
+                yield np.fromfile(file, np.uint8, Path(path).stat().st_size // frames + 1)
+
+    return lap_of_steps(steps(), np.uint8)
 
 
 def main() -> None:
