@@ -195,6 +195,10 @@ impl TableSource for BlockTable {
         Ok(loaded)
     }
 
+    fn is_contiguous(&self, column: usize) -> bool {
+        self.stretch(column, &(0..self.info.rows)).is_some()
+    }
+
     fn blocks(&self) -> Vec<BlockInfo> {
         let info = |piece: &Piece| match &piece.content {
             Filling::Block(block) => block.info(piece.rows.clone()).into_iter().collect(),

@@ -5,7 +5,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{BlockInfo, StoredTable, TableSource};
+use super::{BlockInfo, StoredTable, TableSource, planes};
+use crate::block::ROWS_WORTH_THREADS;
 use crate::memory::repeat;
 use crate::model::{Codebooks, Component, Lane, copy_lane};
 use crate::report::{ChangeKind, Notes};
@@ -111,6 +112,17 @@ impl Binding {
         sources
     }
 
+    /// Its sources, if it only interleaves three scalars of its own type.
+    fn planes(&self, columns: &[ColumnInfo]) -> Option<[usize; 3]> {
+        let Origin::Components(components) = &self.origin else { return None };
+        let is_plane = |&source: &usize| {
+            let info = &columns[source];
+            info.width == 1 && info.dtype == self.info.dtype && info.labels().is_none()
+        };
+        let sources: [usize; 3] = self.sources().try_into().ok()?;
+        (self.info.width == 3 && components.len() == 3 && sources.iter().all(is_plane)).then_some(sources)
+    }
+
     /// Whether its type cannot hold every value that its sources could have.
     pub(crate) fn narrows(&self, columns: &[ColumnInfo]) -> bool {
         self.sources().iter().any(|&source| !columns[source].dtype.widens_to(self.info.dtype))
@@ -147,6 +159,13 @@ struct Derived {
 }
 
 impl Derived {
+    /// The planes of a column, if it pays to interleave them while they are read.
+    fn planes_in_file(&self, column: usize, rows: &Range<usize>) -> Option<[usize; 3]> {
+        let sources = self.bindings[column].planes(&self.table.info().columns)?;
+        let is_contiguous = |&source: &usize| self.table.is_contiguous(source);
+        (rows.len() >= ROWS_WORTH_THREADS && sources.iter().all(is_contiguous)).then_some(sources)
+    }
+
     /// The columns that a binding is made from. Where it takes labels as plain numbers, they are renumbered,
     /// since each batch may come with a list of its own.
     fn inputs(&self, binding: &Binding, loaded: &BTreeMap<usize, Column>) -> Result<BTreeMap<usize, Column>> {
@@ -180,6 +199,10 @@ impl Derived {
             return Column::from_values(name, *width, compute(&sources, self.first + rows.start, buffers)?);
         }
         let mut values = buffers.take(*dtype, rows.len().saturating_mul(*width))?;
+        if let Some(sources) = binding.planes(&self.table.info().columns) {
+            planes::interleave(sources.map(|source| &loaded[&source]), values.as_bytes_mut());
+            return Column::from_values(name, *width, values);
+        }
         let copy = |from: &Column, source: Lane, values: &mut Values, target: Lane| {
             let row_of = |position| self.first + rows.start + position * source.width / from.width();
             let rounded = copy_lane(from.values(), source, values, target)
@@ -234,6 +257,7 @@ impl TableSource for Derived {
         // The last of the wanted columns that needs each source, so that the source's memory can serve the next.
         let last_use: BTreeMap<usize, usize> = columns
             .iter()
+            .filter(|&&column| self.planes_in_file(column, &rows).is_none())
             .flat_map(|&column| self.bindings[column].sources().into_iter().map(move |source| (source, column)))
             .collect();
         let sources: Vec<usize> = last_use.keys().copied().collect();
@@ -241,6 +265,13 @@ impl TableSource for Derived {
         let mut loaded: BTreeMap<usize, Column> = sources.into_iter().zip(table.into_columns()).collect();
         let mut made = Vec::with_capacity(columns.len());
         for &column in columns {
+            if let Some(sources) = self.planes_in_file(column, &rows) {
+                let ColumnInfo { name, dtype, width, .. } = &self.bindings[column].info;
+                let mut values = buffers.take(*dtype, rows.len().saturating_mul(*width))?;
+                planes::load(&self.table, sources, self.first + rows.start, values.as_bytes_mut())?;
+                made.push(Column::from_values(name, *width, values)?);
+                continue;
+            }
             made.push(self.make(&self.bindings[column], &rows, &loaded, buffers)?);
             let finished = self.bindings[column].sources().into_iter().filter(|source| last_use[source] == column);
             finished.filter_map(|source| loaded.remove(&source)).for_each(|source| source.recycle(buffers));

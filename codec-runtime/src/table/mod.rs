@@ -10,6 +10,7 @@ mod common_columns;
 mod derived;
 mod meaning;
 mod overlay;
+mod planes;
 mod recoding;
 mod stored_frame;
 mod stored_table;

@@ -41,6 +41,12 @@ pub trait TableSource: Send + Sync + 'static {
         true
     }
 
+    /// Whether this column lies in a file just as in memory, so that even a few rows are cheap to load.
+    #[doc(hidden)]
+    fn is_contiguous(&self, _column: usize) -> bool {
+        false
+    }
+
     /// Where the values lie, for a map of the file.
     fn blocks(&self) -> Vec<BlockInfo> {
         Vec::new()
@@ -294,6 +300,10 @@ impl StoredTable {
             Backing::Memory(_) => true,
             Backing::Source(source) => source.loads_in_parts(),
         }
+    }
+
+    pub(super) fn is_contiguous(&self, column: usize) -> bool {
+        matches!(&self.content, Backing::Source(source) if source.is_contiguous(column))
     }
 
     pub(crate) fn all_columns(&self) -> Vec<usize> {

@@ -159,3 +159,18 @@ fn the_number_of_particles_cannot_change() {
         &["frame 1 has 2 particles and the first 1"],
     );
 }
+
+#[test]
+fn large_planes_are_interleaved_from_any_row_on() {
+    const ATOMS: usize = 70_001;
+    let x: Vec<f32> = (0..ATOMS).map(|row| row as f32).collect();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("large.dcd");
+    std::fs::write(&path, file([start(&[], ATOMS as u32), planes(&x)])).unwrap();
+    let dataset = codec_schemas::open(&path).unwrap();
+    for rows in [0..ATOMS, 5..ATOMS - 3, 60_000..60_010] {
+        let frame: Frame = dataset.read_with(0, &Select::new().rows(rows.clone())).unwrap();
+        let expected: Vec<[f32; 3]> = x[rows].iter().map(|&x| [x, x + 10.0, x + 20.0]).collect();
+        assert!(values::<[f32; 3]>(&frame, "position") == expected);
+    }
+}
