@@ -76,8 +76,8 @@ pub mod text;
 
 pub use binrw;
 pub use bulk::{
-    Block, BlockArgs, Frames, FramesArgs, LongRows, LongRowsArgs, Marker, Planar, PlanarRecords, Precision,
-    PrecisionArgs, Record, Rows, Text, counted, frame_index, unless_eof, until_end,
+    Block, BlockArgs, Frames, FramesArgs, GrowingList, ListGrowth, LongRows, LongRowsArgs, Marker, Planar,
+    PlanarRecords, Precision, PrecisionArgs, Record, Rows, Text, counted, frame_index, unless_eof, until_end,
 };
 #[cfg(feature = "text")]
 pub use bulk::{KeyedLine, Line, LineValue, TextLayout, TextRows, TextRowsArgs, TextTable, TextTableArgs};
@@ -95,7 +95,7 @@ pub use model::{Cell, Column, ColumnInfo, DType, Element, Frame, Half, Meta, Sim
 pub use output::discard_unfinished_output;
 pub use registry::{FormatInfo, Registry};
 pub use report::{Change, ChangeKind, Report};
-pub use schema::{Reading, Writing};
+pub use schema::{Reading, Writing, name_of_table};
 pub use statistics::{ColumnStatistics, Statistics, Summary};
 pub use table::Recoding;
 

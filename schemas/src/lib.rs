@@ -22,7 +22,9 @@ pub mod dcd;
 pub mod demdf;
 #[cfg(feature = "gadget")]
 pub mod gadget;
-#[cfg(any(feature = "lammps", feature = "lammps-binary", feature = "xyz"))]
+#[cfg(feature = "gsd")]
+pub mod gsd;
+#[cfg(any(feature = "lammps", feature = "lammps-binary", feature = "ply", feature = "xyz"))]
 mod header_words;
 #[cfg(any(feature = "lammps", feature = "lammps-binary"))]
 pub mod lammps;
@@ -30,6 +32,8 @@ pub mod lammps;
 pub mod opensph;
 #[cfg(feature = "parquet")]
 pub mod parquet;
+#[cfg(feature = "ply")]
+pub mod ply;
 #[cfg(feature = "ptfx")]
 pub mod ptfx;
 #[cfg(feature = "vtk")]
@@ -56,12 +60,16 @@ pub fn registry() -> Registry {
     let registry = registry.with::<dcd::Dcd>();
     #[cfg(feature = "gadget")]
     let registry = registry.with::<gadget::Snapshot>();
+    #[cfg(feature = "gsd")]
+    let registry = registry.with::<gsd::Gsd>();
     #[cfg(feature = "lammps")]
     let registry = registry.with::<lammps::TextDump>();
     #[cfg(feature = "xyz")]
     let registry = registry.with::<xyz::Xyz>();
     #[cfg(feature = "lammps-binary")]
     let registry = registry.with::<lammps::BinaryDump>();
+    #[cfg(feature = "ply")]
+    let registry = registry.with::<ply::Ply>();
     #[cfg(feature = "demdf")]
     let registry = registry.with::<demdf::Demdf>();
     #[cfg(feature = "vtk")]

@@ -156,8 +156,11 @@ fn modifiers_fit_the_role(field: &Field, errors: &mut Errors) {
         }
         return;
     }
-    if let Some(each) = field.given("each_column").filter(|_| field.is("frames")) {
-        errors.add(each, "`each_column` is for a `Vec` of parts; put it on a field of the frame's struct");
+    if let Some(each) = field.given("each_column").or(field.given("each_table")).filter(|_| field.is("frames")) {
+        errors.add(each, format_args!("`{each}` is for a `Vec` of parts; put it on a field of the frame's struct"));
+    }
+    if let Some(each) = field.given("each_table").filter(|_| field.given("each_column").is_some()) {
+        errors.add(each, "a part stands for a table or for a column; put `each_column` on a field of the part");
     }
     if matches!(field.table(), Some(TableName::Computed(_))) {
         for given in ["scalars", "group", "scale"].iter().filter_map(|name| field.given(name)) {

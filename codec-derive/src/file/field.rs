@@ -9,7 +9,7 @@ use crate::errors::Errors;
 
 const ROLES: [&str; 7] = ["time", "table", "part", "frames", "meta", "encoding", "skip"];
 /// These go beside a role that holds rows.
-pub const OF_ROWS: [&str; 6] = ["columns", "scalars", "each_column", "group", "scale", "recode"];
+pub const OF_ROWS: [&str; 7] = ["columns", "scalars", "each_column", "each_table", "group", "scale", "recode"];
 
 pub struct Field<'a> {
     pub ident: &'a Ident,
@@ -79,7 +79,7 @@ impl<'a> Field<'a> {
             "prepare" => self.prepare = item.value("prepare = Header::complete", errors),
             "columns" => self.columns = item.value("columns = function", errors),
             "scalars" => self.scalars = item.value("scalars = &[DType::F32]", errors),
-            "each_column" => _ = item.flag(errors),
+            "each_column" | "each_table" => _ = item.flag(errors),
             _ => self.recoding.parse(item, errors),
         }
     }

@@ -200,8 +200,8 @@ fn take_field(file: &File, field: &Field) -> TokenStream {
     match &field.role {
         Some(Role::Time) => quote!(__parts.time::<#ty>()?),
         Some(Role::Rows(name)) => {
-            let take = match field.given("each_column") {
-                Some(mark) => quote_spanned!(mark.span()=> __parts.each_column::<#ty>(__table)),
+            let take = match field.given("each_column").or(field.given("each_table")) {
+                Some(each) => quote_spanned!(each.span()=> __parts.#each::<#ty>(__table)),
                 None => quote!(<#ty as __codec::__private::FilePart>::take(__table, __parts)),
             };
             let header = header_in_scope(file, field);

@@ -3,12 +3,14 @@
 pub(crate) mod direct;
 mod engine;
 mod kernel;
+mod lists;
 mod plan;
 mod run_length;
 mod vector;
 
 pub(crate) use direct::Stretch;
 pub(crate) use engine::{Bytes, decode, encode, read_now, split, whole_rows, write};
+pub(crate) use lists::walk_lists;
 pub(crate) use run_length::{RunWriter, expand_runs};
 
 /// With fewer rows, handing a table's blocks to other threads costs more than it saves.

@@ -9,11 +9,12 @@ use binrw::{BinRead, BinResult, BinWrite, Endian, NamedArgs};
 
 use super::BlockTable;
 use crate::block::{self, Bytes, RunWriter, Stretch};
+use crate::layout::List;
 use crate::memory::zeroed;
 use crate::model::DEFAULT_TABLE;
 use crate::source::{Compression, Input, Source, check_fits, file_of, omit, remaining, rewinding};
 use crate::table::{BlockInfo, StoredTable};
-use crate::{Error, ErrorKind, Limits, Result, RowLayout, Table};
+use crate::{Column, Error, ErrorKind, Limits, Result, RowLayout, Table};
 
 /// Rows whose layout is computed from the header. [`Rows`](crate::Rows) is its twin for a row struct.
 ///
@@ -48,6 +49,8 @@ pub struct Block {
 pub(super) enum Coding {
     Stream(Compression),
     RunLength,
+    /// The items of lists lie between the other fields.
+    Lists,
 }
 
 pub(super) const PLAIN: Coding = Coding::Stream(Compression::None);
@@ -104,6 +107,16 @@ impl Block {
         Ok(Self { layout: Arc::new(layout), len: rows.len(), coding: PLAIN, content })
     }
 
+    /// `count` copies of a column's only row, which stand in for rows that the file does not store.
+    pub fn repeating(row: &Column, count: usize) -> Result<Self> {
+        if row.len() != 1 {
+            return Err(Error::usage(format_args!("expected one row to repeat, found {}", row.len())));
+        }
+        let mut table = BlockTable::new(DEFAULT_TABLE);
+        table.push_copies(row, count)?;
+        Self::new(RowLayout::new().column(row.name(), row.dtype(), row.width()), &table.finish()?, 0..count)
+    }
+
     /// The block that has just been parsed from `R`.
     pub(super) fn stored<R>(layout: RowLayout, len: usize, coding: Coding, place: Extent) -> Self {
         for name in layout.hollow_columns() {
@@ -130,7 +143,7 @@ impl Block {
     pub fn compression(&self) -> Compression {
         match self.coding {
             Coding::Stream(compression) => compression,
-            Coding::RunLength => Compression::None,
+            Coding::RunLength | Coding::Lists => Compression::None,
         }
     }
 
@@ -193,6 +206,7 @@ impl Block {
         let coding = match self.coding {
             Coding::Stream(compression) => (compression != Compression::None).then(|| compression.name()),
             Coding::RunLength => Some("run-length"),
+            Coding::Lists => Some("with lists"),
         };
         let (path, layout) = (place.source.path().to_owned(), self.layout.inheriting(place.endian));
         Some(BlockInfo { path, bytes: place.bytes.clone(), rows, layout, coding })
@@ -217,6 +231,24 @@ impl Block {
         let (source, end) = block::expand_runs(&coded, start, layout.size(), count as u64, endian)?;
         reader.seek(SeekFrom::Start(end))?;
         Ok(Self::stored::<R>(layout, count, Coding::RunLength, Extent { source, offset: 0, endian, bytes: start..end }))
+    }
+
+    fn read_with_lists<R: Read + Seek>(reader: &mut R, endian: Endian, args: BlockArgs) -> Result<Self> {
+        let BlockArgs { count, layout, salvageable, .. } = args;
+        let (start, available) = remaining(reader, u64::MAX)?;
+        let walked = block::walk_lists(&take(reader, start, available)?, start, &layout, count, endian)?;
+        if walked.count == count {
+            reader.seek(SeekFrom::Start(walked.end))?;
+        } else {
+            let fault = Error::truncated(format_args!("the file ends after {} of {count} rows", walked.count));
+            let file = salvager::<R>(&fault).filter(|_| salvageable).ok_or(fault.at_offset(walked.end))?;
+            warn_of_salvage(&file, walked.count, count);
+            // The rest of a cut row must not pass for the start of the next field.
+            reader.seek(SeekFrom::Start(start + available))?;
+        }
+        omit_lists::<R>(layout.lists(), walked.count);
+        let place = Extent { source: walked.source, offset: 0, endian, bytes: start..walked.end };
+        Ok(Self::stored::<R>(layout, walked.count, Coding::Lists, place))
     }
 
     fn write_rows(&self, layout: &RowLayout, writer: &mut dyn Write) -> Result<()> {
@@ -246,10 +278,23 @@ pub(super) fn salvager<R>(fault: &Error) -> Option<Input> {
     file_of::<R>().filter(|file| file.salvages() && fault.kind() == ErrorKind::Truncated)
 }
 
+pub(super) fn warn_of_salvage(file: &Input, kept: usize, count: usize) {
+    file.warn(format_args!("truncated: salvaged {kept} of {count} rows; rows {kept}..{count} are missing"));
+}
+
+pub(super) fn omit_lists<R>(lists: &[List], rows: usize) {
+    for list in lists.iter().filter(|_| rows > 0) {
+        omit::<R>(format!("{rows} {}", list.plural));
+    }
+}
+
 impl BinRead for Block {
     type Args<'a> = BlockArgs;
 
     fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, args: BlockArgs) -> BinResult<Self> {
+        if !args.layout.lists().is_empty() {
+            return rewinding(reader, |reader| Self::read_with_lists(reader, endian, args));
+        }
         let BlockArgs { count, layout, run_length, salvageable } = args;
         if run_length {
             return rewinding(reader, |reader| Self::read_runs(reader, endian, layout, count));
@@ -261,7 +306,7 @@ impl BinRead for Block {
         };
         let size = layout.size() as u64;
         let kept = (available / size) as usize;
-        file.warn(format_args!("truncated: salvaged {kept} of {count} rows; rows {kept}..{count} are missing"));
+        warn_of_salvage(&file, kept, count);
         let block = Self::read_plain(reader, endian, layout, kept)?;
         reader.seek(SeekFrom::Current((available % size).cast_signed()))?;
         Ok(block)
@@ -279,6 +324,7 @@ impl BinWrite for Block {
                 self.write_rows(&layout, &mut compressor)?;
                 compressor.finish()?;
             }
+            Coding::Lists => self.write_rows(&layout, writer)?,
             Coding::RunLength => {
                 let mut runs = RunWriter::new(writer, layout.size(), endian);
                 self.write_rows(&layout, &mut runs)?;

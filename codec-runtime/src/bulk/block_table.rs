@@ -64,7 +64,11 @@ impl BlockTable {
 
     /// Appends `rows` copies of a value that the file does not store row by row.
     pub fn push_constant<T: Element>(&mut self, column: &str, rows: usize, value: T) -> Result<()> {
-        self.push_piece([ColumnInfo::new(column, T::DTYPE, 1)].iter(), rows, Filling::Constant(vec![value].into()))
+        self.push_copies(&Column::new(column, vec![value]), rows)
+    }
+
+    pub(super) fn push_copies(&mut self, row: &Column, rows: usize) -> Result<()> {
+        self.push_piece([row.info()].into_iter(), rows, Filling::Constant(row.values().clone()))
     }
 
     pub(crate) fn push_table(&mut self, table: &StoredTable) -> Result<()> {

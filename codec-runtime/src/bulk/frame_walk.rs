@@ -39,6 +39,8 @@ pub(crate) struct FrameWalk<T> {
     stated: Option<usize>,
     /// The size of each frame after the first, if they have one.
     stride: Option<u64>,
+    /// Whether each frame finds its own bytes.
+    is_indexed: bool,
     found: Mutex<FoundFrames>,
 }
 
@@ -51,7 +53,7 @@ struct FoundFrames {
 impl<T> FrameWalk<T> {
     pub(crate) fn new(input: &Input, start: u64, stated: Option<usize>, parse: ParseAt<T>) -> Self {
         let found = Mutex::new(FoundFrames { starts: vec![start], count: None });
-        Self { input: input.clone(), parse, stated, stride: None, found }
+        Self { input: input.clone(), parse, stated, stride: None, is_indexed: false, found }
     }
 
     /// Measures the second frame, so that any later one is found by arithmetic. The first may have another size.
@@ -75,6 +77,16 @@ impl<T> FrameWalk<T> {
         Ok(())
     }
 
+    /// Parses every frame from the same start, since it seeks to where an index says that it lies.
+    pub(super) fn assume_index(&mut self) -> Result<()> {
+        let count = self.stated.ok_or_else(|| Error::usage("frames that are `indexed` need a `count`"))?;
+        // An index can point anywhere, so a pipe has to be held whole.
+        self.input.source()?;
+        locked(&self.found).count = Some(count);
+        self.is_indexed = true;
+        Ok(())
+    }
+
     pub(crate) fn known_len(&self) -> Option<usize> {
         locked(&self.found).count
     }
@@ -83,6 +95,9 @@ impl<T> FrameWalk<T> {
         let mut found = locked(&self.found);
         if found.count.is_some_and(|count| index >= count) {
             return Ok(None);
+        }
+        if self.is_indexed {
+            return self.parse_at(index, found.starts[0]).map(Some);
         }
         if let Some(stride) = self.stride.filter(|_| index > 1) {
             let index = index.min(self.stated.unwrap_or(index));
@@ -124,11 +139,15 @@ impl<T> FrameWalk<T> {
             _ => {}
         }
         self.input.release_before(start);
-        let frame = as_frame(index, || (self.parse)(&self.input, start))
-            .map_err(|error| error.in_field(format_args!("frames[{index}]")))?;
+        let frame = self.parse_at(index, start)?;
         if frame.end <= start {
             return Err(Error::invalid("a frame takes no bytes, so the file would never end").at_offset(start));
         }
         Ok(Some(frame))
+    }
+
+    fn parse_at(&self, index: usize, start: u64) -> Result<Parsed<T>> {
+        as_frame(index, || (self.parse)(&self.input, start))
+            .map_err(|error| error.in_field(format_args!("frames[{index}]")))
     }
 }

@@ -83,6 +83,10 @@ pub struct FramesArgs<Inner> {
     /// Whether all frames after the first have one size, so that any is found without reading those before it.
     #[named_args(default = false)]
     same_size: bool,
+    /// Whether each of the `count` frames seeks to its own bytes, which it looks up by its
+    /// [`frame_index`](crate::frame_index). Then none is parsed to reach another.
+    #[named_args(default = false)]
+    indexed: bool,
     /// The indices of the only rows that the frames after the first hold. The others keep their first values.
     #[named_args(default = None)]
     moving: Option<Vec<usize>>,
@@ -90,7 +94,7 @@ pub struct FramesArgs<Inner> {
 
 impl<Inner: Default> Default for FramesArgs<Inner> {
     fn default() -> Self {
-        Self { inner: Inner::default(), count: usize::MAX, same_size: false, moving: None }
+        Self { inner: Inner::default(), count: usize::MAX, same_size: false, indexed: false, moving: None }
     }
 }
 
@@ -155,17 +159,23 @@ where
     type Args<'a> = FramesArgs<Inner>;
 
     fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, args: FramesArgs<Inner>) -> BinResult<Self> {
-        let FramesArgs { inner, count, same_size, moving } = args;
+        let FramesArgs { inner, count, same_size, indexed, moving } = args;
         let stated = Some(count).filter(|&count| count != usize::MAX);
         let moving: Option<Arc<[usize]>> = moving.map(Into::into);
         let Some(input) = file_of::<R>() else {
             let frames = rewinding(reader, |reader| read_all(reader, endian, &inner, stated))?;
             return Ok(Self { store: FrameStore::Listed(frames), moving });
         };
-        let parse = move |input: &_, offset| Parsed::at(input, offset, endian, inner.clone());
+        let parse = move |input: &_, offset| match indexed {
+            true => Parsed::scattered(input, offset, endian, inner.clone()),
+            false => Parsed::at(input, offset, endian, inner.clone()),
+        };
         let mut walk = FrameWalk::new(&input, reader.stream_position()?, stated, Box::new(parse));
+        if indexed {
+            walk.assume_index()?;
+        }
         let first = if moving.is_some() { walk.get(0)?.map(Box::new) } else { None };
-        if same_size {
+        if same_size && !indexed {
             walk.assume_one_size()?;
         }
         if !input.is_pipe() {

@@ -7,4 +7,4 @@ mod row;
 pub use declared::{BitField, Fixed, FixedLayout, Item, Layout, Member, Shape};
 pub(crate) use names::{ConstText, is_named};
 pub use row::RowLayout;
-pub(crate) use row::{Part, PartKind};
+pub(crate) use row::{List, Part, PartKind};

@@ -22,6 +22,18 @@ pub struct RowLayout {
     size: usize,
     /// The columns of width 0, which no table can have.
     hollow: Vec<String>,
+    lists: Vec<List>,
+}
+
+/// A list inside a row. The layout has only its length, as padding.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct List {
+    /// What the report calls such lists.
+    pub plural: String,
+    /// That of its length.
+    pub offset: usize,
+    pub length: DType,
+    pub item: DType,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -72,7 +84,17 @@ impl RowLayout {
         self
     }
 
-    /// The bytes of one row.
+    /// Appends a list: an integer of the type `length`, and that many items. It is written as an empty list.
+    ///
+    /// No column can hold it, so it is walked over and reported as left out: "12 faces", if `plural` is `faces`.
+    /// Reading the skeleton then has to pass every row.
+    #[must_use]
+    pub fn list(mut self, plural: impl Into<String>, length: DType, item: DType) -> Self {
+        self.lists.push(List { plural: plural.into(), offset: self.size, length, item });
+        self.padding(length.size())
+    }
+
+    /// The bytes of one row, without the items of any lists.
     pub fn size(&self) -> usize {
         self.size
     }
@@ -107,6 +129,10 @@ impl RowLayout {
         }
     }
 
+    pub(crate) fn lists(&self) -> &[List] {
+        &self.lists
+    }
+
     pub(crate) fn hollow_columns(&self) -> &[String] {
         &self.hollow
     }
@@ -132,7 +158,7 @@ impl RowLayout {
     /// A row for each column alone.
     pub(crate) fn planes(&self) -> impl Iterator<Item = Self> {
         let alone =
-            |part: &Part| Self { parts: vec![Part { offset: 0, ..part.clone() }], size: part.size, hollow: Vec::new() };
+            |part: &Part| Self { parts: vec![Part { offset: 0, ..part.clone() }], size: part.size, ..Self::new() };
         self.column_parts().map(move |(part, _)| alone(part))
     }
 

@@ -36,4 +36,18 @@ impl SimulationBox {
             periodic: [false; 3],
         }
     }
+
+    /// The box around 0 with the lengths x, y and z, and the tilts xy, xz and yz as fractions of them.
+    pub fn centred([x, y, z, xy, xz, yz]: [f64; 6], periodic: [bool; 3]) -> Self {
+        let edges = [[x, 0.0, 0.0], [xy * y, y, 0.0], [xz * z, yz * z, z]];
+        let origin = [0, 1, 2].map(|axis| -edges.iter().map(|edge| edge[axis]).sum::<f64>() / 2.0);
+        Self { origin, edges, periodic }
+    }
+
+    /// The numbers for [`centred`](Self::centred), if the first edge lies along x and the second in the xy plane.
+    pub(crate) fn lengths_and_tilts(&self) -> Option<[f64; 6]> {
+        let [[x, 0.0, 0.0], [xy, y, 0.0], [xz, yz, z]] = self.edges else { return None };
+        let tilt = |shift: f64, length: f64| if length == 0.0 { 0.0 } else { shift / length };
+        Some([x, y, z, tilt(xy, y), tilt(xz, z), tilt(yz, z)])
+    }
 }

@@ -26,7 +26,7 @@ impl Claim {
     }
 }
 
-#[diagnostic::on_unimplemented(message = "`each_column` needs a `Vec` of parts, not `{Self}`")]
+#[diagnostic::on_unimplemented(message = "`each_column` and `each_table` need a `Vec` of parts, not `{Self}`")]
 pub trait ListOfParts: From<Vec<Self::Part>> {
     type Part: FilePart;
 }
@@ -125,6 +125,20 @@ impl<'a> FrameParts<'a> {
             let alone = |table: &StoredTable| Some(table.only(&[table.info().names().position(|own| own == name)?]));
             self.frame.tables = whole.iter().filter_map(alone).collect::<Result<_>>()?;
             parts.push(L::Part::take(table, self)?);
+        }
+        self.frame.tables = whole;
+        Ok(parts.into())
+    }
+
+    /// Makes a part for each table that has columns which no field has taken, from the frame with that table alone.
+    pub fn each_table<L: ListOfParts>(&mut self, table: Option<&str>) -> Result<L> {
+        let whole = std::mem::take(&mut self.frame.tables);
+        let mut parts = Vec::new();
+        for alone in &whole {
+            if !self.unclaimed(alone).is_empty() {
+                self.frame.tables = vec![alone.clone()];
+                parts.push(L::Part::take(table, self)?);
+            }
         }
         self.frame.tables = whole;
         Ok(parts.into())

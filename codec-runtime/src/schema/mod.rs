@@ -34,7 +34,7 @@ pub use reader::{first_part, open, open_frames};
 pub use reading::Reading;
 pub use values::{MetaField, MetaKey, TimeField};
 pub use writer::create;
-pub use writing::{Prepare, Writing};
+pub use writing::{Prepare, Writing, name_of_table};
 
 use crate::options::OptionValue;
 use crate::{Error, Result};

@@ -5,9 +5,10 @@ use std::fmt::{self, Display};
 use binrw::Endian;
 
 use super::FrameParts;
+use crate::model::DEFAULT_TABLE;
 use crate::options::Options;
 use crate::table::StoredFrame;
-use crate::{ChangeKind, Result, SimulationBox};
+use crate::{ChangeKind, Column, DType, Result, SimulationBox};
 
 /// The frame that a struct is being made of. `#[codec(prepare = function)]` can take it as a second argument.
 ///
@@ -68,10 +69,62 @@ impl<O> Writing<'_, O> {
         Ok(SimulationBox::between([0, 1, 2].map(|axis| thick(bounds.get(axis).copied().unwrap_or_default()))))
     }
 
+    /// The frame's box as the numbers of [`SimulationBox::centred`], rounded to `dtype`. What that loses is reported.
+    ///
+    /// A frame without a box that these can describe gets a cube around its positions.
+    pub fn centred_box(&self, dtype: DType, periodic: [bool; 3]) -> Result<[f64; 6]> {
+        let cell: Option<SimulationBox> = self.frame().meta.get("box")?;
+        let exact = match cell.and_then(|cell| cell.lengths_and_tilts()) {
+            Some(numbers) => numbers,
+            None => self.cube_around_positions()?,
+        };
+        let rounded = Column::new("box", vec![exact]).cast(dtype)?.cast(DType::F64)?;
+        let numbers = bytemuck::pod_read_unaligned(rounded.values().as_bytes());
+        if cell.is_some_and(|cell| cell != SimulationBox::centred(numbers, periodic)) {
+            let detail = format_args!("the exact box, for one that is centred on 0, periodic, and stored as {dtype}");
+            self.report(ChangeKind::MetaDropped, "box", detail)?;
+        }
+        Ok(numbers)
+    }
+
+    fn cube_around_positions(&self) -> Result<[f64; 6]> {
+        self.report(ChangeKind::Filled, "box", "the box with a cube around the positions")?;
+        let table = self.frame().table(DEFAULT_TABLE).map_or_else(|| self.frame().default_table(), Ok)?;
+        let reach = table.bounds("position")?.concat().into_iter().map(f64::abs).fold(0.5, f64::max);
+        // With a margin, since a particle on the upper face would be outside.
+        let length = 2.125 * reach;
+        Ok([length, length, length, 0.0, 0.0, 0.0])
+    }
+
+    /// The labels of a column of the default table, for a header that lists them.
+    ///
+    /// Plain numbers from 0 to 65,535 are named `0`, `1`, ..., as reported. For any other column the list is empty.
+    pub fn labels_or_numbers(&self, column: &str) -> Result<Vec<String>> {
+        let table = self.frame().default_table()?;
+        if let Some(labels) = table.labels(column)? {
+            return Ok(labels);
+        }
+        if table.is_empty() || table.info().names().all(|name| name != column) {
+            return Ok(Vec::new());
+        }
+        let [least, greatest] = table.bounds(column)?[0];
+        if least < 0.0 || greatest > f64::from(u16::MAX) {
+            return Ok(Vec::new());
+        }
+        self.report(ChangeKind::Filled, column, format_args!("the labels of `{column}` with its numbers"))?;
+        Ok((0..=greatest as u16).map(|number| number.to_string()).collect())
+    }
+
     /// Chooses the byte order of a struct that has `order_from`. By default it is that of the source, or little-endian.
     pub fn set_byte_order(&self, order: Endian) {
         self.parts.byte_order.set(order);
     }
+}
+
+/// The `prepare` of the field that names a part's table, where a part is written for `each_table`.
+pub fn name_of_table(name: &mut String, writing: &Writing<'_>) -> Result<()> {
+    *name = writing.frame().default_table()?.name().into();
+    Ok(())
 }
 
 impl<O> fmt::Debug for Writing<'_, O> {

@@ -26,6 +26,12 @@ impl<T: BinRead> Parsed<T> {
         omitted.extend(describe_gaps(input, offset..trace.end, trace.covered)?);
         Ok(Self { value, end: trace.end, omitted })
     }
+
+    /// Like [`at`](Self::at), for a struct whose fields lie among the bytes of others, which it does not omit.
+    pub(crate) fn scattered(input: &Input, offset: u64, endian: Endian, args: T::Args<'_>) -> Result<Self> {
+        let (value, trace) = super::skeleton::parse(input, offset, endian, args)?;
+        Ok(Self { value, end: trace.end, omitted: trace.omitted })
+    }
 }
 
 /// The bytes of `whole` that no field has covered, unless they are zeros.

@@ -8,7 +8,7 @@ use super::{Absent, Slot, StoredTable, TableSpec};
 use crate::error::listing;
 use crate::model::{Component, Finder, component_name};
 use crate::report::{ChangeKind, Notes, quoted};
-use crate::{ColumnInfo, DType, Error, ErrorKind, Hint, Layout, Result};
+use crate::{Column, ColumnInfo, DType, Error, ErrorKind, Hint, Layout, Result};
 
 /// The columns of a row struct, out of any table.
 pub(crate) fn bind_view(table: &StoredTable, layout: Layout, narrows: bool) -> Result<StoredTable> {
@@ -149,6 +149,18 @@ fn nearest_type(dtype: DType, choices: &[DType]) -> DType {
     choices.contains(&dtype).then_some(dtype).or_else(holding).or_else(widest).unwrap_or(dtype)
 }
 
+/// The [`nearest_type`], unless that is a narrower integer and there is `f64` to fall back on. Then the values decide.
+fn type_for_values(table: &StoredTable, column: usize, choices: &[DType]) -> Result<DType> {
+    let ColumnInfo { name, dtype, .. } = &table.info().columns[column];
+    let nearest = nearest_type(*dtype, choices);
+    if nearest.is_float() || dtype.is_float() || dtype.widens_to(nearest) || !choices.contains(&DType::F64) {
+        return Ok(nearest);
+    }
+    let extremes = Column::new(name, table.bounds(name)?.concat());
+    let mut widest = choices.iter().copied().filter(|choice| !choice.is_float() && choice.size() == nearest.size());
+    Ok(widest.find(|&choice| extremes.cast(choice).is_ok()).unwrap_or(DType::F64))
+}
+
 /// Adds what no slot took, or reports it as dropped.
 fn bind_rest(table: &StoredTable, spec: &TableSpec, bindings: &mut Vec<Binding>, notes: &Notes) -> Result<()> {
     let columns = &table.info().columns;
@@ -186,7 +198,7 @@ fn bind_rest(table: &StoredTable, spec: &TableSpec, bindings: &mut Vec<Binding>,
     for column in left {
         let ColumnInfo { name, dtype, width, .. } = &columns[column];
         let keeps_labels = spec.holds_labels && columns[column].labels().is_some();
-        let dtype = if keeps_labels { *dtype } else { nearest_type(*dtype, &rest.dtypes) };
+        let dtype = if keeps_labels { *dtype } else { type_for_values(table, column, &rest.dtypes)? };
         if *width <= rest.max_width && !touched.contains(&column) {
             let binding = Binding {
                 info: ColumnInfo::new(unique(name.clone(), true), dtype, *width),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Binding, StoredTable, derive};
-use crate::model::Finder;
+use crate::model::{Codebook, Finder};
 use crate::{DType, Error, ErrorKind, Result};
 
 impl StoredTable {
@@ -39,6 +39,17 @@ impl StoredTable {
             Ok(())
         })?;
         Ok(counts)
+    }
+
+    /// Every label that the column of exactly this name has in any batch, or `None` if it is no column of labels.
+    pub(crate) fn labels(&self, column: &str) -> Result<Option<Vec<String>>> {
+        let Some(index) = self.info().names().position(|name| name == column) else { return Ok(None) };
+        let Some(known) = self.info().columns[index].labels() else { return Ok(None) };
+        let mut codebook = Codebook::new(self.limits());
+        let mut add = |labels: &[String]| labels.iter().try_for_each(|text| codebook.code(text).map(drop));
+        add(known)?;
+        self.visit_batches(0..self.len(), &[index], |_, batch| add(batch.columns()[0].labels().unwrap_or_default()))?;
+        Ok(Some(codebook.labels().to_vec()))
     }
 
     fn column_as(&self, name: &str, dtype: DType) -> Result<Self> {

@@ -33,6 +33,7 @@ enum RecodingStep {
     Group { name: String, parts: Vec<String> },
     Scale { name: String, stored: DType, affine: Affine },
     Bits { packed: ColumnInfo, prefix: String, fields: &'static [BitField] },
+    Labels { name: String, texts: Vec<String> },
 }
 
 impl Recoding {
@@ -60,6 +61,17 @@ impl Recoding {
     /// Makes `name` the points of which the file stores `f64` fractions of this box's edges.
     pub fn fractions(self, name: impl Into<String>, cell: &SimulationBox) -> Self {
         self.affine(name.into(), DType::F64, Affine::Fractions { origin: cell.origin, edges: cell.edges })
+    }
+
+    /// Makes `name` a column of labels, of which the file stores `u32` indices into `texts`, unless there are none.
+    ///
+    /// Writing numbers the labels by this list, which [`labels_or_numbers`](crate::Writing::labels_or_numbers) can
+    /// make. Plain numbers stay as they are.
+    pub fn labels(mut self, name: impl Into<String>, texts: &[String]) -> Self {
+        if !texts.is_empty() {
+            self.steps.push(RecodingStep::Labels { name: name.into(), texts: texts.to_vec() });
+        }
+        self
     }
 
     /// Writes the stored columns of these names first, and in this order.
@@ -100,7 +112,7 @@ impl Recoding {
     pub(crate) fn made_names(&self) -> Vec<String> {
         let names = |step: &RecodingStep| match step {
             RecodingStep::Group { name, .. } => vec![name.clone()],
-            RecodingStep::Scale { .. } => Vec::new(),
+            RecodingStep::Scale { .. } | RecodingStep::Labels { .. } => Vec::new(),
             RecodingStep::Bits { prefix, fields, .. } => fields.iter().map(|field| field.column(prefix)).collect(),
         };
         self.steps.iter().flat_map(names).collect()
@@ -122,6 +134,7 @@ impl Recoding {
                     stored_types.push((name.clone(), slots[index].dtypes[0]));
                     slots[index].dtypes = vec![DType::F64];
                 }
+                RecodingStep::Labels { .. } => {}
                 RecodingStep::Bits { packed, prefix, fields } => {
                     let Some(index) = place(&packed.name) else { continue };
                     let whole = slots.remove(index);
@@ -178,6 +191,10 @@ impl RecodingStep {
                 };
                 Ok(fields.iter().map(unpacked).collect())
             }),
+            Self::Labels { name, texts } => {
+                let labelled = ColumnInfo::labelled(name).with_labels(texts);
+                table.clone().with_column_info(columns.contains(&labelled).then_some(labelled))
+            }
         }
     }
 
@@ -211,8 +228,29 @@ impl RecodingStep {
                     Ok(vec![formula.named(packed.clone())])
                 })
             }
+            Self::Labels { name, texts } => replace(table, &[name], |found| {
+                if columns[found[0]].labels().is_none() {
+                    return Ok(vec![Binding::whole(columns, found[0])]);
+                }
+                Ok(vec![numbering(found, texts).named(ColumnInfo::labelled(name).with_labels(texts))])
+            }),
         }
     }
+}
+
+/// Each batch may come with a list of labels of its own.
+fn numbering(source: &[usize], texts: &[String]) -> Formula {
+    let codes: HashMap<String, u32> = texts.iter().cloned().zip(0..).collect();
+    Formula::new(source, move |columns, _, _| -> Result<Values> {
+        let code_of = |text: &String| {
+            let unlisted = || Error::invalid(format_args!("the header does not list the label {text:?}"));
+            codes.get(text).copied().ok_or_else(unlisted)
+        };
+        let own_labels = columns[0].labels().unwrap_or_default();
+        let new_codes: Vec<u32> = own_labels.iter().map(code_of).collect::<Result<_>>()?;
+        let own_codes: &[u32] = columns[0].as_slice().unwrap_or_default();
+        Ok(own_codes.iter().map(|&code| new_codes[code as usize]).collect::<Vec<u32>>().into())
+    })
 }
 
 fn quantising(source: &[usize], affine: Affine, stored: DType, notes: Notes) -> Formula {

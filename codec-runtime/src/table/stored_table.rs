@@ -25,7 +25,7 @@ pub struct BlockInfo {
     pub rows: Range<usize>,
     /// The layout of one row.
     pub layout: RowLayout,
-    /// `zlib`, `zstd` or `run-length`, unless the rows are plain.
+    /// `zlib`, `zstd`, `run-length` or `with lists`, unless the rows are plain.
     pub coding: Option<&'static str>,
 }
 

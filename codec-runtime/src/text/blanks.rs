@@ -55,9 +55,9 @@ impl Syntax for Words {
 }
 
 /// The rows with which a text begins.
-struct Taken {
-    len: usize,
-    rows: usize,
+pub(super) struct Taken {
+    pub len: usize,
+    pub rows: usize,
 }
 
 impl TextBlock {
@@ -68,7 +68,8 @@ impl TextBlock {
     /// read no further than needed. Too few lines, or a last line that lacks both its end and some fields, are an
     /// error of the kind [`Truncated`](crate::ErrorKind::Truncated).
     pub fn lines(input: &Input, offset: u64, rows: usize, width: usize) -> Result<Self> {
-        let (pieces, is_ended) = find_rows(input, offset, rows, width, take_lines)?;
+        let take = |text: &[u8], is_rest, most| Ok(take_lines(text, is_rest, most));
+        let (pieces, is_ended) = find_rows(input, offset, rows, width, take)?;
         let block = Self::found(input, offset, pieces, width, Lines, is_ended)?;
         // Rows too short for their fields must not make a load set memory aside for them.
         let is_too_short = u128::from(block.end() - offset) < rows as u128 * width as u128;
@@ -87,7 +88,7 @@ impl TextBlock {
             let no_text = Piece { bytes: offset..offset, rows };
             return Self::found(input, offset, vec![no_text], width, Words, true);
         }
-        let take = |text: &[u8], is_rest, most| take_words(text, is_rest, most, width);
+        let take = |text: &[u8], is_rest, most| Ok(take_words(text, is_rest, most, width));
         let (pieces, is_ended) = find_rows(input, offset, rows, width, take)?;
         Self::found(input, offset, pieces, width, Words, is_ended)
     }
@@ -114,7 +115,7 @@ impl TextBlock {
         Ok(Self { end: bytes.end, ..Self::new(file, pieces, 1, Words) })
     }
 
-    fn found(
+    pub(super) fn found(
         input: &Input,
         offset: u64,
         pieces: Vec<Piece>,
@@ -136,12 +137,12 @@ impl TextBlock {
 /// Cuts `rows` rows into pieces, and says whether the last of them has an end besides that of the file.
 ///
 /// `take` gets some text, whether the file ends with it, and how many rows are still wanted.
-fn find_rows(
+pub(super) fn find_rows(
     input: &Input,
     start: u64,
     rows: usize,
     width: usize,
-    take: impl Fn(&[u8], bool, usize) -> Taken,
+    take: impl Fn(&[u8], bool, usize) -> Result<Taken, Fault>,
 ) -> Result<(Vec<Piece>, bool)> {
     let mut pieces = Vec::new();
     let mut text = Vec::new();
@@ -164,7 +165,10 @@ fn find_rows(
             input.part(offset..end)?.read_at(offset, &mut text)?;
         }
 
-        let taken = take(&text, is_rest, rows - found);
+        let taken = match take(&text, is_rest, rows - found) {
+            Ok(taken) => taken,
+            Err(fault) => return Err(fault.error.at_line(line_at(input, offset + fault.offset as u64)?)),
+        };
         if taken.len > 0 {
             is_ended = !is_rest || taken.len < text.len() || text.ends_with(b"\r");
             pieces.extend(

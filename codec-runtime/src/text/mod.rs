@@ -15,6 +15,7 @@ mod column;
 mod encoding;
 mod file;
 mod lines;
+mod lists;
 mod number;
 mod parse;
 mod pipeline;

@@ -5,9 +5,11 @@ mod chpf;
 mod compatibility;
 mod dcd;
 mod gadget;
+mod gsd;
 mod lammps_binary;
 mod opensph;
 mod piston_binpool;
+mod ply;
 mod ptfx;
 
 use std::path::Path;

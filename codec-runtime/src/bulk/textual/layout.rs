@@ -1,5 +1,6 @@
 //! What the fields of a row of text mean.
 
+use crate::layout::{List, PartKind};
 use crate::text::TextColumn;
 use crate::{ColumnInfo, DType, Limits, Result, RowLayout};
 
@@ -15,6 +16,8 @@ use crate::{ColumnInfo, DType, Limits, Result, RowLayout};
 #[must_use]
 pub struct TextLayout {
     columns: Vec<(ColumnInfo, Spelling)>,
+    /// Each list, with the number of fields before it.
+    pub(super) lists: Vec<(usize, List)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,10 +75,21 @@ impl TextLayout {
     }
 }
 
-/// Its columns, as numbers. Padding and magic bytes have no place in a text.
+/// Its columns, as numbers, and its lists. Padding and magic bytes have no place in a text.
 impl From<RowLayout> for TextLayout {
     fn from(row: RowLayout) -> Self {
-        row.columns().fold(Self::new(), |layout, info| layout.column(&info.name, info.dtype, info.width))
+        let mut layout = Self::new();
+        let mut lists = row.lists().iter().peekable();
+        let mut fields = 0_usize;
+        for part in row.parts() {
+            if let PartKind::Column(info) = &part.content {
+                layout = layout.column(&info.name, info.dtype, info.width);
+                fields = fields.saturating_add(info.width);
+            } else if let Some(list) = lists.next_if(|list| list.offset == part.offset) {
+                layout.lists.push((fields, list.clone()));
+            }
+        }
+        layout
     }
 }
 

@@ -93,7 +93,13 @@ impl<T: Columnar> BinRead for TextRows<T> {
 
     fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, args: TextRowsArgs) -> BinResult<Self> {
         let TextRowsArgs { count, wrapped, always_ended } = args;
-        let args = TextTableArgs { count, layout: RowLayout::from(T::LAYOUT).into(), wrapped, always_ended };
+        let args = TextTableArgs {
+            count,
+            layout: RowLayout::from(T::LAYOUT).into(),
+            wrapped,
+            always_ended,
+            salvageable: false,
+        };
         Ok(Self { text: TextTable::read_options(reader, endian, args)?, row: PhantomData })
     }
 }

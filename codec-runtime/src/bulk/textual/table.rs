@@ -8,9 +8,11 @@ use binrw::{BinRead, BinResult, BinWrite, Endian, NamedArgs};
 use super::TextLayout;
 use super::layout::{PlacedColumn, Spelling};
 use super::raw_line::RawLine;
+use crate::bulk::block::{omit_lists, salvager, warn_of_salvage};
+use crate::layout::List;
 use crate::model::DEFAULT_TABLE;
 use crate::report::Notes;
-use crate::source::{Context, Input, Source, file_of, note_text, rewinding};
+use crate::source::{Context, Input, Source, file_of, note_text, remaining, rewinding};
 use crate::table::StoredTable;
 use crate::text::{TextBlock, label_as_word, line_at, write_columns};
 use crate::{
@@ -64,6 +66,9 @@ pub struct TextTableArgs {
     /// Whether the format's writers end every line, so that a last row without its end deserves a warning.
     #[named_args(default = false)]
     pub(super) always_ended: bool,
+    /// Whether a reader that salvages may keep the complete rows of a text that is cut off.
+    #[named_args(default = false)]
+    pub(super) salvageable: bool,
 }
 
 impl TextTable {
@@ -133,20 +138,33 @@ impl TextTable {
     }
 
     fn parse<R: Read + Seek>(reader: &mut R, args: TextTableArgs) -> Result<Self> {
-        let TextTableArgs { count, layout, wrapped, always_ended } = args;
+        let TextTableArgs { count, mut layout, wrapped, always_ended, salvageable } = args;
+        let (places, lists): (Vec<usize>, Vec<List>) = std::mem::take(&mut layout.lists).into_iter().unzip();
         let start = reader.stream_position()?;
         let columns = layout.placed().map_err(|error| error.at_offset(start))?;
         let width = columns.iter().map(|column| column.info.width).sum();
-        let find_block = if wrapped { TextBlock::words } else { TextBlock::lines };
-        let find = |input: &Input, offset| find_block(input, offset, count, width);
-        let (block, len) = match file_of::<R>() {
-            Some(file) => {
-                let block = find(&file, start)?;
-                let len = block.end() - start;
-                (block, len)
-            }
-            None => find_in_copy(reader, find)?,
+        let wrapped = wrapped || !lists.is_empty();
+        let find = |input: &Input, offset, count| match wrapped {
+            true => TextBlock::words_with_lists(input, offset, count, width, &places),
+            false => TextBlock::lines(input, offset, count, width),
         };
+        let (block, len) = match file_of::<R>() {
+            Some(file) => match find(&file, start, count) {
+                Err(fault) if salvageable && salvager::<R>(&fault).is_some() => {
+                    let kept = TextBlock::count_whole_rows(&file, start, count, width, &places);
+                    warn_of_salvage(&file, kept, count);
+                    // The rest of a cut row must not pass for the start of the next field.
+                    (find(&file, start, kept)?, remaining(reader, u64::MAX)?.1)
+                }
+                found => {
+                    let block = found?;
+                    let len = block.end() - start;
+                    (block, len)
+                }
+            },
+            None => find_in_copy(reader, |input, offset| find(input, offset, count))?,
+        };
+        omit_lists::<R>(&lists, block.len());
         // People leave out the last line break of a single frame. Programs that write many frames rarely do.
         let is_suspect = !block.is_ended() && (always_ended || frame_index() > 0);
         if is_suspect && let Some(file) = file_of::<R>() {
