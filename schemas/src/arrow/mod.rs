@@ -62,7 +62,7 @@ impl Format for Ipc {
     }
 
     fn open(input: &Input, (): &()) -> Result<Box<dyn FormatReader>> {
-        Ok(Box::new(common::read_frame(common::contain(|| reader::File::open(input))?, input)?))
+        Ok(Box::new(common::read_frame(Box::new(common::contain(|| reader::File::open(input))?), input)?))
     }
 
     fn capabilities(_: &WriteOptions) -> Option<Capabilities> {

@@ -9,9 +9,12 @@
 //! # Ok::<(), codec_runtime::Error>(())
 //! ```
 
-mod file_bytes;
+mod expansion;
 mod footer;
+mod levels;
+mod page_reader;
 mod pages;
+mod plain;
 mod reader;
 mod schema;
 mod thrift;
@@ -62,7 +65,7 @@ impl Format for Parquet {
     }
 
     fn open(input: &Input, (): &()) -> Result<Box<dyn FormatReader>> {
-        Ok(Box::new(common::read_frame(reader::File::open(input)?, input)?))
+        Ok(Box::new(common::read_frame(Box::new(reader::File::open(input)?), input)?))
     }
 
     fn capabilities(_: &WriteOptions) -> Option<Capabilities> {

@@ -1,20 +1,20 @@
-//! Checks the page headers of a column chunk. The parquet crate allocates whatever they state.
+//! Reads and checks the page headers of a column chunk. The parquet crate allocates whatever they state.
 
-use std::io::{self, BufReader, Read};
+use std::io::{BufRead, BufReader, Read};
 
 use codec_runtime::format::Source;
 use codec_runtime::{Error, Limits, Result};
 use parquet::basic::{Compression, Type};
 use parquet::file::metadata::ColumnChunkMetaData;
 
-use super::file_bytes::HEADER_BUFFER_BYTES;
 use super::footer::place;
 use super::thrift::{Kind, Thrift};
 use crate::arrow::common::{check_room, size};
 
-const DATA_PAGE: u64 = 0;
-const DICTIONARY_PAGE: u64 = 2;
-const DATA_PAGE_V2: u64 = 3;
+/// About the length of a page header.
+const HEADER_BUFFER_BYTES: usize = 128;
+/// The code of a kind of page that readers pass over.
+const INDEX_PAGE: u64 = 1;
 /// `DELTA_LENGTH_BYTE_ARRAY` and `DELTA_BYTE_ARRAY`, whose pages state further counts of their own.
 const TEXT_ENCODINGS: [u64; 2] = [6, 7];
 
@@ -22,20 +22,130 @@ const TEXT_ENCODINGS: [u64; 2] = [6, 7];
 const MOST_BYTES_OF_LEVELS: u64 = 8;
 const MOST_PADDING: u64 = 64 << 10;
 
-/// The fields of `PageHeader`, and of the header of its kind, that decide what is allocated.
-#[derive(Default)]
-struct PageHeader {
-    kind: u64,
-    expanded_len: u64,
-    stored_len: u64,
-    values: u64,
-    encoding: u64,
-    /// The bytes of levels that a version 2 page has before its values, never compressed.
-    levels_len: u64,
-    has_plain_values: bool,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum PageKind {
+    Data,
+    Dictionary,
+    DataV2,
 }
 
-/// Checks a chunk of numbers or text that lies within the file.
+/// The fields of `PageHeader`, and of the header of its kind, that reading needs.
+#[derive(Clone)]
+pub(super) struct PageHeader {
+    pub kind: PageKind,
+    /// That of the chunk, unless a version 2 page opts out of it.
+    pub compression: Compression,
+    pub body_offset: u64,
+    pub stored_len: u64,
+    expanded_len: u64,
+    pub values: u64,
+    pub encoding: u64,
+    /// Only version 1 states how its levels are encoded.
+    pub repetition_encoding: u64,
+    pub definition_encoding: u64,
+    /// Only version 2 states the rest. Its levels come before its values, and are never compressed.
+    pub repetition_len: u64,
+    pub definition_len: u64,
+    pub nulls: u64,
+    pub rows: u64,
+}
+
+/// The checked headers of a chunk of numbers or text that lies within the file. It ends after an error.
+pub(super) struct PageHeaders {
+    source: Source,
+    limits: Limits,
+    compression: Compression,
+    physical_type: Type,
+    number_bytes: u64,
+    offset: u64,
+    end: u64,
+}
+
+impl PageHeaders {
+    pub(super) fn new(chunk: &ColumnChunkMetaData, source: &Source, limits: &Limits) -> Result<Self> {
+        let (start, len) = place(chunk);
+        Ok(Self {
+            source: source.clone(),
+            limits: *limits,
+            compression: chunk.compression(),
+            physical_type: chunk.column_type(),
+            number_bytes: number_bytes(chunk),
+            offset: size(start)?,
+            end: size(start)? + size(len)?,
+        })
+    }
+
+    pub(super) fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// Moves past the next page. It gives `None` for an index page.
+    fn read(&mut self) -> Result<Option<PageHeader>> {
+        let bytes = self.source.reader(self.offset).take(self.end - self.offset);
+        let mut thrift = Thrift::new(BufReader::with_capacity(HEADER_BUFFER_BYTES, bytes));
+        let mut page = PageHeader::empty(self.compression);
+        let is_wanted = page.read(&mut thrift)?;
+        page.body_offset = self.offset + thrift.position;
+        if page.stored_len > self.end - page.body_offset {
+            return Err(Error::invalid(format_args!("a page of {} bytes overruns its chunk", page.stored_len)));
+        }
+        self.check_sizes(&page)?;
+        self.offset = page.body_offset + page.stored_len;
+        Ok(is_wanted.then_some(page))
+    }
+
+    fn check_sizes(&self, page: &PageHeader) -> Result<()> {
+        let PageHeader { values, stored_len, expanded_len, .. } = *page;
+        if TEXT_ENCODINGS.contains(&page.encoding) {
+            return Err(Error::unsupported("a page has a delta encoding for text, which its column does not declare"));
+        }
+        let most_ratio = match self.compression {
+            Compression::UNCOMPRESSED => 1,
+            Compression::SNAPPY => 32,
+            Compression::LZ4 | Compression::LZ4_RAW => 256,
+            Compression::ZSTD(_) => 1 << 16,
+            _ => u64::MAX,
+        };
+        if expanded_len > stored_len.saturating_mul(most_ratio) {
+            return Err(Error::invalid(format_args!("a page of {stored_len} bytes cannot expand to {expanded_len}")));
+        }
+        let least_len = match (page.kind, self.physical_type) {
+            (PageKind::Dictionary, Type::BOOLEAN) => values / 8,
+            (PageKind::Dictionary, _) => values * self.number_bytes,
+            _ => page.levels_len(),
+        };
+        let most_len = match self.physical_type {
+            Type::BYTE_ARRAY => self.limits.check_frame_bytes(expanded_len).map(|()| expanded_len)?,
+            _ => values * (self.number_bytes.max(8) + MOST_BYTES_OF_LEVELS) + MOST_PADDING,
+        };
+        if !(least_len..=most_len).contains(&expanded_len) {
+            return Err(Error::invalid(format_args!("a page of {values} values cannot have {expanded_len} bytes")));
+        }
+        if page.levels_len() > stored_len {
+            return Err(Error::invalid(format_args!("the levels of a page overrun its {stored_len} bytes")));
+        }
+        // The page as it is stored, as it expands, and as a dictionary or the buffer of a decompressor.
+        let entries = if page.kind == PageKind::Dictionary { values } else { 0 };
+        check_room(stored_len + expanded_len + expanded_len.max(entries))
+    }
+}
+
+impl Iterator for PageHeaders {
+    type Item = Result<PageHeader>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.offset < self.end {
+            match self.read() {
+                Ok(None) => {}
+                Ok(Some(page)) => return Some(Ok(page)),
+                Err(error) => return Some(Err(error.at_offset(std::mem::replace(&mut self.offset, self.end)))),
+            }
+        }
+        None
+    }
+}
+
+/// Checks all headers of a chunk, and that they have the values that the footer states.
 pub(super) fn check(chunk: &ColumnChunkMetaData, source: &Source, limits: &Limits) -> Result<()> {
     let (stated, number_bytes) = (size(chunk.num_values())?, number_bytes(chunk));
     limits.check_frame_bytes(stated.saturating_mul(number_bytes))?;
@@ -43,20 +153,10 @@ pub(super) fn check(chunk: &ColumnChunkMetaData, source: &Source, limits: &Limit
         // One list could have all values, and the crate would grow its buffers for them and their levels.
         check_room(stated.saturating_mul(2 * (number_bytes + 4)))?;
     }
-    let (start, len) = place(chunk);
-    let (mut offset, end, mut values) = (size(start)?, size(start)? + size(len)?, 0);
-    while offset < end {
-        let locate = |error: Error| error.at_offset(offset);
-        let mut thrift =
-            Thrift::new(BufReader::with_capacity(HEADER_BUFFER_BYTES, source.reader(offset).take(end - offset)));
-        let page = PageHeader::read(&mut thrift).map_err(locate)?;
-        let body = offset + thrift.position;
-        if page.stored_len > end - body {
-            return Err(locate(Error::invalid(format_args!("a page of {} bytes overruns its chunk", page.stored_len))));
-        }
-        page.check_sizes(chunk, limits).and_then(|()| page.check_expansion(chunk, source, body)).map_err(locate)?;
-        values += if matches!(page.kind, DATA_PAGE | DATA_PAGE_V2) { page.values } else { 0 };
-        offset = body + page.stored_len;
+    let mut values = 0;
+    for page in PageHeaders::new(chunk, source, limits)? {
+        let page = page?;
+        values += if page.kind == PageKind::Dictionary { 0 } else { page.values };
     }
     if values != stated {
         return Err(Error::invalid(format_args!("the footer states {stated} values, and the pages have {values}")));
@@ -76,81 +176,75 @@ fn number_bytes(chunk: &ColumnChunkMetaData) -> u64 {
 }
 
 impl PageHeader {
-    fn read(thrift: &mut Thrift<impl io::BufRead>) -> Result<Self> {
-        let (mut page, mut has_details) = (Self::default(), false);
+    fn empty(compression: Compression) -> Self {
+        Self {
+            kind: PageKind::Data,
+            compression,
+            body_offset: 0,
+            stored_len: 0,
+            expanded_len: 0,
+            values: 0,
+            encoding: 0,
+            repetition_encoding: 0,
+            definition_encoding: 0,
+            repetition_len: 0,
+            definition_len: 0,
+            nulls: 0,
+            rows: 0,
+        }
+    }
+
+    /// The bytes of levels that are never compressed.
+    pub(super) fn levels_len(&self) -> u64 {
+        self.repetition_len + self.definition_len
+    }
+
+    /// The bytes of its levels and values, once they are expanded.
+    pub(super) fn body_len(&self) -> Result<usize> {
+        let is_compressed = self.compression != Compression::UNCOMPRESSED;
+        Ok(usize::try_from(if is_compressed { self.expanded_len } else { self.stored_len })?)
+    }
+
+    /// Says whether the page has values or a dictionary.
+    fn read(&mut self, thrift: &mut Thrift<impl BufRead>) -> Result<bool> {
+        let mut code = None;
+        let mut details = None;
         thrift.fields(Kind::Struct, &mut |thrift, id, kind| match id {
-            1 => thrift.count(kind).map(|kind| page.kind = kind),
-            2 => thrift.count(kind).map(|len| page.expanded_len = len),
-            3 => thrift.count(kind).map(|len| page.stored_len = len),
+            1 => thrift.count(kind).map(|found| code = Some(found)),
+            2 => thrift.count(kind).map(|len| self.expanded_len = len),
+            3 => thrift.count(kind).map(|len| self.stored_len = len),
             4 => thrift.integer(kind).map(drop),
-            5 | 7 | 8 if !has_details => {
-                has_details = true;
-                thrift.fields(kind, &mut |thrift, inner, kind| page.read_detail(thrift, (id, inner), kind))
+            5 | 7 | 8 if details.is_none() => {
+                details = Some(id);
+                thrift.fields(kind, &mut |thrift, inner, kind| self.read_detail(thrift, (id, inner), kind))
             }
             5 | 7 | 8 => Err(Error::invalid("a page has headers of several kinds")),
             _ => thrift.skip(kind),
         })?;
-        Ok(page)
+        self.kind = match (code, details) {
+            (Some(0), Some(5)) => PageKind::Data,
+            (Some(2), Some(7)) => PageKind::Dictionary,
+            (Some(3), Some(8)) => PageKind::DataV2,
+            (Some(INDEX_PAGE), _) => return Ok(false),
+            _ => return Err(Error::invalid("a page is of no known kind, or lacks the header of its kind")),
+        };
+        Ok(true)
     }
 
     /// A field of `DataPageHeader` (5), `DictionaryPageHeader` (7) or `DataPageHeaderV2` (8).
-    fn read_detail(&mut self, thrift: &mut Thrift<impl io::BufRead>, ids: (i16, i16), kind: Kind) -> Result<()> {
+    fn read_detail(&mut self, thrift: &mut Thrift<impl BufRead>, ids: (i16, i16), kind: Kind) -> Result<()> {
         match ids {
             (_, 1) => self.values = thrift.count(kind)?,
             (5 | 7, 2) | (8, 4) => self.encoding = thrift.count(kind)?,
-            (8, 5 | 6) => self.levels_len += thrift.count(kind)?,
-            (5, 3 | 4) | (8, 2 | 3) => _ = thrift.count(kind)?,
-            (7, 3) | (8, 7) => self.has_plain_values = !kind.flag()? && ids.0 == 8,
+            (5, 3) => self.definition_encoding = thrift.count(kind)?,
+            (5, 4) => self.repetition_encoding = thrift.count(kind)?,
+            (8, 2) => self.nulls = thrift.count(kind)?,
+            (8, 3) => self.rows = thrift.count(kind)?,
+            (8, 5) => self.definition_len = thrift.count(kind)?,
+            (8, 6) => self.repetition_len = thrift.count(kind)?,
+            (8, 7) if !kind.flag()? => self.compression = Compression::UNCOMPRESSED,
             _ => thrift.skip(kind)?,
         }
         Ok(())
-    }
-
-    fn check_sizes(&self, chunk: &ColumnChunkMetaData, limits: &Limits) -> Result<()> {
-        let Self { values, stored_len, expanded_len, .. } = *self;
-        if TEXT_ENCODINGS.contains(&self.encoding) {
-            return Err(Error::unsupported("a page has a delta encoding for text, which its column does not declare"));
-        }
-        let most_ratio = match chunk.compression() {
-            Compression::UNCOMPRESSED => 1,
-            Compression::SNAPPY => 32,
-            Compression::LZ4 | Compression::LZ4_RAW => 256,
-            Compression::ZSTD(_) => 1 << 16,
-            _ => u64::MAX,
-        };
-        if expanded_len > stored_len.saturating_mul(most_ratio) {
-            return Err(Error::invalid(format_args!("a page of {stored_len} bytes cannot expand to {expanded_len}")));
-        }
-        let least_len = match (self.kind, chunk.column_type()) {
-            (DICTIONARY_PAGE, Type::BOOLEAN) => values / 8,
-            (DICTIONARY_PAGE, _) => values * number_bytes(chunk),
-            _ => self.levels_len,
-        };
-        let most_len = match chunk.column_type() {
-            Type::BYTE_ARRAY => limits.check_frame_bytes(expanded_len).map(|()| expanded_len)?,
-            _ => values * (number_bytes(chunk).max(8) + MOST_BYTES_OF_LEVELS) + MOST_PADDING,
-        };
-        if !(least_len..=most_len).contains(&expanded_len) {
-            return Err(Error::invalid(format_args!("a page of {values} values cannot have {expanded_len} bytes")));
-        }
-        // The page as it is stored, as it expands, and as a dictionary or the buffer of a decompressor.
-        check_room(stored_len + expanded_len + expanded_len.max(values * u64::from(self.kind == DICTIONARY_PAGE)))
-    }
-
-    /// The crate expands gzip and Brotli to their end, however far that is beyond the stated length.
-    fn check_expansion(&self, chunk: &ColumnChunkMetaData, source: &Source, body: u64) -> Result<()> {
-        let stated = self.expanded_len - self.levels_len.min(self.expanded_len);
-        let stored = source.reader(body + self.levels_len).take(self.stored_len.saturating_sub(self.levels_len));
-        let decoder: Box<dyn Read> = match chunk.compression() {
-            _ if self.has_plain_values || stated == 0 => return Ok(()),
-            Compression::GZIP(_) => Box::new(flate2::read::MultiGzDecoder::new(stored)),
-            Compression::BROTLI(_) => Box::new(brotli::Decompressor::new(stored, 64 << 10)),
-            _ => return Ok(()),
-        };
-        match io::copy(&mut decoder.take(stated + 1), &mut io::sink()) {
-            Ok(found) if found == stated => Ok(()),
-            Ok(_) => Err(Error::invalid(format_args!("a page does not expand to the {stated} bytes that it states"))),
-            Err(error) => Err(crate::arrow::common::from_cause(Box::new(error))),
-        }
     }
 }

@@ -1,23 +1,23 @@
 //! An open Parquet file, which decodes one column of one row group at a time.
 
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use arrow_schema::{DataType, Field, Fields, Schema};
-use codec_runtime::Result;
-use codec_runtime::format::Input;
+use codec_runtime::{Limits, Result};
+use codec_runtime::format::{Input, Source};
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups, RowSelector};
 use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
 use parquet::basic::Encoding;
 use parquet::column::page::{PageIterator, PageReader};
-use parquet::errors::Result as ParquetResult;
+use parquet::errors::{ParquetError, Result as ParquetResult};
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, RowGroupMetaData};
-use parquet::file::reader::SerializedPageReader;
 
-use super::file_bytes::FileBytes;
+use super::page_reader::{Failure, Pages};
+use super::pages::PageHeaders;
+use super::plain::{PlainPages, Shape};
 use super::{footer, from_parquet, pages, schema};
-use crate::arrow::common::{ChunkedFile, Pieces, contain, from_arrow};
+use crate::arrow::common::{ChunkedFile, Pieces, PlainNumbers, contain, from_arrow};
 
 pub(super) struct File {
     input: Input,
@@ -53,6 +53,18 @@ impl File {
     fn column(&self, chunk: usize, field: usize) -> &ColumnChunkMetaData {
         self.metadata.row_group(chunk).column(self.leaves[field].start)
     }
+
+    /// The file, once the page headers of a field in a row group have been found sound.
+    fn checked_source(&self, chunk: usize, field: usize) -> Result<Source> {
+        let source = self.input.source()?;
+        if self.checked[field].load(Ordering::Relaxed) != chunk {
+            for column in self.columns(chunk, field) {
+                pages::check(column, &source, self.input.limits())?;
+            }
+            self.checked[field].store(chunk, Ordering::Relaxed);
+        }
+        Ok(source)
+    }
 }
 
 fn rows(group: &RowGroupMetaData) -> usize {
@@ -66,8 +78,10 @@ fn as_dictionary(field: &Field) -> Option<Fields> {
 }
 
 impl ChunkedFile for File {
-    // Each holds a page and a decompressor, however few its rows are.
-    const MOST_OPEN_COLUMNS: usize = 128;
+    fn most_open_columns(&self) -> usize {
+        // Each holds a page, however few its rows are.
+        128
+    }
 
     fn schema(&self) -> &Schema {
         &self.schema
@@ -101,15 +115,27 @@ impl ChunkedFile for File {
         chunks.any(|chunk| self.column(chunk, field).encodings().any(is_delta)).then_some("text in a delta encoding")
     }
 
-    fn read(&self, chunk: usize, field: usize, first_row: usize, piece_rows: usize) -> Result<Pieces> {
-        let columns = self.columns(chunk, field);
-        let source = self.input.source()?;
-        if self.checked[field].load(Ordering::Relaxed) != chunk {
-            columns.iter().try_for_each(|column| pages::check(column, &source, self.input.limits()))?;
-            self.checked[field].store(chunk, Ordering::Relaxed);
+    fn plain(&self, chunk: usize, field: usize, first_row: usize, width: usize) -> Result<Option<Box<dyn PlainNumbers>>> {
+        let column = self.column(chunk, field);
+        let Some(shape) = Shape::of(self.schema.field(field), column.column_descr(), width) else { return Ok(None) };
+        let rows = rows(self.metadata.row_group(chunk)) as u64;
+        if rows.checked_mul(width as u64) != Some(self.numbers(chunk, field)) {
+            return Ok(None);
         }
-        let bytes = FileBytes::new(source);
-        let only = OneField { metadata: &self.metadata, group: self.metadata.row_group(chunk), columns, bytes: &bytes };
+        let headers = PageHeaders::new(column, &self.checked_source(chunk, field)?, self.input.limits())?;
+        Ok(Some(Box::new(PlainPages::new(headers, shape, first_row))))
+    }
+
+    fn read(&self, chunk: usize, field: usize, first_row: usize, piece_rows: usize) -> Result<Pieces> {
+        let failure = Failure::default();
+        let only = OneField {
+            metadata: &self.metadata,
+            group: self.metadata.row_group(chunk),
+            columns: self.columns(chunk, field),
+            source: self.checked_source(chunk, field)?,
+            limits: self.input.limits(),
+            failure: failure.clone(),
+        };
         let schema = schema::alone(&self.metadata.file_metadata().schema().get_fields()[field])?;
         let hint = as_dictionary(self.schema.field(field));
         let levels =
@@ -119,7 +145,7 @@ impl ChunkedFile for File {
         let piece_rows = piece_rows.min(only.num_rows());
         let batches = ParquetRecordBatchReader::try_new_with_row_groups(&levels, &only, piece_rows, selection);
         Ok(Box::new(batches.map_err(from_parquet)?.map(move |batch| {
-            Ok(batch.map_err(|error| bytes.failure().unwrap_or_else(|| from_arrow(error)))?.column(0).clone())
+            Ok(batch.map_err(|error| failure.get().cloned().unwrap_or_else(|| from_arrow(error)))?.column(0).clone())
         })))
     }
 }
@@ -129,7 +155,9 @@ struct OneField<'a> {
     metadata: &'a ParquetMetaData,
     group: &'a RowGroupMetaData,
     columns: &'a [ColumnChunkMetaData],
-    bytes: &'a FileBytes,
+    source: Source,
+    limits: &'a Limits,
+    failure: Failure,
 }
 
 impl RowGroups for OneField<'_> {
@@ -138,9 +166,9 @@ impl RowGroups for OneField<'_> {
     }
 
     fn column_chunks(&self, leaf: usize) -> ParquetResult<Box<dyn PageIterator>> {
-        let file = Arc::new(self.bytes.clone());
-        let pages = SerializedPageReader::new(file, &self.columns[leaf], self.num_rows(), None)?;
-        Ok(Box::new(OneChunk(Some(Box::new(pages)))))
+        let headers = PageHeaders::new(&self.columns[leaf], &self.source, self.limits);
+        let headers = headers.map_err(|error| ParquetError::External(Box::new(error)))?;
+        Ok(Box::new(OneChunk(Some(Box::new(Pages::new(headers, self.failure.clone()))))))
     }
 
     fn row_groups(&self) -> Box<dyn Iterator<Item = &RowGroupMetaData> + '_> {

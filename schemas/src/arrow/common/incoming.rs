@@ -13,8 +13,8 @@ use super::{ChunkedFile, contain};
 
 pub(crate) const PANDAS_KEY: &str = "pandas";
 
-pub(crate) fn read_frame(file: impl ChunkedFile, input: &Input) -> Result<StoredFrame> {
-    let survey = Survey { file: &file, chunk_rows: file.chunk_rows(), limits: input.limits() };
+pub(crate) fn read_frame(file: Box<dyn ChunkedFile>, input: &Input) -> Result<StoredFrame> {
+    let survey = Survey { file: &*file, chunk_rows: file.chunk_rows(), limits: input.limits() };
     let rows = survey.chunk_rows.iter().try_fold(0_usize, |sum, &rows| sum.checked_add(rows));
     let rows = rows.ok_or_else(|| Error::invalid("the number of rows overflows").in_field("footer"))?;
     let mut frame = StoredFrame::default();
@@ -82,7 +82,7 @@ fn named_range(pandas: &str) -> Option<String> {
 }
 
 /// Moves the time, the metadata and the other tables into the frame, and returns the rest.
-fn open_envelope(text: &str, survey: &Survey<impl ChunkedFile>, frame: &mut StoredFrame) -> Result<Option<Envelope>> {
+fn open_envelope(text: &str, survey: &Survey, frame: &mut StoredFrame) -> Result<Option<Envelope>> {
     let Some(mut envelope) = Envelope::parse(text, survey.limits)? else {
         frame.omitted.push(format!("the time, other tables and metadata, whose version is later than {VERSION}"));
         return Ok(None);

@@ -25,12 +25,20 @@ pub(crate) use trailer::read_footer;
 /// The rows of one column in one chunk, in order.
 pub(crate) type Pieces = Box<dyn Iterator<Item = Result<ArrayRef>> + Send>;
 
+/// The numbers of one column in one chunk, in order, where the file stores them as a column does.
+pub(crate) trait PlainNumbers: Send {
+    /// Fills `target` with the next numbers. After `false`, they have to be decoded instead.
+    fn fill(&mut self, target: &mut [u8]) -> Result<bool>;
+}
+
 /// An open file whose rows lie in chunks (row groups, record batches), where each column can be read alone.
 ///
 /// Only fields whose type a column can hold are asked about.
 pub(crate) trait ChunkedFile: Send + Sync + 'static {
-    /// The columns whose [`Pieces`] may be kept from one load to the next.
-    const MOST_OPEN_COLUMNS: usize = usize::MAX;
+    /// The columns whose [`Pieces`] or [`PlainNumbers`] may be kept from one load to the next.
+    fn most_open_columns(&self) -> usize {
+        usize::MAX
+    }
 
     /// The fields, and the metadata of the file.
     fn schema(&self) -> &Schema;
@@ -51,6 +59,12 @@ pub(crate) trait ChunkedFile: Send + Sync + 'static {
     fn unreadable_text(&self, field: usize) -> Option<&'static str> {
         let _ = field;
         None
+    }
+
+    /// The numbers of a field from a row of a chunk on, if they may need no decoding. Each row is to have `width`.
+    fn plain(&self, chunk: usize, field: usize, first_row: usize, width: usize) -> Result<Option<Box<dyn PlainNumbers>>> {
+        let _ = (chunk, field, first_row, width);
+        Ok(None)
     }
 
     /// Reads a field from a row of a chunk to the chunk's end, at most `piece_rows` at a time.

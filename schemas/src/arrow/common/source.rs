@@ -1,4 +1,4 @@
-//! Loads rows and columns from the chunks of a file, the columns side by side.
+//! Loads rows and columns from the chunks of a file, the columns and chunks side by side.
 
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -9,13 +9,15 @@ use codec_runtime::format::{Buffers, Codebook, Input, TableSource};
 use codec_runtime::{Column, ColumnInfo, Error, ErrorKind, Hint, Result, Setting, Values};
 use rayon::prelude::*;
 
-use super::{ChunkedFile, Pieces, contain};
+use super::{ChunkedFile, Pieces, PlainNumbers, contain};
 
 /// A piece stays in the cache between its decoding and its copy into the column.
 const PIECE_BYTES: usize = 256 << 10;
+/// The least share of a column for one thread. Threads that fault in the same huge page wait for each other.
+const JOB_BYTES: usize = 4 << 20;
 
-pub(super) struct ChunkSource<F> {
-    file: F,
+pub(super) struct ChunkSource {
+    file: Box<dyn ChunkedFile>,
     input: Input,
     /// The row after the last of each chunk.
     ends: Vec<usize>,
@@ -35,8 +37,34 @@ impl StoredColumn {
     }
 }
 
-/// A column that is being decoded, within one chunk.
-struct Cursor {
+/// A place in a column, within one chunk.
+enum Cursor {
+    Plain { next_row: usize, numbers: Box<dyn PlainNumbers> },
+    Decoding(Decoding),
+}
+
+impl Cursor {
+    fn reaches(&self, row: usize) -> bool {
+        match self {
+            Self::Plain { next_row, .. } => *next_row == row,
+            Self::Decoding(Decoding { rows, .. }) => (rows.start..=rows.end).contains(&row),
+        }
+    }
+}
+
+/// Some rows of one column, which one thread loads.
+struct Job<'a> {
+    column: &'a StoredColumn,
+    rows: Range<usize>,
+    target: &'a mut [u8],
+    /// Where an earlier load stopped, and afterwards where this one did.
+    cursor: Option<Cursor>,
+    /// What gives any texts their codes.
+    codebook: Option<&'a mut Codebook>,
+    keeps_cursor: bool,
+}
+
+struct Decoding {
     /// The table's rows that `piece` has.
     rows: Range<usize>,
     piece: Piece,
@@ -49,9 +77,9 @@ enum Piece {
     Text(ArrayRef),
 }
 
-impl<F: ChunkedFile> ChunkSource<F> {
+impl ChunkSource {
     /// The rows of all chunks together have to fit a `usize`.
-    pub(super) fn new(file: F, columns: impl Iterator<Item = (usize, ColumnInfo)>, input: &Input) -> Self {
+    pub(super) fn new(file: Box<dyn ChunkedFile>, columns: impl Iterator<Item = (usize, ColumnInfo)>, input: &Input) -> Self {
         let ends = file.chunk_rows().into_iter().scan(0, |end, rows| {
             *end += rows;
             Some(*end)
@@ -60,49 +88,88 @@ impl<F: ChunkedFile> ChunkSource<F> {
         Self { ends: ends.collect(), columns: columns.collect(), file, input: input.clone() }
     }
 
-    /// Fills `target` with these rows. Any texts get their codes from `codebook`.
-    fn fill(
-        &self,
-        column: &StoredColumn,
-        rows: &Range<usize>,
-        mut target: &mut [u8],
-        codebook: &mut Codebook,
-    ) -> Result<Option<Cursor>> {
-        let mut cursor =
-            column.cursor().take().filter(|cursor| (cursor.rows.start..=cursor.rows.end).contains(&rows.start));
-        let (mut row, row_bytes) = (rows.start, column.info.row_bytes());
-        while row < rows.end {
-            let chunk = self.ends.partition_point(|&end| end <= row);
-            let current = contain(|| self.reach(column, chunk, row, cursor.take())).map_err(|error| {
-                let error = if error.field().is_some() { error } else { error.in_field(&column.info.name) };
-                error.at_offset(self.file.offset(chunk, column.field))
-            })?;
-            let count = current.rows.end.min(rows.end) - row;
-            let (filled, rest) = target.split_at_mut(count * row_bytes);
-            let skipped = row - current.rows.start;
-            match &current.piece {
-                Piece::Numbers(values) => {
-                    filled.copy_from_slice(&values.as_bytes()[skipped * row_bytes..][..filled.len()])
-                }
-                Piece::Text(array) => {
-                    let labelled = contain(|| from_array(&column.info, array.slice(skipped, count)))?;
-                    filled.copy_from_slice(Values::from(codebook.codes_of(&labelled)?).as_bytes());
-                }
-            }
-            (row, target) = (row + count, rest);
-            cursor = (row < self.ends[chunk]).then_some(current);
-        }
-        Ok(cursor)
+    fn chunk_of(&self, row: usize) -> usize {
+        self.ends.partition_point(|&end| end <= row)
     }
 
-    /// A cursor whose piece has `row`. The one that is given has it, or ends just before it.
-    fn reach(&self, column: &StoredColumn, chunk: usize, row: usize, cursor: Option<Cursor>) -> Result<Cursor> {
-        let mut rest = match cursor {
-            Some(cursor) if cursor.rows.contains(&row) => return Ok(cursor),
-            Some(cursor) => cursor.rest,
+    fn start_of(&self, chunk: usize) -> usize {
+        chunk.checked_sub(1).map_or(0, |before| self.ends[before])
+    }
+
+    /// Cuts rows at the ends of chunks, into parts of at least `least_rows`.
+    fn parts_of(&self, rows: &Range<usize>, least_rows: usize) -> Vec<Range<usize>> {
+        let mut parts = Vec::new();
+        let mut start = rows.start;
+        while start < rows.end {
+            let last = start.saturating_add(least_rows).min(rows.end) - 1;
+            let end = self.ends[self.chunk_of(last)].min(rows.end);
+            parts.push(start..end);
+            start = end;
+        }
+        parts
+    }
+
+    fn run(&self, mut job: Job) -> Result<()> {
+        while !job.rows.is_empty() {
+            let chunk = self.chunk_of(job.rows.start);
+            let count = contain(|| self.fill_some(&mut job, chunk)).map_err(|error| {
+                let error = if error.field().is_some() { error } else { error.in_field(&job.column.info.name) };
+                error.at_offset(self.file.offset(chunk, job.column.field))
+            })?;
+            job.rows.start += count;
+            job.target = &mut job.target[count * job.column.info.row_bytes()..];
+            if job.rows.start == self.ends[chunk] {
+                job.cursor = None;
+            }
+        }
+        if job.keeps_cursor {
+            *job.column.cursor() = job.cursor;
+        }
+        Ok(())
+    }
+
+    /// Fills the front of the job's target from one chunk, and returns the number of rows.
+    fn fill_some(&self, job: &mut Job, chunk: usize) -> Result<usize> {
+        let StoredColumn { field, info, .. } = job.column;
+        let row = job.rows.start;
+        let (plain, decoding) = match job.cursor.take() {
+            Some(Cursor::Plain { numbers, .. }) => (Some(numbers), None),
+            Some(Cursor::Decoding(decoding)) => (None, Some(decoding)),
+            None => (self.file.plain(chunk, *field, row - self.start_of(chunk), info.width)?, None),
+        };
+        if let Some(mut numbers) = plain {
+            let count = self.ends[chunk].min(job.rows.end) - row;
+            if numbers.fill(&mut job.target[..count * info.row_bytes()])? {
+                job.cursor = Some(Cursor::Plain { next_row: row + count, numbers });
+                return Ok(count);
+            }
+        }
+        let decoding = self.reach(job.column, chunk, row, decoding)?;
+        let count = decoding.rows.end.min(job.rows.end) - row;
+        let skipped = row - decoding.rows.start;
+        let target = &mut job.target[..count * info.row_bytes()];
+        match (&decoding.piece, &mut job.codebook) {
+            (Piece::Numbers(values), _) => {
+                target.copy_from_slice(&values.as_bytes()[skipped * info.row_bytes()..][..target.len()]);
+            }
+            (Piece::Text(array), Some(codebook)) => {
+                let labelled = from_array(info, array.slice(skipped, count))?;
+                target.copy_from_slice(Values::from(codebook.codes_of(&labelled)?).as_bytes());
+            }
+            (Piece::Text(_), None) => unreachable!("a column of labels is one job, which has the codebook"),
+        }
+        job.cursor = Some(Cursor::Decoding(decoding));
+        Ok(count)
+    }
+
+    /// Decodes until the piece has `row`. The one that is given has it, or ends just before it.
+    fn reach(&self, column: &StoredColumn, chunk: usize, row: usize, so_far: Option<Decoding>) -> Result<Decoding> {
+        let mut rest = match so_far {
+            Some(decoding) if decoding.rows.contains(&row) => return Ok(decoding),
+            Some(decoding) => decoding.rest,
             None => {
-                let start = chunk.checked_sub(1).map_or(0, |before| self.ends[before]);
-                self.file.read(chunk, column.field, row - start, (PIECE_BYTES / column.info.row_bytes()).max(1))?
+                let piece_rows = (PIECE_BYTES / column.info.row_bytes()).max(1);
+                self.file.read(chunk, column.field, row - self.start_of(chunk), piece_rows)?
             }
         };
         let end = self.ends[chunk];
@@ -116,7 +183,7 @@ impl<F: ChunkedFile> ChunkSource<F> {
             }
             _ => error,
         })?;
-        Ok(Cursor { rows, piece, rest })
+        Ok(Decoding { rows, piece, rest })
     }
 
     fn take_piece(&self, column: &StoredColumn, array: ArrayRef) -> Result<Piece> {
@@ -135,20 +202,40 @@ impl<F: ChunkedFile> ChunkSource<F> {
     }
 }
 
-impl<F: ChunkedFile> TableSource for ChunkSource<F> {
+impl TableSource for ChunkSource {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         let wanted = || columns.iter().map(|&index| &self.columns[index]);
-        let targets: Vec<_> =
-            wanted().zip(buffers.take_all(wanted().map(|column| &column.info), rows.len())?).collect();
-        let fill = |(place, (column, mut values)): (usize, (&StoredColumn, Values))| {
-            let mut codebook = Codebook::new(self.input.limits());
-            let cursor = self.fill(column, &rows, values.as_bytes_mut(), &mut codebook)?;
-            *column.cursor() = cursor.filter(|_| place < F::MOST_OPEN_COLUMNS);
+        let mut values = buffers.take_all(wanted().map(|column| &column.info), rows.len())?;
+        let new_codebook = |column: &StoredColumn| column.info.labels().map(|_| Codebook::new(self.input.limits()));
+        let mut codebooks: Vec<Option<Codebook>> = wanted().map(new_codebook).collect();
+
+        let mut jobs = Vec::new();
+        for (place, ((column, values), codebook)) in wanted().zip(&mut values).zip(&mut codebooks).enumerate() {
+            let row_bytes = column.info.row_bytes();
+            // Texts get their codes in the order of the rows.
+            let least_rows = if codebook.is_some() { usize::MAX } else { JOB_BYTES.div_ceil(row_bytes) };
+            let mut cursor = column.cursor().take().filter(|cursor| cursor.reaches(rows.start));
+            let mut codebook = codebook.as_mut();
+            let mut unfilled = values.as_bytes_mut();
+            for part in self.parts_of(&rows, least_rows) {
+                let target;
+                (target, unfilled) = unfilled.split_at_mut(part.len() * row_bytes);
+                let keeps_cursor = part.end == rows.end && place < self.file.most_open_columns();
+                jobs.push(Job { column, rows: part, target, cursor: cursor.take(), codebook: codebook.take(), keeps_cursor });
+            }
+        }
+        if let Some(error) = jobs.into_par_iter().with_max_len(1).find_map_first(|job| self.run(job).err()) {
+            return Err(error);
+        }
+
+        let finish = |((column, values), codebook): ((&StoredColumn, Values), Option<Codebook>)| {
             let loaded = Column::from_values(&column.info.name, column.info.width, values)?;
-            if column.info.labels().is_some() { loaded.with_labels(codebook.labels()) } else { Ok(loaded) }
+            match codebook {
+                Some(codebook) => loaded.with_labels(codebook.labels()),
+                None => Ok(loaded),
+            }
         };
-        // Collected twice, so that the error is that of the first bad column whichever thread is faster.
-        targets.into_par_iter().enumerate().map(fill).collect::<Vec<_>>().into_iter().collect()
+        wanted().zip(values).zip(codebooks).map(finish).collect()
     }
 }
 

@@ -21,13 +21,13 @@ pub(super) enum Verdict {
     Holds(String),
 }
 
-pub(super) struct Survey<'a, F> {
-    pub file: &'a F,
+pub(super) struct Survey<'a> {
+    pub file: &'a dyn ChunkedFile,
     pub chunk_rows: Vec<usize>,
     pub limits: &'a Limits,
 }
 
-impl<F: ChunkedFile> Survey<'_, F> {
+impl Survey<'_> {
     pub(super) fn examine(&self, field: usize) -> Result<Verdict> {
         let (declared, uneven) =
             (self.file.schema().field(field), "lists that are missing, empty or of several lengths");
