@@ -43,7 +43,10 @@ pub(super) fn are_even_lists(mut levels: &[u8], count: usize, width: usize) -> b
 }
 
 enum Run<'a> {
-    Repeated { len: usize, level: u8 },
+    Repeated {
+        len: usize,
+        level: u8,
+    },
     /// A byte for each group, which is right only for levels of one bit.
     Packed(&'a [u8]),
 }

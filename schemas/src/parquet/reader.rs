@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use arrow_schema::{DataType, Field, Fields, Schema};
-use codec_runtime::{Limits, Result};
 use codec_runtime::format::{Input, Source};
+use codec_runtime::{Limits, Result};
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups, RowSelector};
 use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
 use parquet::basic::Encoding;
@@ -115,7 +115,13 @@ impl ChunkedFile for File {
         chunks.any(|chunk| self.column(chunk, field).encodings().any(is_delta)).then_some("text in a delta encoding")
     }
 
-    fn plain(&self, chunk: usize, field: usize, first_row: usize, width: usize) -> Result<Option<Box<dyn PlainNumbers>>> {
+    fn plain(
+        &self,
+        chunk: usize,
+        field: usize,
+        first_row: usize,
+        width: usize,
+    ) -> Result<Option<Box<dyn PlainNumbers>>> {
         let column = self.column(chunk, field);
         let Some(shape) = Shape::of(self.schema.field(field), column.column_descr(), width) else { return Ok(None) };
         let rows = rows(self.metadata.row_group(chunk)) as u64;

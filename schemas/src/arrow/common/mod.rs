@@ -62,7 +62,13 @@ pub(crate) trait ChunkedFile: Send + Sync + 'static {
     }
 
     /// The numbers of a field from a row of a chunk on, if they may need no decoding. Each row is to have `width`.
-    fn plain(&self, chunk: usize, field: usize, first_row: usize, width: usize) -> Result<Option<Box<dyn PlainNumbers>>> {
+    fn plain(
+        &self,
+        chunk: usize,
+        field: usize,
+        first_row: usize,
+        width: usize,
+    ) -> Result<Option<Box<dyn PlainNumbers>>> {
         let _ = (chunk, field, first_row, width);
         Ok(None)
     }

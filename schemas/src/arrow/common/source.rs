@@ -79,7 +79,11 @@ enum Piece {
 
 impl ChunkSource {
     /// The rows of all chunks together have to fit a `usize`.
-    pub(super) fn new(file: Box<dyn ChunkedFile>, columns: impl Iterator<Item = (usize, ColumnInfo)>, input: &Input) -> Self {
+    pub(super) fn new(
+        file: Box<dyn ChunkedFile>,
+        columns: impl Iterator<Item = (usize, ColumnInfo)>,
+        input: &Input,
+    ) -> Self {
         let ends = file.chunk_rows().into_iter().scan(0, |end, rows| {
             *end += rows;
             Some(*end)
@@ -221,7 +225,14 @@ impl TableSource for ChunkSource {
                 let target;
                 (target, unfilled) = unfilled.split_at_mut(part.len() * row_bytes);
                 let keeps_cursor = part.end == rows.end && place < self.file.most_open_columns();
-                jobs.push(Job { column, rows: part, target, cursor: cursor.take(), codebook: codebook.take(), keeps_cursor });
+                jobs.push(Job {
+                    column,
+                    rows: part,
+                    target,
+                    cursor: cursor.take(),
+                    codebook: codebook.take(),
+                    keeps_cursor,
+                });
             }
         }
         if let Some(error) = jobs.into_par_iter().with_max_len(1).find_map_first(|job| self.run(job).err()) {
