@@ -73,6 +73,7 @@ pub fn derive_fixed_layout(input: TokenStream) -> TokenStream {
 /// | field | `skip` | not kept, and written as its `Default` |
 /// | rows | `scalars = &[DType::F32]`, `columns = function` | which columns that the header names can be written |
 /// | rows | `each_column` | a `Vec` is written with a part for each column |
+/// | rows | `each_table` | a `Vec` is written with a part for each table |
 /// | rows | `group(position = [x, y, z])` | these stored scalars are one vector |
 /// | rows | `scale(position, by = .., plus = ..)` | the column is `stored * by + plus` |
 /// | rows | `recode = expression` | a `Recoding`, for columns that the header names |

@@ -52,11 +52,6 @@ pub struct Ply {
     #[bw(is_big = header.storage == Storage::Big)]
     #[codec(part, each_table, columns = holds, recode = recoding(order))]
     elements: Vec<Element>,
-    /// Rows of text that are longer than their heading would otherwise be read askew.
-    #[br(temp, try, if(header.storage == Storage::Ascii))]
-    #[br(assert(surplus.is_none(), "there are more numbers than the header declares"))]
-    #[bw(ignore)]
-    surplus: Option<Line<(f64, String)>>,
 
     // What the frame keeps of the header.
     #[br(calc = Some(header.remarks.clone()).filter(|remarks| !remarks.is_empty()))]
@@ -80,6 +75,11 @@ fn tables(header: &Header) -> binrw::BinResult<Vec<Element>> {
     for heading in &header.elements {
         let element = Element::read_options(reader, endian, (heading, header.storage));
         elements.push(element.map_err(|error| Error::from(error).in_field(&heading.name))?);
+    }
+    // Rows of text that are longer than their heading would otherwise be read askew.
+    let end = reader.stream_position()?;
+    if header.storage == Storage::Ascii && Line::<(f64, String)>::read_options(reader, endian, ()).is_ok() {
+        return Err(Error::invalid("there are more numbers than the header declares").at_offset(end).into());
     }
     elements.retain(Element::is_table);
     Ok(elements)

@@ -10,6 +10,7 @@ pub mod frames;
 pub mod header;
 pub mod labelled;
 pub mod long_rows;
+pub mod named_tables;
 pub mod optional;
 pub mod planar;
 pub mod precision;

@@ -201,6 +201,19 @@ fn layout_from_the_header() {
 }
 
 #[test]
+fn tables_that_the_file_names() {
+    let file = bytes![to_le_bytes: b"SETS", b"sand\0\0\0\0", 1_u32, grain(), b"clay\0\0\0\0", 2_u32, grain(), grain()];
+    let frame = &read::<named_tables::Sets>(file.clone())[0];
+    let tables: Vec<_> = frame.tables.iter().map(|table| (table.name(), table.len())).collect();
+    assert_eq!(tables, [("sand", 1), ("clay", 2)]);
+    let folder = tempfile::tempdir().unwrap();
+    let options = codec_runtime::CreateOptions::new().format("sets");
+    let path = folder.path().join("again.sets");
+    codec_runtime::Registry::new().with::<named_tables::Sets>().write_with(&path, frame, &options).unwrap();
+    assert_eq!(std::fs::read(path).unwrap(), file);
+}
+
+#[test]
 fn tipsy() {
     let dark = bytes![to_be_bytes: 5_f32, 1_f32, 2_f32, 3_f32, vec![0; 20]];
     let file = |total: u32| bytes![to_be_bytes: 0.5_f64, total, 3_u32, 0_u32, 1_u32, 0_u32, 0_u32, dark.clone()];

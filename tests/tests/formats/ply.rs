@@ -90,7 +90,7 @@ fn faults_are_named_with_their_line() {
     assert_says(refusal("element vertex 1\nproperty real x\n", "1\n"), &["line 4", "\"real\""]);
     assert_says(refusal("property float x\n", ""), &["`x` comes before any element"]);
     assert_says(refusal("element vertex 2\nproperty uchar a\n", "1\n256\n"), &["line 7", "256"]);
-    assert_says(refusal("element vertex 2\nproperty uchar a\n", "1 2\n3 4\n"), &["more numbers than the header"]);
+    assert_says(refusal("element vertex 2\nproperty uchar a\n", "1 2\n3 4\n"), &["line 7", "more numbers"]);
     let faces = "element face 2\nproperty list uchar int corners\n";
     assert_says(refusal(faces, "1 0\n0.5 0\n"), &["line 7", "the length of a list", "0.5"]);
 }
