@@ -159,7 +159,7 @@ fn the_box_passes_between_the_formats_that_have_one() {
     let cell = SimulationBox { origin: [0.0; 3], edges, periodic: [true; 3] };
     let mut frame = frame_of([Column::new("position", vec![[1.0, 2.0, 0.5]])]);
     frame.meta.insert("box", &cell).unwrap();
-    let extensions = ["lammpstrj", "xyz", "lammpsbin", "dcd"];
+    let extensions = ["lammpstrj", "xyz", "lammpsbin", "dcd", "gsd"];
     for (from, to) in extensions.into_iter().flat_map(|from| extensions.map(|to| (from, to))) {
         let folder = tempfile::tempdir().unwrap();
         let source = folder.path().join(format!("in.{from}"));
