@@ -95,12 +95,14 @@ fn to_array_of<'py, T: Element>(owner: &Bound<'py, Column>, memory: Memory) -> P
         Memory::Shared(start) => start,
         Memory::Exclusive(start) => start.cast_const(),
     };
-    // SAFETY: both callers of `to_array` take `start` from the `Vec` of this column, which holds `len * width`
-    // numbers. `to_array` chose `T` by their type, and `Half` is a transparent `f16`, so size and alignment agree.
+    // SAFETY: both callers of `to_array` take `start` from the `Vec` of this column, which holds
+    // `len * width` numbers. `to_array` chose `T` by their type, and `Half` is a transparent `f16`,
+    // so size and alignment agree.
     let view = unsafe { ArrayViewD::from_shape_ptr(shape, start.cast::<T>()) };
-    // SAFETY: the array keeps `owner` alive, and the class is frozen, so the `Vec` is neither freed nor moved. The
-    // library copies shared numbers before it changes them. Python writes only to exclusive ones, which Rust does
-    // not read again: shared ones are made read-only below, and numpy refuses to undo that for a foreign base.
+    // SAFETY: the array keeps `owner` alive, and the class is frozen, so the `Vec` is neither freed
+    // nor moved. The library copies shared numbers before it changes them. Python writes only to
+    // exclusive ones, which Rust does not read again: shared ones are made read-only below, and
+    // numpy refuses to undo that for a foreign base.
     let array = unsafe { PyArrayDyn::borrow_from_array(&view, owner.clone().into_any()) };
     if let Memory::Shared(_) = memory {
         array.try_readwrite()?.make_nonwriteable();

@@ -27,9 +27,10 @@ pub fn to_capsule(py: Python<'_>, table: Table) -> PyResult<Bound<'_, PyCapsule>
 #[allow(unsafe_code)]
 pub fn from_capsule(capsule: &Bound<'_, PyCapsule>) -> PyResult<Table> {
     let pointer = capsule.pointer_checked(Some(CAPSULE_NAME))?;
-    // SAFETY: the interface has a capsule of this name point to a valid `ArrowArrayStream`, and lets its consumer
-    // move that out. `from_raw` leaves a released one behind, which the capsule's destructor passes over. The
-    // capsule is alive and the GIL is held, so nothing else touches the stream meanwhile.
+    // SAFETY: the interface has a capsule of this name point to a valid `ArrowArrayStream`, and
+    // lets its consumer move that out. `from_raw` leaves a released one behind, which the capsule's
+    // destructor passes over. The capsule is alive and the GIL is held, so nothing else touches the
+    // stream meanwhile.
     let stream = unsafe { FFI_ArrowArrayStream::from_raw(pointer.cast().as_ptr()) };
     released(capsule.py(), || Ok(Table::from_record_batch(joined(stream)?)?))
 }

@@ -1,4 +1,5 @@
-//! The library's errors and warnings as those of `partcodec._errors`, with advice in Python's words.
+//! The library's errors and warnings as those of `partcodec._errors`, with advice in Python's
+//! words.
 
 use std::io;
 use std::sync::LazyLock;
@@ -12,7 +13,8 @@ const MODULE: &str = "partcodec._errors";
 /// What becomes an exception. It can be made without the GIL.
 pub enum Failure {
     Library(Error),
-    /// The library has one kind for all that is missing, and Python has `IndexError` beside `KeyError`.
+    /// The library has one kind for all that is missing, and Python has `IndexError` beside
+    /// `KeyError`.
     NoSuchFrame(Error),
     Panic(String),
     Python(PyErr),

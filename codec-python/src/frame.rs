@@ -72,7 +72,8 @@ impl Frame {
         self.stored.default_table().map_or(&[], |table| &table.info().columns)
     }
 
-    /// These columns of the default table. Those that are not in memory yet are read in one pass, and kept.
+    /// These columns of the default table. Those that are not in memory yet are read in one pass,
+    /// and kept.
     fn load_columns(&self, py: Python<'_>, names: &[&str]) -> PyResult<Vec<codec_runtime::Column>> {
         let known: HashSet<&str> = {
             let loaded = locked(&self.loaded);
@@ -157,7 +158,8 @@ impl Frame {
         Ok(Column(self.load_columns(py, &[name])?.remove(0)))
     }
 
-    /// The name, a writable array and any labels of each column. Nothing is kept, so that nothing is shared.
+    /// The name, a writable array and any labels of each column. Nothing is kept, so that nothing
+    /// is shared.
     fn take_arrays<'py>(&self, py: Python<'py>) -> PyResult<Vec<TakenArray<'py>>> {
         let table = self.default_table(py)?;
         let columns = self.read(py, || Ok(table.load()?))?.into_columns();

@@ -1,6 +1,7 @@
 //! `partcodec._native`: the library, as the Python package in `../python` calls it.
 //!
-//! That package has the public classes, their documentation and their defaults. `_native.pyi` describes this module.
+//! That package has the public classes, their documentation and their defaults. `_native.pyi`
+//! describes this module.
 
 #![cfg(feature = "extension")]
 

@@ -12,7 +12,8 @@ use crate::running::released;
 
 /// The built-in formats and those of plugins.
 ///
-/// Plugins are loaded at the first use and not at import, so that a script can still set `PARTCODEC_PLUGINS`.
+/// Plugins are loaded at the first use and not at import, so that a script can still set
+/// `PARTCODEC_PLUGINS`.
 pub fn registry(py: Python<'_>) -> PyResult<&'static Registry> {
     static REGISTRY: OnceLock<Registry> = OnceLock::new();
     let mut warnings = Vec::new();

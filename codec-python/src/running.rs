@@ -21,7 +21,8 @@ pub fn released<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T, Failur
     py.detach(|| contained(work)).map_err(|failure| failure.into_exception(py))
 }
 
-/// Runs `work`, and cancels it if a signal handler raises an exception, as Python's own does for Ctrl-C.
+/// Runs `work`, and cancels it if a signal handler raises an exception, as Python's own does for
+/// Ctrl-C.
 ///
 /// Python runs handlers only on its main thread, so the work moves to another thread while this one
 /// looks for signals.
@@ -77,7 +78,8 @@ fn discard_output_at_exit(py: Python<'_>) -> PyResult<()> {
 }
 
 fn contained<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
-    // A panic may leave a reader half changed. Its later results are checked like those of any reader.
+    // A panic may leave a reader half changed. Its later results are checked like those of any
+    // reader.
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
         let formatted = payload.downcast_ref::<String>().map(String::as_str);
         let cause = formatted.or(payload.downcast_ref::<&str>().copied());

@@ -13,7 +13,8 @@ use crate::registry::registry;
 use crate::running::{interruptible, locked, released};
 use crate::settings::{Creating, Opening, Selection};
 
-/// A frame of fewer bytes is written before anybody could press Ctrl-C, and a thread would add much to its cost.
+/// A frame of fewer bytes is written before anybody could press Ctrl-C, and a thread would add much
+/// to its cost.
 const BYTES_WORTH_A_THREAD: usize = 1 << 20;
 
 /// A report, as the dict that `partcodec._report` takes.
@@ -79,7 +80,8 @@ pub fn write(py: Python<'_>, frame: &Frame, creating: Creating) -> PyResult<Repo
 
 #[pyclass(frozen, module = "partcodec._native")]
 pub struct Writer {
-    /// `None` once it is finished or discarded. It is locked only without the GIL, which its holder may need.
+    /// `None` once it is finished or discarded. It is locked only without the GIL, which its holder
+    /// may need.
     writer: Arc<Mutex<Option<codec_runtime::Writer>>>,
     cancellation: Cancellation,
 }
@@ -123,7 +125,8 @@ impl Writer {
 #[derive(FromPyObject)]
 pub enum Source {
     Open(Dataset),
-    /// It is opened with the conversion's cancellation, so that Ctrl-C also stops a long first pass.
+    /// It is opened with the conversion's cancellation, so that Ctrl-C also stops a long first
+    /// pass.
     Closed(Opening),
 }
 

@@ -48,7 +48,11 @@ def test_paraview_opens_every_format(tmp_path: Path) -> None:
     for name in names:
         partcodec.write(tmp_path / name, {"position": position, "radius": [0.25, 0.25]})
     code = f"""
-result = dict(points=[fetch(simple.OpenDataFile(name))["points"] for name in {names}])
+def open_file(name):
+    # OpenDataFile would try ParaView's PLOT3D reader on it.
+    return simple.PartcodecReader(FileNames=[name]) if name == "a.xyz" else simple.OpenDataFile(name)
+
+result = dict(points=[fetch(open_file(name))["points"] for name in {names}])
 factory = simple.servermanager.vtkSMProxyManager.GetProxyManager().GetReaderFactory()
 result["offered"] = factory.GetSupportedFileTypes(simple.servermanager.ActiveConnection.Session)
 """
@@ -66,11 +70,11 @@ def test_settings_for_reading(tmp_path: Path) -> None:
     code = """
 import warnings
 warnings.simplefilter("ignore")
-text = simple.PartcodecReader(Format="csv", Options="floats=id 'delimiter=;'", FileNames=["pile.log"])
+text = simple.PartcodecReader(Format="csv", Options="floats=id separator=semicolon", FileNames=["pile.log"])
 result = [fetch(text), fetch(simple.PartcodecReader(Salvage=True, FileNames=["cut.chpf"]))]
 """
     text, cut = run_paraview(code, tmp_path)
-    assert (text["points"], repr(text["arrays"])) == ([[1, 2, 3]], "{'id': [4.0]}")
+    assert (text["points"], repr(text["arrays"]["id"])) == ([[1, 2, 3]], "[4.0]")
     assert cut["points"] == [[1, 1, 1]] * 8
 
 

@@ -84,7 +84,8 @@ const CASES: &[Case] = &[
     },
 ];
 
-/// Prints a line for each format: beside its fastest reader, or beside the bytes if that is at their limit.
+/// Prints a line for each format: beside its fastest reader, or beside the bytes if that is at
+/// their limit.
 pub fn formats(folder: &Path, python: &Python) {
     for case in CASES {
         let work = format!("From Python: {}", case.title);
