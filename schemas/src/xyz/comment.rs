@@ -118,7 +118,7 @@ fn truth(word: &str) -> Result<bool> {
 }
 
 fn take_key<T>(keys: &mut Keys, name: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
-    let value = find_key(keys, name).cloned().and_then(|key| keys.remove(&key));
+    let value = find_key(keys, name).cloned().and_then(|key| keys.shift_remove(&key));
     value.map(|value| parse(&text_of(&value)).map_err(|error| error.in_field(name))).transpose()
 }
 

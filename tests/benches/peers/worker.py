@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import chemfiles
+import chemfiles  # type: ignore[import-untyped]
 import numpy as np
 import ovito.io
 import polars as pl
@@ -161,13 +161,16 @@ def ovito_read(path: str) -> Lap:
 
 
 def chemfiles_read(path: str) -> Lap:
-    """It sorts the atoms by their ids, and keeps no column of them."""
-
     def work() -> Any:
         with chemfiles.Trajectory(path, "r", "LAMMPS") as trajectory:
             return trajectory.read()
 
-    return lap(work, lambda frame: crc([np.arange(1, len(frame.atoms) + 1), frame.positions, frame.velocities]))
+    def check(frame: Any) -> int:
+        # It sorts the atoms by their ids, which it does not keep, and its numbers can be off in the last bit.
+        ids = np.arange(1, len(frame.atoms) + 1)
+        return crc([ids, np.round(frame.positions, 5), np.round(frame.velocities, 5)])
+
+    return lap(work, check)
 
 
 def package_read(path: str, times: int) -> Lap:

@@ -56,6 +56,7 @@ fn an_extended_comment_has_columns_a_box_and_any_keys() {
 
     let again = rewritten(&text);
     assert_says(&again, &["Properties=species:S:1:pos:R:3:id:I:1:fixed:L:2:tag:S:1", "\nSi 1.0 2.0 3.0 7 T F 01\n"]);
+    assert_says(&again, &[r#"note="a = \"b\"" relaxed=T energy=-1.5"#]);
     assert_eq!(read_all(again).unwrap()[0].meta, frame.meta);
 }
 
