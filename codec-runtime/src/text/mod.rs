@@ -14,6 +14,7 @@ mod block;
 mod column;
 mod encoding;
 mod file;
+mod instructions;
 mod lines;
 mod lists;
 mod number;
@@ -23,6 +24,7 @@ mod plain;
 mod print;
 mod rounding;
 mod scan;
+mod short;
 mod syntax;
 
 pub use block::TextBlock;

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::column::Reading;
+use super::instructions::with_best_instructions;
 use super::plain::with_plain;
+use super::short::short_number;
 use super::{BadField, Fault, Fields, Syntax, TextBlock, TextColumn, excerpt, parse_number};
 use crate::model::{Codebook, Exact};
 use crate::{Element, Error, with_dtype};
@@ -35,11 +37,18 @@ impl PieceParser<'_> {
     fn numbers<T: Element>(&self, column: &TextColumn, room: &mut [T]) -> Result<(), Fault> {
         let text = self.text;
         let syntax = &*self.block.syntax;
-        let marks = [syntax.decimal_mark(); 2];
-        self.fill(column, room, |field| {
-            let plain = with_plain(text, field.start, field.end, marks, |plain| plain.value());
-            plain.or_else(|| unusual_number(&text[field], syntax))
-        })
+        let mark = syntax.decimal_mark();
+        with_best_instructions(
+            #[inline(always)]
+            || {
+                self.fill(
+                    column,
+                    room,
+                    #[inline(always)]
+                    |field| number(text, field, mark, syntax),
+                )
+            },
+        )
     }
 
     #[inline(always)]
@@ -115,6 +124,23 @@ fn short_key(text: &[u8], field: &Range<usize>) -> Option<u64> {
     let bytes = text[field.start..].first_chunk().filter(|_| field.len() < 8)?;
     let end_bit = 1 << (8 * field.len());
     Some(u64::from_le_bytes(*bytes) & (end_bit - 1) | end_bit)
+}
+
+/// Each way takes more spellings than the one before it, and more time.
+#[inline(always)]
+fn number<T: Element>(text: &[u8], field: Range<usize>, mark: u8, syntax: &dyn Syntax) -> Option<T> {
+    if let Some(short) = short_number(text, field.clone(), mark) {
+        return Some(short);
+    }
+    let plain = with_plain(
+        text,
+        field.start,
+        field.end,
+        [mark; 2],
+        #[inline(always)]
+        |plain| plain.value(),
+    );
+    plain.or_else(|| unusual_number(&text[field], syntax))
 }
 
 #[inline(never)]

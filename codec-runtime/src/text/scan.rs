@@ -1,5 +1,7 @@
 //! Finds bytes in text 64 at a time, as the bits of a mask, and turns those bits into offsets.
 
+use super::instructions::with_best_instructions;
+
 /// The bytes that one mask covers. Bit `i` stands for byte `i`.
 const BLOCK: usize = 64;
 
@@ -66,11 +68,16 @@ fn for_each_block(text: &[u8], filler: u8, mut visit: impl FnMut(usize, &[u8; BL
     let (blocks, rest) = text.as_chunks();
     let mut last = [filler; BLOCK];
     last[..rest.len()].copy_from_slice(rest);
-    for index in 0..=blocks.len() {
-        if !visit(index * BLOCK, blocks.get(index).unwrap_or(&last)) {
-            return;
-        }
-    }
+    with_best_instructions(
+        #[inline(always)]
+        || {
+            for index in 0..blocks.len() + 1 {
+                if !visit(index * BLOCK, blocks.get(index).unwrap_or(&last)) {
+                    return;
+                }
+            }
+        },
+    );
 }
 
 /// Appends the offsets that the bits of `mask` stand for.
@@ -93,12 +100,17 @@ fn push_offsets(mut mask: u64, block: usize, offsets: &mut Vec<u32>) {
 /// Appends the start and the end of each word.
 pub(super) fn push_word_bounds(text: &[u8], bounds: &mut Vec<u32>) {
     let mut was_blank = 1;
-    for_each_block(text, b' ', |offset, block| {
-        let blanks = matches(block, BLANKS);
-        push_offsets(blanks ^ (blanks << 1 | was_blank), offset, bounds);
-        was_blank = blanks >> (BLOCK - 1);
-        true
-    });
+    for_each_block(
+        text,
+        b' ',
+        #[inline(always)]
+        |offset, block| {
+            let blanks = matches(block, BLANKS);
+            push_offsets(blanks ^ (blanks << 1 | was_blank), offset, bounds);
+            was_blank = blanks >> (BLOCK - 1);
+            true
+        },
+    );
 }
 
 /// How many of something a text has, up to a limit, and the offset of the last that was counted.
@@ -179,16 +191,21 @@ impl<'a, const N: usize> Stops<'a, N> {
     fn search(&mut self) -> Option<()> {
         /// Short, so that the text is still in the first cache when the caller looks at it.
         const STRETCH: usize = 4096;
-        let ranges = self.bytes.map(|byte| (byte, byte));
+        let bytes = self.bytes;
         let mut found = std::mem::take(&mut self.found);
         found.clear();
         while found.is_empty() && self.searched.end < self.text.len() {
             self.searched = self.searched.end..self.text.len().min(self.searched.end + STRETCH);
             let stretch = &self.text[self.searched.clone()];
-            for_each_block(stretch, 0, |offset, block| {
-                push_offsets(matches(block, ranges), offset, &mut found);
-                true
-            });
+            for_each_block(
+                stretch,
+                0,
+                #[inline(always)]
+                |offset, block| {
+                    push_offsets(matches(block, bytes.map(|byte| (byte, byte))), offset, &mut found);
+                    true
+                },
+            );
             // The filler may be one of the bytes.
             found.truncate(found.partition_point(|&offset| (offset as usize) < stretch.len()));
         }
