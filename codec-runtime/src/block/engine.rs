@@ -33,9 +33,9 @@ fn load(plan: &Plan<'_>, bytes: Bytes<'_>, first: usize, count: usize, columns: 
         Bytes::Slice(slice) => return split_held(plan, &slice[skipped as usize..][..len], skipped, columns),
         Bytes::Source(source, offset) => (source, offset + skipped),
     };
-    if let Some(lane) = plan.whole_row() {
+    if let Some(span) = plan.whole_row() {
         source.read_at(start, columns[0])?;
-        crate::memory::swap_in_place(columns[0], lane.swap);
+        crate::memory::swap_in_place(columns[0], span.swap);
         return Ok(());
     }
     match source.held(start, len) {
@@ -46,12 +46,12 @@ fn load(plan: &Plan<'_>, bytes: Bytes<'_>, first: usize, count: usize, columns: 
 
 /// Splits rows that are in memory, and lie at `start` of their file.
 fn split_held(plan: &Plan<'_>, rows: &[u8], start: u64, columns: &mut [&mut [u8]]) -> Result<()> {
-    let vectors = plan.instructions(rows.len() / plan.stride).map(|set| plan.splitter(set, columns));
+    let method = plan.splitting(rows.len() / plan.stride, columns);
     // Rows that are checked first have to stay in the cache until they are split.
     let piece_rows = plan.rows_in(if plan.has_constants() { PIECE_BYTES } else { TASK_BYTES });
     for (piece, done) in rows.chunks(piece_rows * plan.stride).zip((0..).step_by(piece_rows)) {
         plan.check_constants(piece, start + (done * plan.stride) as u64)?;
-        plan.split(vectors.as_ref(), piece, columns, done);
+        plan.split(&method, piece, columns, done);
     }
     Ok(())
 }
@@ -64,15 +64,15 @@ fn split_read(
     columns: &mut [&mut [u8]],
     mut read: impl FnMut(u64, &mut [u8]) -> Result<()>,
 ) -> Result<()> {
-    let (vectors, piece_rows) =
-        (plan.instructions(count).map(|set| plan.splitter(set, columns)), plan.rows_in(PIECE_BYTES));
+    let method = plan.splitting(count, columns);
+    let piece_rows = plan.rows_in(PIECE_BYTES);
     let mut buffer = zeroed(piece_rows.min(count) * plan.stride)?;
     for done in (0..count).step_by(piece_rows) {
         let piece = &mut buffer[..piece_rows.min(count - done) * plan.stride];
         let offset = start + done as u64 * plan.stride as u64;
         read(offset, piece)?;
         plan.check_constants(piece, offset)?;
-        plan.split(vectors.as_ref(), piece, columns, done);
+        plan.split(&method, piece, columns, done);
     }
     Ok(())
 }
@@ -96,20 +96,21 @@ pub(crate) fn split(
     layout: &RowLayout,
     bytes: Bytes<'_>,
     count: usize,
-    columns: Vec<(usize, &mut [u8])>,
+    mut columns: Vec<(usize, &mut [u8])>,
 ) -> Result<()> {
     if count == 0 || columns.is_empty() {
         return Ok(());
     }
-    let plan = Plan::new(layout, columns.iter().map(|(index, _)| *index));
+    columns.sort_unstable_by_key(|(index, _)| *index);
+    let plan = Plan::new(layout, columns.iter().map(|(index, _)| *index))?;
     let mut columns: Vec<&mut [u8]> = columns.into_iter().map(|(_, room)| room).collect();
     let task_rows = plan.rows_in(TASK_BYTES.min(TASK_COLUMN_BYTES.saturating_mul(columns.len())));
     if count <= task_rows || matches!(bytes, Bytes::Source(source, _) if source.is_sequential()) {
         return load(&plan, bytes, 0, count, &mut columns);
     }
     let mut tasks: Vec<Vec<&mut [u8]>> = (0..count.div_ceil(task_rows)).map(|_| Vec::new()).collect();
-    for (lane, column) in plan.lanes.iter().zip(columns) {
-        tasks.iter_mut().zip(column.chunks_mut(task_rows * lane.size)).for_each(|(task, share)| task.push(share));
+    for (span, column) in plan.spans().iter().zip(columns) {
+        tasks.iter_mut().zip(column.chunks_mut(task_rows * span.size)).for_each(|(task, share)| task.push(share));
     }
     let run = |(index, mut shares): (usize, Vec<&mut [u8]>)| {
         let first = index * task_rows;
@@ -130,7 +131,7 @@ pub(crate) fn read_now(reader: &mut (impl Read + Seek), layout: &RowLayout, coun
     let (start, available) = remaining(reader, layout.size_of(count))?;
     check_fits(count, layout.size(), available).map_err(|error| error.at_offset(start))?;
     let mut values = Buffers::default().take_all(layout.columns(), count)?;
-    let plan = Plan::new(layout, 0..values.len());
+    let plan = Plan::new(layout, 0..values.len())?;
     let mut columns: Vec<&mut [u8]> = values.iter_mut().map(Values::as_bytes_mut).collect();
     split_read(&plan, start, count, &mut columns, |_, piece| Ok(reader.read_exact(piece)?))?;
     Ok(values)
@@ -138,15 +139,15 @@ pub(crate) fn read_now(reader: &mut (impl Read + Seek), layout: &RowLayout, coun
 
 /// Makes `bytes` the `count` rows of these columns.
 pub(crate) fn encode(layout: &RowLayout, columns: &[&[u8]], count: usize, bytes: &mut Vec<u8>) -> Result<()> {
-    let plan = Plan::new(layout, 0..columns.len());
+    let plan = Plan::new(layout, 0..columns.len())?;
     refit(bytes, count.saturating_mul(plan.stride))?;
     if bytes.is_empty() {
         return Ok(());
     }
     let task_rows = plan.rows_in(TASK_BYTES);
     let join = |(index, rows): (usize, &mut [u8])| {
-        let vectors = plan.instructions(rows.len() / plan.stride).map(|set| plan.joiner(set, rows));
-        plan.join(vectors.as_ref(), columns, index * task_rows, rows);
+        let method = plan.joining(rows.len() / plan.stride, rows);
+        plan.join(&method, columns, index * task_rows, rows);
     };
     if count <= task_rows {
         join((0, bytes));
@@ -161,16 +162,16 @@ pub(crate) fn write(layout: &RowLayout, columns: &[&[u8]], count: usize, writer:
     if count == 0 || layout.size() == 0 {
         return Ok(());
     }
-    let plan = Plan::new(layout, 0..columns.len());
-    if plan.whole_row().is_some_and(|lane| lane.swap == 1) {
+    let plan = Plan::new(layout, 0..columns.len())?;
+    if plan.whole_row().is_some_and(|span| span.swap == 1) {
         return Ok(writer.write_all(columns[0])?);
     }
     let piece_rows = plan.rows_in(WRITTEN_PIECE_BYTES);
     let mut buffer = zeroed(piece_rows.min(count) * plan.stride)?;
-    let vectors = plan.instructions(count).map(|set| plan.joiner(set, &buffer));
+    let method = plan.joining(count, &buffer);
     for done in (0..count).step_by(piece_rows) {
         let piece = &mut buffer[..piece_rows.min(count - done) * plan.stride];
-        plan.join(vectors.as_ref(), columns, done, piece);
+        plan.join(&method, columns, done, piece);
         writer.write_all(piece)?;
     }
     Ok(())

@@ -1,7 +1,8 @@
-//! The inner loops: one column out of, or into, a run of rows that is in the cache.
+//! The portable loops: one column out of, or into, a run of rows that is in the cache.
+
+use std::ops::Range;
 
 use crate::memory::{reversed, swap_in_place};
-use std::ops::Range;
 
 /// Where a column lies in a row.
 #[derive(Clone, Copy, Debug)]
@@ -25,15 +26,15 @@ impl ColumnSpan {
     }
 }
 
-/// Calls a kernel that is specialised for the lane, so that each row is a few moves and no loop.
+/// Calls a kernel that is specialised for the span, so that each row is a few moves and no loop.
 macro_rules! specialised {
-    ($kernel:ident, $lane:expr, $arguments:tt, $otherwise:expr) => {
-        specialised!(@ $kernel, $lane, $arguments, $otherwise;
+    ($kernel:ident, $span:expr, $arguments:tt, $otherwise:expr) => {
+        specialised!(@ $kernel, $span, $arguments, $otherwise;
             1 1, 2 1, 3 1, 4 1, 6 1, 8 1, 12 1, 16 1, 24 1, 32 1, 40 1, 48 1,
             2 2, 4 2, 6 2, 4 4, 8 4, 12 4, 16 4, 8 8, 16 8, 24 8, 32 8)
     };
-    (@ $kernel:ident, $lane:expr, $arguments:tt, $otherwise:expr; $($size:literal $swap:literal),*) => {
-        match ($lane.size, $lane.swap) {
+    (@ $kernel:ident, $span:expr, $arguments:tt, $otherwise:expr; $($size:literal $swap:literal),*) => {
+        match ($span.size, $span.swap) {
             $(($size, $swap) => $kernel::<$size, $swap> $arguments,)*
             _ => $otherwise,
         }
@@ -41,22 +42,22 @@ macro_rules! specialised {
 }
 
 /// Copies one column out of rows of `stride` bytes.
-pub(super) fn gather(rows: &[u8], stride: usize, lane: ColumnSpan, column: &mut [u8]) {
-    specialised!(gather_fixed, lane, (rows, stride, lane.offset, column), {
-        for (row, cell) in rows.chunks_exact(stride).zip(column.chunks_exact_mut(lane.size)) {
-            cell.copy_from_slice(&row[lane.offset..][..lane.size]);
+pub(super) fn gather(rows: &[u8], stride: usize, span: ColumnSpan, column: &mut [u8]) {
+    specialised!(gather_fixed, span, (rows, stride, span.offset, column), {
+        for (row, cell) in rows.chunks_exact(stride).zip(column.chunks_exact_mut(span.size)) {
+            cell.copy_from_slice(&row[span.offset..][..span.size]);
         }
-        swap_in_place(column, lane.swap);
+        swap_in_place(column, span.swap);
     });
 }
 
 /// Copies one column into rows of `stride` bytes.
-pub(super) fn scatter(column: &[u8], lane: ColumnSpan, rows: &mut [u8], stride: usize) {
-    specialised!(scatter_fixed, lane, (column, lane.offset, rows, stride), {
-        for (row, cell) in rows.chunks_exact_mut(stride).zip(column.chunks_exact(lane.size)) {
-            let place = &mut row[lane.offset..][..lane.size];
+pub(super) fn scatter(column: &[u8], span: ColumnSpan, rows: &mut [u8], stride: usize) {
+    specialised!(scatter_fixed, span, (column, span.offset, rows, stride), {
+        for (row, cell) in rows.chunks_exact_mut(stride).zip(column.chunks_exact(span.size)) {
+            let place = &mut row[span.offset..][..span.size];
             place.copy_from_slice(cell);
-            swap_in_place(place, lane.swap);
+            swap_in_place(place, span.swap);
         }
     });
 }

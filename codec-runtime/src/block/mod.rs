@@ -4,8 +4,10 @@ pub(crate) mod direct;
 mod engine;
 mod kernel;
 mod lists;
+mod outlet;
 mod plan;
 mod run_length;
+mod tiles;
 mod vector;
 
 pub(crate) use direct::Stretch;

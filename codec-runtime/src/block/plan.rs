@@ -1,54 +1,72 @@
-//! Rows in memory to columns and back: with vector instructions where they pay, and otherwise a tile at a time.
+//! A layout as the loops need it, and the choice between them: a program for AVX-512 where that pays, or else tiles.
 
 use std::ops::Range;
 
 use binrw::Endian;
 
 use super::kernel::{self, ColumnSpan};
-use super::vector::{ByteOrigin, Instructions, LINE, Vectorised};
+use super::tiles::{Filler, Tiles};
+use super::vector::{Avx512, ByteOrigin, Instructions, LINE, Program};
 use crate::layout::{Part, PartKind};
 use crate::{Error, Result, RowLayout};
 
-/// Rows that stay in the first-level cache while each column takes its share.
-const TILE_BYTES: usize = 8 << 10;
 /// With fewer rows, making a program costs more than it saves.
-const ROWS_WORTH_VECTORS: usize = 1 << 14;
+const ROWS_WORTH_PROGRAM: usize = 1 << 14;
 /// The program of a wider row would not stay in the cache.
-const WIDEST_VECTORISED_ROW: usize = 256;
+const WIDEST_PROGRAMMED_ROW: usize = 256;
 /// Output of this size would leave the cache anyway before it is used.
 const UNCACHED_BYTES: usize = 8 << 20;
+/// The stage of a tile of wider rows would not stay in the cache itself.
+const WIDEST_STAGED_ROW: usize = 2048;
 
-/// A layout, reduced to what the kernels need.
+/// A layout, reduced to what the loops need.
 pub(super) struct Plan<'a> {
     pub stride: usize,
-    pub lanes: Vec<ColumnSpan>,
-    constants: Vec<(&'a Part, Vec<u8>)>,
-    has_padding: bool,
+    layout: &'a RowLayout,
+    tiles: Tiles,
+    filler: Filler,
+    avx512: Option<Avx512>,
+}
+
+/// How the rows of one large piece of work are moved, which depends on its size and on the addresses of its output.
+pub(super) struct Method {
+    program: Option<Program>,
+    bypasses_cache: bool,
 }
 
 impl<'a> Plan<'a> {
-    /// `columns` are indices among the layout's columns.
-    pub(super) fn new(layout: &'a RowLayout, columns: impl Iterator<Item = usize>) -> Self {
-        let foreign = |part: &Part| part.endian.is_some_and(|endian| endian != Endian::NATIVE);
-        let lane = |(part, info): (&Part, &crate::ColumnInfo)| ColumnSpan {
-            offset: part.offset,
-            size: part.size,
-            swap: if foreign(part) { info.dtype.size() } else { 1 },
-        };
-        let all: Vec<ColumnSpan> = layout.column_parts().map(lane).collect();
-        let constant = |part: &'a Part| match &part.content {
-            PartKind::Constant { bytes, is_number: true, .. } if part.endian == Some(Endian::Little) => {
-                Some((part, bytes.iter().rev().copied().collect()))
+    /// `columns` are rising indices among the layout's columns.
+    pub(super) fn new(layout: &'a RowLayout, columns: impl Iterator<Item = usize>) -> Result<Self> {
+        Ok(Self::with(Instructions::chosen().map_err(Error::usage)?, layout, columns))
+    }
+
+    fn with(instructions: Instructions, layout: &'a RowLayout, columns: impl Iterator<Item = usize>) -> Self {
+        let mut wanted = columns.peekable();
+        let mut spans = Vec::new();
+        for (index, (part, info)) in layout.column_parts().enumerate() {
+            if wanted.next_if_eq(&index).is_some() {
+                let is_foreign = part.endian.is_some_and(|endian| endian != Endian::NATIVE);
+                let swap = if is_foreign { info.dtype.size() } else { 1 };
+                spans.push(ColumnSpan { offset: part.offset, size: part.size, swap });
             }
-            PartKind::Constant { bytes, .. } => Some((part, bytes.clone())),
-            _ => None,
-        };
-        Self {
-            stride: layout.size(),
-            lanes: columns.map(|column| all[column]).collect(),
-            constants: layout.parts().iter().filter_map(constant).collect(),
-            has_padding: layout.parts().iter().any(|part| part.content == PartKind::Padding),
         }
+        assert!(wanted.next().is_none(), "the columns are rising, and exist");
+        let filler = Filler {
+            constants: layout.parts().iter().filter_map(|part| Some((part.offset, constant(part)?))).collect(),
+            has_padding: layout.parts().iter().any(|part| part.content == PartKind::Padding),
+        };
+        let stride = layout.size();
+        Self {
+            stride,
+            layout,
+            tiles: Tiles::new(stride, spans, instructions.avx2),
+            filler,
+            avx512: instructions.avx512,
+        }
+    }
+
+    pub(super) fn spans(&self) -> &[ColumnSpan] {
+        self.tiles.spans()
     }
 
     /// Whole lines of rows where possible, so that a vector program fits each share alike.
@@ -57,70 +75,108 @@ impl<'a> Plan<'a> {
         if rows < LINE { rows.max(1) } else { rows / LINE * LINE }
     }
 
-    /// The lane that is the whole row, if there is one: such a block is a column already.
+    /// The column that is the whole row, if there is one: such a block is a column already.
     pub(super) fn whole_row(&self) -> Option<ColumnSpan> {
-        self.lanes.first().copied().filter(|lane| lane.size == self.stride)
+        self.spans().first().copied().filter(|span| span.size == self.stride)
     }
 
-    /// The instructions for moving `count` rows, if a program for them pays.
-    pub(super) fn instructions(&self, count: usize) -> Option<Instructions> {
-        Instructions::available().next().filter(|_| count >= ROWS_WORTH_VECTORS && self.stride <= WIDEST_VECTORISED_ROW)
+    /// How to split `count` rows into these columns.
+    pub(super) fn splitting(&self, count: usize, columns: &[&mut [u8]]) -> Method {
+        let bypasses_cache = self.bypasses_cache(columns.iter().map(|column| column.len()).sum());
+        let program = self.worth_program(count).map(|avx512| self.splitter(avx512, columns, bypasses_cache));
+        Method { program, bypasses_cache }
     }
 
-    /// The program for splitting rows into these columns.
-    pub(super) fn splitter(&self, instructions: Instructions, columns: &[&mut [u8]]) -> Vectorised {
-        let output = |(lane, column): (&ColumnSpan, &&mut [u8])| {
-            ((0..lane.size).map(|byte| ByteOrigin::Input(0, lane.place_of(byte))).collect(), column.as_ptr().addr())
+    /// How to join `count` rows in `room`, at once or piece by piece.
+    pub(super) fn joining(&self, count: usize, room: &[u8]) -> Method {
+        let bypasses_cache = self.bypasses_cache(room.len());
+        let program = self.worth_program(count).map(|avx512| self.joiner(avx512, room, bypasses_cache));
+        Method { program, bypasses_cache }
+    }
+
+    fn bypasses_cache(&self, output_bytes: usize) -> bool {
+        output_bytes >= UNCACHED_BYTES && self.stride <= WIDEST_STAGED_ROW
+    }
+
+    fn worth_program(&self, count: usize) -> Option<Avx512> {
+        self.avx512.filter(|_| count >= ROWS_WORTH_PROGRAM && self.stride <= WIDEST_PROGRAMMED_ROW)
+    }
+
+    fn splitter(&self, avx512: Avx512, columns: &[&mut [u8]], bypasses_cache: bool) -> Program {
+        let output = |(span, column): (&ColumnSpan, &&mut [u8])| {
+            let origins = (0..span.size).map(|byte| ByteOrigin::Input(0, span.place_of(byte)));
+            (origins.collect(), column.as_ptr().addr())
         };
-        let outputs: Vec<_> = self.lanes.iter().zip(columns).map(output).collect();
-        let bytes: usize = columns.iter().map(|column| column.len()).sum();
-        Vectorised::new(instructions, &[self.stride], &outputs, bytes >= UNCACHED_BYTES)
+        let outputs: Vec<_> = self.spans().iter().zip(columns).map(output).collect();
+        Program::new(avx512, &[self.stride], &outputs, bypasses_cache)
     }
 
-    /// The program for joining rows in `room`, at once or piece by piece.
-    pub(super) fn joiner(&self, instructions: Instructions, room: &[u8]) -> Vectorised {
+    fn joiner(&self, avx512: Avx512, room: &[u8], bypasses_cache: bool) -> Program {
         let mut row = vec![ByteOrigin::Constant(0); self.stride];
-        for (part, bytes) in &self.constants {
-            row[part.offset..].iter_mut().zip(bytes).for_each(|(origin, &byte)| *origin = ByteOrigin::Constant(byte));
+        for (offset, bytes) in &self.filler.constants {
+            for (origin, &byte) in row[*offset..].iter_mut().zip(bytes) {
+                *origin = ByteOrigin::Constant(byte);
+            }
         }
-        for (input, lane) in self.lanes.iter().enumerate() {
-            (0..lane.size).for_each(|byte| row[lane.place_of(byte)] = ByteOrigin::Input(input, byte));
+        for (input, span) in self.spans().iter().enumerate() {
+            for byte in 0..span.size {
+                row[span.place_of(byte)] = ByteOrigin::Input(input, byte);
+            }
         }
-        let inputs: Vec<usize> = self.lanes.iter().map(|lane| lane.size).collect();
-        Vectorised::new(instructions, &inputs, &[(row, room.as_ptr().addr())], room.len() >= UNCACHED_BYTES)
-    }
-
-    /// The tiles of `count` rows that lie before and after the rows that are `done`.
-    fn tiles(&self, count: usize, done: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-        let step = self.rows_in(TILE_BYTES);
-        let tiles =
-            move |Range::<usize> { start, end }| (start..end).step_by(step).map(move |row| row..end.min(row + step));
-        tiles(0..done.start).chain(tiles(done.end..count))
+        let inputs: Vec<usize> = self.spans().iter().map(|span| span.size).collect();
+        Program::new(avx512, &inputs, &[(row, room.as_ptr().addr())], bypasses_cache)
     }
 
     /// Splits `rows` into the columns, from row `first` on.
-    pub(super) fn split(&self, vectors: Option<&Vectorised>, rows: &[u8], columns: &mut [&mut [u8]], first: usize) {
+    pub(super) fn split(&self, method: &Method, rows: &[u8], columns: &mut [&mut [u8]], first: usize) {
         let count = rows.len() / self.stride;
-        let done = vectors.map_or(0..0, |vectors| {
-            let shares = self.lanes.iter().zip(&mut *columns);
-            let mut shares: Vec<_> = shares.map(|(lane, column)| &mut column[lane.bytes_of(first, count)]).collect();
-            vectors.run(&[rows], &mut shares)
-        });
-        for tile in self.tiles(count, done) {
-            let rows = &rows[tile.start * self.stride..tile.end * self.stride];
-            for (lane, column) in self.lanes.iter().zip(&mut *columns) {
-                kernel::gather(rows, self.stride, *lane, &mut column[lane.bytes_of(first + tile.start, tile.len())]);
-            }
+        let mut done = 0..0;
+        if let Some(program) = &method.program {
+            done = program.run(&[rows], &mut self.shares(columns, first, count).collect::<Vec<_>>());
+        }
+        for rest in around(done, count) {
+            let shares = self.shares(columns, first + rest.start, rest.len());
+            self.tiles.split(&rows[self.bytes_of(&rest)], shares, method.bypasses_cache);
         }
     }
 
+    /// Fills `rows` from the columns, from row `first` on.
+    pub(super) fn join(&self, method: &Method, columns: &[&[u8]], first: usize, rows: &mut [u8]) {
+        let count = rows.len() / self.stride;
+        let from_row = |row: usize| -> Vec<&[u8]> {
+            self.spans().iter().zip(columns).map(|(span, column)| &column[row * span.size..]).collect()
+        };
+        let mut done = 0..0;
+        if let Some(program) = &method.program {
+            done = program.run(&from_row(first), &mut [&mut *rows]);
+        }
+        for rest in around(done, count) {
+            let rows = &mut rows[self.bytes_of(&rest)];
+            self.tiles.join(&from_row(first + rest.start), rows, method.bypasses_cache, &self.filler);
+        }
+    }
+
+    fn shares<'b>(
+        &self,
+        columns: &'b mut [&mut [u8]],
+        first: usize,
+        count: usize,
+    ) -> impl Iterator<Item = &'b mut [u8]> {
+        self.spans().iter().zip(columns).map(move |(span, column)| &mut column[span.bytes_of(first, count)])
+    }
+
+    fn bytes_of(&self, rows: &Range<usize>) -> Range<usize> {
+        rows.start * self.stride..rows.end * self.stride
+    }
+
     pub(super) fn has_constants(&self) -> bool {
-        !self.constants.is_empty()
+        !self.filler.constants.is_empty()
     }
 
     /// Checks each row's magic numbers. `offset` is the place of `rows` in the file.
     pub(super) fn check_constants(&self, rows: &[u8], offset: u64) -> Result<()> {
-        for (part, expected) in &self.constants {
+        let parts = self.layout.parts().iter().filter(|part| matches!(part.content, PartKind::Constant { .. }));
+        for ((_, expected), part) in self.filler.constants.iter().zip(parts) {
             if let Some(row) = kernel::first_mismatch(rows, self.stride, part.offset, expected) {
                 let at = row * self.stride + part.offset;
                 let message = format!("expected the bytes {expected:02x?}, found {:02x?}", &rows[at..at + part.size]);
@@ -129,27 +185,22 @@ impl<'a> Plan<'a> {
         }
         Ok(())
     }
+}
 
-    /// Fills `rows` from the columns, from row `first` on.
-    pub(super) fn join(&self, vectors: Option<&Vectorised>, columns: &[&[u8]], first: usize, rows: &mut [u8]) {
-        let count = rows.len() / self.stride;
-        let done = vectors.map_or(0..0, |vectors| {
-            let shares = self.lanes.iter().zip(columns).map(|(lane, column)| &column[first * lane.size..]);
-            vectors.run(&shares.collect::<Vec<_>>(), &mut [&mut *rows])
-        });
-        for tile in self.tiles(count, done) {
-            let rows = &mut rows[tile.start * self.stride..tile.end * self.stride];
-            if self.has_padding {
-                rows.fill(0);
-            }
-            for (part, bytes) in &self.constants {
-                kernel::repeat(bytes, part.offset, rows, self.stride);
-            }
-            for (lane, column) in self.lanes.iter().zip(columns) {
-                kernel::scatter(&column[lane.bytes_of(first + tile.start, tile.len())], *lane, rows, self.stride);
-            }
-        }
+/// The bytes that every row has in this part, if it is a constant.
+fn constant(part: &Part) -> Option<Vec<u8>> {
+    let PartKind::Constant { bytes, is_number, .. } = &part.content else { return None };
+    let mut bytes = bytes.clone();
+    // A layout holds a number in big-endian order.
+    if *is_number && part.endian == Some(Endian::Little) {
+        bytes.reverse();
     }
+    Some(bytes)
+}
+
+/// Those of `count` rows that lie before and after the rows that are `done`.
+fn around(done: Range<usize>, count: usize) -> impl Iterator<Item = Range<usize>> {
+    [0..done.start, done.end..count].into_iter().filter(|rows| !rows.is_empty())
 }
 
 #[cfg(test)]

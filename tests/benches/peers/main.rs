@@ -5,6 +5,7 @@
 mod binpool;
 mod dumps;
 mod files;
+mod frames;
 mod memory;
 mod package;
 mod python;
@@ -23,6 +24,7 @@ type Part = fn(&Path, &Python);
 const PARTS: &[(&str, Part)] = &[
     ("memory", memory::run),
     ("rows", files::rows),
+    ("frames", frames::run),
     ("ssf", files::state),
     ("binpool", binpool::run),
     ("vtp", text::vtp),

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use codec_runtime::binrw::Endian;
 use codec_runtime::prelude::*;
-use codec_runtime::{RowLayout, Table};
-use codec_tests::workload::{Particle, flat_frame, particles};
+use codec_runtime::{Column, RowLayout, Table};
+use codec_tests::workload::{Particle, particles};
 use deku::{DekuRead, DekuReader};
 
 use crate::python::Python;
@@ -49,7 +49,8 @@ fn taken_columns(table: &mut Table) -> u32 {
 }
 
 /// Races decoding and encoding of `bytes`, whose columns plain binrw supplies.
-fn both_ways<'a, T>(work: &str, bytes: &'a [u8], most: f64, decoders: Vec<Peer<'a>>, encoders: Vec<Peer<'a>>)
+/// Each may take at most so many times as long as `memcpy`.
+fn both_ways<'a, T>(work: &str, bytes: &'a [u8], most: [f64; 2], decoders: Vec<Peer<'a>>, encoders: Vec<Peer<'a>>)
 where
     T: Columnar + for<'b> BinRead<Args<'b> = ()>,
     T::Columns: FromIterator<T>,
@@ -65,12 +66,12 @@ where
         checksum
     };
     let decode = || lap(|| reused.borrow_mut().decode_from(bytes).unwrap(), spoil);
-    let peers = |others: Vec<Peer<'a>>| {
+    let peers = |most, others: Vec<Peer<'a>>| {
         [memcpy(bytes, &room, most)].into_iter().chain(others.into_iter().map(shorten)).collect()
     };
-    race(&format!("{work}: decode"), expected, decode, peers(decoders));
+    race(&format!("{work}: decode"), expected, decode, peers(most[0], decoders));
     let encode = || lap(|| columns.encode_into(&mut room.borrow_mut()).unwrap(), |()| taken(&room));
-    race(&format!("{work}: encode"), crc([bytes]), encode, peers(encoders));
+    race(&format!("{work}: encode"), crc([bytes]), encode, peers(most[1], encoders));
 }
 
 fn shorten<'a: 'b, 'b>(peer: Peer<'a>) -> Peer<'b> {
@@ -114,31 +115,50 @@ fn derived(bytes: &[u8]) {
     both_ways::<Particle>(
         "32-byte rows",
         bytes,
-        1.25,
+        [if uses_avx512() { 1.25 } else { 1.3 }; 2],
         decoders,
         vec![peer("binrw", Target::Faster(5.0), binrw_encodes)],
     );
 }
 
-fn run_time_layout(bytes: &[u8]) {
-    let (table, room) = (flat_frame(particles(ROWS)).tables.remove(0), RefCell::new(bytes.to_vec()));
+fn uses_avx512() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx512vbmi") {
+        return matches!(std::env::var("PARTCODEC_INSTRUCTIONS").as_deref(), Err(_) | Ok("" | "avx512"));
+    }
+    false
+}
+
+/// Races rows of `width` floats, in a layout that is made at run time.
+fn floats(work: &str, width: usize, count: usize) {
+    let mut bytes = vec![0; count * width * size_of::<f32>()];
+    fastrand::Rng::with_seed(1).fill(&mut bytes);
+    let column = |index: usize| {
+        let numbers = bytes.as_chunks().0.iter().skip(index).step_by(width);
+        Column::new(format!("c{index}"), numbers.map(|&number| f32::from_le_bytes(number)).collect::<Vec<_>>())
+    };
+    let table = Table::new("particles", (0..width).map(column).collect()).unwrap();
     let layout = table.info().columns.iter().fold(RowLayout::new(), |row, info| row.column(&info.name, info.dtype, 1));
+    let room = RefCell::new(bytes.clone());
     let reused = RefCell::new(Table::default());
-    let work = || layout.decode_into(bytes, Endian::Little, &mut reused.borrow_mut()).unwrap();
-    let decode = || lap(work, |()| taken_columns(&mut reused.borrow_mut()));
-    race("Run-time layout: decode", crc_of_columns(table.columns()), decode, vec![memcpy(bytes, &room, 2.0)]);
-    let work = || layout.encode_into(&table, Endian::Little, &mut room.borrow_mut()).unwrap();
-    race("Run-time layout: encode", crc([bytes]), || lap(work, |()| taken(&room)), vec![memcpy(bytes, &room, 2.0)]);
+    let decode = || layout.decode_into(&bytes, Endian::Little, &mut reused.borrow_mut()).unwrap();
+    let decode = || lap(decode, |()| taken_columns(&mut reused.borrow_mut()));
+    race(&format!("{work}: decode"), crc_of_columns(table.columns()), decode, vec![memcpy(&bytes, &room, 2.0)]);
+    let encode = || layout.encode_into(&table, Endian::Little, &mut room.borrow_mut()).unwrap();
+    let encode = || lap(encode, |()| taken(&room));
+    race(&format!("{work}: encode"), crc([&bytes[..]]), encode, vec![memcpy(&bytes, &room, 2.0)]);
 }
 
 pub fn run(_: &Path, _: &Python) {
     rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
         let bytes = particles(ROWS).encode().unwrap();
         derived(&bytes);
-        both_ways::<BigParticle>("Big-endian", &bytes, 2.0, Vec::new(), Vec::new());
+        both_ways::<BigParticle>("Big-endian", &bytes, [2.0; 2], Vec::new(), Vec::new());
         let mut mixed = vec![0; ROWS * EveryType::LAYOUT.size()];
         fastrand::Rng::with_seed(1).fill(&mut mixed);
-        both_ways::<EveryType>("All 11 types", &mixed, 2.0, Vec::new(), Vec::new());
-        run_time_layout(&bytes);
+        both_ways::<EveryType>("All 11 types", &mixed, [2.0, 1.7], Vec::new(), Vec::new());
+        floats("Run-time layout of 8 f32", 8, ROWS);
+        floats("1M rows of 62 f32", 62, 1_000_000);
+        floats("500,000 rows of 150 f32", 150, 500_000);
     });
 }

@@ -1,48 +1,74 @@
-//! Splits and joins rows with vector instructions, chosen at run time.
+//! Vector instructions for splitting and joining rows, chosen at run time.
 //!
-//! Whole cache lines can bypass the cache, and so need not be read before they are written. That is what keeps `memcpy`
-//! ahead of ordinary stores.
+//! Each set comes with a value that can be made only if the processor has it. Other processors have stand-ins without
+//! any value, so the callers need no `cfg`.
 
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx512;
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+mod bundle;
+#[cfg(not(target_arch = "x86_64"))]
+mod none;
 #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 mod shuffle;
 #[cfg(target_arch = "x86_64")]
 mod steps;
-#[cfg(target_arch = "x86_64")]
-#[allow(unsafe_code)]
-mod x86;
 
+use std::sync::OnceLock;
+
+pub(super) use bundle::{Bundle, SLOTS};
 #[cfg(not(target_arch = "x86_64"))]
-pub(super) use none::{Instructions, Vectorised};
+pub(super) use none::{Avx2, Avx512, Program};
 pub(super) use shuffle::{ByteOrigin, LINE};
 #[cfg(target_arch = "x86_64")]
-pub(super) use x86::{Instructions, Vectorised};
+pub(super) use {
+    avx2::Avx2,
+    avx512::{Avx512, Program},
+};
 
-/// Other processors have only the portable loops.
-#[cfg(not(target_arch = "x86_64"))]
-mod none {
-    #[derive(Clone, Copy, Debug)]
-    pub(crate) enum Instructions {}
+const VARIABLE: &str = "PARTCODEC_INSTRUCTIONS";
 
-    impl Instructions {
-        pub(crate) fn available() -> impl Iterator<Item = Self> {
-            std::iter::empty()
+/// The vector instructions that may be used.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Instructions {
+    name: &'static str,
+    pub avx2: Option<Avx2>,
+    pub avx512: Option<Avx512>,
+}
+
+impl Instructions {
+    /// The sets that this processor has, the fastest first.
+    pub(super) fn available() -> Vec<Self> {
+        let avx2 = Avx2::detect();
+        let avx512 = Avx512::detect();
+        let mut sets = Vec::new();
+        if avx512.is_some() {
+            sets.push(Self { name: "avx512", avx2, avx512 });
         }
+        if avx2.is_some() {
+            sets.push(Self { name: "avx2", avx2, avx512: None });
+        }
+        sets.push(Self { name: "portable", avx2: None, avx512: None });
+        sets
     }
 
-    pub(crate) struct Vectorised(Instructions);
+    /// The set that the environment names, or else the fastest.
+    pub(super) fn chosen() -> Result<Self, &'static str> {
+        static CHOSEN: OnceLock<Result<Instructions, String>> = OnceLock::new();
+        let choose = || Self::named(&std::env::var(VARIABLE).unwrap_or_default());
+        CHOSEN.get_or_init(choose).as_ref().copied().map_err(String::as_str)
+    }
 
-    impl Vectorised {
-        pub(crate) fn new(
-            instructions: Instructions,
-            _: &[usize],
-            _: &[(Vec<super::ByteOrigin>, usize)],
-            _: bool,
-        ) -> Self {
-            Self(instructions)
+    pub(super) fn named(name: &str) -> Result<Self, String> {
+        let sets = Self::available();
+        if let Some(set) = sets.iter().find(|set| name.is_empty() || set.name == name) {
+            return Ok(*set);
         }
-
-        pub(crate) fn run(&self, _: &[&[u8]], _: &mut [&mut [u8]]) -> std::ops::Range<usize> {
-            match self.0 {}
-        }
+        let names: Vec<&str> = sets.iter().map(|set| set.name).collect();
+        Err(format!("{VARIABLE} is `{name}`, but this processor has only {}", names.join(", ")))
     }
 }

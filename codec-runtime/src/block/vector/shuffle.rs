@@ -14,13 +14,12 @@ pub(crate) enum ByteOrigin {
     Constant(u8),
 }
 
-/// Some bytes of one of the inputs or outputs.
+/// A line's worth of bytes of one of the inputs or outputs.
 #[derive(Clone, Copy)]
 pub(super) struct Window {
     pub stream: usize,
     /// In the first group.
     pub offset: usize,
-    pub len: usize,
     /// From one group to the next.
     pub advance: usize,
 }
@@ -28,7 +27,7 @@ pub(super) struct Window {
 impl Window {
     /// How many groups a stream of this length has room for.
     fn groups_in(&self, len: usize) -> usize {
-        len.checked_sub(self.offset + self.len).map_or(0, |spare| spare / self.advance + 1)
+        len.checked_sub(self.offset + LINE).map_or(0, |spare| spare / self.advance + 1)
     }
 }
 
@@ -38,7 +37,7 @@ pub(super) struct Line {
     pub constants: [u8; LINE],
     /// For each byte, its place in the window that it comes from.
     pub indices: [u8; LINE],
-    /// Each with a bit for the bytes that it supplies. These lie in one segment of the line, as long as the window.
+    /// Each with a bit for the bytes that it supplies.
     pub sources: Vec<(Window, u64)>,
 }
 
@@ -53,15 +52,15 @@ pub(super) struct Shuffle {
 }
 
 impl Shuffle {
-    /// For a processor that permutes `window_bytes` at a time. An output's lines are aligned by its address.
-    pub(super) fn new(window_bytes: usize, inputs: &[usize], outputs: &[(Vec<ByteOrigin>, usize)]) -> Self {
+    /// An output's lines are aligned by its address.
+    pub(super) fn new(inputs: &[usize], outputs: &[(Vec<ByteOrigin>, usize)]) -> Self {
         let alignment = outputs.iter().map(|(row, _)| row.len().trailing_zeros()).fold(LINE.ilog2(), u32::min);
         let mut shuffle =
             Self { group_rows: LINE >> alignment, leading_rows: 0, lines: Vec::new(), last_sources: Vec::new() };
         for (stream, (row, address)) in outputs.iter().enumerate().filter(|(_, (row, _))| !row.is_empty()) {
             let (first, advance) = (address.wrapping_neg() % LINE, shuffle.group_rows * row.len());
             for offset in (first..first + advance).step_by(LINE) {
-                shuffle.push(Window { stream, offset, len: LINE, advance }, row, inputs, window_bytes);
+                shuffle.push(Window { stream, offset, advance }, row, inputs);
             }
             shuffle.leading_rows = shuffle.leading_rows.max(first.div_ceil(row.len()));
         }
@@ -71,26 +70,28 @@ impl Shuffle {
         shuffle
     }
 
-    fn push(&mut self, window: Window, row: &[ByteOrigin], inputs: &[usize], len: usize) {
+    fn push(&mut self, window: Window, row: &[ByteOrigin], inputs: &[usize]) {
         let mut line = Line { window, constants: [0; LINE], indices: [0; LINE], sources: Vec::new() };
         let mut wanted = Vec::with_capacity(LINE);
         for (byte, at) in (window.offset..window.offset + LINE).enumerate() {
             match row[at % row.len()] {
                 ByteOrigin::Input(stream, within) => {
-                    wanted.push((byte / len, stream, at / row.len() * inputs[stream] + within, byte));
+                    wanted.push((stream, at / row.len() * inputs[stream] + within, byte));
                 }
                 ByteOrigin::Constant(value) => line.constants[byte] = value,
             }
         }
         wanted.sort_unstable();
-        for mut rest in wanted.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            while let [(_, stream, first, _), ..] = *rest {
-                let (taken, mut bits) = (rest.partition_point(|&(_, _, offset, _)| offset < first + len), 0);
-                for &(_, _, offset, byte) in &rest[..taken] {
-                    (line.indices[byte], bits) = ((offset - first) as u8, bits | 1 << byte);
+        for mut rest in wanted.chunk_by(|a, b| a.0 == b.0) {
+            while let [(stream, first, _), ..] = *rest {
+                let taken = rest.partition_point(|&(_, offset, _)| offset < first + LINE);
+                let mut bits = 0;
+                for &(_, offset, byte) in &rest[..taken] {
+                    line.indices[byte] = (offset - first) as u8;
+                    bits |= 1 << byte;
                 }
-                line.sources
-                    .push((Window { stream, offset: first, len, advance: self.group_rows * inputs[stream] }, bits));
+                let advance = self.group_rows * inputs[stream];
+                line.sources.push((Window { stream, offset: first, advance }, bits));
                 rest = &rest[taken..];
             }
         }
