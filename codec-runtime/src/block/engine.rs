@@ -1,5 +1,6 @@
 //! Cuts a block into cache-sized pieces, and spreads them over the cores.
 
+use std::cell::Cell;
 use std::io::{Read, Seek, Write};
 
 use rayon::prelude::*;
@@ -18,6 +19,11 @@ const WRITTEN_PIECE_BYTES: usize = 1 << 20;
 /// for each other.
 pub(super) const TASK_COLUMN_BYTES: usize = 4 << 20;
 const TASK_BYTES: usize = 16 << 20;
+
+thread_local! {
+    /// Kept from one block to the next, since a file can have many thousands of small ones.
+    static PIECE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
 
 /// Where a block's rows come from.
 #[derive(Clone, Copy)]
@@ -66,13 +72,19 @@ fn split_read(
 ) -> Result<()> {
     let method = plan.splitting(count, columns);
     let piece_rows = plan.rows_in(PIECE_BYTES);
-    let mut buffer = zeroed(piece_rows.min(count) * plan.stride)?;
+    let mut buffer = PIECE.take();
+    if buffer.len() < piece_rows.min(count) * plan.stride {
+        buffer = zeroed(piece_rows.min(count) * plan.stride)?;
+    }
     for done in (0..count).step_by(piece_rows) {
         let piece = &mut buffer[..piece_rows.min(count - done) * plan.stride];
         let offset = start + done as u64 * plan.stride as u64;
         read(offset, piece)?;
         plan.check_constants(piece, offset)?;
         plan.split(&method, piece, columns, done);
+    }
+    if buffer.len() <= PIECE_BYTES {
+        PIECE.set(buffer);
     }
     Ok(())
 }

@@ -29,6 +29,8 @@ struct Shelf {
     /// `None` for a pipe that is read as it comes.
     reopen: Option<Reopen>,
     known_len: Option<usize>,
+    /// The threads that wait for a reader.
+    waiting: usize,
 }
 
 /// Puts a reader back, also after a panic.
@@ -41,7 +43,10 @@ struct Loan<'a> {
 impl Readers {
     pub(super) fn new(reader: Box<dyn FormatReader>, reopen: Option<Reopen>) -> Self {
         let known_len = reader.known_len();
-        Self { shelf: Mutex::new(Shelf { readers: vec![Some(reader)], reopen, known_len }), is_back: Condvar::new() }
+        Self {
+            shelf: Mutex::new(Shelf { readers: vec![Some(reader)], reopen, known_len, waiting: 0 }),
+            is_back: Condvar::new(),
+        }
     }
 
     /// The number of frames, if any reader has found it.
@@ -58,8 +63,11 @@ impl Readers {
     fn borrow(&self) -> Result<(usize, Box<dyn FormatReader>)> {
         let is_empty = |shelf: &mut Shelf| shelf.readers.iter().all(Option::is_none);
         loop {
-            let waited = self.is_back.wait_timeout_while(locked(&self.shelf), PATIENCE, is_empty);
+            let mut shelf = locked(&self.shelf);
+            shelf.waiting += 1;
+            let waited = self.is_back.wait_timeout_while(shelf, PATIENCE, is_empty);
             let (mut shelf, _) = waited.unwrap_or_else(PoisonError::into_inner);
+            shelf.waiting -= 1;
             for (place, reader) in shelf.readers.iter_mut().enumerate() {
                 if let Some(reader) = reader.take() {
                     return Ok((place, reader));
@@ -81,6 +89,9 @@ impl Drop for Loan<'_> {
         let mut shelf = locked(&self.lender.shelf);
         shelf.known_len = known_len.or(shelf.known_len);
         shelf.readers[self.place] = self.reader.take();
-        self.lender.is_back.notify_one();
+        // Waking costs a system call even if nobody waits.
+        if shelf.waiting > 0 {
+            self.lender.is_back.notify_one();
+        }
     }
 }

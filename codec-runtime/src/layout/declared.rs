@@ -188,6 +188,22 @@ impl Layout {
         self.items.iter().flat_map(of_item).collect()
     }
 
+    /// Whether its fields are these columns, in this order, and none of them is a struct.
+    pub(crate) fn has_exactly(&self, columns: &[ColumnInfo]) -> bool {
+        let mut columns = columns.iter();
+        for item in self.items {
+            let Item::Member(member) = item else { continue };
+            let Shape::Numbers(dtype, width) = member.shape else { return false };
+            if !columns
+                .next()
+                .is_some_and(|info| info.name == member.name && info.dtype == dtype && info.width == width)
+            {
+                return false;
+            }
+        }
+        columns.next().is_none()
+    }
+
     /// Each column that holds bit fields, with the prefix of their names.
     pub(crate) fn bit_fields(&self, prefix: &str) -> Vec<(ColumnInfo, String, &'static [BitField])> {
         let mut found = Vec::new();
@@ -216,7 +232,8 @@ impl Layout {
                     row.push(bytes.len(), content, endian.or(inherited));
                 }
                 Item::Member(member @ Member { name, shape, endian, .. }) => {
-                    let (name, endian) = (format!("{prefix}{name}"), endian.or(inherited));
+                    let name = [prefix, name].concat();
+                    let endian = endian.or(inherited);
                     match shape {
                         Shape::Numbers(dtype, width) => {
                             row.push(shape.size(), PartKind::Column(ColumnInfo::new(name, dtype, width)), endian)

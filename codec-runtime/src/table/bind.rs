@@ -13,6 +13,10 @@ use crate::{Column, ColumnInfo, DType, Error, ErrorKind, Hint, Layout, Result};
 /// The columns of a row struct, out of any table.
 pub(crate) fn bind_view(table: &StoredTable, layout: Layout, narrows: bool) -> Result<StoredTable> {
     let columns = &table.info().columns;
+    // A file's own row struct is the usual view, and in a small frame the search would cost more than the values.
+    if layout.has_exactly(columns) {
+        return Ok(table.clone());
+    }
     let finder = Finder::new(columns);
     let bind = |slot: &Slot| match locate(slot, &finder)? {
         Some(binding) if binding.info.width != slot.width => Err(missing(slot, table, layout.name())),
