@@ -1,27 +1,19 @@
 //! The snapshots and initial conditions of Gadget-2 and of the codes that derive from it, in SnapFormat 1 and 2.
-//!
-//! ```no_run
-//! use codec_runtime::{Select, Table};
-//!
-//! let gas: Table = codec_schemas::open("snapshot_005.0")?.read_with(0, &Select::new().table("gas"))?;
-//! # Ok::<(), codec_runtime::Error>(())
-//! ```
 
 mod columns;
 mod shape;
 
 use binrw::Endian;
+use binrw::helpers::args_iter;
 use codec_runtime::prelude::*;
-use codec_runtime::{BlockArgs, Error, Reading, Result, Writing, choices, options};
+use codec_runtime::{BlockArgs, Error, Reading, Result, Writing, choices, name_of_table, options};
 use serde::{Deserialize, Serialize};
 
-use self::shape::{KINDS, Shape};
+use self::shape::{KINDS, NEEDED, Shape};
 
 const NAME: &str = "gadget";
-/// The tables, by particle type.
-const SPECIES: [&str; 6] = ["gas", "halo", "disk", "bulge", "stars", "boundary"];
-/// The table of one row that keeps the blocks which have no value for each particle.
-const OTHER_BLOCKS: &str = "blocks";
+/// The table of each particle type, and one of a single row for the blocks that fit no particles.
+const TABLES: [&str; 7] = ["gas", "halo", "disk", "bulge", "stars", "boundary", "blocks"];
 
 options! {
     /// How to write Gadget.
@@ -51,14 +43,15 @@ choices! {
 pub struct Snapshot {
     #[br(temp, restore_position)]
     #[bw(ignore)]
-    first_length: u32,
-    #[br(if(first_length == 8))]
+    first_size: u32,
+    #[br(if(first_size == 8))]
     #[codec(encoding)]
     label: Option<Record<Label>>,
     #[codec(meta)]
     header: Record<Header>,
-    #[br(parse_with = until_end(|earlier: &[Array]| (*header, label.is_some(), earlier.last().map(|last| last.shape.clone()))))]
-    #[codec(table, each_column, columns = columns::holds)]
+    #[br(parse_with = until_end(|earlier: &[Array]| (*header, label.is_some(), earlier.last().cloned())))]
+    #[bw(args(label.is_some()))]
+    #[codec(part, each_column, columns = columns::holds)]
     arrays: Vec<Array>,
     #[br(calc = arrays.iter().map(|array| array.shape.column.clone()).collect())]
     #[bw(ignore)]
@@ -108,59 +101,55 @@ struct Header {
     spare: Text<60>,
 }
 
-/// One quantity, for each type that has it.
+/// One quantity, in a Fortran record whose size also tells what it is.
 #[binrw]
-#[br(import(header: Header, is_labelled: bool, previous: Option<Shape>))]
+#[br(import(header: Header, is_labelled: bool, previous: Option<Array>))]
+#[bw(import(is_labelled: bool))]
 #[derive(Clone, Debug, Codec)]
 #[codec(part)]
 struct Array {
-    #[br(if(is_labelled))]
-    #[codec(skip)]
+    #[br(temp, if(is_labelled))]
+    #[bw(try_calc = is_labelled.then(|| label_of(shape.label(), self.size())).transpose())]
     label: Option<Record<Label>>,
-    #[br(temp, restore_position)]
-    #[bw(ignore)]
+    #[bw(try_calc = self.size().try_into())]
     size: u32,
-    #[br(try_calc = Shape::of(&header, label.as_ref().map(|label| label.name.to_string()), size, previous))]
+    #[br(try_calc = Shape::of(&header, label.map(|label| label.name.to_string()), size, previous.map(|last| last.shape)))]
     #[bw(ignore)]
     #[codec(skip, prepare = Shape::take_column)]
     shape: Shape,
-    #[br(args(&shape))]
-    #[codec(table)]
-    values: Record<BySpecies>,
+    #[br(parse_with = args_iter(shape.shares()))]
+    #[codec(part, each_table)]
+    shares: Vec<Share>,
+    #[br(assert(end == size, "the record starts with the size {} and ends with {}", size, end))]
+    #[bw(calc = size)]
+    end: u32,
 }
 
+/// The values of one particle type.
 #[binrw]
-#[br(import(shape: &Shape))]
+#[br(import(table: &str, rows: BlockArgs))]
 #[derive(Clone, Debug, Codec)]
 #[codec(part)]
-struct BySpecies {
-    #[br(if(shape.has(0)), args_raw = shape.rows(0))]
-    #[codec(table = "gas")]
-    gas: Option<Block>,
-    #[br(if(shape.has(1)), args_raw = shape.rows(1))]
-    #[codec(table = "halo")]
-    halo: Option<Block>,
-    #[br(if(shape.has(2)), args_raw = shape.rows(2))]
-    #[codec(table = "disk")]
-    disk: Option<Block>,
-    #[br(if(shape.has(3)), args_raw = shape.rows(3))]
-    #[codec(table = "bulge")]
-    bulge: Option<Block>,
-    #[br(if(shape.has(4)), args_raw = shape.rows(4))]
-    #[codec(table = "stars")]
-    stars: Option<Block>,
-    #[br(if(shape.has(5)), args_raw = shape.rows(5))]
-    #[codec(table = "boundary")]
-    boundary: Option<Block>,
-    #[br(if(shape.is_raw), args_raw = BlockArgs::new(1, shape.layout()))]
-    #[codec(table = "blocks")]
-    raw: Option<Block>,
+struct Share {
+    #[br(calc = table.into())]
+    #[bw(ignore)]
+    #[codec(skip, prepare = name_of_table)]
+    table: String,
+    #[br(args_raw = rows)]
+    #[codec(table = table)]
+    values: Block,
+}
+
+impl Array {
+    fn size(&self) -> usize {
+        self.shares.iter().map(|share| share.values.len() * share.values.layout().size()).sum()
+    }
 }
 
 impl Snapshot {
     fn add_masses(&self, reading: &mut Reading) -> Result<()> {
-        let lacking =
-            KINDS.iter().find(|kind| kind.is_needed(&self.header) && !self.order.contains(&kind.column.into()));
+        let mut needed = KINDS[..NEEDED].iter().filter(|kind| kind.counts(&self.header) != [0; 7]);
+        let lacking = needed.find(|kind| !self.order.contains(&kind.column.into()));
         // Only format 2 can show that a block is left out on purpose.
         if let Some(kind) = lacking.filter(|kind| self.label.is_none() || kind.column == "position") {
             return Err(Error::truncated(format_args!("the file ends before the block `{}`", kind.label)));
@@ -168,7 +157,7 @@ impl Snapshot {
         for warning in self.arrays.iter().filter_map(|array| array.shape.doubt.as_ref()) {
             reading.warn(warning);
         }
-        for (table, mass) in SPECIES.into_iter().zip(self.header.masses).filter(|(_, mass)| *mass != 0.0) {
+        for (table, mass) in TABLES.into_iter().zip(self.header.masses).filter(|(_, mass)| *mass != 0.0) {
             reading.fill(table, "mass", mass);
         }
         Ok(())
@@ -180,34 +169,25 @@ impl Snapshot {
             writing.set_byte_order(order);
         }
         let mut counts = [0; 6];
-        for (count, table) in counts.iter_mut().zip(SPECIES) {
+        for (count, table) in counts.iter_mut().zip(TABLES) {
             *count = frame.table(table).map_or(0, |table| table.len()).try_into()?;
         }
         if counts != self.header.counts || self.header.files > 1 {
             *self.header = Header { counts, totals: counts, total_high_words: [0; 6], files: 1, ..*self.header };
         }
         self.header.masses = columns::shared_masses(frame)?;
-        let is_labelled = columns::is_labelled(writing.options(), Some(frame))?;
-        self.label = is_labelled.then(|| label("HEAD", Header::LAYOUT.size())).transpose()?;
-        let mut arrays = Vec::new();
-        for mut array in std::mem::take(&mut self.arrays) {
-            let BySpecies { gas, halo, disk, bulge, stars, boundary, raw } = &mut *array.values;
-            let mut blocks = [gas, halo, disk, bulge, stars, boundary, raw];
-            if array.shape.column == "mass" {
-                for (block, shared_mass) in blocks.iter_mut().zip(self.header.masses) {
-                    block.take_if(|_| shared_mass != 0.0);
-                }
-            }
-            let size = blocks.into_iter().flatten().map(|block| block.len() * block.layout().size()).sum();
-            array.label = is_labelled.then(|| label(array.shape.label(), size)).transpose()?;
-            arrays.extend((size > 0).then_some(array));
+        let is_labelled = columns::is_labelled(writing.options(), frame)?;
+        self.label = is_labelled.then(|| label_of("HEAD", Header::LAYOUT.size())).transpose()?;
+        if let Some(masses) = self.arrays.iter_mut().find(|array| array.shape.column == "mass") {
+            let own = TABLES.into_iter().zip(self.header.masses).filter(|(_, shared)| *shared == 0.0);
+            masses.shares.retain(|share| own.clone().any(|(table, _)| table == share.table));
         }
-        arrays.sort_by_key(|array| array.shape.rank(&self.order, is_labelled));
-        self.arrays = arrays;
+        self.arrays.retain(|array| array.size() > 0);
+        self.arrays.sort_by_key(|array| array.shape.rank(&self.order, is_labelled));
         Ok(())
     }
 }
 
-fn label(name: &str, size: usize) -> Result<Record<Label>> {
+fn label_of(name: &str, size: usize) -> Result<Record<Label>> {
     Ok(Label { name: format!("{name:4}").parse()?, size: (size + 8).try_into()? }.into())
 }
