@@ -62,7 +62,7 @@ pub fn rewrite(bytes: &[u8], choice: u8) {
     let writable: Vec<_> = REGISTRY.formats().iter().filter(|format| format.capabilities().is_some()).collect();
     let Ok(dataset) = REGISTRY.open_bytes_with(bytes, &limited()) else { return };
     let Ok(frame) = dataset.read::<Frame>(0) else { return };
-    let format = writable.get(usize::from(choice % 16)).copied().or(dataset.format()).unwrap();
+    let format = writable.get(usize::from(choice % 32)).copied().or(dataset.format()).unwrap();
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(format!("a.{}", format.description().extensions[0]));
     let Ok(report) = REGISTRY.write_with(&path, &frame, &CreateOptions::new()) else { return };

@@ -24,7 +24,8 @@ fn each_limit_refuses_and_says_how_to_raise_it() {
             .and_then(|dataset| frames(&dataset))
             .unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Limit);
-        assert_says(error, &[name, &format!("--limit {limit}=N")]);
+        let file_name = name.rsplit('/').next().unwrap();
+        assert_says(error, &[file_name, &format!("--limit {limit}=N")]);
     }
 }
 
