@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import chemfiles  # type: ignore[import-untyped]
+import chemfiles
 import numpy as np
 import ovito.io
 import polars as pl
