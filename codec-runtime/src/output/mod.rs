@@ -166,6 +166,12 @@ pub struct FrameFiles {
 }
 
 impl FrameFiles {
+    /// The name of frame `index` in a series of `total` beside the file `main`, for its readers.
+    #[doc(hidden)]
+    pub fn name_in_series(main: &Path, extension: &str, index: usize, total: usize) -> OsString {
+        Numbering::new(main.file_stem().unwrap_or_default(), OsStr::new(extension)).name(index, total)
+    }
+
     /// Creates the next file.
     pub fn create(&mut self) -> Result<Sink> {
         let sink = self.transaction.create_numbered(self.series, self.count)?;

@@ -4,17 +4,18 @@
 const LANES: usize = 48;
 
 #[derive(Clone, Copy)]
-pub(super) struct Bounds {
+pub(super) struct FiniteRange {
     lower: f32,
     upper: f32,
 }
 
-impl Bounds {
+impl FiniteRange {
     pub(super) const NONE: Self = Self { lower: f32::INFINITY, upper: f32::NEG_INFINITY };
 
     /// Widens each of `bounds` by its component of every row.
     pub(super) fn observe(bounds: &mut [Self], numbers: &[f32]) {
-        let (mut lower, mut upper) = ([Self::NONE.lower; LANES], [Self::NONE.upper; LANES]);
+        let mut lower = [Self::NONE.lower; LANES];
+        let mut upper = [Self::NONE.upper; LANES];
         let (chunks, rest) = numbers.as_chunks::<LANES>();
         let mut last = [f32::NAN; LANES];
         last[..rest.len()].copy_from_slice(rest);

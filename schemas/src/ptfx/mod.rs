@@ -37,7 +37,7 @@ impl Format for Ptfx {
     }
 
     fn open(input: &Input, (): &()) -> Result<Box<dyn FormatReader>> {
-        Ok(Box::new(reader::Reader::open(input)?))
+        Ok(Box::new(reader::PtfxReader::open(input)?))
     }
 
     fn capabilities((): &()) -> Option<Capabilities> {
@@ -45,7 +45,7 @@ impl Format for Ptfx {
     }
 
     fn create(output: Output, (): &()) -> Result<Box<dyn FormatWriter>> {
-        Ok(Box::new(writer::Writer::create(output)?))
+        Ok(Box::new(writer::PtfxWriter::create(output)?))
     }
 
     fn layouts() -> Vec<Layout> {

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use codec_runtime::format::{BlockTable, FormatReader, Input, StoredFrame};
+use codec_runtime::format::{BlockTable, FormatReader, FrameFiles, Input, StoredFrame};
 use codec_runtime::prelude::*;
 use codec_runtime::{Error, ErrorKind, Hint, Result, Setting};
 
@@ -10,13 +10,17 @@ use super::NAME;
 use super::schema::{FrameFile, Header, Particle};
 use super::sidecar::{Sidecar, UnknownKeys};
 
-pub(super) struct Reader {
+/// The longest series whose numbers have so many digits.
+const FOUR_DIGITS: usize = 10_000;
+const SIX_DIGITS: usize = 1_000_000;
+
+pub(super) struct PtfxReader {
     input: Input,
     header: Header,
     frames: usize,
     /// Whether frame files follow that are not read.
     has_more: bool,
-    naming: Naming,
+    spelling: FrameSpelling,
     /// Without a sidecar, `None` until a frame is asked for.
     fields: Option<Vec<String>>,
     has_sidecar: bool,
@@ -25,31 +29,32 @@ pub(super) struct Reader {
     unknown: UnknownKeys,
 }
 
+/// How the frame files are named. Other writers differ from ours in digits and in case.
 #[derive(Clone, Copy)]
-struct Naming {
-    digits: usize,
+struct FrameSpelling {
+    /// The length of a series whose numbers have as many digits.
+    total: usize,
     extension: &'static str,
 }
 
-impl Naming {
-    /// The spelling that the first or the last frame has.
+impl FrameSpelling {
+    /// The spelling that the first or the last frame has, and otherwise our own.
     fn detect(input: &Input, frames: usize) -> Result<Self> {
-        let digits = if frames <= 10_000 { [4, 6] } else { [6, 4] };
-        let namings = ["bin", "BIN"].map(|extension| digits.map(|digits| Self { digits, extension }));
         for index in [0, frames.saturating_sub(1)] {
-            for naming in namings.as_flattened() {
-                if input.optional_sibling(naming.name(input, index))?.is_some() {
-                    return Ok(*naming);
+            for extension in ["bin", "BIN"] {
+                for total in [frames, FOUR_DIGITS, SIX_DIGITS] {
+                    let spelling = Self { total, extension };
+                    if input.optional_sibling(spelling.name(input, index))?.is_some() {
+                        return Ok(spelling);
+                    }
                 }
             }
         }
-        Ok(namings[0][0])
+        Ok(Self { total: frames, extension: "bin" })
     }
 
     fn name(self, input: &Input, index: usize) -> OsString {
-        let mut name = input.path().file_stem().unwrap_or_default().to_owned();
-        name.push(format!("_{index:0digits$}.{}", self.extension, digits = self.digits));
-        name
+        FrameFiles::name_in_series(input.path(), self.extension, index, self.total)
     }
 }
 
@@ -65,8 +70,8 @@ fn find_sidecar(input: &Input) -> Result<Option<Sidecar>> {
 }
 
 /// The frames to read, and whether files follow them. Those can be a killed writer's, or left from an older run.
-fn count_frames(input: &Input, naming: Naming, stated: usize) -> Result<(usize, bool)> {
-    let exists = |index| input.optional_sibling(naming.name(input, index)).map(|file| file.is_some());
+fn count_frames(input: &Input, spelling: FrameSpelling, stated: usize) -> Result<(usize, bool)> {
+    let exists = |index| input.optional_sibling(spelling.name(input, index)).map(|file| file.is_some());
     if !input.salvages() {
         let has_more = exists(stated)?;
         if has_more && stated == 0 {
@@ -85,21 +90,22 @@ fn count_frames(input: &Input, naming: Naming, stated: usize) -> Result<(usize, 
     Ok((found, false))
 }
 
-impl Reader {
+impl PtfxReader {
     pub(super) fn open(input: &Input) -> Result<Self> {
         let header: Header = input.parse(())?;
         let frames = header.frame_count as usize;
-        let naming = Naming::detect(input, frames)?;
-        let (frames, has_more) = count_frames(input, naming, frames)?;
+        let spelling = FrameSpelling::detect(input, frames)?;
+        let (frames, has_more) = count_frames(input, spelling, frames)?;
         let sidecar = find_sidecar(input)?;
-        let (fields, has_sidecar) = (sidecar.as_ref().map(Sidecar::names), sidecar.is_some());
+        let has_sidecar = sidecar.is_some();
+        let fields = sidecar.as_ref().map(Sidecar::names);
         let unknown = sidecar.map(Sidecar::unknown_keys).unwrap_or_default();
         Ok(Self {
             input: input.clone(),
             header,
             frames,
             has_more,
-            naming,
+            spelling,
             fields,
             has_sidecar,
             is_confirmed: false,
@@ -109,9 +115,15 @@ impl Reader {
 
     /// The fields of a dataset without a sidecar: as many as the first whole frame with particles has room for.
     fn infer_fields(&self) -> Result<Vec<String>> {
-        let file = |index| self.input.optional_sibling(self.naming.name(&self.input, index)).transpose();
-        let mut counts = (0..self.frames).map_while(file).map(|file| room_for_fields(&file?));
-        let count = counts.find_map(Result::transpose).transpose()?;
+        let mut count = None;
+        for index in 0..self.frames {
+            let name = self.spelling.name(&self.input, index);
+            let Some(file) = self.input.optional_sibling(name)? else { break };
+            count = room_for_fields(&file)?;
+            if count.is_some() {
+                break;
+            }
+        }
         match count {
             Some(1) => {}
             Some(count) => self.input.warn(format_args!(
@@ -122,9 +134,10 @@ impl Reader {
             }
             None => {}
         }
-        self.input.limits().check_columns(count.unwrap_or(1))?;
+        let count = count.unwrap_or(1);
+        self.input.limits().check_columns(count)?;
         let name = |index| if index == 0 { "Scalar".to_owned() } else { format!("Scalar{index}") };
-        Ok((0..count.unwrap_or(1)).map(name).collect())
+        Ok((0..count).map(name).collect())
     }
 
     /// A frame whose size suits another number of fields is whole, unless other frames show that it is cut off.
@@ -147,20 +160,33 @@ fn room_for_fields(file: &Input) -> Result<Option<u64>> {
         Err(error) if error.kind() == ErrorKind::Truncated => return Ok(None),
         result => result.map_err(|error| error.in_field("count"))?,
     };
-    let exactly = |bytes: u64, unit: u64| bytes.checked_div(unit).filter(|_| bytes.is_multiple_of(unit));
-    let row = exactly(file.source()?.len() - start, count.into());
-    Ok(row.and_then(|row| exactly(row.checked_sub(Particle::LAYOUT.size() as u64)?, size_of::<f32>() as u64)))
+    Ok(fields_in(file.source()?.len() - start, count.into()))
 }
 
-impl FormatReader for Reader {
+/// The number of scalar fields with which `particles` rows fill exactly so many bytes.
+fn fields_in(bytes: u64, particles: u64) -> Option<u64> {
+    const FIELD_BYTES: u64 = size_of::<f32>() as u64;
+    if particles == 0 || !bytes.is_multiple_of(particles) {
+        return None;
+    }
+    let scalar_bytes = (bytes / particles).checked_sub(Particle::LAYOUT.size() as u64)?;
+    scalar_bytes.is_multiple_of(FIELD_BYTES).then_some(scalar_bytes / FIELD_BYTES)
+}
+
+impl FormatReader for PtfxReader {
     fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
         if index >= self.frames {
             return Ok(None);
         }
-        let file = self.input.sibling(self.naming.name(&self.input, index))?;
-        let fields = self.fields.clone().map_or_else(|| self.infer_fields(), Ok)?;
+        let file = self.input.sibling(self.spelling.name(&self.input, index))?;
+        let fields = match &self.fields {
+            Some(fields) => fields.clone(),
+            None => self.infer_fields()?,
+        };
         self.check_fields(&file, fields.len() as u64)?;
-        let FrameFile { particles } = file.parse((self.fields.insert(fields).as_slice(),))?;
+        // Inferred fields are kept only once a frame has agreed with them.
+        let fields = self.fields.insert(fields).as_slice();
+        let FrameFile { particles } = file.parse((fields,))?;
         if particles.len() > self.header.max_particles as usize {
             self.input.warn(format_args!("a frame has more particles than the header's {}", self.header.max_particles));
         }

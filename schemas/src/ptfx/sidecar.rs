@@ -10,13 +10,13 @@ use serde_json::{Map, Value};
 #[derive(Serialize, Deserialize)]
 pub(super) struct Sidecar {
     #[serde(rename = "scalarFields", alias = "ScalarFields", alias = "scalarfields", alias = "SCALARFIELDS")]
-    pub fields: Vec<Field>,
+    pub fields: Vec<ScalarField>,
     #[serde(flatten)]
     pub unknown: Map<String, Value>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Field {
+pub(super) struct ScalarField {
     #[serde(alias = "Name", alias = "NAME")]
     pub name: String,
     // Any value is taken, since a writer observes the ranges anew.
@@ -38,18 +38,19 @@ pub(super) struct UnknownKeys {
 
 impl Sidecar {
     pub(super) fn read(input: &Input) -> Result<Self> {
-        let read = || {
-            let source = input.source()?;
-            input.limits().check_header_bytes(source.len())?;
-            let bytes = source.read_vec(0, source.len())?;
-            let sidecar: Self = serde_json::from_str(&text::to_utf8(&bytes, input)?).map_err(|error| {
-                let cause = format!("the sidecar cannot be read: {error}");
-                Error::invalid(cause).with_hint("without it the fields are read with default names")
-            })?;
-            input.limits().check_columns(sidecar.fields.len() as u64)?;
-            Ok(sidecar.with_distinct_names(input))
-        };
-        read().map_err(|error: Error| error.in_file(input.path()))
+        Self::parse(input).map_err(|error| error.in_file(input.path()))
+    }
+
+    fn parse(input: &Input) -> Result<Self> {
+        let source = input.source()?;
+        input.limits().check_header_bytes(source.len())?;
+        let bytes = source.read_vec(0, source.len())?;
+        let sidecar: Self = serde_json::from_str(&text::to_utf8(&bytes, input)?).map_err(|error| {
+            let cause = format!("the sidecar cannot be read: {error}");
+            Error::invalid(cause).with_hint("without it the fields are read with default names")
+        })?;
+        input.limits().check_columns(sidecar.fields.len() as u64)?;
+        Ok(sidecar.with_distinct_names(input))
     }
 
     fn with_distinct_names(mut self, input: &Input) -> Self {

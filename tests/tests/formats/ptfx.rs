@@ -172,6 +172,18 @@ fn more_than_10000_frames_get_six_digits_and_a_shorter_series_replaces_them_all(
 }
 
 #[test]
+fn a_series_of_over_a_million_frames_is_found_under_its_seven_digits() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("run.ptfx");
+    write_all(&path, &[frame_of([Column::new("position", vec![[0_f32; 3]])])]);
+    let mut header = Header::read(&mut fs::File::open(&path).unwrap()).unwrap();
+    header.frame_count = 1_000_001;
+    header.write(&mut fs::File::create(&path).unwrap()).unwrap();
+    fs::rename(folder.path().join("run_0000.bin"), folder.path().join("run_0000000.bin")).unwrap();
+    assert_eq!(codec_schemas::open(&path).unwrap().frame(0).unwrap().tables[0].len(), 1);
+}
+
+#[test]
 fn frames_beyond_a_stale_count_are_reported_and_can_be_salvaged() {
     let folder = tempfile::tempdir().unwrap();
     listing(sample("ptfx"))
