@@ -12,18 +12,26 @@ const STRETCH_ROWS: usize = 256;
 /// Compared by their bits, so that NaN equals itself and -0 differs from 0. New rows have changed.
 pub(super) fn changed_rows(now: &Column, before: &Column) -> Vec<Range<usize>> {
     let size = now.info().row_bytes();
-    let (new, old) = (now.values().as_bytes(), before.values().as_bytes());
-    let stretches = new.chunks(size * STRETCH_ROWS).zip(old.chunks(size * STRETCH_ROWS)).enumerate();
-    let changed = stretches.filter(|(_, (new, old))| new != old).flat_map(|(stretch, (new, old))| {
-        let rows = new.chunks(size).zip(old.chunks(size)).zip(stretch * STRETCH_ROWS..);
-        rows.filter(|((new, old), _)| new != old).map(|(_, row)| row..row + 1)
-    });
     let mut ranges: Vec<Range<usize>> = Vec::new();
-    for rows in changed.chain((before.len() < now.len()).then(|| before.len()..now.len())) {
-        match ranges.last_mut() {
-            Some(last) if (rows.start - last.end) * size <= UPDATE_BYTES => last.end = rows.end,
-            _ => ranges.push(rows),
+    let mut add = |rows: Range<usize>| match ranges.last_mut() {
+        Some(last) if (rows.start - last.end) * size <= UPDATE_BYTES => last.end = rows.end,
+        _ => ranges.push(rows),
+    };
+    let new_stretches = now.values().as_bytes().chunks(size * STRETCH_ROWS);
+    let old_stretches = before.values().as_bytes().chunks(size * STRETCH_ROWS);
+    for (stretch, (new, old)) in new_stretches.zip(old_stretches).enumerate() {
+        if new == old {
+            continue;
         }
+        for (index, (new, old)) in new.chunks(size).zip(old.chunks(size)).enumerate() {
+            if new != old {
+                let row = stretch * STRETCH_ROWS + index;
+                add(row..row + 1);
+            }
+        }
+    }
+    if before.len() < now.len() {
+        add(before.len()..now.len());
     }
     ranges
 }

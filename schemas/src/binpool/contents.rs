@@ -5,20 +5,24 @@ use std::collections::{HashMap, HashSet};
 use codec_runtime::format::StoredFrame;
 use codec_runtime::{Column, ColumnInfo, DType, Error, ErrorKind, Result, with_values};
 
-use super::metadata::{Contents, CustomData, Encoding, MANIFEST_TAG, Property, TableContents};
+use super::metadata::{CustomData, Inventory, MANIFEST_TAG, StatedProperty, StreamEncoding, TableInventory};
 use super::schema::{Item, MOST_PER_SIDE};
 use super::{NAME, Tags, WriteOptions};
 
 /// A vector if that fits, else the matrix of fewest rows.
 pub(super) fn shape_of(width: usize) -> Option<[u8; 2]> {
-    let shape = |rows: u8| Some([rows, u8::try_from(width / usize::from(rows)).ok()?]);
-    let rows = (1..=MOST_PER_SIDE).filter(|&rows| width.is_multiple_of(rows.into()));
-    rows.filter_map(shape).find(|[_, columns]| *columns <= MOST_PER_SIDE)
+    let rows = (1..=MOST_PER_SIDE).find(|&rows| {
+        let rows = usize::from(rows);
+        width.is_multiple_of(rows) && width / rows <= usize::from(MOST_PER_SIDE)
+    })?;
+    Some([rows, (width / usize::from(rows)) as u8])
 }
 
 /// The id in a name such as `p7`.
 pub(super) fn id_in(name: &str) -> Option<u16> {
-    name.strip_prefix('p')?.parse().ok().filter(|id| name == format!("p{id}"))
+    let id = name.strip_prefix('p')?.parse().ok()?;
+    // `p07` and `p+7` parse too, but would not be read back under those names.
+    (name == format!("p{id}")).then_some(id)
 }
 
 #[derive(Default)]
@@ -31,6 +35,7 @@ pub(super) struct Ids {
 }
 
 impl Ids {
+    /// The id that `key` had before, else `wish`, else the next that no other property has `wanted`.
     fn of(&mut self, key: Option<(String, String)>, wish: Option<u16>, wanted: &HashSet<u16>) -> Result<u16> {
         if let Some(&id) = self.given.get(&key) {
             return Ok(id);
@@ -55,46 +60,60 @@ impl Ids {
         frame: &StoredFrame,
         custom: &CustomData,
         options: &WriteOptions,
-    ) -> Result<Contents> {
-        let encoding: Encoding = frame.encoding.get(NAME)?.unwrap_or_default();
-        let named = frame.tables.iter().flat_map(|table| &table.info().columns).filter_map(|info| id_in(&info.name));
-        let wanted: HashSet<u16> = named.chain(custom.custom.iter().map(|property| property.tag.id)).collect();
-        let mut contents = Contents { crate_tags: options.tags == Tags::Crate, ..Contents::default() };
+    ) -> Result<Inventory> {
+        let encoding: StreamEncoding = frame.encoding.get(NAME)?.unwrap_or_default();
+        let mut wanted: HashSet<u16> = custom.custom.iter().map(|property| property.tag.id).collect();
+        for table in &frame.tables {
+            wanted.extend(table.info().columns.iter().filter_map(|info| id_in(&info.name)));
+        }
+        let mut contents = Inventory { crate_tags: options.tags == Tags::Crate, ..Inventory::default() };
         if let Some(time) = frame.time {
             let (wish, dtype) = encoding.time.unwrap_or((0, DType::F64));
-            let item = Some(Item::scalar(dtype)).filter(|item| item.is_valid() && holds(dtype, time));
-            let id = self.of(None, Some(wish).filter(|wish| !wanted.contains(wish)), &wanted)?;
-            contents.time = Some(Property { id, item: item.unwrap_or(Item::scalar(DType::F64)) });
+            let keeps_type = Item::scalar(dtype).is_valid() && holds(dtype, time);
+            let item = Item::scalar(if keeps_type { dtype } else { DType::F64 });
+            let wish = if wanted.contains(&wish) { None } else { Some(wish) };
+            let id = self.of(None, wish, &wanted)?;
+            contents.time = Some(StatedProperty { id, item });
         }
-        for table in frame.tables.iter().map(|table| table.info()).filter(|table| !table.columns.is_empty()) {
-            let column = |info: &ColumnInfo| {
-                let id = self.of(Some((table.name.clone(), info.name.clone())), id_in(&info.name), &wanted)?;
-                Ok((info.name.clone(), Property { id, item: item_of(info, &encoding, options)? }))
-            };
-            let columns = table.columns.iter().map(column).collect::<Result<_>>()?;
-            contents.tables.push(TableContents { name: table.name.clone(), rows: table.rows, columns });
+        for table in &frame.tables {
+            let table = table.info();
+            if table.columns.is_empty() {
+                continue;
+            }
+            let mut columns = Vec::new();
+            for info in &table.columns {
+                let key = (table.name.clone(), info.name.clone());
+                let id = self.of(Some(key), id_in(&info.name), &wanted)?;
+                let item = item_of(info, &encoding, options)?;
+                columns.push((info.name.clone(), StatedProperty { id, item }));
+            }
+            contents.tables.push(TableInventory { name: table.name.clone(), rows: table.rows, columns });
         }
         Ok(contents)
     }
 }
 
+/// Whether the time is exact in this type.
 fn holds(dtype: DType, time: f64) -> bool {
-    let stored = Column::new("time", vec![time]).cast(dtype);
-    stored.is_ok_and(
-        |stored| with_values!(stored.values(), numbers => codec_runtime::Element::to_f64(numbers[0]) == time),
-    )
+    let Ok(stored) = Column::new("time", vec![time]).cast(dtype) else { return false };
+    with_values!(stored.values(), numbers => codec_runtime::Element::to_f64(numbers[0]) == time)
 }
 
-fn item_of(info: &ColumnInfo, encoding: &Encoding, options: &WriteOptions) -> Result<Item> {
-    let fitting =
-        |shape| Some(Item { dtype: info.dtype, shape }).filter(|item| item.is_valid() && item.width() == info.width);
-    let item = match options.matrices.0.iter().find(|(name, _)| *name == info.name) {
-        Some((_, shape)) => fitting(*shape),
-        None => encoding
-            .matrices
-            .get(&info.name)
-            .and_then(|shape| fitting(*shape))
-            .or_else(|| fitting(shape_of(info.width)?)),
+/// A shape from the options has to fit. That of the source is dropped if it no longer does.
+fn item_of(info: &ColumnInfo, encoding: &StreamEncoding, options: &WriteOptions) -> Result<Item> {
+    let fitting = |shape| {
+        let item = Item { dtype: info.dtype, shape };
+        (item.is_valid() && item.width() == info.width).then_some(item)
+    };
+    let requested = options.matrices.0.iter().find(|(name, _)| *name == info.name);
+    let item = if let Some((_, shape)) = requested {
+        fitting(*shape)
+    } else if let Some(shape) = encoding.matrices.get(&info.name)
+        && let Some(item) = fitting(*shape)
+    {
+        Some(item)
+    } else {
+        shape_of(info.width).and_then(fitting)
     };
     item.ok_or_else(|| Error::usage(format_args!("the column {info} does not fill a matrix of that shape")))
 }

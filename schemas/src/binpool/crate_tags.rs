@@ -15,7 +15,7 @@ const SPARE_STEPS: u64 = 10_000;
 const STEPS_PER_PROPERTY: u64 = 8;
 
 /// The type of each property that is tagged `i8`.
-pub(super) type Types = BTreeMap<u16, DType>;
+pub(super) type GuessedTypes = BTreeMap<u16, DType>;
 
 /// A property whose type is being guessed, at its first occurrence.
 struct Guess {
@@ -25,8 +25,24 @@ struct Guess {
     properties_before: u64,
 }
 
+/// A set of guesses with which the stream did not parse.
+struct FailedAttempt {
+    /// How many properties it passed.
+    properties: u64,
+    fault: Error,
+    types: GuessedTypes,
+}
+
+impl FailedAttempt {
+    /// Of two attempts that got equally far, one that ran into the end of the file is the likelier.
+    fn is_as_good_as(&self, properties: u64, fault: &Error) -> bool {
+        let is_cut_off = |fault: &Error| fault.kind() == ErrorKind::Truncated;
+        (self.properties, is_cut_off(&self.fault)) >= (properties, is_cut_off(fault))
+    }
+}
+
 /// The first types with which the rest of the stream parses to its end. Zeros imitate ends, so less proves nothing.
-pub(super) fn find_types(start: &Stream, options: &ReadOptions) -> Result<Types> {
+pub(super) fn find_types(start: &Stream, options: &ReadOptions) -> Result<GuessedTypes> {
     let mut types = search(start.clone())?;
     for (_, dtype) in types.iter_mut().filter(|(id, _)| options.integers.0.contains(id)) {
         *dtype = match *dtype {
@@ -47,43 +63,54 @@ pub(super) fn find_types(start: &Stream, options: &ReadOptions) -> Result<Types>
     Ok(types)
 }
 
-fn search(mut stream: Stream) -> Result<Types> {
-    let (mut types, mut guesses) = (Types::new(), Vec::<Guess>::new());
-    let (mut properties, mut steps) = (0, 0);
+/// Searches depth first: after a fault, it returns to the latest guess that has candidates left.
+fn search(mut stream: Stream) -> Result<GuessedTypes> {
+    let mut types = GuessedTypes::new();
+    let mut guesses: Vec<Guess> = Vec::new();
+    let mut properties = 0;
+    let mut steps = 0;
     // The attempt that passed most properties has the true fault, if there is one.
-    let mut best: Option<(u64, Error, Types)> = None;
+    let mut best: Option<FailedAttempt> = None;
     loop {
         let fault = match step(&mut stream, &mut types, &mut guesses, properties) {
             Ok(false) => return Ok(types),
             Ok(true) => {
-                (properties, steps) = (properties + 1, steps + 1);
+                properties += 1;
+                steps += 1;
                 continue;
             }
             Err(fault) if matches!(fault.kind(), ErrorKind::Io(_)) => return Err(fault),
             Err(fault) => fault,
         };
-        let rank = |properties: u64, fault: &Error| (properties, fault.kind() == ErrorKind::Truncated);
-        let (most, fault, its_types) = match best.take() {
-            Some(best) if rank(best.0, &best.1) >= rank(properties, &fault) => best,
-            _ => (properties, fault, types.clone()),
+        let furthest = match best.take() {
+            Some(best) if best.is_as_good_as(properties, &fault) => best,
+            _ => FailedAttempt { properties, fault, types: types.clone() },
         };
         while let Some(spent) = guesses.pop_if(|guess| guess.candidate + 1 == CANDIDATES.len()) {
             types.remove(&spent.id);
         }
         steps += 1;
-        let Some(guess) = guesses.last_mut().filter(|_| steps <= SPARE_STEPS + STEPS_PER_PROPERTY * most) else {
-            let is_salvaged = stream.input.salvages() && fault.kind() == ErrorKind::Truncated;
-            return if is_salvaged { Ok(its_types) } else { Err(fault) };
+        let may_go_on = steps <= SPARE_STEPS + STEPS_PER_PROPERTY * furthest.properties;
+        let guess = match guesses.last_mut() {
+            Some(guess) if may_go_on => guess,
+            _ if stream.input.salvages() && furthest.fault.kind() == ErrorKind::Truncated => return Ok(furthest.types),
+            _ => return Err(furthest.fault),
         };
         guess.candidate += 1;
         types.insert(guess.id, CANDIDATES[guess.candidate]);
-        (stream.position, properties) = (guess.position, guess.properties_before);
-        best = Some((most, fault, its_types));
+        stream.position = guess.position;
+        properties = guess.properties_before;
+        best = Some(furthest);
     }
 }
 
 /// Passes the next property, if there is one.
-fn step(stream: &mut Stream, types: &mut Types, guesses: &mut Vec<Guess>, properties_before: u64) -> Result<bool> {
+fn step(
+    stream: &mut Stream,
+    types: &mut GuessedTypes,
+    guesses: &mut Vec<Guess>,
+    properties_before: u64,
+) -> Result<bool> {
     let Some(tag) = stream.peek_tag()? else { return Ok(false) };
     let mut item = tag.item().unwrap_or(Item::BYTE);
     if item.dtype == DType::I8 {
@@ -92,5 +119,6 @@ fn step(stream: &mut Stream, types: &mut Types, guesses: &mut Vec<Guess>, proper
             CANDIDATES[0]
         });
     }
-    stream.property(item, true, |_| Ok(())).map(|()| true)
+    stream.property(item, true, |_| Ok(()))?;
+    Ok(true)
 }

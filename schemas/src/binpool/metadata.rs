@@ -21,33 +21,33 @@ pub(super) struct Manifest {
     pub follow: usize,
     /// Left out if nothing has changed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub contents: Option<Contents>,
+    pub contents: Option<Inventory>,
 }
 
 /// Every property that a frame has.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Contents {
+pub(super) struct Inventory {
     pub crate_tags: bool,
-    pub time: Option<Property>,
-    pub tables: Vec<TableContents>,
+    pub time: Option<StatedProperty>,
+    pub tables: Vec<TableInventory>,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct TableContents {
+pub(super) struct TableInventory {
     pub name: String,
     pub rows: usize,
-    pub columns: Vec<(String, Property)>,
+    pub columns: Vec<(String, StatedProperty)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(super) struct Property {
+pub(super) struct StatedProperty {
     pub id: u16,
     #[serde(flatten)]
     pub item: Item,
 }
 
 impl Manifest {
-    pub(super) fn new(follow: usize, contents: Option<Contents>) -> Self {
+    pub(super) fn new(follow: usize, contents: Option<Inventory>) -> Self {
         Self { partcodec: VERSION, follow, contents }
     }
 
@@ -69,16 +69,17 @@ impl Manifest {
             }
         }
         let manifest: Self = serde_json::from_slice(bytes).map_err(damaged)?;
-        let odd = manifest.contents.iter().flat_map(Contents::properties).find(|property| !property.item.is_valid());
-        match odd {
-            Some(odd) => Err(Error::invalid(format_args!("the block of names gives p{} an impossible type", odd.id))),
-            None => Ok(Some(manifest)),
+        for StatedProperty { id, item } in manifest.contents.iter().flat_map(Inventory::properties) {
+            if !item.is_valid() {
+                return Err(Error::invalid(format_args!("the block of names gives p{id} an impossible type")));
+            }
         }
+        Ok(Some(manifest))
     }
 }
 
-impl Contents {
-    pub(super) fn properties(&self) -> impl Iterator<Item = Property> {
+impl Inventory {
+    pub(super) fn properties(&self) -> impl Iterator<Item = StatedProperty> {
         let columns = self.tables.iter().flat_map(|table| &table.columns);
         self.time.into_iter().chain(columns.map(|(_, property)| *property))
     }
@@ -87,7 +88,7 @@ impl Contents {
 /// How a stream stored a frame, so that a rewrite has the same ids and shapes.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Encoding {
+pub(super) struct StreamEncoding {
     pub time: Option<(u16, DType)>,
     /// The columns that have more than one row of numbers.
     pub matrices: BTreeMap<String, [u8; 2]>,
@@ -116,7 +117,10 @@ pub(super) struct CustomBlock {
 impl CustomBlock {
     pub(super) fn new(offset: u64, bytes: &[u8]) -> Self {
         let mut hex = String::new();
-        bytes.iter().for_each(|byte| _ = write!(hex, "{byte:02x}"));
+        for byte in bytes {
+            // Writing to a string cannot fail.
+            let _ = write!(hex, "{byte:02x}");
+        }
         Self { offset, hex }
     }
 

@@ -48,13 +48,14 @@ impl Format for Binpool {
     fn detect(head: &[u8]) -> Detection {
         match <(Tag, u64)>::read_le(&mut std::io::Cursor::new(head)) {
             Ok((tag, bytes)) if tag.type_format != 0 && bytes < 1 << 40 => Detection::Possible,
+            // A stream without frames is only its end mark.
             _ if head == [0, 0] => Detection::Possible,
             _ => Detection::No,
         }
     }
 
     fn open(input: &Input, options: &ReadOptions) -> Result<Box<dyn FormatReader>> {
-        Ok(Box::new(reader::Reader::new(input, options)))
+        Ok(Box::new(reader::StreamReader::new(input, options)))
     }
 
     fn capabilities(options: &WriteOptions) -> Option<Capabilities> {
@@ -62,7 +63,7 @@ impl Format for Binpool {
     }
 
     fn create(output: Output, options: &WriteOptions) -> Result<Box<dyn FormatWriter>> {
-        Ok(Box::new(writer::Writer::create(output, options)?))
+        Ok(Box::new(writer::StreamWriter::create(output, options)?))
     }
 
     fn layouts() -> Vec<Layout> {

@@ -2,35 +2,42 @@
 
 use std::collections::HashSet;
 
-use codec_runtime::format::{FormatReader, Input, StoredFrame};
+use codec_runtime::format::{FormatReader, Input, ReplayedColumn, StoredFrame};
 use codec_runtime::{DType, Error, Hint, Result, Setting};
 
-use super::crate_tags::{Types, find_types};
+use super::crate_tags::{GuessedTypes, find_types};
 use super::metadata::{CustomBlock, CustomData, CustomProperty, MANIFEST_TAG, Manifest};
 use super::schema::{Item, Tag};
-use super::state::{State, unset};
+use super::state::{ReplayState, unset};
 use super::stream::Stream;
 use super::{ReadOptions, TimeProperty};
 
 /// What a custom block takes in a frame's metadata besides its bytes.
 const CUSTOM_BLOCK_BYTES: u64 = 256;
 
-pub(super) struct Reader {
+pub(super) struct StreamReader {
     stream: Stream,
     options: ReadOptions,
-    state: State,
+    state: ReplayState,
     /// The frames that `state` has taken in.
     replayed: usize,
     count: Option<usize>,
     /// The frame that could not be replayed, and why. The state is then of no use.
     fault: Option<(usize, Error)>,
-    guessed: Option<Types>,
+    guessed: Option<GuessedTypes>,
 }
 
-impl Reader {
+impl StreamReader {
     pub(super) fn new(input: &Input, options: &ReadOptions) -> Self {
-        let (stream, state) = (Stream { input: input.clone(), position: 0 }, State::default());
-        Self { stream, options: options.clone(), state, replayed: 0, count: None, fault: None, guessed: None }
+        Self {
+            stream: Stream { input: input.clone(), position: 0 },
+            options: options.clone(),
+            state: ReplayState::default(),
+            replayed: 0,
+            count: None,
+            fault: None,
+            guessed: None,
+        }
     }
 
     /// Takes in the next frame, if there is one.
@@ -45,8 +52,9 @@ impl Reader {
         while announced != Some(0) {
             let Some(tag) = self.stream.peek_tag()? else {
                 // Our writer puts nothing but the time before its announcement.
-                let is_ours = self.state.contents.is_some() && self.state.time.is_some_and(|id| ids == [id].into());
-                if announced.is_some() || (is_ours && self.stream.is_exhausted()?) {
+                let has_only_time = self.state.time.is_some_and(|time| ids == HashSet::from([time]));
+                let awaits_announcement = self.state.contents.is_some() && has_only_time;
+                if announced.is_some() || (awaits_announcement && self.stream.is_exhausted()?) {
                     return Err(Error::truncated("the stream ends inside a frame").at_offset(self.stream.position));
                 }
                 break;
@@ -57,30 +65,36 @@ impl Reader {
             if opening_ids.contains(&tag.id) && announced.is_none() {
                 break;
             }
-            if !self.state.time.is_some_and(|time| opening_ids.contains(&time)) {
+            let has_passed_time = self.state.time.is_some_and(|time| opening_ids.contains(&time));
+            if !has_passed_time {
                 opening_ids.insert(tag.id);
             }
             let is_repeated = !ids.insert(tag.id);
             announced = announced.map(|count| count - 1);
-            match tag.item() {
-                Some(item) => self.take_values(tag.id, item, is_repeated)?,
-                None => announced = self.take_custom(tag, &mut custom_bytes)?.or(announced),
+            if let Some(item) = tag.item() {
+                self.take_values(tag.id, item, is_repeated)?;
+            } else if let Some(following) = self.take_custom(tag, &mut custom_bytes)? {
+                announced = Some(following);
             }
         }
         Ok(!ids.is_empty())
     }
 
     fn take_values(&mut self, id: u16, tagged: Item, is_repeated: bool) -> Result<()> {
-        let (item, start) = (self.real_item(id, tagged)?, self.stream.position);
+        let item = self.real_item(id, tagged)?;
+        let start = self.stream.position;
         let may_be_crate = self.state.contents.as_ref().is_none_or(|contents| contents.crate_tags);
         let limits = *self.stream.input.limits();
         let is_first = self.state.values.is_empty() && self.replayed == 0;
         let (known, values) = self.state.values.entry(id).or_insert_with(|| unset(item));
-        let retyped = (*known != item).then(|| std::mem::replace(values, unset(item).1).len());
-        *known = item;
+        let is_retyped = *known != item;
+        if is_retyped {
+            *known = item;
+            *values = ReplayedColumn::new(item.dtype, item.width());
+        }
         let mut is_replaced = false;
         self.stream.property(item, may_be_crate, |update| {
-            if retyped.is_some() && update.offset > values.len() as u64 {
+            if is_retyped && update.offset > values.len() as u64 {
                 return Err(Error::invalid("the property changes its type, but not all its values").at_offset(start));
             }
             is_replaced |= !values.is_empty() && update.offset == 0 && update.rows.len() >= values.len();
@@ -103,13 +117,16 @@ impl Reader {
         Ok(())
     }
 
+    /// What a property really holds, which for a tag of `i8` may be wider numbers.
     fn real_item(&mut self, id: u16, tagged: Item) -> Result<Item> {
         if tagged.dtype != DType::I8 {
             return Ok(tagged);
         }
         if let Some(contents) = &self.state.contents {
-            let stated = self.state.stated.get(&id).filter(|item| item.as_crate_tags_it() == tagged);
-            return Ok(stated.copied().filter(|_| contents.crate_tags).unwrap_or(tagged));
+            return Ok(match self.state.stated.get(&id) {
+                Some(&stated) if contents.crate_tags && stated.as_crate_tags_it() == tagged => stated,
+                _ => tagged,
+            });
         }
         if self.guessed.is_none() && !self.options.trust_tags {
             self.guessed = Some(find_types(&self.stream, &self.options)?);
@@ -120,15 +137,20 @@ impl Reader {
 
     /// Keeps somebody else's custom property. Of our own, it returns the count of properties that follow.
     fn take_custom(&mut self, tag: Tag, total_bytes: &mut u64) -> Result<Option<usize>> {
-        let (limits, mut blocks, mut manifest) = (*self.stream.input.limits(), Vec::new(), None);
+        let limits = *self.stream.input.limits();
+        let mut blocks = Vec::new();
+        let mut manifest = None;
         self.stream.property(Item::BYTE, false, |update| {
             *total_bytes += update.rows.len() as u64 + CUSTOM_BLOCK_BYTES;
             limits.check_header_bytes(*total_bytes)?;
             let table = update.rows.load()?;
             let bytes = table.columns()[0].values().as_bytes();
-            match if tag == MANIFEST_TAG { Manifest::parse(bytes)? } else { None } {
-                Some(ours) => manifest = Some(ours),
-                None => blocks.push(CustomBlock::new(update.offset, bytes)),
+            if tag == MANIFEST_TAG
+                && let Some(ours) = Manifest::parse(bytes)?
+            {
+                manifest = Some(ours);
+            } else {
+                blocks.push(CustomBlock::new(update.offset, bytes));
             }
             Ok(())
         })?;
@@ -146,9 +168,11 @@ impl Reader {
     }
 }
 
-impl FormatReader for Reader {
+impl FormatReader for StreamReader {
     fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
-        if let Some((_, fault)) = self.fault.as_ref().filter(|(failed, _)| index >= *failed) {
+        if let Some((failed, fault)) = &self.fault
+            && index >= *failed
+        {
             return Err(fault.clone());
         }
         if self.count.is_some_and(|count| index >= count) {
@@ -157,7 +181,9 @@ impl FormatReader for Reader {
         if index.saturating_add(1) < self.replayed {
             // Values persist, so an earlier frame needs a new start. A pipe refuses that here, and stays as it is.
             Stream { position: 0, ..self.stream.clone() }.peek_tag()?;
-            (self.stream.position, self.state, self.replayed) = (0, State::default(), 0);
+            self.stream.position = 0;
+            self.state = ReplayState::default();
+            self.replayed = 0;
         }
         while self.replayed <= index {
             match self.replay() {
@@ -168,7 +194,9 @@ impl FormatReader for Reader {
                 }
                 Err(fault) => {
                     let fault = fault.in_field(format_args!("frames[{}]", self.replayed));
-                    (self.fault, self.replayed) = (Some((self.replayed, fault.clone())), usize::MAX);
+                    self.fault = Some((self.replayed, fault.clone()));
+                    // The state is half updated, so any earlier frame has to start anew.
+                    self.replayed = usize::MAX;
                     return Err(fault);
                 }
             }

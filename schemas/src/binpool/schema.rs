@@ -94,7 +94,8 @@ impl Item {
 
     /// The item that a tag and a count of bytes speak of. piston-binpool takes all but unsigned numbers for `i8`.
     pub(super) fn as_crate_tags_it(self) -> Self {
-        if TYPES[..4].contains(&self.dtype) { self } else { Self { dtype: DType::I8, ..self } }
+        let is_unsigned = matches!(self.dtype, DType::U8 | DType::U16 | DType::U32 | DType::U64);
+        if is_unsigned { self } else { Self { dtype: DType::I8, ..self } }
     }
 
     pub(super) fn size(self) -> usize {

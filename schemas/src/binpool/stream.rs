@@ -35,6 +35,15 @@ impl Stream {
         }
     }
 
+    /// Passes the mark that ends a property, if it comes next.
+    fn pass_end_of_property(&mut self) -> Result<bool> {
+        let (bytes, end) = self.parse::<u64>(()).map_err(|error| error.in_field("bytes"))?;
+        if bytes == END_OF_PROPERTY {
+            self.position = end;
+        }
+        Ok(bytes == END_OF_PROPERTY)
+    }
+
     /// Passes a property whose items are really `item`, whatever its tag says, and hands its updates to `visit`.
     ///
     /// With `may_be_crate`, it looks ahead for what piston-binpool leaves behind an empty array.
@@ -47,17 +56,15 @@ impl Stream {
         let (tag, first) = self.parse::<Tag>(())?;
         let unit = tag.item().unwrap_or(Item::BYTE).size();
         self.position = first;
-        let mut pass_updates = || loop {
+        let in_property = |error: Error| error.in_field(format_args!("p{}", tag.id));
+        let mut is_empty = true;
+        while !self.pass_end_of_property().map_err(in_property)? {
             let start = self.position;
-            if let (END_OF_PROPERTY, end) = self.parse::<u64>(()).map_err(|error| error.in_field("bytes"))? {
-                self.position = end;
-                return Ok(start == first);
-            }
-            let (update, end) = self.parse::<Update>((tag.id, item, unit))?;
+            let (update, end) = self.parse::<Update>((tag.id, item, unit)).map_err(in_property)?;
             self.position = end;
-            visit(update).map_err(|error| error.at_offset(start))?;
-        };
-        let is_empty = pass_updates().map_err(|error: Error| error.in_field(format_args!("p{}", tag.id)))?;
+            is_empty = false;
+            visit(update).map_err(|error| in_property(error.at_offset(start)))?;
+        }
         if is_empty && may_be_crate {
             match self.parse::<[u64; 2]>(()) {
                 Ok((EMPTY_ARRAY_TAIL, end)) => self.position = end,

@@ -9,8 +9,10 @@ use super::walk::{Event, Walk, ends_word};
 
 /// serde_json refuses to go deeper, whatever the limit says.
 pub(super) const DEEPEST: usize = 127;
+/// More than a message shows of a word.
+const LONGEST_WORD: usize = 100;
 
-pub(super) struct Document<'a> {
+pub(super) struct JsonText<'a> {
     pub text: &'a str,
     /// The list of particles, which a search need not enter.
     pub particles: Option<Range<usize>>,
@@ -23,7 +25,9 @@ pub(super) fn line_at(text: &[u8], offset: usize) -> u64 {
 /// Says what stands at `offset`, where something else was expected.
 pub(super) fn unexpected(expectation: &str, text: &[u8], offset: usize) -> Error {
     let rest = text.get(offset..).unwrap_or_default();
-    let word = &rest[..rest.iter().skip(1).take_while(|&&byte| !ends_word(byte)).count().min(100) + rest.len().min(1)];
+    // The first byte counts even if it is a comma or a bracket, so that there is something to show.
+    let further = rest.iter().skip(1).take(LONGEST_WORD).take_while(|&&byte| !ends_word(byte)).count();
+    let word = &rest[..rest.len().min(1 + further)];
     let error = Error::invalid(format_args!("{expectation}, found {}", excerpt(word)));
     match word.strip_prefix(b"-").unwrap_or(word).to_ascii_lowercase().as_slice() {
         b"nan" | b"inf" | b"infinity" => error.with_hint("JSON has no NaN or infinity"),
@@ -32,7 +36,7 @@ pub(super) fn unexpected(expectation: &str, text: &[u8], offset: usize) -> Error
     }
 }
 
-impl Document<'_> {
+impl JsonText<'_> {
     /// Gives an error the line of this field.
     pub(super) fn at_field(&self, field: &str, error: Error) -> Error {
         let mut walk = Walk::new(self.text);
@@ -49,7 +53,9 @@ impl Document<'_> {
     /// Explains an error of serde in `part`, whose offsets `to_offset` turns into those of the whole text.
     pub(super) fn explain(&self, error: &serde_json::Error, part: &str, to_offset: impl Fn(usize) -> usize) -> Error {
         let lines_before = part.split_inclusive('\n').take(error.line().saturating_sub(1));
-        let offset = to_offset((lines_before.map(str::len).sum::<usize>() + error.column()).saturating_sub(1));
+        let line_start: usize = lines_before.map(str::len).sum();
+        // serde counts columns from 1.
+        let offset = to_offset((line_start + error.column()).saturating_sub(1));
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
         let bytes = self.text.as_bytes();
@@ -66,24 +72,29 @@ impl Document<'_> {
             Error::invalid(cause)
         };
         let field = self.field_at(offset);
-        if field.is_empty() { error } else { error.in_field(field) }.at_line(line_at(bytes, offset))
+        let error = if field.is_empty() { error } else { error.in_field(field) };
+        error.at_line(line_at(bytes, offset))
     }
 
     fn field_at(&self, offset: usize) -> String {
-        let events_before = |walk: &mut Walk<'_>| match self.step(walk)? {
-            Event::Start(at) | Event::Close(at) => (at <= offset).then_some(()),
-        };
         // The walk that finds the last event has passed it, so a second one stops there.
-        let (mut scout, mut walk) = (Walk::new(self.text), Walk::new(self.text));
-        while events_before(&mut scout).is_some() {
+        let mut scout = Walk::new(self.text);
+        let mut walk = Walk::new(self.text);
+        while let Some(Event::Start(at) | Event::Close(at)) = self.step(&mut scout)
+            && at <= offset
+        {
             self.step(&mut walk);
         }
         walk.field()
     }
 
     fn step(&self, walk: &mut Walk<'_>) -> Option<Event> {
-        let event = walk.next().filter(|_| walk.path().len() <= DEEPEST)?;
-        if let (Event::Start(offset), Some(particles)) = (event, &self.particles)
+        let event = walk.next()?;
+        if walk.path().len() > DEEPEST {
+            return None;
+        }
+        if let Event::Start(offset) = event
+            && let Some(particles) = &self.particles
             && offset == particles.start
         {
             walk.skip_to(particles.end);

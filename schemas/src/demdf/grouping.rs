@@ -28,7 +28,9 @@ impl Combination<'_> {
 
 impl Hash for Combination<'_> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.words().for_each(|word| hasher.write_u64(word));
+        for word in self.words() {
+            hasher.write_u64(word);
+        }
     }
 }
 
@@ -62,7 +64,9 @@ impl<'a> Grouping<'a> {
         taken.extend(inherited.iter().map(|object_type| object_type.id).chain(given.iter().copied()));
         taken.sort_unstable();
         let mut free = (0..=u32::MAX).filter(|id| taken.binary_search(id).is_err());
-        let (mut known, mut first_rows, mut ids) = (HashMap::new(), HashMap::new(), zeroed(traits.rows)?);
+        let mut known = HashMap::new();
+        let mut first_rows = HashMap::new();
+        let mut ids = zeroed(traits.rows)?;
         for (row, id) in ids.iter_mut().enumerate() {
             if let Some(known) = known.get(&Combination(traits, row)) {
                 *id = *known;
@@ -71,14 +75,16 @@ impl<'a> Grouping<'a> {
             let own = given.get(row).copied().filter(|id| !first_rows.contains_key(id));
             let exhausted = || Error::new(ErrorKind::OutOfRange, "there are more object types than u32 has ids");
             *id = own.or_else(|| free.next()).ok_or_else(exhausted)?;
-            known.try_reserve(1).and_then(|()| first_rows.try_reserve(1)).map_err(out_of_memory)?;
+            known.try_reserve(1).map_err(out_of_memory)?;
+            first_rows.try_reserve(1).map_err(out_of_memory)?;
             known.insert(Combination(traits, row), *id);
             first_rows.insert(*id, row);
         }
         let mut grouping = Self { traits, inherited, first_rows, ids, defined: Vec::new() };
         let mut defined = Vec::new();
         defined.try_reserve_exact(inherited.len() + grouping.first_rows.len()).map_err(out_of_memory)?;
-        defined.extend(inherited.iter().map(|object_type| object_type.id).chain(grouping.new_types().map(|new| new.0)));
+        defined.extend(inherited.iter().map(|object_type| object_type.id));
+        defined.extend(grouping.new_types().map(|(id, _)| id));
         defined.sort_unstable();
         grouping.defined = defined;
         Ok(grouping)
@@ -100,8 +106,10 @@ impl<'a> Grouping<'a> {
         let by_id: HashMap<u32, &ObjectType> = self.inherited.iter().map(|parent| (parent.id, parent)).collect();
         let new = self.new_types().map(move |(id, row)| {
             let parent = self.traits.object_type.and_then(|given| by_id.get(&given[row]));
-            let start =
-                parent.map_or_else(|| ObjectType::new(id, PARTICLE), |&parent| ObjectType { id, ..parent.clone() });
+            let start = match parent {
+                Some(&parent) => ObjectType { id, ..parent.clone() },
+                None => ObjectType::new(id, PARTICLE),
+            };
             self.with_values(start, row)
         });
         inherited.chain(new)

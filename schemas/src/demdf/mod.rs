@@ -70,10 +70,12 @@ impl Format for Demdf {
 
     fn detect(head: &[u8]) -> Detection {
         let compact: String = Encoding::preview(head).split_whitespace().collect();
-        match compact.starts_with('{') {
-            true if compact.contains(r#""fileFormat":"demdf""#) => Detection::Certain,
-            true => Detection::Possible,
-            false => Detection::No,
+        if !compact.starts_with('{') {
+            Detection::No
+        } else if compact.contains(r#""fileFormat":"demdf""#) {
+            Detection::Certain
+        } else {
+            Detection::Possible
         }
     }
 
@@ -86,7 +88,7 @@ impl Format for Demdf {
     }
 
     fn create(output: Output, options: &WriteOptions) -> Result<Box<dyn FormatWriter>> {
-        Ok(Box::new(writer::Writer { output, options: options.clone() }))
+        Ok(Box::new(writer::DemdfWriter { output, options: options.clone() }))
     }
 }
 

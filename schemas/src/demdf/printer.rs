@@ -11,7 +11,7 @@ use serde_json::{Map, Value};
 use super::{ObjectType, Simulation};
 
 /// The columns that the rows are made of.
-pub(super) struct Rows<'a> {
+pub(super) struct PrintedRows<'a> {
     pub dimensions: usize,
     pub position: &'a [f64],
     pub velocity: &'a [f64],
@@ -23,7 +23,7 @@ pub(super) fn print(
     out: &mut impl Write,
     simulation: &Simulation,
     types: impl Iterator<Item = ObjectType>,
-    rows: &Rows<'_>,
+    rows: &PrintedRows<'_>,
 ) -> Result<()> {
     let mut settings = members(simulation)?;
     settings.retain(|key, _| key != "objectTypes" && key != "objects");
@@ -36,16 +36,18 @@ pub(super) fn print(
     objects.shift_remove("particles");
     print_members(out, "    ", &objects)?;
     out.write_all(b"    \"particles\": [")?;
-    write_rows(out, rows.position.len() / rows.dimensions, 2 * rows.dimensions, |row, text| rows.print(row, text))?;
+    let count = rows.position.len() / rows.dimensions;
+    write_rows(out, count, 2 * rows.dimensions, |row, text| rows.print(row, text))?;
     Ok(out.write_all(b"\n    ]\n  }\n}\n")?)
 }
 
-impl Rows<'_> {
+impl PrintedRows<'_> {
     fn print(&self, row: usize, text: &mut Vec<u8>) {
         let mut before: &[u8] = if row == 0 { b"\n      [" } else { b",\n      [" };
         let cells = row * self.dimensions..(row + 1) * self.dimensions;
         for &number in self.position[cells.clone()].iter().chain(&self.velocity[cells]) {
-            text.extend_from_slice(std::mem::replace(&mut before, b", "));
+            text.extend_from_slice(before);
+            before = b", ";
             write_number(number, text);
         }
         if let Some(ids) = self.object_type {
@@ -57,7 +59,10 @@ impl Rows<'_> {
 }
 
 fn members(object: &impl Serialize) -> io::Result<Map<String, Value>> {
-    Ok(serde_json::to_value(object)?.as_object_mut().map(std::mem::take).unwrap_or_default())
+    match serde_json::to_value(object)? {
+        Value::Object(members) => Ok(members),
+        _ => Ok(Map::new()),
+    }
 }
 
 /// Each ends in a comma, since more follows.
@@ -108,9 +113,13 @@ impl Formatter for Inline {
         if !fragment.contains(is_control) {
             return out.write_all(fragment.as_bytes());
         }
-        fragment.chars().try_for_each(|letter| match is_control(letter) {
-            true => write!(out, "\\u{:04x}", u32::from(letter)),
-            false => write!(out, "{letter}"),
-        })
+        for letter in fragment.chars() {
+            if is_control(letter) {
+                write!(out, "\\u{:04x}", u32::from(letter))?;
+            } else {
+                write!(out, "{letter}")?;
+            }
+        }
+        Ok(())
     }
 }

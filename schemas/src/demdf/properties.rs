@@ -9,15 +9,15 @@ use serde::Deserializer;
 use serde::de::{SeqAccess, Visitor};
 use serde_json::Value;
 
-use super::document::Document;
-use super::outline::Outline;
+use super::document::JsonText;
+use super::outline::JsonOutline;
 use super::{OBJECT_TYPE, ObjectType, PARTICLE, POSITION, Simulation, VELOCITY, out_of_memory};
 
 /// Up to this many object types are all kept in the metadata.
 const FEW_TYPES: usize = 10_000;
 
 /// The numeric properties that all the particles' types define.
-pub(super) struct Properties {
+pub(super) struct SharedProperties {
     /// Those types, sorted.
     pub ids: Vec<u32>,
     /// Each property's name, and its value in each of them.
@@ -26,8 +26,8 @@ pub(super) struct Properties {
 
 /// The list `objectTypes`, as the particles use it.
 pub(super) struct TypeList<'a> {
-    document: &'a Document<'a>,
-    outline: &'a Outline,
+    document: &'a JsonText<'a>,
+    outline: &'a JsonOutline,
     /// Every id in the list, sorted.
     pub defined: Vec<u32>,
     /// The ids that particles have, sorted and distinct.
@@ -37,12 +37,13 @@ pub(super) struct TypeList<'a> {
 }
 
 impl<'a> TypeList<'a> {
-    pub(super) fn read(document: &'a Document<'a>, outline: &'a Outline, of_particles: &[u32]) -> Result<Self> {
+    pub(super) fn read(document: &'a JsonText<'a>, outline: &'a JsonOutline, of_particles: &[u32]) -> Result<Self> {
         let mut used = zeroed(of_particles.len())?;
         used.copy_from_slice(of_particles);
         used.sort_unstable();
         used.dedup();
-        let (mut defined, mut shared) = (Vec::new(), None::<Vec<String>>);
+        let mut shared: Option<Vec<String>> = None;
+        let mut defined = Vec::new();
         defined.try_reserve_exact(outline.type_bytes.len()).map_err(out_of_memory)?;
         for_each_type(document, outline, |ObjectType { id, properties, .. }| {
             defined.push(id);
@@ -54,20 +55,24 @@ impl<'a> TypeList<'a> {
             Ok(())
         })?;
         defined.sort_unstable();
-        let mut shared = shared.filter(|_| used.iter().all(|id| defined.binary_search(id).is_ok())).unwrap_or_default();
+        // A particle of an undefined type has no properties, so none is shared.
+        let are_all_defined = used.iter().all(|id| defined.binary_search(id).is_ok());
+        let mut shared = if are_all_defined { shared.unwrap_or_default() } else { Vec::new() };
         shared.sort_unstable();
         Ok(Self { document, outline, defined, used, shared })
     }
 
     /// Returns the shared properties, and puts the types that the metadata needs into `simulation`.
-    pub(super) fn into_properties(self, simulation: &mut Simulation, limits: &Limits) -> Result<Properties> {
+    pub(super) fn into_properties(self, simulation: &mut Simulation, limits: &Limits) -> Result<SharedProperties> {
         let mut by_type: Vec<Vec<f64>> = self.shared.iter().map(|_| zeroed(self.used.len())).collect::<Result<_>>()?;
         let of_walls = simulation.objects.walls.iter().filter_map(|wall| wall.object_type);
         let of_interactions = simulation.interactions.iter().flat_map(|interaction| &interaction.object_types);
         let named: HashSet<u32> = of_walls.chain(of_interactions.copied()).collect();
-        let (mut sizes, mut kept_bytes) = (self.outline.type_bytes.iter(), self.outline.settings_bytes);
+        let mut sizes = self.outline.type_bytes.iter();
+        let mut kept_bytes = self.outline.settings_bytes;
         for_each_type(self.document, self.outline, |object_type| {
-            let (size, place) = (sizes.next().copied().unwrap_or(0), self.used.binary_search(&object_type.id));
+            let size = sizes.next().copied().unwrap_or(0);
+            let place = self.used.binary_search(&object_type.id);
             if let Ok(place) = place {
                 for (values, name) in by_type.iter_mut().zip(&self.shared) {
                     values[place] = object_type.properties.get(name).and_then(Value::as_f64).unwrap_or(f64::NAN);
@@ -81,7 +86,7 @@ impl<'a> TypeList<'a> {
             }
             Ok(())
         })?;
-        Ok(Properties { ids: self.used, columns: self.shared.into_iter().zip(by_type).collect() })
+        Ok(SharedProperties { ids: self.used, columns: self.shared.into_iter().zip(by_type).collect() })
     }
 
     /// Whether a writer would make the same type from the columns.
@@ -96,14 +101,17 @@ impl<'a> TypeList<'a> {
 }
 
 fn for_each_type(
-    document: &Document<'_>,
-    outline: &Outline,
+    document: &JsonText<'_>,
+    outline: &JsonOutline,
     visit: impl FnMut(ObjectType) -> Result<()>,
 ) -> Result<()> {
     let Some(span) = &outline.types else { return Ok(()) };
-    let (list, mut outcome) = (&document.text[span.clone()], Ok(()));
+    let list = &document.text[span.clone()];
+    let mut outcome = Ok(());
     let parsed = serde_json::Deserializer::from_str(list).deserialize_seq(EachType { visit, outcome: &mut outcome });
-    outcome.and_then(|()| parsed.map_err(|error| document.explain(&error, list, |offset| span.start + offset)))
+    // After an error of ours the list is left unfinished, which serde would complain of.
+    outcome?;
+    parsed.map_err(|error| document.explain(&error, list, |offset| span.start + offset))
 }
 
 struct EachType<'a, F> {

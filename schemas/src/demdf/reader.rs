@@ -7,12 +7,12 @@ use codec_runtime::text::{Encoding, TextFile, to_utf8};
 use codec_runtime::{Error, ErrorKind, Hint, Result, Setting};
 use rayon::prelude::*;
 
-use super::document::Document;
-use super::outline::Outline;
+use super::document::JsonText;
+use super::outline::JsonOutline;
 use super::properties::TypeList;
-use super::rows::Particles;
+use super::rows::ParticleColumns;
 use super::table::particle_table;
-use super::validation::{Content, Fault, Place};
+use super::validation::{Candidate, Culprit, Violation};
 use super::{NAME, ReadOptions, Simulation, UNTYPED_ROWS};
 
 const MOST_WARNINGS: usize = 20;
@@ -28,7 +28,8 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<StoredFrame> 
         Cow::Borrowed(text) => (stored.clone(), bytes.len() - text.len()),
         Cow::Owned(text) => (stored.with_bytes(text.clone().into_bytes()), 0),
     };
-    parse(&text, TextFile::new(source, input.limits()), offset, input, options).map_err(|error| match error.kind() {
+    let file = TextFile::new(source, input.limits());
+    parse(&text, file, offset, input, options).map_err(|error| match error.kind() {
         // Shift JIS and GBK have characters whose second byte is a backslash.
         ErrorKind::Invalid if is_guessed => error.with_hint("the text is not UTF-8, which may be the cause"),
         _ => error,
@@ -41,15 +42,18 @@ fn parse(text: &str, file: TextFile, offset: usize, input: &Input, options: &Rea
     if text.trim_ascii().is_empty() {
         return Err(Error::truncated("the file is empty"));
     }
-    let outline = Outline::of(text, limits)?;
-    let document = Document { text, particles: outline.rows.as_ref().map(|rows| rows.span.clone()) };
-    let locate = |Fault { place, message }| match (place, &outline.rows) {
-        (Place::Field(field), _) => document.at_field(&field, Error::invalid(message)),
-        (Place::Particle(row), Some(rows)) => rows.at_row(Error::invalid(message), row, text.as_bytes()),
-        (Place::Particle(_), None) => Error::invalid(message),
+    let outline = JsonOutline::of(text, limits)?;
+    let document = JsonText { text, particles: outline.rows.as_ref().map(|rows| rows.span.clone()) };
+    let locate = |Violation { place, message }| match (place, &outline.rows) {
+        (Culprit::Field(field), _) => document.at_field(&field, Error::invalid(message)),
+        (Culprit::Particle(row), Some(rows)) => rows.at_row(Error::invalid(message), row, text.as_bytes()),
+        (Culprit::Particle(_), None) => Error::invalid(message),
     };
 
-    let particles = outline.rows.as_ref().map_or(Ok(None), |rows| rows.parse(text.as_bytes(), file, offset, limits))?;
+    let particles = match &outline.rows {
+        Some(rows) => rows.parse(text.as_bytes(), file, offset, limits)?,
+        None => None,
+    };
     let mut simulation = outline.settings(&document, limits)?;
     remove_particle_list(&mut simulation, &outline).map_err(locate)?;
     if simulation.file_format.is_none() && outline.rows.is_none() {
@@ -59,7 +63,7 @@ fn parse(text: &str, file: TextFile, offset: usize, input: &Input, options: &Rea
     let of_particles = particles.object_type.as_deref().unwrap_or_default();
     let types = TypeList::read(&document, &outline, of_particles)?;
 
-    let content = Content {
+    let content = Candidate {
         simulation: &simulation,
         dimensions: particles.dimensions,
         position: &particles.position,
@@ -68,14 +72,11 @@ fn parse(text: &str, file: TextFile, offset: usize, input: &Input, options: &Rea
     };
     let mut faults = content.faults().into_iter();
     for fault in faults.by_ref().take(MOST_WARNINGS) {
-        match options.lenient {
-            true => input.warn(locate(fault)),
-            false => {
-                return Err(
-                    locate(fault).suggest(Hint::new("{} loads the file anyway", [Setting::option("lenient", "true")]))
-                );
-            }
+        if !options.lenient {
+            let hint = Hint::new("{} loads the file anyway", [Setting::option("lenient", "true")]);
+            return Err(locate(fault).suggest(hint));
         }
+        input.warn(locate(fault));
     }
     if faults.len() > 0 {
         input.warn(format_args!("{} further faults are not listed", faults.len()));
@@ -103,11 +104,12 @@ fn all_bytes(input: &Input) -> Result<Vec<u8>> {
 }
 
 /// serde sees the list as empty, and takes it for an unknown key.
-fn remove_particle_list(simulation: &mut Simulation, outline: &Outline) -> Result<(), Fault> {
+fn remove_particle_list(simulation: &mut Simulation, outline: &JsonOutline) -> Result<(), Violation> {
     match simulation.objects.other.shift_remove("particles") {
-        Some(list) if !list.is_array() => {
-            Err(Fault { place: Place::Field("objects.particles".into()), message: "expected a list of rows".into() })
-        }
+        Some(list) if !list.is_array() => Err(Violation {
+            place: Culprit::Field("objects.particles".into()),
+            message: "expected a list of rows".into(),
+        }),
         None if outline.rows.is_some() => {
             simulation.other.shift_remove("particles");
             Ok(())
@@ -117,21 +119,25 @@ fn remove_particle_list(simulation: &mut Simulation, outline: &Outline) -> Resul
 }
 
 /// The particles, if they have the dimensions that the file states.
-fn agree(particles: Option<Particles>, simulation: &Simulation) -> Result<Particles, Fault> {
+fn agree(particles: Option<ParticleColumns>, simulation: &Simulation) -> Result<ParticleColumns, Violation> {
     let statements = [
         ("dimensionality", simulation.dimensionality.map(|dimensions| dimensions as usize)),
         ("domain", simulation.domain.as_ref().map(|corners| corners[0].len())),
     ];
-    let stated = statements.into_iter().find_map(|(key, found)| Some((key, found.filter(|d| matches!(d, 2 | 3))?)));
+    let stated = statements.into_iter().find_map(|(key, found)| match found {
+        Some(dimensions @ (2 | 3)) => Some((key, dimensions)),
+        // Validation reports any other number.
+        _ => None,
+    });
     match (particles, stated) {
         (Some(particles), Some((key, dimensions))) if particles.dimensions != dimensions => {
             let found = 2 * particles.dimensions + usize::from(particles.object_type.is_some());
             let needed = 2 * dimensions + 1;
             let message = format!("the row has {found} numbers, but `{key}` says {dimensions}D, which needs {needed}");
-            Err(Fault { place: Place::Particle(0), message })
+            Err(Violation { place: Culprit::Particle(0), message })
         }
         (Some(particles), _) => Ok(particles),
-        (None, stated) => Ok(Particles {
+        (None, stated) => Ok(ParticleColumns {
             dimensions: stated.map_or(3, |(_, dimensions)| dimensions),
             position: Vec::new(),
             velocity: Vec::new(),

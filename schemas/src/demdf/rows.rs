@@ -27,7 +27,7 @@ pub(super) struct RowIndex {
 }
 
 /// The rows as columns.
-pub(super) struct Particles {
+pub(super) struct ParticleColumns {
     pub dimensions: usize,
     pub position: Vec<f64>,
     pub velocity: Vec<f64>,
@@ -52,7 +52,10 @@ impl RowIndex {
             let fault = |expected, at| index.locate(unexpected(expected, text, at), index.len, text, at);
             let row = text.get(offset..).filter(|row| row.starts_with(b"["));
             let length = row.and_then(|row| memchr::memchr(b']', row));
-            let end = offset + 1 + length.ok_or_else(|| fault("expected a particle, as a list of numbers", offset))?;
+            let Some(length) = length else {
+                return Err(fault("expected a particle, as a list of numbers", offset));
+            };
+            let end = offset + length + 1;
             let separator = after_blanks(text, end);
             has_row = match text.get(separator) {
                 Some(b',') => true,
@@ -87,22 +90,25 @@ impl RowIndex {
         file: TextFile,
         offset: usize,
         limits: &Limits,
-    ) -> Result<Option<Particles>> {
+    ) -> Result<Option<ParticleColumns>> {
         let Some(&first) = self.pieces.first() else { return Ok(None) };
-        let width = text[first..].iter().take_while(|&&byte| byte != b']').filter(|&&byte| byte == b',').count() + 1;
+        let first_row = text[first..].iter().take_while(|&&byte| byte != b']');
+        let width = first_row.filter(|&&byte| byte == b',').count() + 1;
         if !(4..=LONGEST_ROW).contains(&width) {
             let message = format!("the row has {width} numbers; a particle has 5 in 2D and 7 in 3D, the last its type");
             return Err(self.at_row(Error::invalid(message), 0, text));
         }
         let dimensions = width / 2;
-        limits.check_frame_bytes(self.len as u64 * (16 * dimensions as u64 + 4))?;
+        let has_type = width % 2 == 1;
+        let row_bytes = 2 * dimensions * size_of::<f64>() + size_of::<u32>();
+        limits.check_frame_bytes(self.len as u64 * row_bytes as u64)?;
 
-        let ends = self.pieces[1..].iter().chain([&self.span.end]);
-        let piece = |(index, (start, end)): (usize, (&usize, &usize))| Piece {
-            bytes: (offset + start) as u64..(offset + end) as u64,
-            rows: PIECE_ROWS.min(self.len - index * PIECE_ROWS),
-        };
-        let pieces = self.pieces.iter().zip(ends).enumerate().map(piece).collect();
+        let mut pieces = Vec::with_capacity(self.pieces.len());
+        for (index, start) in self.pieces.iter().enumerate() {
+            let end = self.pieces.get(index + 1).unwrap_or(&self.span.end);
+            let bytes = (offset + start) as u64..(offset + end) as u64;
+            pieces.push(Piece { bytes, rows: PIECE_ROWS.min(self.len - index * PIECE_ROWS) });
+        }
         let list = self.field.clone();
         let block = TextBlock::new(file, pieces, width, RowLists { field: self.field.clone() })
             .explaining(move |bad| no_number(bad.text).in_field(format_args!("{list}[{}]", bad.row)));
@@ -112,10 +118,11 @@ impl RowIndex {
             &TextColumn::numbers(VELOCITY, DType::F64, dimensions..2 * dimensions),
             &TextColumn::numbers(OBJECT_TYPE, DType::U32, [2 * dimensions]),
         ];
-        let mut loaded = block.load(0..self.len, &columns[..2 + width % 2], &mut Buffers::default())?.into_iter();
+        let columns = if has_type { &columns[..] } else { &columns[..2] };
+        let mut loaded = block.load(0..self.len, columns, &mut Buffers::default())?.into_iter();
         let position = numbers_of(loaded.next()).unwrap_or_default();
         let velocity = numbers_of(loaded.next()).unwrap_or_default();
-        Ok(Some(Particles { dimensions, position, velocity, object_type: numbers_of(loaded.next()) }))
+        Ok(Some(ParticleColumns { dimensions, position, velocity, object_type: numbers_of(loaded.next()) }))
     }
 }
 
@@ -132,7 +139,8 @@ impl Syntax for RowLists {
     fn split(&self, text: &[u8], fields: &mut Fields) -> Result<(), Fault> {
         let mut stops = Stops::new(text, [b',', b']']);
         let mut offset = 0;
-        while let Some(row) = text[offset..].iter().position(|&byte| byte == b'[').map(|found| offset + found) {
+        while let Some(found) = text[offset..].iter().position(|&byte| byte == b'[') {
+            let row = offset + found;
             offset = row + 1;
             for stop in stops.by_ref().filter(|&stop| stop > row) {
                 let start = after_blanks(text, offset);

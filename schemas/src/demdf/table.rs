@@ -5,19 +5,19 @@ use std::ops::Range;
 use codec_runtime::format::{Buffers, StoredTable, TableSource};
 use codec_runtime::{Column, ColumnInfo, DType, Result, Table, TableInfo, Values};
 
-use super::properties::Properties;
-use super::rows::Particles;
+use super::properties::SharedProperties;
+use super::rows::ParticleColumns;
 use super::{OBJECT_TYPE, POSITION, VELOCITY};
 
 struct ParticleTable {
     /// The columns that the rows hold. They come first.
     stored: StoredTable,
     object_type: Column,
-    properties: Properties,
+    properties: SharedProperties,
 }
 
-pub(super) fn particle_table(particles: Particles, properties: Properties) -> Result<StoredTable> {
-    let Particles { dimensions, position, velocity, object_type } = particles;
+pub(super) fn particle_table(particles: ParticleColumns, properties: SharedProperties) -> Result<StoredTable> {
+    let ParticleColumns { dimensions, position, velocity, object_type } = particles;
     let object_type = object_type.map(|ids| Column::new(OBJECT_TYPE, ids));
     let mut columns = vec![
         Column::from_values(POSITION, dimensions, position.into())?,

@@ -3,7 +3,7 @@
 use super::{NAME, Simulation};
 
 /// What is to be judged: a file that was parsed, or one that is about to be written.
-pub(super) struct Content<'a> {
+pub(super) struct Candidate<'a> {
     pub simulation: &'a Simulation,
     pub dimensions: usize,
     pub position: &'a [f64],
@@ -12,23 +12,23 @@ pub(super) struct Content<'a> {
     pub defined: &'a [u32],
 }
 
-pub(super) struct Fault {
-    pub place: Place,
+pub(super) struct Violation {
+    pub place: Culprit,
     pub message: String,
 }
 
-pub(super) enum Place {
+pub(super) enum Culprit {
     Field(String),
     Particle(usize),
 }
 
-fn in_field(field: impl Into<String>, message: String) -> Fault {
-    Fault { place: Place::Field(field.into()), message }
+fn in_field(field: impl Into<String>, message: String) -> Violation {
+    Violation { place: Culprit::Field(field.into()), message }
 }
 
-impl Content<'_> {
+impl Candidate<'_> {
     /// All faults. Particles that break one rule make one fault together.
-    pub(super) fn faults(&self) -> Vec<Fault> {
+    pub(super) fn faults(&self) -> Vec<Violation> {
         let mut faults = Vec::new();
         faults.extend(self.wrong_format());
         faults.extend(self.values_out_of_range());
@@ -40,13 +40,14 @@ impl Content<'_> {
         faults
     }
 
-    fn wrong_format(&self) -> Option<Fault> {
+    fn wrong_format(&self) -> Option<Violation> {
         let found = self.simulation.file_format.as_ref().filter(|format| *format != NAME)?;
         Some(in_field("fileFormat", format!("expected {NAME:?}, found {found:?}")))
     }
 
-    fn values_out_of_range(&self) -> impl Iterator<Item = Fault> {
-        let (simulation, count) = (self.simulation, |count: Option<i64>| count.map(|count| count as f64));
+    fn values_out_of_range(&self) -> Vec<Violation> {
+        let simulation = self.simulation;
+        let count = |count: Option<i64>| count.map(|count| count as f64);
         let values = [
             ("fileFormatVersion", simulation.file_format_version),
             ("time", simulation.time),
@@ -57,33 +58,52 @@ impl Content<'_> {
             ("eventCount", count(simulation.event_count)),
             ("eventCountEnd", count(simulation.event_count_end)),
         ];
-        let check = |(key, value): (&str, Option<f64>)| {
-            let value = value?;
-            let (holds, rule) =
-                if key.ends_with("End") { (value > 0.0, "more than") } else { (value >= 0.0, "at least") };
-            (!holds).then(|| in_field(key, format!("expected {rule} 0, found {value}")))
-        };
-        let dimensionality = simulation.dimensionality.filter(|found| !matches!(found, 2 | 3));
-        let dimensionality =
-            dimensionality.map(|found| in_field("dimensionality", format!("expected 2 or 3, found {found}")));
-        dimensionality.into_iter().chain(values.into_iter().filter_map(check))
+        let mut faults = Vec::new();
+        if let Some(found) = simulation.dimensionality
+            && !matches!(found, 2 | 3)
+        {
+            faults.push(in_field("dimensionality", format!("expected 2 or 3, found {found}")));
+        }
+        for (key, value) in values {
+            let Some(value) = value else { continue };
+            // A simulation may stand at 0, but cannot end there.
+            let is_end = key.ends_with("End");
+            let holds = if is_end { value > 0.0 } else { value >= 0.0 };
+            if !holds {
+                let rule = if is_end { "more than" } else { "at least" };
+                faults.push(in_field(key, format!("expected {rule} 0, found {value}")));
+            }
+        }
+        faults
     }
 
-    fn vectors_of_wrong_length(&self) -> impl Iterator<Item = Fault> {
+    fn vectors_of_wrong_length(&self) -> Vec<Violation> {
         let Simulation { domain, body_force, objects, .. } = self.simulation;
-        let corners = domain.iter().flatten().enumerate().map(|(index, corner)| (format!("domain[{index}]"), corner));
-        let of_walls = objects.walls.iter().enumerate().flat_map(|(index, wall)| {
-            [("normal", &wall.normal), ("point", &wall.point)]
-                .map(|(key, vector)| (format!("objects.walls[{index}].{key}"), vector))
-        });
-        let of_walls = of_walls.filter(|(_, vector)| !vector.is_empty());
-        let vectors = corners.chain(body_force.iter().map(|force| ("bodyForce".into(), force))).chain(of_walls);
-        vectors.filter(|(_, vector)| vector.len() != self.dimensions).map(|(field, vector)| {
-            in_field(field, format!("expected {0} numbers in {0}D, found {1}", self.dimensions, vector.len()))
-        })
+        let mut faults = Vec::new();
+        let mut check = |field: String, vector: &[f64]| {
+            if vector.len() != self.dimensions {
+                let message = format!("expected {0} numbers in {0}D, found {1}", self.dimensions, vector.len());
+                faults.push(in_field(field, message));
+            }
+        };
+        for (index, corner) in domain.iter().flatten().enumerate() {
+            check(format!("domain[{index}]"), corner);
+        }
+        if let Some(force) = body_force {
+            check("bodyForce".into(), force);
+        }
+        for (index, wall) in objects.walls.iter().enumerate() {
+            for (key, vector) in [("normal", &wall.normal), ("point", &wall.point)] {
+                // A wall that is no plane has neither.
+                if !vector.is_empty() {
+                    check(format!("objects.walls[{index}].{key}"), vector);
+                }
+            }
+        }
+        faults
     }
 
-    fn repeated_type(&self) -> Option<Fault> {
+    fn repeated_type(&self) -> Option<Violation> {
         let pair = self.defined.windows(2).find(|pair| pair[0] == pair[1])?;
         Some(in_field("objectTypes", format!("object type {} is defined twice", pair[0])))
     }
@@ -92,26 +112,39 @@ impl Content<'_> {
         self.defined.binary_search(&id).is_err()
     }
 
-    fn undefined_types(&self) -> impl Iterator<Item = Fault> {
-        let walls = self.simulation.objects.walls.iter().enumerate();
-        let of_walls =
-            walls.filter_map(|(index, wall)| Some((format!("objects.walls[{index}].objectType"), wall.object_type?)));
-        let of_interactions = self.simulation.interactions.iter().enumerate().flat_map(|(index, interaction)| {
-            interaction.object_types.iter().map(move |&id| (format!("interactions[{index}].objectTypes"), id))
-        });
-        let undefined = of_walls.chain(of_interactions).filter(|(_, id)| self.is_undefined(*id));
-        undefined.map(|(field, id)| in_field(field, format!("object type {id} is not defined")))
+    fn undefined_types(&self) -> Vec<Violation> {
+        let mut faults = Vec::new();
+        let mut check = |field: String, id: u32| {
+            if self.is_undefined(id) {
+                faults.push(in_field(field, format!("object type {id} is not defined")));
+            }
+        };
+        for (index, wall) in self.simulation.objects.walls.iter().enumerate() {
+            if let Some(id) = wall.object_type {
+                check(format!("objects.walls[{index}].objectType"), id);
+            }
+        }
+        for (index, interaction) in self.simulation.interactions.iter().enumerate() {
+            for &id in &interaction.object_types {
+                check(format!("interactions[{index}].objectTypes"), id);
+            }
+        }
+        faults
     }
 
-    fn particle_of_undefined_type(&self) -> Option<Fault> {
+    fn particle_of_undefined_type(&self) -> Option<Violation> {
         let mut undefined = self.object_type.iter().enumerate().filter(|(_, id)| self.is_undefined(**id));
         let (row, id) = undefined.next()?;
         Some(of_particles(row, format!("object type {id} is not defined"), undefined.count()))
     }
 
-    fn particle_outside_domain(&self) -> Option<Fault> {
+    fn particle_outside_domain(&self) -> Option<Violation> {
         let domain = self.simulation.domain.as_ref()?;
-        let [one, other] = Some(domain).filter(|domain| domain.iter().all(|corner| corner.len() == self.dimensions))?;
+        let [one, other] = domain;
+        if one.len() != self.dimensions || other.len() != self.dimensions {
+            // That is a fault of its own.
+            return None;
+        }
         let bounds: Vec<_> = one.iter().zip(other).map(|(one, other)| one.min(*other)..=one.max(*other)).collect();
         let is_inside = |position: &[f64]| bounds.iter().zip(position).all(|(bounds, value)| bounds.contains(value));
         let positions = self.position.chunks_exact(self.dimensions).enumerate();
@@ -121,8 +154,9 @@ impl Content<'_> {
     }
 }
 
-fn of_particles(row: usize, message: String, further: usize) -> Fault {
-    let message =
-        if further == 0 { message } else { format!("{message} (the first of {} such particles)", further + 1) };
-    Fault { place: Place::Particle(row), message }
+fn of_particles(row: usize, mut message: String, further: usize) -> Violation {
+    if further > 0 {
+        message += &format!(" (the first of {} such particles)", further + 1);
+    }
+    Violation { place: Culprit::Particle(row), message }
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-pub(super) enum Step<'a> {
+pub(super) enum PathStep<'a> {
     Key(Cow<'a, str>),
     Index(usize),
 }
@@ -20,9 +20,9 @@ pub(super) enum Event {
 pub(super) struct Walk<'a> {
     text: &'a str,
     next: usize,
-    path: Vec<Step<'a>>,
+    path: Vec<PathStep<'a>>,
     /// The step into the list or object that the last event started.
-    opened: Option<Step<'a>>,
+    opened: Option<PathStep<'a>>,
     awaits_key: bool,
 }
 
@@ -41,7 +41,7 @@ impl<'a> Walk<'a> {
     }
 
     /// The path of the value that the last event belongs to.
-    pub(super) fn path(&self) -> &[Step<'a>] {
+    pub(super) fn path(&self) -> &[PathStep<'a>] {
         &self.path
     }
 
@@ -51,9 +51,9 @@ impl<'a> Walk<'a> {
         for step in &self.path {
             // Writing to a string cannot fail.
             let _ = match step {
-                Step::Key(key) if field.is_empty() => write!(field, "{}", key.escape_debug()),
-                Step::Key(key) => write!(field, ".{}", key.escape_debug()),
-                Step::Index(index) => write!(field, "[{index}]"),
+                PathStep::Key(key) if field.is_empty() => write!(field, "{}", key.escape_debug()),
+                PathStep::Key(key) => write!(field, ".{}", key.escape_debug()),
+                PathStep::Index(index) => write!(field, "[{index}]"),
             };
         }
         field
@@ -61,16 +61,17 @@ impl<'a> Walk<'a> {
 
     /// Whether the path is this field. It takes no longer for a path of very long keys.
     pub(super) fn is_at(&self, field: &str) -> bool {
-        let least_len = |step: &Step<'_>| match step {
-            Step::Key(key) => key.len(),
-            Step::Index(_) => "[0]".len(),
+        let least_len = |step: &PathStep<'_>| match step {
+            PathStep::Key(key) => key.len(),
+            PathStep::Index(_) => "[0]".len(),
         };
         self.path.iter().map(least_len).sum::<usize>() <= field.len() && self.field() == field
     }
 
     /// Passes over the value that has just started, and that ends before `end`.
     pub(super) fn skip_to(&mut self, end: usize) {
-        (self.next, self.opened) = (end, None);
+        self.next = end;
+        self.opened = None;
     }
 
     fn pass_string(&mut self) {
@@ -80,6 +81,7 @@ impl<'a> Walk<'a> {
             if bytes[self.next - 1] == b'"' {
                 return;
             }
+            // A backslash escapes the byte after it.
             self.next += 1;
         }
         self.next = bytes.len();
@@ -87,8 +89,10 @@ impl<'a> Walk<'a> {
 }
 
 fn unquoted(string: &str) -> Cow<'_, str> {
-    let plain = string.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|key| !key.contains('\\'));
-    plain.map_or_else(|| Cow::Owned(serde_json::from_str(string).unwrap_or_default()), Cow::Borrowed)
+    match string.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(key) if !key.contains('\\') => Cow::Borrowed(key),
+        _ => Cow::Owned(serde_json::from_str(string).unwrap_or_default()),
+    }
 }
 
 impl Iterator for Walk<'_> {
@@ -96,7 +100,7 @@ impl Iterator for Walk<'_> {
 
     fn next(&mut self) -> Option<Event> {
         if let Some(step) = self.opened.take() {
-            self.awaits_key = matches!(step, Step::Key(_));
+            self.awaits_key = matches!(step, PathStep::Key(_));
             self.path.push(step);
         }
         let bytes = self.text.as_bytes();
@@ -106,7 +110,7 @@ impl Iterator for Walk<'_> {
             self.next += 1;
             match byte {
                 b',' => match self.path.last_mut() {
-                    Some(Step::Index(index)) => *index += 1,
+                    Some(PathStep::Index(index)) => *index += 1,
                     _ => self.awaits_key = true,
                 },
                 b']' | b'}' => {
@@ -115,13 +119,13 @@ impl Iterator for Walk<'_> {
                     return Some(Event::Close(start));
                 }
                 b'[' | b'{' => {
-                    self.opened = Some(if byte == b'[' { Step::Index(0) } else { Step::Key("".into()) });
+                    self.opened = Some(if byte == b'[' { PathStep::Index(0) } else { PathStep::Key("".into()) });
                     return Some(Event::Start(start));
                 }
                 b'"' => {
                     self.pass_string();
                     match (std::mem::take(&mut self.awaits_key), self.path.last_mut()) {
-                        (true, Some(Step::Key(key))) => *key = unquoted(&self.text[start..self.next]),
+                        (true, Some(PathStep::Key(key))) => *key = unquoted(&self.text[start..self.next]),
                         _ => return Some(Event::Start(start)),
                     }
                 }

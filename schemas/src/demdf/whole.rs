@@ -13,7 +13,10 @@ struct WholeVisitor<T>(PhantomData<T>);
 
 impl<T: TryFrom<i128>> WholeVisitor<T> {
     fn fit<E: Error>(self, number: Option<i128>, found: Unexpected<'_>) -> Result<Whole<T>, E> {
-        number.and_then(|number| number.try_into().ok()).map(Whole).ok_or_else(|| E::invalid_value(found, &self))
+        match number.map(T::try_from) {
+            Some(Ok(number)) => Ok(Whole(number)),
+            _ => Err(E::invalid_value(found, &self)),
+        }
     }
 }
 

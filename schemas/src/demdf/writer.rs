@@ -5,8 +5,8 @@ use codec_runtime::{ChangeKind, Column, DType, Error, ErrorKind, Hint, Result, S
 use serde_json::Value;
 
 use super::grouping::{Grouping, Traits};
-use super::printer::{Rows, print};
-use super::validation::{Content, Fault, Place};
+use super::printer::{PrintedRows, print};
+use super::validation::{Candidate, Culprit, Violation};
 use super::{NAME, OBJECT_TYPE, POSITION, Simulation, UNTYPED_ROWS, VELOCITY, WriteOptions};
 
 /// The only version that has been published.
@@ -14,7 +14,7 @@ const VERSION: f64 = 0.01;
 /// The keys of an object type that no property can have.
 const RESERVED_KEYS: [&str; 2] = ["id", "type"];
 
-pub(super) struct Writer {
+pub(super) struct DemdfWriter {
     pub output: Output,
     pub options: WriteOptions,
 }
@@ -28,7 +28,7 @@ pub(super) fn capabilities(dimensions: usize) -> Capabilities {
     Capabilities::new().optional_time(DType::F64).table(particles).meta(NAME)
 }
 
-impl FormatWriter for Writer {
+impl FormatWriter for DemdfWriter {
     fn refine(&mut self, frame: &StoredFrame, fitted: &mut Capabilities) -> Result<()> {
         let width = |name| Some(frame.default_table().ok()?.info().find(name)?.width);
         if width(POSITION) == Some(2) && width(VELOCITY) != Some(3) {
@@ -39,7 +39,9 @@ impl FormatWriter for Writer {
 
     fn write_frame(&mut self, frame: &StoredFrame) -> Result<()> {
         let table = frame.default_table()?.load()?;
-        table.columns().iter().try_for_each(check_finite)?;
+        for column in table.columns() {
+            check_finite(column)?;
+        }
         let vector = |name| table.column(name).and_then(Column::as_slice::<f64>).unwrap_or_default();
         let dimensions = table.column(POSITION).map_or(3, Column::width);
         let simulation = self.simulation(frame, dimensions)?;
@@ -52,8 +54,9 @@ impl FormatWriter for Writer {
         let grouping = Grouping::new(&traits, &simulation.object_types)?;
         self.report_ids(&traits, &grouping)?;
 
-        let (position, object_type) = (vector(POSITION), grouping.ids.as_slice());
-        self.validate(&Content {
+        let position = vector(POSITION);
+        let object_type = grouping.ids.as_slice();
+        self.validate(&Candidate {
             simulation: &simulation,
             dimensions,
             position,
@@ -61,12 +64,12 @@ impl FormatWriter for Writer {
             defined: &grouping.defined,
         })?;
         let object_type = (!stays_untyped).then_some(object_type);
-        let rows = Rows { dimensions, position, velocity: vector(VELOCITY), object_type };
+        let rows = PrintedRows { dimensions, position, velocity: vector(VELOCITY), object_type };
         print(&mut self.output.create()?, &simulation, grouping.types(), &rows)
     }
 }
 
-impl Writer {
+impl DemdfWriter {
     fn simulation(&self, frame: &StoredFrame, dimensions: usize) -> Result<Simulation> {
         if let Some((_, settings)) = frame.meta.iter().find(|(key, _)| *key == NAME) {
             check_finite_settings(settings)?;
@@ -88,10 +91,12 @@ impl Writer {
 
     fn traits<'a>(&self, table: &'a Table) -> Result<Traits<'a>> {
         let mut properties = Vec::new();
-        for column in
-            table.columns().iter().filter(|column| ![POSITION, VELOCITY, OBJECT_TYPE].contains(&column.name()))
-        {
-            let (name, mut key) = (column.name(), column.name().to_owned());
+        for column in table.columns() {
+            let name = column.name();
+            if [POSITION, VELOCITY, OBJECT_TYPE].contains(&name) {
+                continue;
+            }
+            let mut key = name.to_owned();
             if table.is_empty() {
                 self.output.report(ChangeKind::Dropped, name, format_args!("`{name}`, which no particle has"))?;
             } else if RESERVED_KEYS.contains(&name) {
@@ -103,7 +108,8 @@ impl Writer {
             }
             properties.push((key, column.as_slice().unwrap_or_default()));
         }
-        Ok(Traits { rows: table.len(), object_type: table.column(OBJECT_TYPE).and_then(Column::as_slice), properties })
+        let object_type = table.column(OBJECT_TYPE).and_then(Column::as_slice);
+        Ok(Traits { rows: table.len(), object_type, properties })
     }
 
     fn report_ids(&self, traits: &Traits<'_>, grouping: &Grouping<'_>) -> Result<()> {
@@ -121,16 +127,17 @@ impl Writer {
         self.output.report(kind, OBJECT_TYPE, detail)
     }
 
-    fn validate(&self, content: &Content<'_>) -> Result<()> {
-        let fault = content.faults().into_iter().next().filter(|_| !self.options.keep_invalid);
-        let Some(Fault { place, message }) = fault else { return Ok(()) };
+    fn validate(&self, content: &Candidate<'_>) -> Result<()> {
+        if self.options.keep_invalid {
+            return Ok(());
+        }
+        let Some(Violation { place, message }) = content.faults().into_iter().next() else { return Ok(()) };
         let field = match place {
-            Place::Field(field) => field,
-            Place::Particle(row) => format!("objects.particles[{row}]"),
+            Culprit::Field(field) => field,
+            Culprit::Particle(row) => format!("objects.particles[{row}]"),
         };
-        Err(Error::invalid(message)
-            .in_field(field)
-            .suggest(Hint::new("{} writes the file anyway", [Setting::option("keep-invalid", "true")])))
+        let hint = Hint::new("{} writes the file anyway", [Setting::option("keep-invalid", "true")]);
+        Err(Error::invalid(message).in_field(field).suggest(hint))
     }
 }
 
@@ -150,9 +157,12 @@ fn check_finite(column: &Column) -> Result<()> {
 fn check_finite_settings(value: &Value) -> Result<()> {
     match value {
         Value::Object(members) if members.contains_key("$float") => Err(not_finite("NaN or infinity")),
-        Value::Object(members) => members
-            .iter()
-            .try_for_each(|(key, value)| check_finite_settings(value).map_err(|error| error.in_field(key))),
+        Value::Object(members) => {
+            for (key, value) in members {
+                check_finite_settings(value).map_err(|error| error.in_field(key))?;
+            }
+            Ok(())
+        }
         Value::Array(items) => items.iter().try_for_each(check_finite_settings),
         _ => Ok(()),
     }

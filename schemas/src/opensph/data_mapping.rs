@@ -29,7 +29,7 @@ pub struct DataMeta {
 
 /// How a file was stored, so that a rewrite gives the same bytes.
 #[derive(Serialize, Deserialize)]
-struct Encoding {
+struct DataEncoding {
     version: i32,
     run_length: bool,
     quantities: Vec<i32>,
@@ -50,15 +50,14 @@ impl Mapping for DataFile {
 
     fn into_frame(self, _: &Input) -> Result<StoredFrame> {
         let DataHeader { time, compression, version, run_type, reserved, .. } = self.header;
-        let arrays = [&self.positions, &self.velocities]
-            .into_iter()
-            .chain(self.quantities.iter().map(|quantity| &quantity.values));
-        let mut frame =
-            StoredFrame::new(Some(time.into()), vec![BlockTable::of("particles", arrays.map(|array| &array.rows))?]);
+        let mut blocks = vec![&self.positions.rows, &self.velocities.rows];
+        blocks.extend(self.quantities.iter().map(|quantity| &quantity.values.rows));
+        let particles = BlockTable::of("particles", blocks)?;
+        let mut frame = StoredFrame::new(Some(time.into()), vec![particles]);
         let attractors = attractor::into_frame(self.attractors, &mut frame)?;
         let quantities = self.quantities.iter().map(|quantity| quantity.id).collect();
         frame.meta.insert(NAME, &DataMeta { run_type, attractors })?;
-        frame.encoding.insert(NAME, &Encoding { version, run_length: compression == 1, quantities, reserved })?;
+        frame.encoding.insert(NAME, &DataEncoding { version, run_length: compression == 1, quantities, reserved })?;
         Ok(frame)
     }
 
@@ -66,8 +65,10 @@ impl Mapping for DataFile {
         // Loaded once, since a source of whole rows would be read again for each array.
         let loaded = frame.tables[0].load()?;
         let table = StoredTable::from(loaded.clone());
-        let (meta, source) = (usable_meta(frame).unwrap_or_default(), frame.encoding.get::<Encoding>(NAME)?);
-        let mut run_length = options.run_length.or(source.as_ref().map(|source| source.run_length)).unwrap_or(false);
+        let meta = usable_meta(frame).unwrap_or_default();
+        let source = frame.encoding.get::<DataEncoding>(NAME)?;
+        let source_has_runs = source.as_ref().is_some_and(|source| source.run_length);
+        let mut run_length = options.run_length.unwrap_or(source_has_runs);
         if run_length && let Some(name) = runs::misread_column(&loaded) {
             let detail = format_args!("the values plain, since OpenSPH would misread the runs of `{name}`");
             output.report(ChangeKind::Recoded, name, detail)?;
@@ -80,19 +81,28 @@ impl Mapping for DataFile {
                 rows: if run_length { rows.run_length_coded() } else { rows },
             })
         };
-        let quantity =
-            |id: i32| Some(DataQuantity { id, values: array(Quantity::scalar(id.into()), Order::Zero).ok()? });
+        let mut quantities = Vec::new();
+        for id in quantity_ids(Some(frame)) {
+            // These columns are optional, and a block of one that the frame lacks is an error.
+            if let Ok(values) = array(Quantity::scalar(id.into()), Order::Zero) {
+                quantities.push(DataQuantity { id, values });
+            }
+        }
         let attractors = attractor::from_frame(frame, &meta.attractors)?;
+        // Only the latest version has attractors.
+        let version = match &source {
+            Some(source) if attractors.is_empty() => source.version,
+            _ => LATEST as i32,
+        };
         let header = DataHeader {
             time: frame.time.unwrap_or_default() as f32,
             particle_count: table.len().try_into()?,
             compression: run_length.into(),
-            version: source.as_ref().filter(|_| attractors.is_empty()).map_or(LATEST as i32, |source| source.version),
+            version,
             run_type: meta.run_type,
             attractor_count: attractors.len().try_into()?,
             reserved: source.map(|source| source.reserved).unwrap_or_default(),
         };
-        let quantities = quantity_ids(Some(frame)).into_iter().filter_map(quantity).collect();
         Ok(Self {
             header,
             positions: array(MOTION, Order::Zero)?,
@@ -109,11 +119,18 @@ impl Mapping for DataFile {
 
 /// Those of the frame's own file, in their order, and then the usual ones.
 fn quantity_ids(frame: Option<&StoredFrame>) -> Vec<i32> {
-    let source = frame.and_then(|frame| frame.encoding.get::<Encoding>(NAME).ok()?);
-    let stored = source.map(|source| source.quantities).unwrap_or_default();
-    stored.iter().chain(USUAL_QUANTITIES.iter().filter(|id| !stored.contains(id))).copied().collect()
+    let source = frame.and_then(|frame| frame.encoding.get::<DataEncoding>(NAME).ok()?);
+    let mut ids = source.map(|source| source.quantities).unwrap_or_default();
+    for usual in USUAL_QUANTITIES {
+        if !ids.contains(&usual) {
+            ids.push(usual);
+        }
+    }
+    ids
 }
 
+/// The frame's metadata, unless it has the settings of other attractors than the frame's.
 fn usable_meta(frame: &StoredFrame) -> Option<DataMeta> {
-    frame.meta.get(NAME).ok()?.filter(|meta: &DataMeta| attractor::fit(frame, &meta.attractors))
+    let meta: DataMeta = frame.meta.get(NAME).ok()??;
+    attractor::fit(frame, &meta.attractors).then_some(meta)
 }

@@ -26,6 +26,10 @@ const NAMES: [(i64, &str); 50] = [
     (102, "friction"), (1000, "uvw"),
 ];
 
+fn known_name(id: i64) -> Option<&'static str> {
+    NAMES.iter().find(|(known, _)| *known == id).map(|(_, name)| *name)
+}
+
 /// The value types that OpenSPH expects of a quantity.
 fn value_types(id: i64) -> &'static [ValueType] {
     match id {
@@ -95,7 +99,13 @@ impl ValueType {
 
     /// That of its column. A vector's fourth number has a column of its own.
     fn width(self) -> usize {
-        [1, 3, 9, 6, 5, 1][self as usize]
+        match self {
+            Self::Scalar | Self::Index => 1,
+            Self::Vector => 3,
+            Self::Tensor => 9,
+            Self::SymmetricTensor => 6,
+            Self::TracelessTensor => 5,
+        }
     }
 
     /// Those of a tensor, by which it is reordered on its way to or from another format.
@@ -115,10 +125,10 @@ fn column_names(id: i64, derivative: Order) -> (String, String) {
     if id == POSITION {
         return (["position", "velocity", "acceleration"][derivative as usize].into(), format!("h{suffix}"));
     }
-    let name = NAMES
-        .iter()
-        .find(|(known, _)| *known == id)
-        .map_or_else(|| format!("quantity_{id}"), |(_, name)| (*name).into());
+    let name = match known_name(id) {
+        Some(name) => name.to_owned(),
+        None => format!("quantity_{id}"),
+    };
     (format!("{name}{suffix}"), format!("{name}{suffix}_h"))
 }
 
@@ -133,9 +143,11 @@ impl Quantity {
 
     /// One row of the array that holds this derivative, with floats of type `float`.
     pub(super) fn row(self, derivative: Order, float: DType) -> RowLayout {
-        let ((name, fourth), row) = (column_names(self.id, derivative), RowLayout::new());
+        let (name, fourth) = column_names(self.id, derivative);
+        let row = RowLayout::new();
         match self.value_type {
             ValueType::Vector => row.column(name, float, 3).column(fourth, float, 1),
+            // The upper half of the 64 bits has to be zero.
             ValueType::Index => {
                 row.column(&name, DType::U32, 1).constant(format!("{name}, which has to fit u32"), &[0; 4])
             }
@@ -186,20 +198,21 @@ impl Quantity {
         }
         let column = |derivative| lookup(&column_names(id, derivative).0);
         let value = column(Order::Zero)?;
+        // The planner pads a vector in the plane to three components.
         let fits = |width: usize, value_type: ValueType| {
             width == value_type.width() || (width, value_type) == (2, ValueType::Vector)
         };
-        let is_named = NAMES.iter().any(|(known, _)| *known == id);
-        let expected: &[ValueType] = match (is_named, value.dtype, value.width) {
-            (true, ..) => value_types(id),
-            (false, DType::U32, 1) => &[ValueType::Index],
-            (false, ..) => &ValueType::ALL,
+        let expected: &[ValueType] = if known_name(id).is_some() {
+            value_types(id)
+        } else if value.dtype == DType::U32 && value.width == 1 {
+            &[ValueType::Index]
+        } else {
+            &ValueType::ALL
         };
         let mut candidates = stored.map(|stored| stored.value_type).into_iter().chain(expected.iter().copied());
         let value_type = candidates.find(|&value_type| fits(value.width, value_type))?;
-        let order = ORDERS
-            .into_iter()
-            .rfind(|&derivative| column(derivative).is_some_and(|found| fits(found.width, value_type)))?;
+        let has_column = |derivative: &Order| column(*derivative).is_some_and(|found| fits(found.width, value_type));
+        let order = ORDERS.into_iter().rfind(has_column)?;
         Some(Self { id, order, value_type })
     }
 
@@ -209,7 +222,7 @@ impl Quantity {
         let mut unnamed: Vec<i64> = table.columns.iter().filter_map(|column| numbered(&column.name)).collect();
         unnamed.sort_unstable();
         unnamed.dedup();
-        unnamed.retain(|id| NAMES.iter().all(|(known, _)| known != id));
+        unnamed.retain(|&id| known_name(id).is_none());
         NAMES.iter().map(|(id, _)| *id).chain(unnamed)
     }
 }

@@ -12,11 +12,9 @@ impl Integer for i32 {}
 impl Integer for i64 {}
 
 fn integer<I: Integer>(value: impl TryInto<i64>) -> Result<I> {
-    value
-        .try_into()
-        .ok()
-        .and_then(|value| I::try_from(value).ok())
-        .ok_or_else(|| Error::invalid("there are too many settings"))
+    let too_many = || Error::invalid("there are too many settings");
+    let wide = value.try_into().map_err(|_| too_many())?;
+    I::try_from(wide).map_err(|_| too_many())
 }
 
 /// A list of settings.
@@ -110,15 +108,16 @@ impl<I: Integer, F: Element> SettingValue<I, F> {
 }
 
 fn known_type<I: Integer>(code: I) -> Result<I> {
-    (0..=8)
-        .contains(&code.into())
-        .then_some(code)
-        .ok_or_else(|| Error::invalid(format!("expected 0 to 8, found {code}")))
+    if !(0..=8).contains(&code.into()) {
+        return Err(Error::invalid(format!("expected 0 to 8, found {code}")));
+    }
+    Ok(code)
 }
 
 fn without_nul(text: &impl AsRef<[u8]>) -> Result<NullString> {
     let text = text.as_ref();
-    (!text.contains(&0))
-        .then(|| NullString(text.into()))
-        .ok_or_else(|| Error::invalid("a setting's text cannot hold NUL"))
+    if text.contains(&0) {
+        return Err(Error::invalid("a setting's text cannot hold NUL"));
+    }
+    Ok(NullString(text.into()))
 }

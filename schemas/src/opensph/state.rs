@@ -131,12 +131,13 @@ fn arrays(quantities: &[Quantity], count: u64) -> Vec<BlockArgs> {
 }
 
 fn within(first: u64, end: u64, count: u64) -> Result<u64> {
-    (first..=count)
-        .contains(&end)
-        .then_some(end)
-        .ok_or_else(|| Error::invalid(format!("the particles {first}..{end} are not among the {count}")))
+    if !(first..=count).contains(&end) {
+        return Err(Error::invalid(format!("the particles {first}..{end} are not among the {count}")));
+    }
+    Ok(end)
 }
 
+/// Checks that each body starts where the one before ends, and that the materials count from 0.
 fn in_sequence(bodies: Vec<Body>, header: &StateHeader) -> Result<Vec<Body>> {
     let ends = [0].into_iter().chain(bodies.iter().map(|body| body.end));
     let firsts = bodies.iter().map(|body| body.first).chain([header.particle_count]);

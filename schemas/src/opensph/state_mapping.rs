@@ -55,7 +55,7 @@ impl Default for StateMeta {
 
 /// How a file was stored, so that a rewrite gives the same bytes.
 #[derive(Serialize, Deserialize)]
-struct Encoding {
+struct StateEncoding {
     version: i64,
     quantities: Vec<Quantity>,
     reserved: Text<156>,
@@ -66,10 +66,16 @@ impl Mapping for StateFile {
     type WriteOptions = ();
 
     fn capabilities((): &(), frame: Option<&StoredFrame>) -> Capabilities {
-        let quantities = frame.map_or_else(|| vec![Quantity::position(Order::Second)], quantities);
-        let mut particles =
-            TableSpec::new("particles").slots(quantities.iter().flat_map(|quantity| quantity.slots(DType::F64)));
-        let meta = frame.map_or_else(|| Some(StateMeta::default()), |frame| usable_meta(frame).map(|(meta, _)| meta));
+        let quantities = match frame {
+            Some(frame) => quantities(frame),
+            None => vec![Quantity::position(Order::Second)],
+        };
+        let slots = quantities.iter().flat_map(|quantity| quantity.slots(DType::F64));
+        let mut particles = TableSpec::new("particles").slots(slots);
+        let meta = match frame {
+            Some(frame) => usable_meta(frame).map(|(meta, _)| meta),
+            None => Some(StateMeta::default()),
+        };
         if meta.as_ref().is_some_and(|meta| !meta.materials.is_empty()) {
             particles = particles.slot(Slot::new(MATERIAL_ID, DType::U32, 1).optional());
         }
@@ -81,13 +87,12 @@ impl Mapping for StateFile {
         let StateHeader { time, time_step, version, run_type, build_date, wall_clock, reserved, .. } = self.header;
         let mut particles = BlockTable::new("particles");
         for body in &self.bodies {
-            body.arrays.iter().try_for_each(|array| particles.push(array))?;
+            for array in &body.arrays {
+                particles.push(array)?;
+            }
             if let Some(material) = &body.material {
-                particles.push_constant(
-                    MATERIAL_ID,
-                    (body.end - body.first).try_into()?,
-                    u32::try_from(material.index)?,
-                )?;
+                let rows = usize::try_from(body.end - body.first)?;
+                particles.push_constant(MATERIAL_ID, rows, u32::try_from(material.index)?)?;
             }
         }
         let tensors = self.quantities.iter().flat_map(|quantity| quantity.tensor_columns(DType::F64));
@@ -95,7 +100,7 @@ impl Mapping for StateFile {
         let attractors = attractor::into_frame(self.attractors, &mut frame)?;
         let materials = self.bodies.into_iter().filter_map(|body| body.material).collect();
         frame.meta.insert(NAME, &StateMeta { run_type, time_step, build_date, wall_clock, materials, attractors })?;
-        frame.encoding.insert(NAME, &Encoding { version, quantities: self.quantities, reserved })?;
+        frame.encoding.insert(NAME, &StateEncoding { version, quantities: self.quantities, reserved })?;
         Ok(frame)
     }
 
@@ -103,7 +108,8 @@ impl Mapping for StateFile {
         let mut frame = frame.clone();
         // Loaded once, since a source of whole rows would be read again for each array.
         frame.tables[0] = frame.tables[0].load()?.into();
-        let (table, quantities) = (&frame.tables[0], quantities(&frame));
+        let table = &frame.tables[0];
+        let quantities = quantities(&frame);
         let usable = usable_meta(&frame);
         if usable.is_none() {
             output.report(ChangeKind::Filled, "time_step", format_args!("the time step with {DEFAULT_TIME_STEP}"))?;
@@ -111,21 +117,27 @@ impl Mapping for StateFile {
         let (meta, rows) = usable.unwrap_or_default();
         let mut bodies = Vec::new();
         for ((material, rows), index) in occupied(&meta.materials, rows, output)?.into_iter().zip(0..) {
-            bodies.push(body(table, rows, &quantities, Some(with_ranges(material, index, &quantities)))?);
+            let material = with_ranges(material, index, &quantities);
+            bodies.push(body(table, rows, &quantities, Some(material))?);
         }
         let material_count = bodies.len() as u64;
         if bodies.is_empty() {
             bodies.push(body(table, 0..table.len(), &quantities, None)?);
         }
         let attractors = attractor::from_frame(&frame, &meta.attractors)?;
-        let source = frame.encoding.get::<Encoding>(NAME)?;
+        let source = frame.encoding.get::<StateEncoding>(NAME)?;
+        // Only the latest version has attractors.
+        let version = match &source {
+            Some(source) if attractors.is_empty() => source.version,
+            _ => LATEST,
+        };
         let header = StateHeader {
             time: frame.time.unwrap_or_default(),
             particle_count: table.len() as u64,
             quantity_count: quantities.len() as u64,
             material_count,
             time_step: meta.time_step,
-            version: source.as_ref().filter(|_| attractors.is_empty()).map_or(LATEST, |source| source.version),
+            version,
             run_type: meta.run_type,
             build_date: meta.build_date,
             wall_clock: meta.wall_clock,
@@ -145,38 +157,55 @@ fn quantities(frame: &StoredFrame) -> Vec<Quantity> {
     let no_table = TableInfo::new("", 0, Vec::new());
     let table = frame.default_table().map_or(&no_table, StoredTable::info);
     let lookup = table.finder();
-    let stored = frame.encoding.get::<Encoding>(NAME).ok().flatten().map(|source| source.quantities);
-    let stored = stored.unwrap_or_else(|| vec![Quantity::position(Order::Second)]);
-    let of_stored = |stored: &Quantity| match Quantity::find(&lookup, stored.id, Some(*stored)) {
-        // OpenSPH needs positions, and their derivatives.
-        found if stored.id == POSITION => {
-            Some(Quantity { order: found.map_or(stored.order, |found| found.order.max(stored.order)), ..*stored })
-        }
-        found => found,
+    let stored = match frame.encoding.get::<StateEncoding>(NAME) {
+        Ok(Some(source)) => source.quantities,
+        _ => vec![Quantity::position(Order::Second)],
     };
-    let others = Quantity::candidates(table).filter(|id| stored.iter().all(|stored| stored.id != *id));
-    stored.iter().filter_map(of_stored).chain(others.filter_map(|id| Quantity::find(&lookup, id, None))).collect()
+    let mut quantities = Vec::new();
+    for &own in &stored {
+        let found = Quantity::find(&lookup, own.id, Some(own));
+        if own.id == POSITION {
+            // OpenSPH needs positions, and their derivatives.
+            let order = found.map_or(own.order, |found| found.order.max(own.order));
+            quantities.push(Quantity { order, ..own });
+        } else {
+            quantities.extend(found);
+        }
+    }
+    for id in Quantity::candidates(table) {
+        if stored.iter().all(|own| own.id != id) {
+            quantities.extend(Quantity::find(&lookup, id, None));
+        }
+    }
+    quantities
 }
 
 /// The frame's metadata and the rows of each material, unless the two have come apart.
 fn usable_meta(frame: &StoredFrame) -> Option<(StateMeta, Vec<Range<usize>>)> {
     let meta: StateMeta = frame.meta.get(NAME).ok()??;
-    let (count, table) = (meta.materials.len(), frame.default_table().ok()?);
-    let rows = match table.info().find(MATERIAL_ID) {
-        _ if count == 0 => Vec::new(),
-        None => (count == 1).then(|| std::iter::once(0..table.len()).collect())?,
-        Some(_) => {
-            let ids: Table =
-                Select::new().columns([MATERIAL_ID]).apply(frame.clone()).and_then(|frame| frame.read()).ok()?;
-            let ids = ids.columns().first().filter(|ids| ids.width() == 1)?.cast(DType::U32).ok()?;
-            let ids = ids
-                .as_slice::<u32>()
-                .filter(|ids| ids.is_sorted() && ids.last().is_none_or(|&last| (last as usize) < count))?;
-            let start = |material: usize| ids.partition_point(|&id| (id as usize) < material);
-            (0..count).map(|material| start(material)..start(material + 1)).collect()
-        }
-    };
+    let rows = material_rows(frame, meta.materials.len())?;
     attractor::fit(frame, &meta.attractors).then_some((meta, rows))
+}
+
+/// The rows of each of `count` materials, if the particles are sorted by them and have no other.
+fn material_rows(frame: &StoredFrame, count: usize) -> Option<Vec<Range<usize>>> {
+    let table = frame.default_table().ok()?;
+    if count == 0 {
+        return Some(Vec::new());
+    }
+    if table.info().find(MATERIAL_ID).is_none() {
+        // A single material needs no column to tell its particles.
+        return (count == 1).then(|| std::iter::once(0..table.len()).collect());
+    }
+    let selected = Select::new().columns([MATERIAL_ID]).apply(frame.clone()).ok()?;
+    let ids: Table = selected.read().ok()?;
+    let ids = ids.columns().first().filter(|ids| ids.width() == 1)?.cast(DType::U32).ok()?;
+    let ids = ids.as_slice::<u32>()?;
+    if !ids.is_sorted() || ids.last().is_some_and(|&last| last as usize >= count) {
+        return None;
+    }
+    let start = |material: usize| ids.partition_point(|&id| (id as usize) < material);
+    Some((0..count).map(|material| start(material)..start(material + 1)).collect())
 }
 
 /// The materials that have particles, each with its rows. OpenSPH throws on any other.
@@ -201,11 +230,14 @@ fn occupied<'a>(
 
 /// The material with a range for exactly these quantities. A new quantity is unbounded.
 fn with_ranges(material: &Material, index: u64, quantities: &[Quantity]) -> Material {
-    let range = |(place, &Quantity { id, .. }): (usize, &Quantity)| {
-        let known = material.ranges.get(place).into_iter().chain(&material.ranges).find(|range| range.id == id);
-        known.copied().unwrap_or(QuantityRange { id, lower: f64::NEG_INFINITY, upper: f64::INFINITY, minimal: 0.0 })
-    };
-    Material { index, settings: material.settings.clone(), ranges: quantities.iter().enumerate().map(range).collect() }
+    let mut ranges = Vec::new();
+    for (place, &Quantity { id, .. }) in quantities.iter().enumerate() {
+        // The range in the same place comes first, since a file may have an id twice.
+        let mut known = material.ranges.get(place).into_iter().chain(&material.ranges);
+        let unbounded = QuantityRange { id, lower: f64::NEG_INFINITY, upper: f64::INFINITY, minimal: 0.0 };
+        ranges.push(known.find(|range| range.id == id).copied().unwrap_or(unbounded));
+    }
+    Material { index, settings: material.settings.clone(), ranges }
 }
 
 fn body(table: &StoredTable, rows: Range<usize>, quantities: &[Quantity], material: Option<Material>) -> Result<Body> {
