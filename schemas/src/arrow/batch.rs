@@ -16,7 +16,7 @@ use codec_runtime::format::{Input, zeroed};
 use codec_runtime::{Error, Result};
 use flatbuffers::FlatBufferBuilder;
 
-use super::common::{check_room, from_arrow, from_flatbuffer, size, verifier};
+use super::common::{check_places, check_room, from_arrow, from_flatbuffer, size, verifier};
 use super::footer::CONTINUATION;
 
 /// Buffers at multiples of this are used in place.
@@ -33,12 +33,12 @@ pub(super) struct Batch {
     /// Whether it adds to the dictionary of that id.
     pub is_delta: bool,
     pub variadic_counts: Vec<i64>,
-    pub content: Part,
+    pub content: BatchPart,
 }
 
 /// Some arrays of a batch: their lengths, and where their buffers lie in the file.
 #[derive(Clone)]
-pub(super) struct Part {
+pub(super) struct BatchPart {
     pub rows: usize,
     pub nodes: Vec<FieldNode>,
     pub buffers: Vec<Range<u64>>,
@@ -49,18 +49,24 @@ pub(super) struct Part {
 impl Batch {
     /// The block has to lie within the file.
     pub(super) fn read(block: &Block, input: &Input) -> Result<Self> {
-        let (offset, header_len) = (size(block.offset())?, size(block.metaDataLength().into())?);
+        let offset = size(block.offset())?;
+        let header_len = size(block.metaDataLength().into())?;
         let header = input.source()?.read_vec(offset, header_len)?;
-        // The length that comes next is known from the block.
-        let message = header.strip_prefix(CONTINUATION).unwrap_or(&header).get(size_of::<i32>()..).unwrap_or_default();
-        let message = arrow_ipc::root_as_message_with_opts(&verifier(message, input.limits()), message)
-            .map_err(from_flatbuffer)?;
+        // Older files lack the mark. The length that comes next is known from the block.
+        let after_mark = header.strip_prefix(CONTINUATION).unwrap_or(&header);
+        let bytes = after_mark.get(size_of::<i32>()..).unwrap_or_default();
+        let bounds = verifier(bytes, input.limits());
+        let message = arrow_ipc::root_as_message_with_opts(&bounds, bytes).map_err(from_flatbuffer)?;
         let dictionary = message.header_as_dictionary_batch();
-        let batch = dictionary.map_or(message.header_as_record_batch(), |dictionary| dictionary.data());
+        let batch = match dictionary {
+            Some(dictionary) => dictionary.data(),
+            None => message.header_as_record_batch(),
+        };
         let batch = batch.ok_or_else(|| Error::invalid("the message is no batch"))?;
-        let (body, body_len) = (offset + header_len, size(block.bodyLength())?);
+        let body = offset + header_len;
+        let body_len = size(block.bodyLength())?;
         let buffers = || batch.buffers().into_iter().flatten();
-        super::common::check_places(buffers().map(|buffer| (buffer.offset(), buffer.length())), body_len)?;
+        check_places(buffers().map(|buffer| (buffer.offset(), buffer.length())), body_len)?;
         let place = |buffer: &arrow_ipc::Buffer| {
             let start = body + size(buffer.offset())?;
             Ok(start..start + size(buffer.length())?)
@@ -70,7 +76,7 @@ impl Batch {
             dictionary: dictionary.map(|dictionary| dictionary.id()),
             is_delta: dictionary.is_some_and(|dictionary| dictionary.isDelta()),
             variadic_counts: batch.variadicBufferCounts().into_iter().flatten().collect(),
-            content: Part {
+            content: BatchPart {
                 rows: size(batch.length())?.try_into()?,
                 nodes: batch.nodes().into_iter().flatten().copied().collect(),
                 buffers: buffers().map(place).collect::<Result<_>>()?,
@@ -81,7 +87,7 @@ impl Batch {
     }
 }
 
-impl Part {
+impl BatchPart {
     pub(super) fn has_nulls(&self) -> bool {
         self.nodes.iter().any(|node| node.null_count() != 0)
     }
@@ -90,12 +96,16 @@ impl Part {
     pub(super) fn plain_row_bytes(&self, mut data_type: &DataType) -> Option<usize> {
         let mut numbers = 1_usize;
         for node in &self.nodes {
-            (usize::try_from(node.length()).ok()? == self.rows.checked_mul(numbers)?).then_some(())?;
+            if usize::try_from(node.length()).ok()? != self.rows.checked_mul(numbers)? {
+                return None;
+            }
             if let DataType::FixedSizeList(item, len) = data_type {
-                (data_type, numbers) = (item.data_type(), numbers.checked_mul(usize::try_from(*len).ok()?)?);
+                numbers = numbers.checked_mul(usize::try_from(*len).ok()?)?;
+                data_type = item.data_type();
             }
         }
-        let (row_bytes, values) = (numbers.checked_mul(data_type.primitive_width()?)?, self.buffers.last()?);
+        let row_bytes = numbers.checked_mul(data_type.primitive_width()?)?;
+        let values = self.buffers.last()?;
         let is_complete = self.rows.checked_mul(row_bytes)? as u64 <= values.end - values.start;
         (self.codec.is_none() && !self.has_nulls() && is_complete).then_some(row_bytes)
     }
@@ -103,9 +113,11 @@ impl Part {
     /// These rows of a part that has [`plain_row_bytes`](Self::plain_row_bytes).
     pub(super) fn plain_rows(&self, rows: Range<usize>, row_bytes: usize) -> Self {
         let node = |node: &FieldNode| FieldNode::new(node.length() / self.rows as i64 * rows.len() as i64, 0);
+        // All buffers but the last are bitmaps of nulls, which such a part does not need.
         let mut buffers = vec![0..0; self.buffers.len()];
         if let (Some(part), Some(whole)) = (buffers.last_mut(), self.buffers.last()) {
-            *part = whole.start + (rows.start * row_bytes) as u64..whole.start + (rows.end * row_bytes) as u64;
+            let offset_of = |row: usize| whole.start + (row * row_bytes) as u64;
+            *part = offset_of(rows.start)..offset_of(rows.end);
         }
         Self { rows: rows.len(), nodes: self.nodes.iter().map(node).collect(), buffers, ..*self }
     }
@@ -135,10 +147,14 @@ impl Part {
     }
 
     fn read_body(&self, input: &Input) -> Result<(Buffer, Vec<arrow_ipc::Buffer>)> {
-        let (source, len) = (input.source()?, |place: &Range<u64>| (place.end - place.start) as usize);
+        let source = input.source()?;
+        let len = |place: &Range<u64>| (place.end - place.start) as usize;
         let total: usize = self.buffers.iter().map(|place| len(place).next_multiple_of(ALIGNMENT)).sum();
         input.limits().check_frame_bytes(total as u64)?;
-        let (mut body, mut buffers, mut start, mut expanded) = (zeroed::<u8>(total)?, Vec::new(), 0, 0_u64);
+        let mut body = zeroed::<u8>(total)?;
+        let mut buffers = Vec::new();
+        let mut start = 0;
+        let mut expanded = 0_u64;
         for place in &self.buffers {
             let bytes = &mut body[start..][..len(place)];
             source.read_at(place.start, bytes)?;

@@ -14,9 +14,9 @@ use codec_runtime::{Column, Limits, Result};
 use super::common::from_arrow;
 
 /// The codes and the texts of each column of labels, by its name.
-pub(super) struct Dictionaries(HashMap<String, (Codebook, ArrayRef)>);
+pub(super) struct FileDictionaries(HashMap<String, (Codebook, ArrayRef)>);
 
-impl Dictionaries {
+impl FileDictionaries {
     /// Reads the table's columns of labels, and no others, to learn all their texts.
     pub(super) fn gather(table: &StoredTable) -> Result<Self> {
         let columns = &table.info().columns;
@@ -24,8 +24,10 @@ impl Dictionaries {
         let mut codebooks = vec![Codebook::new(&Limits::default()); labelled.len()];
         if !labelled.is_empty() {
             table.only(&labelled)?.for_each_batch(|_, batch| {
-                let mut columns = codebooks.iter_mut().zip(batch.columns());
-                columns.try_for_each(|(codebook, column)| codebook.codes_of(column).map(drop))
+                for (codebook, column) in codebooks.iter_mut().zip(batch.columns()) {
+                    codebook.codes_of(column)?;
+                }
+                Ok(())
             })?;
         }
         let mut dictionaries = HashMap::new();

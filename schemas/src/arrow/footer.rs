@@ -5,7 +5,7 @@ use arrow_schema::Schema;
 use codec_runtime::format::Input;
 use codec_runtime::{Error, Result};
 
-use super::common::{from_arrow, read_footer, verifier};
+use super::common::{check_places, from_arrow, from_flatbuffer, read_footer, verifier};
 
 pub(super) const MAGIC: &[u8; 6] = b"ARROW1";
 /// What each message starts with, and so a stream too.
@@ -34,8 +34,8 @@ impl Footer {
     }
 
     fn parse(bytes: &[u8], offset: u64, input: &Input) -> Result<Self> {
-        let footer = arrow_ipc::root_as_footer_with_opts(&verifier(bytes, input.limits()), bytes)
-            .map_err(super::common::from_flatbuffer)?;
+        let footer =
+            arrow_ipc::root_as_footer_with_opts(&verifier(bytes, input.limits()), bytes).map_err(from_flatbuffer)?;
         let schema = footer.schema().ok_or_else(|| Error::invalid("there is no schema"))?;
         if !schema.endianness().equals_to_target_endianness() {
             return Err(Error::unsupported("the byte order of the file is not that of this machine"));
@@ -48,7 +48,7 @@ impl Footer {
             batches: batches.iter().copied().collect(),
         };
         let place = |block: &Block| (block.offset(), block.bodyLength().saturating_add(block.metaDataLength().into()));
-        super::common::check_places(footer.dictionaries.iter().chain(&footer.batches).map(place), offset)?;
+        check_places(footer.dictionaries.iter().chain(&footer.batches).map(place), offset)?;
         Ok(footer)
     }
 }

@@ -62,7 +62,8 @@ impl Format for Ipc {
     }
 
     fn open(input: &Input, (): &()) -> Result<Box<dyn FormatReader>> {
-        Ok(Box::new(common::read_frame(Box::new(common::contain(|| reader::File::open(input))?), input)?))
+        let file = common::contain(|| reader::IpcFile::open(input))?;
+        Ok(Box::new(common::read_frame(Box::new(file), input)?))
     }
 
     fn capabilities(_: &WriteOptions) -> Option<Capabilities> {
@@ -70,6 +71,6 @@ impl Format for Ipc {
     }
 
     fn create(output: Output, options: &WriteOptions) -> Result<Box<dyn FormatWriter>> {
-        Ok(Box::new(writer::Writer::new(output, options)?))
+        Ok(Box::new(writer::IpcWriter::new(output, options)?))
     }
 }

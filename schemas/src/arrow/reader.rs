@@ -9,15 +9,15 @@ use arrow_select::concat::concat;
 use codec_runtime::format::Input;
 use codec_runtime::{Error, Result};
 
-use super::batch::{Batch, Dictionaries, Part};
+use super::batch::{Batch, BatchPart, Dictionaries};
 use super::common::{ChunkedFile, Pieces, check_room, from_arrow, size};
 use super::footer::Footer;
 
-pub(super) struct File {
+pub(super) struct IpcFile {
     input: Input,
     schema: Schema,
     /// Each with the place of every column.
-    batches: Vec<(Batch, Vec<Place>)>,
+    batches: Vec<(Batch, Vec<ColumnPlace>)>,
     dictionaries: Vec<Batch>,
     /// For each column, once it is read.
     decoded_dictionaries: Vec<OnceLock<Result<Dictionaries>>>,
@@ -25,12 +25,12 @@ pub(super) struct File {
 
 /// The nodes and buffers of one column among those of its batch.
 #[derive(Clone)]
-struct Place {
+struct ColumnPlace {
     nodes: Range<usize>,
     buffers: Range<usize>,
 }
 
-impl File {
+impl IpcFile {
     pub(super) fn open(input: &Input) -> Result<Self> {
         let Footer { schema, dictionaries, batches } = Footer::read(input)?;
         let header_bytes = dictionaries.iter().chain(&batches).map(|block| block.metaDataLength().unsigned_abs());
@@ -38,8 +38,9 @@ impl File {
         let locate = |error: Error, block: &Block| error.in_field("batch").at_offset(block.offset().unsigned_abs());
         let dictionary = |block| Batch::read(block, input).map_err(|error| locate(error, block));
         let batch = |block| {
-            let batch = Batch::read(block, input).and_then(|batch| Ok((places(&schema, &batch)?, batch)));
-            batch.map(|(places, batch)| (batch, places)).map_err(|error| locate(error, block))
+            let batch = Batch::read(block, input).map_err(|error| locate(error, block))?;
+            let places = places(&schema, &batch).map_err(|error| locate(error, block))?;
+            Ok((batch, places))
         };
         Ok(Self {
             input: input.clone(),
@@ -50,10 +51,10 @@ impl File {
         })
     }
 
-    fn part(&self, chunk: usize, field: usize) -> Part {
+    fn part(&self, chunk: usize, field: usize) -> BatchPart {
         let (Batch { content, .. }, places) = &self.batches[chunk];
-        let Place { nodes, buffers } = places[field].clone();
-        Part { nodes: content.nodes[nodes].to_vec(), buffers: content.buffers[buffers].to_vec(), ..*content }
+        let ColumnPlace { nodes, buffers } = places[field].clone();
+        BatchPart { nodes: content.nodes[nodes].to_vec(), buffers: content.buffers[buffers].to_vec(), ..*content }
     }
 
     /// The batches of a column's dictionary, with the type of their values.
@@ -97,20 +98,26 @@ fn dictionary_in(field: &Field) -> Option<(i64, &DataType)> {
     }
 }
 
-fn places(schema: &Schema, batch: &Batch) -> Result<Vec<Place>> {
-    let Part { rows, nodes, buffers, version, .. } = &batch.content;
-    let (mut variadic_counts, mut places) = (batch.variadic_counts.iter().copied(), Vec::new());
-    let mut place = Place { nodes: 0..0, buffers: 0..0 };
+fn places(schema: &Schema, batch: &Batch) -> Result<Vec<ColumnPlace>> {
+    let BatchPart { rows, nodes, buffers, version, .. } = &batch.content;
+    let mut variadic_counts = batch.variadic_counts.iter().copied();
+    let mut places = Vec::new();
+    let mut place = ColumnPlace { nodes: 0..0, buffers: 0..0 };
     for field in schema.fields() {
-        place = Place { nodes: place.nodes.end..place.nodes.end, buffers: place.buffers.end..place.buffers.end };
+        // Each column starts where the one before ends.
+        place.nodes.start = place.nodes.end;
+        place.buffers.start = place.buffers.end;
         extend(&mut place, field.data_type(), *version, &mut variadic_counts)?;
-        if let Some(node) = nodes.get(place.nodes.start).filter(|node| node.length().try_into() != Ok(*rows)) {
+        if let Some(node) = nodes.get(place.nodes.start)
+            && node.length().try_into() != Ok(*rows)
+        {
             let message = format!("{} rows, but the batch has {rows}", node.length());
             return Err(Error::invalid(message).in_field(field.name()));
         }
         places.push(place.clone());
     }
-    let (needed, found) = ((place.nodes.end, place.buffers.end), (nodes.len(), buffers.len()));
+    let needed = (place.nodes.end, place.buffers.end);
+    let found = (nodes.len(), buffers.len());
     if needed != found || batch.dictionary.is_some() {
         return Err(Error::invalid(format_args!("expected {needed:?} arrays and buffers of rows, found {found:?}")));
     }
@@ -119,7 +126,7 @@ fn places(schema: &Schema, batch: &Batch) -> Result<Vec<Place>> {
 
 /// Adds the nodes and buffers that the columnar format gives an array of this type.
 fn extend(
-    place: &mut Place,
+    place: &mut ColumnPlace,
     data_type: &DataType,
     version: MetadataVersion,
     variadic_counts: &mut dyn Iterator<Item = i64>,
@@ -134,18 +141,23 @@ fn extend(
         ListView(item) | LargeListView(item) => (3, vec![item]),
         Struct(fields) => (1, fields.iter().collect()),
         RunEndEncoded(ends, values) => (0, vec![ends, values]),
-        Union(fields, mode) => (
-            1 + u64::from(*mode == UnionMode::Dense) + u64::from(version < MetadataVersion::V5),
-            fields.iter().map(|(_, field)| field).collect(),
-        ),
+        Union(fields, mode) => {
+            let type_ids = 1;
+            let offsets = u64::from(*mode == UnionMode::Dense);
+            let validity = u64::from(version < MetadataVersion::V5);
+            (type_ids + offsets + validity, fields.iter().map(|(_, field)| field).collect())
+        }
         _ => (2, vec![]),
     };
     place.nodes.end += 1;
     place.buffers.end = place.buffers.end.saturating_add(buffers.try_into()?);
-    children.into_iter().try_for_each(|child| extend(place, child.data_type(), version, variadic_counts))
+    for child in children {
+        extend(place, child.data_type(), version, variadic_counts)?;
+    }
+    Ok(())
 }
 
-impl ChunkedFile for File {
+impl ChunkedFile for IpcFile {
     fn schema(&self) -> &Schema {
         &self.schema
     }
@@ -169,14 +181,21 @@ impl ChunkedFile for File {
 
     fn read(&self, chunk: usize, field: usize, first_row: usize, piece_rows: usize) -> Result<Pieces> {
         let dictionaries = self.decoded_dictionaries[field].get_or_init(|| self.decode_dictionary(field)).clone()?;
-        let (part, field, input) = (self.part(chunk, field), self.schema.field(field).clone(), self.input.clone());
+        let part = self.part(chunk, field);
+        let field = self.schema.field(field).clone();
+        let input = self.input.clone();
         let Some(row_bytes) = part.plain_row_bytes(field.data_type()) else {
+            // Such rows cannot be found without those before them, so the column is decoded whole.
             let array = part.decode(&field, &dictionaries, &input)?;
             let starts = (first_row..array.len()).step_by(piece_rows);
-            return Ok(Box::new(starts.map(move |start| Ok(array.slice(start, piece_rows.min(array.len() - start))))));
+            let piece = move |start| Ok(array.slice(start, piece_rows.min(array.len() - start)));
+            return Ok(Box::new(starts.map(piece)));
         };
-        Ok(Box::new((first_row..part.rows).step_by(piece_rows).map(move |start| {
-            part.plain_rows(start..part.rows.min(start + piece_rows), row_bytes).decode(&field, &dictionaries, &input)
-        })))
+        let starts = (first_row..part.rows).step_by(piece_rows);
+        let piece = move |start: usize| {
+            let rows = start..part.rows.min(start + piece_rows);
+            part.plain_rows(rows, row_bytes).decode(&field, &dictionaries, &input)
+        };
+        Ok(Box::new(starts.map(piece)))
     }
 }

@@ -6,15 +6,15 @@ use codec_runtime::Result;
 use codec_runtime::format::{FormatWriter, Output, StoredFrame};
 
 use super::common::{Outgoing, from_arrow, zstd_level};
-use super::dictionaries::Dictionaries;
+use super::dictionaries::FileDictionaries;
 use super::{Compression, WriteOptions};
 
-pub(super) struct Writer {
+pub(super) struct IpcWriter {
     output: Output,
     options: IpcWriteOptions,
 }
 
-impl Writer {
+impl IpcWriter {
     pub(super) fn new(output: Output, options: &WriteOptions) -> Result<Self> {
         let level = zstd_level(options.level, options.compression == Compression::Zstd)?;
         let codec = match options.compression {
@@ -28,12 +28,13 @@ impl Writer {
     }
 }
 
-impl FormatWriter for Writer {
+impl FormatWriter for IpcWriter {
     fn write_frame(&mut self, frame: &StoredFrame) -> Result<()> {
         let outgoing = Outgoing::new(frame, &self.output)?;
-        let mut file = FileWriter::try_new_with_options(self.output.create()?, &outgoing.schema, self.options.clone())
-            .map_err(from_arrow)?;
-        let mut dictionaries = Dictionaries::gather(&outgoing.table)?;
+        let sink = self.output.create()?;
+        let mut file =
+            FileWriter::try_new_with_options(sink, &outgoing.schema, self.options.clone()).map_err(from_arrow)?;
+        let mut dictionaries = FileDictionaries::gather(&outgoing.table)?;
         let to_array = |column| dictionaries.array_of(column);
         outgoing.for_each_batch(to_array, |batch| file.write(&batch).map_err(from_arrow))?;
         file.finish().map_err(from_arrow)

@@ -49,8 +49,10 @@ impl Expander {
 
 fn expand_xz(block: &[u8], room: &mut [u8]) -> Result<Option<usize>> {
     use liblzma::stream::Error::{Mem, MemLimit};
-    let expanded = Stream::new_stream_decoder(XZ_MEMORY, 0)
-        .and_then(|mut stream| Ok((stream.process(block, room, Action::Finish)?, stream.total_out())));
+    let expanded = Stream::new_stream_decoder(XZ_MEMORY, 0).and_then(|mut stream| {
+        let status = stream.process(block, room, Action::Finish)?;
+        Ok((status, stream.total_out()))
+    });
     match expanded {
         Ok((Status::StreamEnd, size)) => Ok(Some(size as usize)),
         Err(Mem | MemLimit) => Err(Error::new(ErrorKind::Limit, "needs an xz dictionary beyond the memory limit")),

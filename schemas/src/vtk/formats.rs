@@ -107,7 +107,7 @@ impl Format for Vtm {
     }
 
     fn open(input: &Input, _: &()) -> Result<Box<dyn FormatReader>> {
-        Ok(Box::new(read::Blocks::open(input)?.frame()?))
+        Ok(Box::new(read::BlockIndex::open(input)?.frame()?))
     }
 }
 

@@ -29,9 +29,9 @@ pub const TIME_ARRAYS: [&str; 4] = ["TimeValue", "TIME", "Time", "time"];
 pub const NUMBERED_STEPS: (&str, &str) = ("timesteps", "numbers");
 
 /// The values that an attribute can have.
-pub type Words<T> = &'static [(&'static str, T)];
+pub type Vocabulary<T> = &'static [(&'static str, T)];
 
-pub const NUMBER_TYPES: Words<DType> = &[
+pub const NUMBER_TYPES: Vocabulary<DType> = &[
     ("Int8", DType::I8),
     ("UInt8", DType::U8),
     ("Int16", DType::I16),
@@ -44,11 +44,11 @@ pub const NUMBER_TYPES: Words<DType> = &[
     ("Float64", DType::F64),
 ];
 
-pub const BYTE_ORDERS: Words<Endian> = &[("LittleEndian", Endian::Little), ("BigEndian", Endian::Big)];
+pub const BYTE_ORDERS: Vocabulary<Endian> = &[("LittleEndian", Endian::Little), ("BigEndian", Endian::Big)];
 
-pub const HEADER_TYPES: Words<HeaderType> = &[("UInt32", HeaderType::UInt32), ("UInt64", HeaderType::UInt64)];
+pub const HEADER_TYPES: Vocabulary<HeaderType> = &[("UInt32", HeaderType::UInt32), ("UInt64", HeaderType::UInt64)];
 
-pub const COMPRESSORS: Words<Compression> = &[
+pub const COMPRESSORS: Vocabulary<Compression> = &[
     ("vtkZLibDataCompressor", Compression::Zlib),
     ("vtkLZ4DataCompressor", Compression::Lz4),
     ("vtkLZMADataCompressor", Compression::Lzma),
@@ -65,7 +65,7 @@ pub enum FileType {
     MultiBlock,
 }
 
-pub const FILE_TYPES: Words<FileType> = &[
+pub const FILE_TYPES: Vocabulary<FileType> = &[
     ("PolyData", FileType::PolyData),
     ("UnstructuredGrid", FileType::UnstructuredGrid),
     ("PPolyData", FileType::ParallelPolyData),
@@ -75,11 +75,11 @@ pub const FILE_TYPES: Words<FileType> = &[
 ];
 
 /// The word for a value. It is empty if there is none.
-pub fn word_for<T: PartialEq>(words: Words<T>, value: T) -> &'static str {
+pub fn word_for<T: PartialEq>(words: Vocabulary<T>, value: T) -> &'static str {
     words.iter().find(|(_, meaning)| *meaning == value).map_or("", |(word, _)| word)
 }
 
 /// What a word stands for, in any letter case.
-pub fn meaning_of<T: Copy>(words: Words<T>, word: &str) -> Option<T> {
+pub fn meaning_of<T: Copy>(words: Vocabulary<T>, word: &str) -> Option<T> {
     words.iter().find(|(known, _)| known.eq_ignore_ascii_case(word)).map(|(_, meaning)| *meaning)
 }

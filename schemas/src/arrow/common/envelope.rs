@@ -18,7 +18,7 @@ pub(super) struct Envelope {
     pub time: Json,
     /// `None` for a frame without tables.
     pub table: Option<MainTable>,
-    pub series: Option<Series>,
+    pub series: Option<SeriesPlace>,
     pub other_tables: Vec<OtherTable>,
     pub meta: Meta,
     pub encoding: Meta,
@@ -36,7 +36,7 @@ pub(super) struct MainTable {
 
 /// The place of a file in its series.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Series {
+pub(super) struct SeriesPlace {
     pub frame: i64,
     /// The columns that were added to the table, for the frame's number and its time.
     pub columns: [String; 2],
@@ -65,7 +65,9 @@ impl Envelope {
     /// `None` if it is of a later version.
     pub(super) fn parse(text: &str, limits: &Limits) -> Result<Option<Self>> {
         const BYTES_PER_VALUE: u64 = 256;
-        check_room(text.bytes().filter(|byte| b",[{".contains(byte)).count() as u64 * BYTES_PER_VALUE)?;
+        // serde_json aborts where memory runs out. Each of these bytes may start a value.
+        let most_values = text.bytes().filter(|byte| b",[{".contains(byte)).count() as u64;
+        check_room(most_values * BYTES_PER_VALUE)?;
         let json: Json = serde_json::from_str(text).map_err(Error::invalid)?;
         limits.check_nesting(depth(&json))?;
         if json["version"].as_u64().is_some_and(|version| version > VERSION) {
@@ -97,24 +99,8 @@ fn depth(json: &Json) -> u64 {
 
 impl OtherTable {
     pub(super) fn pack(table: &StoredTable) -> Result<Self> {
-        let pack = |column: Column| {
-            let (name, dtype, width) = (column.name().into(), column.dtype().name().into(), column.width());
-            let labels = column.labels().map(<[String]>::to_vec);
-            let component_names = column.info().component_names().map(<[String]>::to_vec);
-            let mut values = column.into_values();
-            if cfg!(target_endian = "big") {
-                values.swap_bytes();
-            }
-            OtherColumn {
-                name,
-                dtype,
-                width,
-                values: BASE64.encode_to_string(values.as_bytes()),
-                labels,
-                component_names,
-            }
-        };
-        Ok(Self { name: table.name().into(), columns: table.load()?.into_columns().into_iter().map(pack).collect() })
+        let columns = table.load()?.into_columns().into_iter().map(OtherColumn::pack).collect();
+        Ok(Self { name: table.name().into(), columns })
     }
 
     /// The bytes of its labels, which the skeleton of a table does not tell.
@@ -131,12 +117,31 @@ impl OtherTable {
 }
 
 impl OtherColumn {
+    fn pack(column: Column) -> Self {
+        let info = column.info().clone();
+        let mut values = column.into_values();
+        if cfg!(target_endian = "big") {
+            values.swap_bytes();
+        }
+        Self {
+            dtype: info.dtype.name().into(),
+            width: info.width,
+            values: BASE64.encode_to_string(values.as_bytes()),
+            labels: info.labels().map(<[String]>::to_vec),
+            component_names: info.component_names().map(<[String]>::to_vec),
+            name: info.name,
+        }
+    }
+
     fn unpack(&self) -> Result<Column> {
         let refuse = |message: &str| Error::invalid(message).in_field(&self.name);
-        let dtype = DType::ALL.iter().find(|dtype| dtype.name() == self.dtype);
-        let dtype = *dtype.ok_or_else(|| refuse(&format!("there is no type `{}`", self.dtype)))?;
-        let bytes = BASE64.decode_to_vec(&self.values).ok().filter(|bytes| bytes.len().is_multiple_of(dtype.size()));
-        let bytes = bytes.ok_or_else(|| refuse("the values are not whole numbers of their type in base64"))?;
+        let Some(&dtype) = DType::ALL.iter().find(|dtype| dtype.name() == self.dtype) else {
+            return Err(refuse(&format!("there is no type `{}`", self.dtype)));
+        };
+        let bytes = match BASE64.decode_to_vec(&self.values) {
+            Ok(bytes) if bytes.len().is_multiple_of(dtype.size()) => bytes,
+            _ => return Err(refuse("the values are not whole numbers of their type in base64")),
+        };
         let mut values = Buffers::default().take(dtype, bytes.len() / dtype.size())?;
         values.as_bytes_mut().copy_from_slice(&bytes);
         if cfg!(target_endian = "big") {

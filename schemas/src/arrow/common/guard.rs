@@ -97,10 +97,12 @@ pub(crate) fn from_arrow(error: ArrowError) -> Error {
 
 /// Our own error, if that is what a crate passes on. Decompressors report bad data as I/O errors too.
 pub(crate) fn from_cause(cause: Box<dyn std::error::Error + Send + Sync>) -> Error {
-    match cause.downcast::<io::Error>().map(|error| error.downcast::<Error>()) {
-        Ok(Ok(ours)) => ours,
-        Ok(Err(other)) => Error::invalid(other),
-        Err(cause) => cause.downcast::<Error>().map_or_else(Error::invalid, |ours| *ours),
+    match cause.downcast::<io::Error>() {
+        Ok(wrapper) => wrapper.downcast::<Error>().unwrap_or_else(Error::invalid),
+        Err(cause) => match cause.downcast::<Error>() {
+            Ok(ours) => *ours,
+            Err(other) => Error::invalid(other),
+        },
     }
 }
 

@@ -8,13 +8,13 @@ use codec_runtime::{Error, Result, TableInfo};
 
 use super::envelope::{Envelope, KEY, VERSION};
 use super::source::ChunkSource;
-use super::survey::{Survey, Verdict};
+use super::survey::{FieldSurvey, Verdict};
 use super::{ChunkedFile, contain};
 
 pub(crate) const PANDAS_KEY: &str = "pandas";
 
 pub(crate) fn read_frame(file: Box<dyn ChunkedFile>, input: &Input) -> Result<StoredFrame> {
-    let survey = Survey { file: &*file, chunk_rows: file.chunk_rows(), limits: input.limits() };
+    let survey = FieldSurvey { file: &*file, chunk_rows: file.chunk_rows(), limits: input.limits() };
     let rows = survey.chunk_rows.iter().try_fold(0_usize, |sum, &rows| sum.checked_add(rows));
     let rows = rows.ok_or_else(|| Error::invalid("the number of rows overflows").in_field("footer"))?;
     let mut frame = StoredFrame::default();
@@ -23,27 +23,36 @@ pub(crate) fn read_frame(file: Box<dyn ChunkedFile>, input: &Input) -> Result<St
         None => None,
     };
     let series = envelope.as_ref().and_then(|envelope| envelope.series.as_ref());
-    let (mut fields, mut columns, mut names) = (Vec::new(), Vec::new(), HashSet::new());
+    let mut fields = Vec::new();
+    let mut columns = Vec::new();
+    let mut names = HashSet::new();
     for (index, field) in file.schema().fields().iter().enumerate() {
         let name = field.name();
         if !names.insert(name) {
             frame.omitted.push(format!("a second column named `{name}`"));
-        } else if series.is_none_or(|series| !series.columns.contains(name)) {
-            match contain(|| survey.examine(index)).map_err(|error| error.in_field(name))? {
-                Verdict::Column(column) => {
-                    if has_long_decimals(field.data_type()) {
-                        input
-                            .warn(format_args!("column `{name}` has decimals of over 15 digits; rounding them to f64"));
-                    }
-                    fields.push(index);
-                    columns.push(column);
+            continue;
+        }
+        // Our writer has added these, and the envelope has their values.
+        if series.is_some_and(|series| series.columns.contains(name)) {
+            continue;
+        }
+        match contain(|| survey.examine(index)).map_err(|error| error.in_field(name))? {
+            Verdict::Column(column) => {
+                if has_long_decimals(field.data_type()) {
+                    let message = format!("column `{name}` has decimals of over 15 digits; rounding them to f64");
+                    input.warn(message);
                 }
-                Verdict::Holds(what) => frame.omitted.push(format!("column `{name}`, which holds {what}")),
+                fields.push(index);
+                columns.push(column);
             }
+            Verdict::Holds(what) => frame.omitted.push(format!("column `{name}`, which holds {what}")),
         }
     }
-    frame.omitted.extend(file.schema().metadata.get(PANDAS_KEY).and_then(|text| named_range(text)));
+    if let Some(text) = file.schema().metadata.get(PANDAS_KEY) {
+        frame.omitted.extend(named_range(text));
+    }
     let (name, index) = match envelope.map(|envelope| envelope.table) {
+        // The frame that was written had no table.
         Some(None) if columns.is_empty() => return Ok(frame),
         Some(Some(table)) => (table.name, table.index.min(frame.tables.len())),
         _ => ("particles".into(), 0),
@@ -82,7 +91,7 @@ fn named_range(pandas: &str) -> Option<String> {
 }
 
 /// Moves the time, the metadata and the other tables into the frame, and returns the rest.
-fn open_envelope(text: &str, survey: &Survey, frame: &mut StoredFrame) -> Result<Option<Envelope>> {
+fn open_envelope(text: &str, survey: &FieldSurvey, frame: &mut StoredFrame) -> Result<Option<Envelope>> {
     let Some(mut envelope) = Envelope::parse(text, survey.limits)? else {
         frame.omitted.push(format!("the time, other tables and metadata, whose version is later than {VERSION}"));
         return Ok(None);
@@ -93,6 +102,7 @@ fn open_envelope(text: &str, survey: &Survey, frame: &mut StoredFrame) -> Result
     }
     frame.time = envelope.time()?;
     frame.tables = envelope.other_tables.iter().map(|table| table.unpack()).collect::<Result<_>>()?;
-    (frame.meta, frame.encoding) = (std::mem::take(&mut envelope.meta), std::mem::take(&mut envelope.encoding));
+    frame.meta = std::mem::take(&mut envelope.meta);
+    frame.encoding = std::mem::take(&mut envelope.encoding);
     Ok(Some(envelope))
 }

@@ -8,7 +8,7 @@ use codec_runtime::arrow::to_field;
 use codec_runtime::format::{Capabilities, Output, StoredFrame, StoredTable, TableSpec};
 use codec_runtime::{ChangeKind, Column, DType, Error, Hint, Result, Setting, Table};
 
-use super::envelope::{Envelope, KEY, MainTable, OtherTable, Series, VERSION};
+use super::envelope::{Envelope, KEY, MainTable, OtherTable, SeriesPlace, VERSION};
 use super::from_arrow;
 
 /// Parquet has the envelope twice and in base64, and its footer has to stay within the default limit of readers.
@@ -24,7 +24,8 @@ pub(crate) fn zstd_level(level: Option<i32>, is_zstd: bool) -> Result<Option<i32
     match level {
         Some(_) if !is_zstd => Err(Error::usage("only zstd has a `level`")),
         Some(level @ (..=0 | 23..)) => Err(Error::usage(format_args!("`level` is {level}, and has to be 1 to 22"))),
-        _ => Ok(is_zstd.then(|| level.unwrap_or(1))),
+        None if is_zstd => Ok(Some(1)),
+        level => Ok(level),
     }
 }
 
@@ -38,8 +39,12 @@ pub(crate) struct Outgoing {
 
 impl Outgoing {
     pub(crate) fn new(frame: &StoredFrame, output: &Output) -> Result<Self> {
-        let (meta, encoding) = (frame.meta.clone(), frame.encoding.clone());
-        let mut envelope = Envelope { version: VERSION, meta, encoding, ..Envelope::default() };
+        let mut envelope = Envelope {
+            version: VERSION,
+            meta: frame.meta.clone(),
+            encoding: frame.encoding.clone(),
+            ..Envelope::default()
+        };
         envelope.set_time(frame.time)?;
         pack_tables(frame, &mut envelope, output)?;
         let table = frame.default_table().cloned().unwrap_or_else(|_| Table::default().into());
@@ -49,7 +54,7 @@ impl Outgoing {
             let columns = [free_name("frame", &fields, output)?, free_name("time", &fields, output)?];
             fields.push(Field::new(&columns[0], DataType::Int64, false));
             fields.push(Field::new(&columns[1], DataType::Float64, true));
-            envelope.series = Some(Series { frame, columns });
+            envelope.series = Some(SeriesPlace { frame, columns });
         }
         let envelope = serde_json::to_string(&envelope).map_err(Error::invalid)?;
         let schema = Arc::new(Schema::new_with_metadata(fields, [(KEY, envelope)]));
@@ -69,17 +74,21 @@ impl Outgoing {
         }
         self.table.for_each_batch(|_, batch| {
             let whole = batch.columns().iter().cloned().map(&mut to_array).collect::<Result<Vec<_>>>()?;
-            (0..batch.len()).step_by(MOST_ROWS).try_for_each(|first| {
+            for first in (0..batch.len()).step_by(MOST_ROWS) {
                 let rows = MOST_ROWS.min(batch.len() - first);
                 let arrays = whole.iter().map(|array| array.slice(first, rows)).chain(self.series_arrays(rows));
-                write(RecordBatch::try_new(self.schema.clone(), arrays.collect()).map_err(from_arrow)?)
-            })
+                write(RecordBatch::try_new(self.schema.clone(), arrays.collect()).map_err(from_arrow)?)?;
+            }
+            Ok(())
         })
     }
 
     fn series_arrays(&self, rows: usize) -> Vec<ArrayRef> {
         let Some((number, time)) = self.series else { return Vec::new() };
-        let times = time.map_or_else(|| Float64Array::new_null(rows), |time| Float64Array::from_value(time, rows));
+        let times = match time {
+            Some(time) => Float64Array::from_value(time, rows),
+            None => Float64Array::new_null(rows),
+        };
         vec![Arc::new(Int64Array::from_value(number, rows)), Arc::new(times)]
     }
 }
@@ -88,14 +97,12 @@ fn pack_tables(frame: &StoredFrame, envelope: &mut Envelope, output: &Output) ->
     let Ok(main) = frame.default_table() else { return Ok(()) };
     let mut room = OTHER_TABLES_MIB << 20;
     for table in &frame.tables {
-        let (name, bytes) = (table.name(), table.info().row_bytes().saturating_mul(table.len()));
+        let name = table.name();
+        let bytes = table.info().row_bytes().saturating_mul(table.len());
         let rows = if bytes == 0 { 0 } else { table.len() };
         if rows != table.len() {
-            output.report(
-                ChangeKind::Dropped,
-                name,
-                format_args!("the rows of table `{name}`, which has no column"),
-            )?;
+            let detail = format!("the rows of table `{name}`, which has no column");
+            output.report(ChangeKind::Dropped, name, detail)?;
         }
         if std::ptr::eq(table, main) {
             envelope.table = Some(MainTable { name: name.into(), index: envelope.other_tables.len(), rows });

@@ -28,22 +28,22 @@ struct StoredColumn {
     field: usize,
     info: ColumnInfo,
     /// Where the last load stopped, so that batches do not decode a chunk from its start again.
-    cursor: Mutex<Option<Cursor>>,
+    cursor: Mutex<Option<ColumnCursor>>,
 }
 
 impl StoredColumn {
-    fn cursor(&self) -> MutexGuard<'_, Option<Cursor>> {
+    fn cursor(&self) -> MutexGuard<'_, Option<ColumnCursor>> {
         self.cursor.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 /// A place in a column, within one chunk.
-enum Cursor {
+enum ColumnCursor {
     Plain { next_row: usize, numbers: Box<dyn PlainNumbers> },
     Decoding(Decoding),
 }
 
-impl Cursor {
+impl ColumnCursor {
     fn reaches(&self, row: usize) -> bool {
         match self {
             Self::Plain { next_row, .. } => *next_row == row,
@@ -53,12 +53,12 @@ impl Cursor {
 }
 
 /// Some rows of one column, which one thread loads.
-struct Job<'a> {
+struct LoadJob<'a> {
     column: &'a StoredColumn,
     rows: Range<usize>,
     target: &'a mut [u8],
     /// Where an earlier load stopped, and afterwards where this one did.
-    cursor: Option<Cursor>,
+    cursor: Option<ColumnCursor>,
     /// What gives any texts their codes.
     codebook: Option<&'a mut Codebook>,
     keeps_cursor: bool,
@@ -67,11 +67,11 @@ struct Job<'a> {
 struct Decoding {
     /// The table's rows that `piece` has.
     rows: Range<usize>,
-    piece: Piece,
+    piece: DecodedPiece,
     rest: Pieces,
 }
 
-enum Piece {
+enum DecodedPiece {
     Numbers(Values),
     /// It gets its codes when its rows are loaded, since each load has a list of its own.
     Text(ArrayRef),
@@ -84,12 +84,14 @@ impl ChunkSource {
         columns: impl Iterator<Item = (usize, ColumnInfo)>,
         input: &Input,
     ) -> Self {
-        let ends = file.chunk_rows().into_iter().scan(0, |end, rows| {
-            *end += rows;
-            Some(*end)
-        });
+        let mut ends = Vec::new();
+        let mut end = 0;
+        for rows in file.chunk_rows() {
+            end += rows;
+            ends.push(end);
+        }
         let columns = columns.map(|(field, info)| StoredColumn { field, info, cursor: Mutex::default() });
-        Self { ends: ends.collect(), columns: columns.collect(), file, input: input.clone() }
+        Self { ends, columns: columns.collect(), file, input: input.clone() }
     }
 
     fn chunk_of(&self, row: usize) -> usize {
@@ -97,7 +99,7 @@ impl ChunkSource {
     }
 
     fn start_of(&self, chunk: usize) -> usize {
-        chunk.checked_sub(1).map_or(0, |before| self.ends[before])
+        if chunk == 0 { 0 } else { self.ends[chunk - 1] }
     }
 
     /// Cuts rows at the ends of chunks, into parts of at least `least_rows`.
@@ -113,7 +115,7 @@ impl ChunkSource {
         parts
     }
 
-    fn run(&self, mut job: Job) -> Result<()> {
+    fn run(&self, mut job: LoadJob) -> Result<()> {
         while !job.rows.is_empty() {
             let chunk = self.chunk_of(job.rows.start);
             let count = contain(|| self.fill_some(&mut job, chunk)).map_err(|error| {
@@ -133,18 +135,18 @@ impl ChunkSource {
     }
 
     /// Fills the front of the job's target from one chunk, and returns the number of rows.
-    fn fill_some(&self, job: &mut Job, chunk: usize) -> Result<usize> {
+    fn fill_some(&self, job: &mut LoadJob, chunk: usize) -> Result<usize> {
         let StoredColumn { field, info, .. } = job.column;
         let row = job.rows.start;
         let (plain, decoding) = match job.cursor.take() {
-            Some(Cursor::Plain { numbers, .. }) => (Some(numbers), None),
-            Some(Cursor::Decoding(decoding)) => (None, Some(decoding)),
+            Some(ColumnCursor::Plain { numbers, .. }) => (Some(numbers), None),
+            Some(ColumnCursor::Decoding(decoding)) => (None, Some(decoding)),
             None => (self.file.plain(chunk, *field, row - self.start_of(chunk), info.width)?, None),
         };
         if let Some(mut numbers) = plain {
             let count = self.ends[chunk].min(job.rows.end) - row;
             if numbers.fill(&mut job.target[..count * info.row_bytes()])? {
-                job.cursor = Some(Cursor::Plain { next_row: row + count, numbers });
+                job.cursor = Some(ColumnCursor::Plain { next_row: row + count, numbers });
                 return Ok(count);
             }
         }
@@ -153,16 +155,16 @@ impl ChunkSource {
         let skipped = row - decoding.rows.start;
         let target = &mut job.target[..count * info.row_bytes()];
         match (&decoding.piece, &mut job.codebook) {
-            (Piece::Numbers(values), _) => {
+            (DecodedPiece::Numbers(values), _) => {
                 target.copy_from_slice(&values.as_bytes()[skipped * info.row_bytes()..][..target.len()]);
             }
-            (Piece::Text(array), Some(codebook)) => {
+            (DecodedPiece::Text(array), Some(codebook)) => {
                 let labelled = from_array(info, array.slice(skipped, count))?;
                 target.copy_from_slice(Values::from(codebook.codes_of(&labelled)?).as_bytes());
             }
-            (Piece::Text(_), None) => unreachable!("a column of labels is one job, which has the codebook"),
+            (DecodedPiece::Text(_), None) => unreachable!("a column of labels is one job, which has the codebook"),
         }
-        job.cursor = Some(Cursor::Decoding(decoding));
+        job.cursor = Some(ColumnCursor::Decoding(decoding));
         Ok(count)
     }
 
@@ -177,9 +179,10 @@ impl ChunkSource {
             }
         };
         let end = self.ends[chunk];
-        let array = rest.next().transpose()?.filter(|array| (1..=end - row).contains(&array.len()));
-        let array =
-            array.ok_or_else(|| Error::invalid(format_args!("the values do not end at row {end}, as stated")))?;
+        let array = match rest.next().transpose()? {
+            Some(array) if (1..=end - row).contains(&array.len()) => array,
+            _ => return Err(Error::invalid(format_args!("the values do not end at row {end}, as stated"))),
+        };
         let rows = row..row + array.len();
         let piece = self.take_piece(column, array).map_err(|error| match error.kind() {
             ErrorKind::Unsupported => {
@@ -190,14 +193,14 @@ impl ChunkSource {
         Ok(Decoding { rows, piece, rest })
     }
 
-    fn take_piece(&self, column: &StoredColumn, array: ArrayRef) -> Result<Piece> {
+    fn take_piece(&self, column: &StoredColumn, array: ArrayRef) -> Result<DecodedPiece> {
         let had_nulls = has_nulls(&array);
         let (piece, null) = if column.info.labels().is_some() {
-            (Piece::Text(array), "empty texts")
+            (DecodedPiece::Text(array), "empty texts")
         } else {
             let stored = from_array(&column.info, array)?;
             let numbers = in_logical_order(self.file.schema().field(column.field), stored)?;
-            (Piece::Numbers(numbers.into_values()), "NaN")
+            (DecodedPiece::Numbers(numbers.into_values()), "NaN")
         };
         if had_nulls {
             self.input.warn(format_args!("column `{}` has nulls; reading them as {null}", column.info.name));
@@ -225,7 +228,7 @@ impl TableSource for ChunkSource {
                 let target;
                 (target, unfilled) = unfilled.split_at_mut(part.len() * row_bytes);
                 let keeps_cursor = part.end == rows.end && place < self.file.most_open_columns();
-                jobs.push(Job {
+                jobs.push(LoadJob {
                     column,
                     rows: part,
                     target,
@@ -239,14 +242,15 @@ impl TableSource for ChunkSource {
             return Err(error);
         }
 
-        let finish = |((column, values), codebook): ((&StoredColumn, Values), Option<Codebook>)| {
-            let loaded = Column::from_values(&column.info.name, column.info.width, values)?;
-            match codebook {
-                Some(codebook) => loaded.with_labels(codebook.labels()),
-                None => Ok(loaded),
+        let mut loaded = Vec::with_capacity(columns.len());
+        for ((stored, values), codebook) in wanted().zip(values).zip(codebooks) {
+            let mut column = Column::from_values(&stored.info.name, stored.info.width, values)?;
+            if let Some(codebook) = codebook {
+                column = column.with_labels(codebook.labels())?;
             }
-        };
-        wanted().zip(values).zip(codebooks).map(finish).collect()
+            loaded.push(column);
+        }
+        Ok(loaded)
     }
 }
 

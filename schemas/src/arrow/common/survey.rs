@@ -6,7 +6,7 @@ use codec_runtime::arrow::{column_type, from_array, from_field};
 use codec_runtime::format::Codebook;
 use codec_runtime::{ColumnInfo, Error, Limits, Result};
 
-use super::envelope::{Envelope, Series};
+use super::envelope::{Envelope, SeriesPlace};
 use super::source::has_nulls;
 use super::{ChunkedFile, contain};
 
@@ -21,19 +21,21 @@ pub(super) enum Verdict {
     Holds(String),
 }
 
-pub(super) struct Survey<'a> {
+pub(super) struct FieldSurvey<'a> {
     pub file: &'a dyn ChunkedFile,
     pub chunk_rows: Vec<usize>,
     pub limits: &'a Limits,
 }
 
-impl Survey<'_> {
+impl FieldSurvey<'_> {
     pub(super) fn examine(&self, field: usize) -> Result<Verdict> {
-        let (declared, uneven) =
-            (self.file.schema().field(field), "lists that are missing, empty or of several lengths");
+        let uneven = "lists that are missing, empty or of several lengths";
+        let declared = self.file.schema().field(field);
         let described = from_field(declared);
-        if let Some(column) = described.clone().filter(|column| column.labels().is_some()) {
-            return Ok(self.examine_text(field, column));
+        if let Some(column) = &described
+            && column.labels().is_some()
+        {
+            return Ok(self.examine_text(field, column.clone()));
         }
         let Some((dtype, stated_width)) = column_type(declared.data_type()) else {
             return Ok(Verdict::Holds(in_words(declared.data_type())));
@@ -43,7 +45,7 @@ impl Survey<'_> {
         };
         self.limits.check_columns(width as u64)?;
         let column = described.unwrap_or_else(|| ColumnInfo::new(declared.name(), dtype, width));
-        if !dtype.is_float() && self.file.has_nulls(field).map_or_else(|| self.finds_nulls(field), Ok)? {
+        if !dtype.is_float() && self.has_nulls(field)? {
             return Ok(Verdict::Holds("nulls among integers or booleans".into()));
         }
         if stated_width.is_none() && !self.starts_evenly(field, &column)? {
@@ -85,7 +87,9 @@ impl Survey<'_> {
     ///
     /// A program that joins or filters the files of a series keeps the metadata of the first.
     pub(super) fn is_described_by(&self, envelope: &Envelope) -> Result<bool> {
-        let Some(Series { frame, columns: [frame_column, time_column] }) = &envelope.series else { return Ok(true) };
+        let Some(SeriesPlace { frame, columns: [frame_column, time_column] }) = &envelope.series else {
+            return Ok(true);
+        };
         if self.chunk_rows.iter().sum::<usize>() != envelope.table.as_ref().map_or(0, |table| table.rows) {
             return Ok(false);
         }
@@ -124,10 +128,17 @@ impl Survey<'_> {
             (numbers > 0 && numbers.is_multiple_of(rows)).then_some(numbers / rows)
         });
         let first = widths.next()??;
-        widths.all(|width| width == Some(first)).then(|| first.try_into().ok())?
+        if widths.any(|width| width != Some(first)) {
+            return None;
+        }
+        first.try_into().ok()
     }
 
-    fn finds_nulls(&self, field: usize) -> Result<bool> {
+    /// By the headers if they tell, and otherwise by reading the field.
+    fn has_nulls(&self, field: usize) -> Result<bool> {
+        if let Some(stated) = self.file.has_nulls(field) {
+            return Ok(stated);
+        }
         for (chunk, _) in self.filled_chunks() {
             let locate = |error: Error| error.at_offset(self.file.offset(chunk, field));
             for piece in self.file.read(chunk, field, 0, SAMPLE_ROWS).map_err(locate)? {

@@ -13,7 +13,8 @@ struct Trailer<const N: usize> {
 
 /// The offset and the bytes of the footer.
 pub(crate) fn read_footer<const N: usize>(input: &Input, magic: &[u8; N]) -> Result<(u64, Vec<u8>)> {
-    let (source, name) = (input.source()?, magic.escape_ascii());
+    let source = input.source()?;
+    let name = magic.escape_ascii();
     let head = source.read_vec(0, source.len().min(N as u64))?;
     if !magic.starts_with(&head) {
         let message = format!("wrong magic number: expected \"{name}\", found \"{}\"", head.escape_ascii());
@@ -25,7 +26,8 @@ pub(crate) fn read_footer<const N: usize>(input: &Input, magic: &[u8; N]) -> Res
     if trailer.magic != *magic {
         return Err(cut_off());
     }
-    let (len, locate) = (trailer.footer_len.into(), |error: Error| error.in_field("footer_len").at_offset(end));
+    let len = u64::from(trailer.footer_len);
+    let locate = |error: Error| error.in_field("footer_len").at_offset(end);
     let too_long = || locate(Error::invalid(format_args!("a footer of {len} bytes is longer than the file")));
     let start = end.checked_sub(len).ok_or_else(too_long)?;
     input.limits().check_header_bytes(len).map_err(locate)?;

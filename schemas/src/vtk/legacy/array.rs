@@ -9,8 +9,8 @@ use codec_runtime::text::{BadField, TextBlock, TextColumn, excerpt};
 use codec_runtime::{Block, BlockArgs, Column, ColumnInfo, DType, Error, Result, RowLayout};
 
 use super::Encoding;
-use super::cursor::Cursor;
-use super::vocabulary::{ValueType, unescaped};
+use super::cursor::WordCursor;
+use super::vocabulary::{ArrayType, unescaped};
 use crate::vtk::read::{DecodedWhole, SEVERAL_STRINGS, TOO_VARIED, code_of};
 use crate::vtk::vocabulary::TABLE;
 
@@ -18,23 +18,23 @@ use crate::vtk::vocabulary::TABLE;
 const SAMPLE_STRINGS: usize = 1 << 16;
 
 /// What the line before an array says.
-pub struct Declaration {
+pub struct ArrayDeclaration {
     pub name: String,
-    pub value_type: ValueType,
+    pub value_type: ArrayType,
     pub rows: usize,
     pub width: usize,
 }
 
 /// An array that has been passed over.
 #[derive(Clone)]
-pub struct Array {
+pub struct PassedArray {
     pub info: ColumnInfo,
     pub rows: usize,
-    values: Stored,
+    values: ArrayValues,
 }
 
 #[derive(Clone)]
-enum Stored {
+enum ArrayValues {
     /// Big-endian numbers from this offset on.
     Binary(u64),
     Ascii(TextBlock),
@@ -45,51 +45,54 @@ enum Stored {
     Unfit(&'static str),
 }
 
-impl Array {
+impl PassedArray {
     /// Checks that the values are there, and moves the cursor past them. No number is parsed.
-    pub fn pass(cursor: &mut Cursor, declaration: &Declaration) -> Result<Self> {
-        let Declaration { ref name, value_type, rows, width } = *declaration;
+    pub fn pass(cursor: &mut WordCursor, declaration: &ArrayDeclaration) -> Result<Self> {
+        let ArrayDeclaration { ref name, value_type, rows, width } = *declaration;
         if width == 0 {
             return Err(cursor.error("an array needs at least one component"));
         }
         cursor.input.limits().check_columns(width as u64)?;
         let count = rows.checked_mul(width).ok_or_else(|| cursor.error("the number of values overflows"))?;
         let is_ascii = cursor.encoding == Encoding::Ascii;
-        if !is_ascii || matches!(value_type, ValueType::String | ValueType::Variant) {
+        if !is_ascii || matches!(value_type, ArrayType::String | ArrayType::Variant) {
             cursor.end_line()?;
         }
 
         let dtype = match value_type {
-            ValueType::Number(dtype) => dtype,
-            ValueType::Long(_, narrow) if !is_ascii && has_narrow_longs(cursor, count)? => narrow,
-            ValueType::Long(wide, _) => wide,
-            ValueType::Colour | ValueType::Bit | ValueType::Variant => DType::U8,
-            ValueType::String => DType::U32,
+            ArrayType::Number(dtype) => dtype,
+            ArrayType::Long(_, narrow) if !is_ascii && has_narrow_longs(cursor, count)? => narrow,
+            ArrayType::Long(wide, _) => wide,
+            ArrayType::Colour | ArrayType::Bit | ArrayType::Variant => DType::U8,
+            ArrayType::String => DType::U32,
         };
         let mut info = ColumnInfo::new(name, dtype, width);
         let values = match value_type {
-            ValueType::String => {
+            ArrayType::String => {
                 info = ColumnInfo::labelled(name);
                 pass_strings(cursor, declaration)?
             }
-            ValueType::Variant => {
-                (0..count).try_for_each(|_| string(cursor, Encoding::Ascii).map(drop))?;
-                Stored::Unfit("it holds variants")
+            ArrayType::Variant => {
+                for _ in 0..count {
+                    string(cursor, Encoding::Ascii)?;
+                }
+                ArrayValues::Unfit("it holds variants")
             }
-            ValueType::Bit => {
+            ArrayType::Bit => {
                 if is_ascii {
                     pass_words(cursor, rows, width)?;
                 } else {
                     cursor.skip(count.div_ceil(8) as u64)?;
                 }
-                Stored::Unfit("it holds bits")
+                ArrayValues::Unfit("it holds bits")
             }
-            ValueType::Colour if is_ascii => Stored::AsciiColours(pass_words(cursor, rows, width)?),
-            _ if is_ascii => Stored::Ascii(pass_words(cursor, rows, width)?),
+            ArrayType::Colour if is_ascii => ArrayValues::AsciiColours(pass_words(cursor, rows, width)?),
+            _ if is_ascii => ArrayValues::Ascii(pass_words(cursor, rows, width)?),
             _ => {
                 let start = cursor.offset;
-                cursor.offset = block_at(cursor, start, &info, rows)?.1;
-                Stored::Binary(start)
+                let (_, end) = block_at(cursor, start, &info, rows)?;
+                cursor.offset = end;
+                ArrayValues::Binary(start)
             }
         };
         Ok(Self { info, rows, values })
@@ -97,47 +100,48 @@ impl Array {
 
     /// Why it cannot be a column, if it cannot.
     pub fn unfitness(&self) -> Option<&'static str> {
-        if let Stored::Unfit(reason) = self.values { Some(reason) } else { None }
+        if let ArrayValues::Unfit(reason) = self.values { Some(reason) } else { None }
     }
 
     /// The source of its column, under the name that it has by now. `cursor` is any in its file.
-    pub fn source(&self, cursor: &Cursor) -> Result<Arc<dyn TableSource>> {
+    pub fn source(&self, cursor: &WordCursor) -> Result<Arc<dyn TableSource>> {
         let Self { info, rows, values } = self.clone();
         Ok(match values {
-            Stored::Binary(offset) => {
+            ArrayValues::Binary(offset) => {
+                let (block, _) = block_at(cursor, offset, &info, rows)?;
                 let mut table = BlockTable::new(TABLE);
-                table.push(&block_at(cursor, offset, &info, rows)?.0)?;
+                table.push(&block)?;
                 Arc::new(table)
             }
-            Stored::Ascii(text) => Arc::new(Numbers::new(text, &info, info.dtype)),
-            Stored::AsciiColours(text) => {
+            ArrayValues::Ascii(text) => Arc::new(Numbers::new(text, &info, info.dtype)),
+            ArrayValues::AsciiColours(text) => {
                 let fractions = Numbers::new(text, &info, DType::F32);
                 DecodedWhole::source(move || colours(&fractions.load(0..rows, &[0], &mut Buffers::default())?[0]))
             }
-            Stored::Strings(offset) => {
+            ArrayValues::Strings(offset) => {
                 let input = cursor.input.clone();
                 let encoding = cursor.encoding;
-                DecodedWhole::source(move || labels(&mut Cursor::new(&input, offset)?, encoding, &info.name, rows))
+                DecodedWhole::source(move || labels(&mut WordCursor::new(&input, offset)?, encoding, &info.name, rows))
             }
-            Stored::Unfit(reason) => return Err(Error::unsupported(reason).in_field(&info.name)),
+            ArrayValues::Unfit(reason) => return Err(Error::unsupported(reason).in_field(&info.name)),
         })
     }
 
     /// The error for the first word of an ascii array that is no number.
     pub fn first_fault(&self) -> Option<Error> {
-        let Stored::Ascii(text) = &self.values else { return None };
+        let ArrayValues::Ascii(text) = &self.values else { return None };
         let column = TextColumn::numbers(&self.info.name, self.info.dtype, 0..self.info.width);
         text.table(TABLE, vec![column]).and_then(|table| table.for_each_batch(|_, _| Ok(()))).err()
     }
 }
 
-fn block_at(cursor: &Cursor, offset: u64, info: &ColumnInfo, rows: usize) -> Result<(Block, u64)> {
+fn block_at(cursor: &WordCursor, offset: u64, info: &ColumnInfo, rows: usize) -> Result<(Block, u64)> {
     let layout = RowLayout::new().column(&info.name, info.dtype, info.width);
     cursor.input.parse_at(offset, Endian::Big, BlockArgs::new(rows, layout))
 }
 
 /// Nothing states the size of a `long`, but VTK ends the line after the values.
-fn has_narrow_longs(cursor: &mut Cursor, count: usize) -> Result<bool> {
+fn has_narrow_longs(cursor: &mut WordCursor, count: usize) -> Result<bool> {
     let end_for = |size: u64| cursor.offset.saturating_add(size.saturating_mul(count as u64));
     let narrow_end = end_for(4);
     let wide_end = end_for(8);
@@ -146,7 +150,7 @@ fn has_narrow_longs(cursor: &mut Cursor, count: usize) -> Result<bool> {
     Ok(!fits_wide && cursor.byte_at(narrow_end)? == Some(b'\n'))
 }
 
-fn pass_words(cursor: &mut Cursor, rows: usize, width: usize) -> Result<TextBlock> {
+fn pass_words(cursor: &mut WordCursor, rows: usize, width: usize) -> Result<TextBlock> {
     let text = TextBlock::words(&cursor.input, cursor.offset, rows, width)?.explaining(no_number);
     if text.check_ended().is_err() {
         cursor.input.warn("the last line has no end, so its last number may be cut off");
@@ -199,8 +203,8 @@ fn colours(fractions: &Column) -> Result<Column> {
     Column::from_values(fractions.name(), fractions.width(), bytes.collect::<Result<Vec<u8>>>()?.into())
 }
 
-fn pass_strings(cursor: &mut Cursor, declaration: &Declaration) -> Result<Stored> {
-    let Declaration { ref name, rows, width, .. } = *declaration;
+fn pass_strings(cursor: &mut WordCursor, declaration: &ArrayDeclaration) -> Result<ArrayValues> {
+    let ArrayDeclaration { ref name, rows, width, .. } = *declaration;
     let start = cursor.offset;
     let mut codebook = Codebook::new(cursor.input.limits());
     for index in 0..rows * width {
@@ -210,15 +214,15 @@ fn pass_strings(cursor: &mut Cursor, declaration: &Declaration) -> Result<Stored
         }
     }
     Ok(if width > 1 {
-        Stored::Unfit(SEVERAL_STRINGS)
+        ArrayValues::Unfit(SEVERAL_STRINGS)
     } else if codebook.is_too_varied(rows.min(SAMPLE_STRINGS), rows) {
-        Stored::Unfit(TOO_VARIED)
+        ArrayValues::Unfit(TOO_VARIED)
     } else {
-        Stored::Strings(start)
+        ArrayValues::Strings(start)
     })
 }
 
-fn labels(cursor: &mut Cursor, encoding: Encoding, name: &str, rows: usize) -> Result<Column> {
+fn labels(cursor: &mut WordCursor, encoding: Encoding, name: &str, rows: usize) -> Result<Column> {
     let mut codebook = Codebook::new(cursor.input.limits());
     let mut codes = zeroed::<u32>(rows)?;
     for code in &mut codes {
@@ -227,7 +231,7 @@ fn labels(cursor: &mut Cursor, encoding: Encoding, name: &str, rows: usize) -> R
     Column::new(name, codes).with_labels(codebook.labels())
 }
 
-fn string(cursor: &mut Cursor, encoding: Encoding) -> Result<Vec<u8>> {
+fn string(cursor: &mut WordCursor, encoding: Encoding) -> Result<Vec<u8>> {
     if encoding == Encoding::Ascii {
         let line = cursor.line()?.ok_or_else(|| cursor.error("expected a string, and the file ends"))?;
         return Ok(unescaped(line.trim_ascii()));

@@ -8,7 +8,7 @@ use codec_runtime::{Error, Result};
 
 use super::Encoding;
 use super::vocabulary::unescaped;
-use crate::vtk::vocabulary::{Words, meaning_of};
+use crate::vtk::vocabulary::{Vocabulary, meaning_of};
 
 /// One page, so that the keywords of a large file do not pull in its arrays.
 const WINDOW_BYTES: u64 = 4096;
@@ -17,7 +17,7 @@ const LONGEST_WORD: usize = 4096;
 
 /// A place in a file.
 #[derive(Clone)]
-pub struct Cursor {
+pub struct WordCursor {
     pub input: Input,
     pub encoding: Encoding,
     pub offset: u64,
@@ -31,7 +31,7 @@ pub struct Cursor {
     header_bytes: u64,
 }
 
-impl Cursor {
+impl WordCursor {
     pub fn new(input: &Input, offset: u64) -> Result<Self> {
         Ok(Self {
             input: input.clone(),
@@ -62,9 +62,13 @@ impl Cursor {
     }
 
     fn next_if(&mut self, is_wanted: impl Fn(u8) -> bool) -> Result<Option<u8>> {
-        let byte = self.byte_at(self.offset)?.filter(|&byte| is_wanted(byte));
-        self.offset += u64::from(byte.is_some());
-        Ok(byte)
+        match self.byte_at(self.offset)? {
+            Some(byte) if is_wanted(byte) => {
+                self.offset += 1;
+                Ok(Some(byte))
+            }
+            _ => Ok(None),
+        }
     }
 
     fn take_while(&mut self, most: usize, is_wanted: impl Fn(u8) -> bool) -> Result<Vec<u8>> {
@@ -166,7 +170,7 @@ impl Cursor {
     }
 
     /// What the next word stands for.
-    pub fn choice<T: Copy>(&mut self, what: &str, words: Words<T>) -> Result<T> {
+    pub fn choice<T: Copy>(&mut self, what: &str, words: Vocabulary<T>) -> Result<T> {
         let word = self.word(what)?;
         meaning_of(words, &String::from_utf8_lossy(&word)).ok_or_else(|| self.unexpected(what, &word))
     }

@@ -2,7 +2,7 @@
 
 use codec_runtime::Result;
 
-use super::cursor::Cursor;
+use super::cursor::WordCursor;
 
 #[derive(Default)]
 pub struct Metadata {
@@ -12,7 +12,7 @@ pub struct Metadata {
 }
 
 /// Reads the block that comes next, if one does, for an array of `width` components. It ends at an empty line.
-pub fn read(cursor: &mut Cursor, width: usize) -> Result<Metadata> {
+pub fn read(cursor: &mut WordCursor, width: usize) -> Result<Metadata> {
     let mut metadata = Metadata::default();
     let array_end = cursor.offset;
     // With more on its line, the word is the name of an array.
@@ -44,7 +44,7 @@ pub fn read(cursor: &mut Cursor, width: usize) -> Result<Metadata> {
 }
 
 /// A line for each component, which is empty if that has no name.
-fn component_names(cursor: &mut Cursor, width: usize) -> Result<Option<Vec<String>>> {
+fn component_names(cursor: &mut WordCursor, width: usize) -> Result<Option<Vec<String>>> {
     let mut names = Vec::new();
     for _ in 0..width {
         let line = cursor.line()?.ok_or_else(|| cursor.error("expected a component's name, and the file ends"))?;

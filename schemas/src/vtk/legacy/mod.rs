@@ -77,7 +77,7 @@ choices! {
 
 /// What a file's first lines say, in a frame's `encoding`. A rewrite keeps the title.
 #[derive(Serialize, Deserialize)]
-struct Heading {
+struct LegacyHeading {
     version: String,
     title: String,
 }
@@ -103,6 +103,6 @@ impl Format for Vtk {
     }
 
     fn create(output: Output, options: &WriteOptions) -> Result<Box<dyn FormatWriter>> {
-        Ok(Box::new(writer::Writer { output, options: options.clone() }))
+        Ok(Box::new(writer::LegacyWriter { output, options: options.clone() }))
     }
 }

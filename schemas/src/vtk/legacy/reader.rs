@@ -7,19 +7,20 @@ use codec_runtime::format::{Buffers, Format, Input, StoredFrame};
 use codec_runtime::text::{self, excerpt};
 use codec_runtime::{DType, Element, Error, Result, with_values};
 
-use super::array::{Array, Declaration};
-use super::cursor::Cursor;
+use super::array::{ArrayDeclaration, PassedArray};
+use super::cursor::WordCursor;
 use super::vocabulary::{
-    CellKind, DATA_SETS, ENCODINGS, NO_ARRAY, SECTIONS, SIGNATURE, Section, Shape, VALUE_TYPES, ValueType, version_in,
+    ArrayType, AttributeShape, CellKind, DATA_SETS, ENCODINGS, NO_ARRAY, SECTIONS, SIGNATURE, Section, VALUE_TYPES,
+    version_in,
 };
-use super::{Heading, Vtk, metadata};
+use super::{LegacyHeading, Vtk, metadata};
 use crate::vtk::read::{Points, SideBySide, into_frame};
 use crate::vtk::vocabulary::{POSITION, SYMMETRIC_TENSOR, TABLE, TIME_ARRAYS, meaning_of};
 
 pub fn frame(input: &Input) -> Result<StoredFrame> {
     let mut cursor = start_of_text(input)?;
     let heading = read_heading(&mut cursor)?;
-    let mut reader = Reader {
+    let mut reader = SectionReader {
         cursor,
         owner: Owner::DataSet,
         points: Points::none(),
@@ -31,7 +32,7 @@ pub fn frame(input: &Input) -> Result<StoredFrame> {
     };
     if let Err(error) = reader.read_sections() {
         // An ascii array with too few values takes the next keywords for its own. That is the fault to report.
-        let cause = reader.last_array.as_ref().and_then(Array::first_fault);
+        let cause = reader.last_array.as_ref().and_then(PassedArray::first_fault);
         return Err(cause.unwrap_or_else(|| reader.cursor.locate(error)));
     }
     let mut frame = into_frame(vec![(TABLE.into(), reader.finish()?)])?;
@@ -40,19 +41,19 @@ pub fn frame(input: &Input) -> Result<StoredFrame> {
 }
 
 /// A cursor after any byte-order mark. A file that was saved as UTF-16 or UTF-32 is decoded into memory.
-fn start_of_text(input: &Input) -> Result<Cursor> {
+fn start_of_text(input: &Input) -> Result<WordCursor> {
     let source = input.source()?;
     let (encoding, mark) = text::Encoding::of(&source.read_vec(0, source.len().min(4))?);
     let mark = mark as u64;
     if encoding == text::Encoding::Bytes {
-        return Cursor::new(input, mark);
+        return WordCursor::new(input, mark);
     }
     input.limits().check_frame_bytes(source.len())?;
     let narrowed = encoding.narrow(source.read_vec(mark, source.len() - mark)?)?;
-    Cursor::new(&input.with_bytes(narrowed), 0)
+    WordCursor::new(&input.with_bytes(narrowed), 0)
 }
 
-fn read_heading(cursor: &mut Cursor) -> Result<Heading> {
+fn read_heading(cursor: &mut WordCursor) -> Result<LegacyHeading> {
     cursor.skip_blanks()?;
     let first_line = cursor.line()?.unwrap_or_default();
     let first_text = String::from_utf8_lossy(&first_line);
@@ -71,7 +72,7 @@ fn read_heading(cursor: &mut Cursor) -> Result<Heading> {
         });
     }
     cursor.encoding = encoding;
-    Ok(Heading { version: version.into(), title })
+    Ok(LegacyHeading { version: version.into(), title })
 }
 
 /// Whose the arrays are that come next.
@@ -82,19 +83,19 @@ enum Owner {
     Cells { count: usize },
 }
 
-struct Reader {
-    cursor: Cursor,
+struct SectionReader {
+    cursor: WordCursor,
     owner: Owner,
     /// It gathers the roles and what is left out, and gets its columns at the end.
     points: Points,
-    position: Option<Array>,
-    point_arrays: Vec<Array>,
+    position: Option<PassedArray>,
+    point_arrays: Vec<PassedArray>,
     names: HashSet<String>,
-    field_arrays: Vec<Array>,
-    last_array: Option<Array>,
+    field_arrays: Vec<PassedArray>,
+    last_array: Option<PassedArray>,
 }
 
-impl Reader {
+impl SectionReader {
     fn read_sections(&mut self) -> Result<()> {
         while let Some(word) = self.cursor.next_word()? {
             let section = meaning_of(SECTIONS, &String::from_utf8_lossy(&word));
@@ -103,7 +104,7 @@ impl Reader {
                 Section::Cells(kind) => self.read_cells(kind)?,
                 Section::CellTypes => {
                     let count = self.cursor.count("the number of cells")?;
-                    self.pass_indices("CELL_TYPES", ValueType::Number(DType::I32), count)?;
+                    self.pass_indices("CELL_TYPES", ArrayType::Number(DType::I32), count)?;
                 }
                 Section::PointData => self.start_point_data()?,
                 Section::CellData => self.owner = Owner::Cells { count: self.cursor.count("the number of cells")? },
@@ -125,14 +126,14 @@ impl Reader {
         }
     }
 
-    fn value_type(&mut self) -> Result<ValueType> {
+    fn value_type(&mut self) -> Result<ArrayType> {
         self.cursor.choice("a type, such as float", VALUE_TYPES)
     }
 
     /// Passes over an array and its metadata. Returns it with the names of its information keys.
-    fn pass(&mut self, declaration: Declaration) -> Result<(Array, Vec<String>)> {
+    fn pass(&mut self, declaration: ArrayDeclaration) -> Result<(PassedArray, Vec<String>)> {
         let in_array = |error: Error| error.in_field(&declaration.name);
-        let mut array = Array::pass(&mut self.cursor, &declaration).map_err(in_array)?;
+        let mut array = PassedArray::pass(&mut self.cursor, &declaration).map_err(in_array)?;
         self.last_array = Some(array.clone());
         let metadata = metadata::read(&mut self.cursor, declaration.width).map_err(in_array)?;
         if let Some(names) = metadata.component_names {
@@ -141,8 +142,8 @@ impl Reader {
         Ok((array, metadata.keys))
     }
 
-    fn pass_indices(&mut self, name: &str, value_type: ValueType, rows: usize) -> Result<()> {
-        self.pass(Declaration { name: name.into(), value_type, rows, width: 1 }).map(drop)
+    fn pass_indices(&mut self, name: &str, value_type: ArrayType, rows: usize) -> Result<()> {
+        self.pass(ArrayDeclaration { name: name.into(), value_type, rows, width: 1 }).map(drop)
     }
 
     fn read_points(&mut self) -> Result<()> {
@@ -151,10 +152,10 @@ impl Reader {
         }
         let rows = self.cursor.count("the number of points")?;
         let value_type = self.value_type()?;
-        if !matches!(value_type, ValueType::Number(_) | ValueType::Long(..)) {
+        if !matches!(value_type, ArrayType::Number(_) | ArrayType::Long(..)) {
             return Err(self.cursor.error("points have to be numbers"));
         }
-        let (array, keys) = self.pass(Declaration { name: POSITION.into(), value_type, rows, width: 3 })?;
+        let (array, keys) = self.pass(ArrayDeclaration { name: POSITION.into(), value_type, rows, width: 3 })?;
         self.points.omit_keys(keys, POSITION);
         self.points.rows = rows;
         self.position = Some(array);
@@ -173,7 +174,7 @@ impl Reader {
             // There is an offset for the end too.
             (count.saturating_sub(1), size)
         } else {
-            self.pass_indices("cells", ValueType::Number(DType::I32), size)?;
+            self.pass_indices("cells", ArrayType::Number(DType::I32), size)?;
             // Each cell starts with the number of its corners.
             (count, size.saturating_sub(count))
         };
@@ -195,9 +196,8 @@ impl Reader {
     fn start_point_data(&mut self) -> Result<()> {
         let count = self.cursor.count("the number of points")?;
         if count != self.points.rows {
-            return Err(self
-                .cursor
-                .error(format_args!("POINT_DATA is for {count} points, and there are {}", self.points.rows)));
+            let message = format!("POINT_DATA is for {count} points, and there are {}", self.points.rows);
+            return Err(self.cursor.error(message));
         }
         self.owner = Owner::Points;
         Ok(())
@@ -207,7 +207,7 @@ impl Reader {
         let name = self.cursor.name()?;
         let rows = self.cursor.count("the number of colours")?;
         self.points.omitted.push(format!("the lookup table `{name}`"));
-        self.pass(Declaration { name, value_type: ValueType::Colour, rows, width: 4 }).map(drop)
+        self.pass(ArrayDeclaration { name, value_type: ArrayType::Colour, rows, width: 4 }).map(drop)
     }
 
     fn read_field(&mut self) -> Result<()> {
@@ -221,13 +221,13 @@ impl Reader {
             let width = self.cursor.count("the number of components")?;
             let rows = self.cursor.count("the number of rows")?;
             let value_type = self.value_type()?;
-            let (array, keys) = self.pass(Declaration { name, value_type, rows, width })?;
+            let (array, keys) = self.pass(ArrayDeclaration { name, value_type, rows, width })?;
             self.add(array, keys, None)?;
         }
         Ok(())
     }
 
-    fn read_attribute(&mut self, role: &str, shape: Shape) -> Result<()> {
+    fn read_attribute(&mut self, role: &str, shape: AttributeShape) -> Result<()> {
         let rows = match self.owner {
             Owner::Points => self.points.rows,
             Owner::Cells { count } => count,
@@ -235,19 +235,20 @@ impl Reader {
         };
         let name = self.cursor.name()?;
         let (width, value_type) = match shape {
-            Shape::Fixed { width } => (width, self.value_type()?),
-            Shape::Colours => (self.cursor.count("the number of components")?, ValueType::Colour),
-            Shape::Coordinates => (self.cursor.count("the number of components")?, self.value_type()?),
-            Shape::Scalars => self.rest_of_scalars()?,
+            AttributeShape::Fixed { width } => (width, self.value_type()?),
+            AttributeShape::Colours => (self.cursor.count("the number of components")?, ArrayType::Colour),
+            AttributeShape::Coordinates => (self.cursor.count("the number of components")?, self.value_type()?),
+            AttributeShape::Scalars => self.rest_of_scalars()?,
         };
-        let (mut array, keys) = self.pass(Declaration { name, value_type, rows, width })?;
-        if shape == (Shape::Fixed { width: SYMMETRIC_TENSOR.len() }) && array.info.component_names().is_none() {
+        let (mut array, keys) = self.pass(ArrayDeclaration { name, value_type, rows, width })?;
+        let is_symmetric_tensor = shape == AttributeShape::Fixed { width: SYMMETRIC_TENSOR.len() };
+        if is_symmetric_tensor && array.info.component_names().is_none() {
             array.info = array.info.with_component_names(SYMMETRIC_TENSOR);
         }
         self.add(array, keys, Some(role))
     }
 
-    fn rest_of_scalars(&mut self) -> Result<(usize, ValueType)> {
+    fn rest_of_scalars(&mut self) -> Result<(usize, ArrayType)> {
         let value_type = self.value_type()?;
         let mut has_table = self.cursor.takes("LOOKUP_TABLE")?;
         let mut width = 1;
@@ -262,7 +263,7 @@ impl Reader {
     }
 
     /// Keeps an array for its owner, or says why it is left out.
-    fn add(&mut self, array: Array, keys: Vec<String>, role: Option<&str>) -> Result<()> {
+    fn add(&mut self, array: PassedArray, keys: Vec<String>, role: Option<&str>) -> Result<()> {
         let name = array.info.name.clone();
         let omitted = match (self.owner, array.unfitness()) {
             (Owner::DataSet, _) => {
@@ -288,9 +289,9 @@ impl Reader {
 
     /// Takes the time out of the data set's own arrays.
     fn take_time(&mut self) -> Result<Option<f64>> {
-        let is_number = |array: &Array| array.unfitness().is_none() && array.info.labels().is_none();
-        let is_time = |array: &Array, name| {
-            array.info.name == name && (array.rows, array.info.width) == (1, 1) && is_number(array)
+        let is_number = |array: &PassedArray| array.unfitness().is_none() && array.info.labels().is_none();
+        let is_time = |array: &PassedArray, name| {
+            array.info.name == name && array.rows == 1 && array.info.width == 1 && is_number(array)
         };
         let place_of = |name| self.field_arrays.iter().position(|array| is_time(array, name));
         let Some(place) = TIME_ARRAYS.into_iter().find_map(place_of) else { return Ok(None) };
@@ -303,8 +304,8 @@ impl Reader {
         let position = self.position.take().ok_or_else(|| self.cursor.error("the file ends without POINTS"))?;
         let time = self.take_time()?;
         let mut arrays = [vec![position], self.point_arrays].concat();
-        let mut points =
-            Points { time, columns: arrays.iter().map(|array| array.info.clone()).collect(), ..self.points };
+        let columns = arrays.iter().map(|array| array.info.clone()).collect();
+        let mut points = Points { time, columns, ..self.points };
         points.omitted.extend(self.field_arrays.iter().map(|array| format!("the field array `{}`", array.info.name)));
         points.rename_array_named_position(&self.cursor.input);
 

@@ -3,17 +3,17 @@
 use codec_runtime::DType;
 
 use super::{DataSet, Encoding, Version};
-use crate::vtk::vocabulary::Words;
+use crate::vtk::vocabulary::Vocabulary;
 
 /// The first line, before the version.
 pub const SIGNATURE: &str = "# vtk DataFile Version";
 
-pub const VERSIONS: Words<Version> =
+pub const VERSIONS: Vocabulary<Version> =
     &[("2.0", Version::V2_0), ("3.0", Version::V3_0), ("4.2", Version::V4_2), ("5.1", Version::V5_1)];
 
-pub const ENCODINGS: Words<Encoding> = &[("ASCII", Encoding::Ascii), ("BINARY", Encoding::Binary)];
+pub const ENCODINGS: Vocabulary<Encoding> = &[("ASCII", Encoding::Ascii), ("BINARY", Encoding::Binary)];
 
-pub const DATA_SETS: Words<DataSet> =
+pub const DATA_SETS: Vocabulary<DataSet> =
     &[("POLYDATA", DataSet::PolyData), ("UNSTRUCTURED_GRID", DataSet::UnstructuredGrid)];
 
 /// What a keyword starts.
@@ -34,7 +34,7 @@ pub enum Section {
     /// `LOOKUP_TABLE name count`, and then so many colours of four numbers.
     LookupTable,
     /// An array that has this role, if it is the first to claim it.
-    Attribute(&'static str, Shape),
+    Attribute(&'static str, AttributeShape),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,7 +48,7 @@ pub enum CellKind {
 
 /// What follows the name of an attribute.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Shape {
+pub enum AttributeShape {
     /// `type`
     Fixed { width: usize },
     /// `type [width]`, and a line `LOOKUP_TABLE name`
@@ -59,7 +59,7 @@ pub enum Shape {
     Coordinates,
 }
 
-pub const SECTIONS: Words<Section> = &[
+pub const SECTIONS: Vocabulary<Section> = &[
     ("POINTS", Section::Points),
     ("VERTICES", Section::Cells(CellKind::Vertices)),
     ("LINES", Section::Cells(CellKind::Lines)),
@@ -71,16 +71,16 @@ pub const SECTIONS: Words<Section> = &[
     ("CELL_DATA", Section::CellData),
     ("FIELD", Section::Field),
     ("LOOKUP_TABLE", Section::LookupTable),
-    ("SCALARS", Section::Attribute("Scalars", Shape::Scalars)),
-    ("COLOR_SCALARS", Section::Attribute("Scalars", Shape::Colours)),
-    ("VECTORS", Section::Attribute("Vectors", Shape::Fixed { width: 3 })),
-    ("NORMALS", Section::Attribute("Normals", Shape::Fixed { width: 3 })),
-    ("TENSORS", Section::Attribute("Tensors", Shape::Fixed { width: 9 })),
-    ("TENSORS6", Section::Attribute("Tensors", Shape::Fixed { width: 6 })),
-    ("TEXTURE_COORDINATES", Section::Attribute("TCoords", Shape::Coordinates)),
-    ("GLOBAL_IDS", Section::Attribute("GlobalIds", Shape::Fixed { width: 1 })),
-    ("PEDIGREE_IDS", Section::Attribute("PedigreeIds", Shape::Fixed { width: 1 })),
-    ("EDGE_FLAGS", Section::Attribute("EdgeFlags", Shape::Fixed { width: 1 })),
+    ("SCALARS", Section::Attribute("Scalars", AttributeShape::Scalars)),
+    ("COLOR_SCALARS", Section::Attribute("Scalars", AttributeShape::Colours)),
+    ("VECTORS", Section::Attribute("Vectors", AttributeShape::Fixed { width: 3 })),
+    ("NORMALS", Section::Attribute("Normals", AttributeShape::Fixed { width: 3 })),
+    ("TENSORS", Section::Attribute("Tensors", AttributeShape::Fixed { width: 9 })),
+    ("TENSORS6", Section::Attribute("Tensors", AttributeShape::Fixed { width: 6 })),
+    ("TEXTURE_COORDINATES", Section::Attribute("TCoords", AttributeShape::Coordinates)),
+    ("GLOBAL_IDS", Section::Attribute("GlobalIds", AttributeShape::Fixed { width: 1 })),
+    ("PEDIGREE_IDS", Section::Attribute("PedigreeIds", AttributeShape::Fixed { width: 1 })),
+    ("EDGE_FLAGS", Section::Attribute("EdgeFlags", AttributeShape::Fixed { width: 1 })),
 ];
 
 /// The attributes that readers of versions 2.0 and 3.0 do not know.
@@ -91,7 +91,7 @@ pub const NO_ARRAY: &str = "NULL_ARRAY";
 
 /// What the values of an array are.
 #[derive(Clone, Copy, PartialEq)]
-pub enum ValueType {
+pub enum ArrayType {
     Number(DType),
     /// C's `long`: the first type on Linux and macOS, and the second on Windows.
     Long(DType, DType),
@@ -106,34 +106,34 @@ pub enum ValueType {
 }
 
 /// The first word for each type is the one that is written.
-pub const VALUE_TYPES: Words<ValueType> = &[
-    ("signed_char", ValueType::Number(DType::I8)),
-    ("unsigned_char", ValueType::Number(DType::U8)),
-    ("short", ValueType::Number(DType::I16)),
-    ("unsigned_short", ValueType::Number(DType::U16)),
-    ("int", ValueType::Number(DType::I32)),
-    ("unsigned_int", ValueType::Number(DType::U32)),
-    ("vtktypeint64", ValueType::Number(DType::I64)),
-    ("vtktypeuint64", ValueType::Number(DType::U64)),
-    ("float", ValueType::Number(DType::F32)),
-    ("double", ValueType::Number(DType::F64)),
-    ("char", ValueType::Number(DType::I8)),
-    ("vtkIdType", ValueType::Number(DType::I32)),
-    ("long", ValueType::Long(DType::I64, DType::I32)),
-    ("unsigned_long", ValueType::Long(DType::U64, DType::U32)),
-    ("bit", ValueType::Bit),
-    ("string", ValueType::String),
-    ("utf8_string", ValueType::String),
-    ("variant", ValueType::Variant),
+pub const VALUE_TYPES: Vocabulary<ArrayType> = &[
+    ("signed_char", ArrayType::Number(DType::I8)),
+    ("unsigned_char", ArrayType::Number(DType::U8)),
+    ("short", ArrayType::Number(DType::I16)),
+    ("unsigned_short", ArrayType::Number(DType::U16)),
+    ("int", ArrayType::Number(DType::I32)),
+    ("unsigned_int", ArrayType::Number(DType::U32)),
+    ("vtktypeint64", ArrayType::Number(DType::I64)),
+    ("vtktypeuint64", ArrayType::Number(DType::U64)),
+    ("float", ArrayType::Number(DType::F32)),
+    ("double", ArrayType::Number(DType::F64)),
+    ("char", ArrayType::Number(DType::I8)),
+    ("vtkIdType", ArrayType::Number(DType::I32)),
+    ("long", ArrayType::Long(DType::I64, DType::I32)),
+    ("unsigned_long", ArrayType::Long(DType::U64, DType::U32)),
+    ("bit", ArrayType::Bit),
+    ("string", ArrayType::String),
+    ("utf8_string", ArrayType::String),
+    ("variant", ArrayType::Variant),
     // meshio's spellings.
-    ("vtktypeint8", ValueType::Number(DType::I8)),
-    ("vtktypeuint8", ValueType::Number(DType::U8)),
-    ("vtktypeint16", ValueType::Number(DType::I16)),
-    ("vtktypeuint16", ValueType::Number(DType::U16)),
-    ("vtktypeint32", ValueType::Number(DType::I32)),
-    ("vtktypeuint32", ValueType::Number(DType::U32)),
-    ("vtktypefloat32", ValueType::Number(DType::F32)),
-    ("vtktypefloat64", ValueType::Number(DType::F64)),
+    ("vtktypeint8", ArrayType::Number(DType::I8)),
+    ("vtktypeuint8", ArrayType::Number(DType::U8)),
+    ("vtktypeint16", ArrayType::Number(DType::I16)),
+    ("vtktypeuint16", ArrayType::Number(DType::U16)),
+    ("vtktypeint32", ArrayType::Number(DType::I32)),
+    ("vtktypeuint32", ArrayType::Number(DType::U32)),
+    ("vtktypefloat32", ArrayType::Number(DType::F32)),
+    ("vtktypefloat64", ArrayType::Number(DType::F64)),
 ];
 
 /// The version that a first line states, if it starts with the [`SIGNATURE`].
@@ -169,7 +169,10 @@ pub fn unescaped(mut word: &[u8]) -> Vec<u8> {
     let digit = |byte: Option<&u8>| char::from(*byte?).to_digit(16);
     let mut bytes = Vec::new();
     while let Some((&first, rest)) = word.split_first() {
-        if let (b'%', Some(high), Some(low)) = (first, digit(rest.first()), digit(rest.get(1))) {
+        if first == b'%'
+            && let Some(high) = digit(rest.first())
+            && let Some(low) = digit(rest.get(1))
+        {
             bytes.push((high * 16 + low) as u8);
             word = &rest[2..];
         } else {

@@ -4,44 +4,44 @@ use std::io::Write;
 
 use codec_runtime::binrw::{self, BinWrite};
 use codec_runtime::format::{Format, FormatWriter, Output, Sink, StoredFrame, StoredTable};
-use codec_runtime::{Block, ChangeKind, Column, ColumnInfo, Error, Hint, Result, RowLayout, Setting, Table};
+use codec_runtime::{Block, ChangeKind, ColumnInfo, Error, Hint, Result, RowLayout, Setting};
 
 use super::vocabulary::{
-    DATA_SETS, ENCODINGS, LATER_ATTRIBUTES, SECTIONS, SIGNATURE, Section, Shape, VALUE_TYPES, VERSIONS, ValueType,
-    escaped,
+    ArrayType, AttributeShape, DATA_SETS, ENCODINGS, LATER_ATTRIBUTES, SECTIONS, SIGNATURE, Section, VALUE_TYPES,
+    VERSIONS, escaped,
 };
-use super::{DataSet, Encoding, Heading, Version, Vtk, WriteOptions};
-use crate::vtk::vocabulary::{TABLE, TIME_ARRAYS, word_for};
+use super::{DataSet, Encoding, LegacyHeading, Version, Vtk, WriteOptions};
+use crate::vtk::vocabulary::{TIME_ARRAYS, word_for};
 use crate::vtk::write::{VERTEX, active_arrays, computed, loaded_if_small, report_lost_role, write_ascii};
 
 /// VTK reads a title or a name into 256 bytes, with a NUL.
 const LONGEST_TEXT: usize = 255;
 
-pub struct Writer {
+pub struct LegacyWriter {
     pub output: Output,
     pub options: WriteOptions,
 }
 
 /// A column, and how the file introduces it.
-struct Entry {
+struct PointArray {
     column: usize,
     name: String,
     /// `None` for an array of a `FIELD`.
-    attribute: Option<(&'static str, Shape)>,
+    attribute: Option<(&'static str, AttributeShape)>,
 }
 
-impl FormatWriter for Writer {
+impl FormatWriter for LegacyWriter {
     fn write_frame(&mut self, frame: &StoredFrame) -> Result<()> {
         let table = frame.default_table()?;
         let entries = self.entries(frame, table)?;
         self.report_lost_component_names(table)?;
         let table = loaded_if_small(table)?;
 
-        let mut file = File { sink: self.output.create()?, options: &self.options };
+        let mut file = LegacyFile { sink: self.output.create()?, options: &self.options };
         file.write_heading(frame)?;
         if let Some(time) = frame.time {
             writeln!(file.sink, "FIELD FieldData 1\n{} 1 1 double", TIME_ARRAYS[0])?;
-            file.write_values(&Table::new(TABLE, vec![Column::new("time", vec![time])])?.into(), 0)?;
+            file.write_values(&computed(1, move |_| time)?, 0)?;
         }
         writeln!(file.sink, "POINTS {} {}", table.len(), type_of(&table.info().columns[0]))?;
         file.write_values(&table, 0)?;
@@ -52,12 +52,14 @@ impl FormatWriter for Writer {
     }
 }
 
-impl Writer {
+impl LegacyWriter {
     /// An entry for each column but the position, which is the first.
-    fn entries(&self, frame: &StoredFrame, table: &StoredTable) -> Result<Vec<Entry>> {
+    fn entries(&self, frame: &StoredFrame, table: &StoredTable) -> Result<Vec<PointArray>> {
         let columns = &table.info().columns;
-        let entry = |column: usize| Ok(Entry { column, name: word_of(&columns[column].name)?, attribute: None });
-        let mut entries = (1..columns.len()).map(entry).collect::<Result<Vec<_>>>()?;
+        let mut entries = Vec::new();
+        for (column, info) in columns.iter().enumerate().skip(1) {
+            entries.push(PointArray { column, name: word_of(&info.name)?, attribute: None });
+        }
         for (role, name) in active_arrays(frame, table, self.options.scalars.as_deref())? {
             // A column that was not selected rightly takes its role along.
             let Some(entry) = entries.iter_mut().find(|entry| columns[entry.column].name == name) else { continue };
@@ -70,14 +72,14 @@ impl Writer {
     }
 
     /// The keyword that gives this role to an array of this width.
-    fn attribute_for(&self, role: &str, width: usize) -> Option<(&'static str, Shape)> {
+    fn attribute_for(&self, role: &str, width: usize) -> Option<(&'static str, AttributeShape)> {
         SECTIONS.iter().find_map(|&(keyword, section)| {
             let Section::Attribute(own_role, shape) = section else { return None };
             let fits = match shape {
-                Shape::Fixed { width: own } => width == own,
-                Shape::Scalars => width <= 4,
-                Shape::Coordinates => width <= 3,
-                Shape::Colours => false,
+                AttributeShape::Fixed { width: own } => width == own,
+                AttributeShape::Scalars => width <= 4,
+                AttributeShape::Coordinates => width <= 3,
+                AttributeShape::Colours => false,
             };
             let is_known = is_recent(self.options.version) || !LATER_ATTRIBUTES.contains(&keyword);
             (own_role == role && fits && is_known).then_some((keyword, shape))
@@ -85,7 +87,10 @@ impl Writer {
     }
 
     fn report_lost_component_names(&self, table: &StoredTable) -> Result<()> {
-        for column in table.info().columns.iter().filter(|_| !is_recent(self.options.version)) {
+        if is_recent(self.options.version) {
+            return Ok(());
+        }
+        for column in &table.info().columns {
             if let Some(names) = column.component_names() {
                 let detail = format!("the components of `{}`, which are {}", column.name, names.join(", "));
                 self.output.report(ChangeKind::Numbered, &column.name, detail)?;
@@ -101,7 +106,7 @@ fn is_recent(version: Version) -> bool {
 }
 
 fn type_of(column: &ColumnInfo) -> &'static str {
-    word_for(VALUE_TYPES, ValueType::Number(column.dtype))
+    word_for(VALUE_TYPES, ArrayType::Number(column.dtype))
 }
 
 /// The name of an array as the file has it.
@@ -121,15 +126,18 @@ struct BinaryValues {
     values: Block,
 }
 
-struct File<'a> {
+struct LegacyFile<'a> {
     sink: Sink,
     options: &'a WriteOptions,
 }
 
-impl File<'_> {
+impl LegacyFile<'_> {
     fn write_heading(&mut self, frame: &StoredFrame) -> Result<()> {
-        let source = frame.encoding.get::<Heading>(Vtk::DESCRIPTION.name)?;
-        let title = source.map_or("written by partcodec".into(), |source| source.title.replace(char::is_control, " "));
+        let source = frame.encoding.get::<LegacyHeading>(Vtk::DESCRIPTION.name)?;
+        let title = match source {
+            Some(source) => source.title.replace(char::is_control, " "),
+            None => "written by partcodec".into(),
+        };
         writeln!(self.sink, "{SIGNATURE} {}", word_for(VERSIONS, self.options.version))?;
         writeln!(self.sink, "{}", &title[..title.floor_char_boundary(LONGEST_TEXT)])?;
         writeln!(self.sink, "{}", word_for(ENCODINGS, self.options.encoding))?;
@@ -163,7 +171,7 @@ impl File<'_> {
     }
 
     /// The columns keep their order, so each run of them between two attributes is a `FIELD`.
-    fn write_point_data(&mut self, table: &StoredTable, entries: &[Entry]) -> Result<()> {
+    fn write_point_data(&mut self, table: &StoredTable, entries: &[PointArray]) -> Result<()> {
         if !entries.is_empty() {
             writeln!(self.sink, "POINT_DATA {}", table.len())?;
         }
@@ -171,16 +179,16 @@ impl File<'_> {
             if run[0].attribute.is_none() {
                 writeln!(self.sink, "FIELD FieldData {}", run.len())?;
             }
-            for Entry { column, name, attribute } in run {
+            for PointArray { column, name, attribute } in run {
                 let info = &table.info().columns[*column];
                 let width = info.width;
                 let value_type = type_of(info);
                 let line = match attribute {
                     None => format!("{name} {width} {} {value_type}", table.len()),
-                    Some((keyword, Shape::Scalars)) => {
+                    Some((keyword, AttributeShape::Scalars)) => {
                         format!("{keyword} {name} {value_type} {width}\nLOOKUP_TABLE default")
                     }
-                    Some((keyword, Shape::Coordinates)) => format!("{keyword} {name} {width} {value_type}"),
+                    Some((keyword, AttributeShape::Coordinates)) => format!("{keyword} {name} {width} {value_type}"),
                     Some((keyword, _)) => format!("{keyword} {name} {value_type}"),
                 };
                 writeln!(self.sink, "{line}")?;
@@ -200,9 +208,13 @@ impl File<'_> {
             self.sink.write_value(&BinaryValues { values: Block::new(layout, table, 0..table.len())? })?;
             writeln!(self.sink)?;
         }
-        if let Some(names) = info.component_names().filter(|_| is_recent(self.options.version)) {
+        if is_recent(self.options.version)
+            && let Some(names) = info.component_names()
+        {
             writeln!(self.sink, "METADATA\nCOMPONENT_NAMES")?;
-            names.iter().try_for_each(|name| writeln!(self.sink, "{}", escaped(name)))?;
+            for name in names {
+                writeln!(self.sink, "{}", escaped(name))?;
+            }
             writeln!(self.sink)?;
         }
         Ok(())

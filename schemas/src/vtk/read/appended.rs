@@ -5,8 +5,8 @@ use std::io::BufRead;
 use codec_runtime::format::{Input, Source};
 use codec_runtime::{Error, Result};
 
-use super::bytes::Bytes;
-use crate::vtk::xml::{Element, Tree, Window};
+use super::bytes::ArrayBytes;
+use crate::vtk::xml::{Element, Tree, XmlWindow};
 
 /// The closing tags are looked for in this much of the file's end.
 const TAIL_BYTES: u64 = 4096;
@@ -39,24 +39,31 @@ impl Appended {
         let mut offsets = Vec::new();
         collect_offsets(&tree.root, &mut offsets);
         offsets.sort_unstable();
-        let mut window = Window::new(&tree.source, *after_tag);
+        let mut window = XmlWindow::new(&tree.source, *after_tag);
         match window.skip_blanks()? {
             Some(b'_') => window.consume(1),
             Some(_) if !offsets.is_empty() => input.warn("the appended data lacks its `_`; starting at its first byte"),
             _ => {}
         }
-        let (source, start) = (tree.source.clone(), window.position());
+        let source = tree.source.clone();
+        let start = window.position();
         let tail_start = start.max(source.len().saturating_sub(TAIL_BYTES));
         let tail = source.read_vec(tail_start, source.len() - tail_start)?;
         let is_closed = tail.trim_ascii_end().ends_with(b"</VTKFile>");
-        let data = if is_raw {
+        let data = if !is_raw {
+            let markup = memchr::memchr(b'<', &tail);
+            tail[..markup.unwrap_or(tail.len())].trim_ascii_end()
+        } else if is_closed {
             // The same bytes can be data, so they only count where the file ends as XML does.
-            &tail[..memchr::memmem::rfind(&tail, b"</AppendedData").filter(|_| is_closed).unwrap_or(tail.len())]
+            let closing_tag = memchr::memmem::rfind(&tail, b"</AppendedData");
+            &tail[..closing_tag.unwrap_or(tail.len())]
         } else {
-            tail[..memchr::memchr(b'<', &tail).unwrap_or(tail.len())].trim_ascii_end()
+            &tail[..]
         };
-        let slack = if is_closed { data.len() - data.trim_ascii_end().len() } else { data.len() } as u64;
-        Ok(Some(Self { source, is_raw, start, offsets, end: tail_start + data.len() as u64, is_closed, slack }))
+        let end = tail_start + data.len() as u64;
+        let certain_len = if is_closed { data.trim_ascii_end().len() } else { 0 };
+        let slack = (data.len() - certain_len) as u64;
+        Ok(Some(Self { source, is_raw, start, offsets, end, is_closed, slack }))
     }
 
     pub fn position_of(&self, offset: u64) -> u64 {
@@ -65,12 +72,13 @@ impl Appended {
 
     /// The offset of the last array, if the file may be cut off.
     pub fn unclosed_offset(&self) -> Option<u64> {
-        self.offsets.last().copied().filter(|_| !self.is_closed)
+        if self.is_closed { None } else { self.offsets.last().copied() }
     }
 
     /// The bytes from this offset to the next array, or to the end of the data.
-    pub fn array_at(&self, offset: u64) -> Result<Bytes> {
-        let (start, len) = (self.position_of(offset), self.source.len());
+    pub fn array_at(&self, offset: u64) -> Result<ArrayBytes> {
+        let start = self.position_of(offset);
+        let len = self.source.len();
         if start > len {
             return Err(Error::truncated(format_args!(
                 "offset {offset} lies beyond the end of the file, at byte {len}"
@@ -79,13 +87,20 @@ impl Appended {
         let next = self.offsets.get(self.offsets.partition_point(|&other| other <= offset));
         let next = next.map(|&next| self.position_of(next)).filter(|&next| next < self.end);
         let end = next.unwrap_or(self.end.max(start));
-        let bytes =
-            if self.is_raw { Bytes::raw(&self.source, start..end) } else { Bytes::base64(&self.source, start..end)? };
+        let bytes = if self.is_raw {
+            ArrayBytes::raw(&self.source, start..end)
+        } else {
+            ArrayBytes::base64(&self.source, start..end)?
+        };
         Ok(if next.is_none() { bytes.ending_the_file(self.slack) } else { bytes })
     }
 }
 
 fn collect_offsets(element: &Element, offsets: &mut Vec<u64>) {
-    offsets.extend(element.number::<u64>("offset").ok().flatten());
-    element.children.iter().for_each(|child| collect_offsets(child, offsets));
+    if let Ok(Some(offset)) = element.number("offset") {
+        offsets.push(offset);
+    }
+    for child in &element.children {
+        collect_offsets(child, offsets);
+    }
 }

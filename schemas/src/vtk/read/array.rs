@@ -9,7 +9,7 @@ use codec_runtime::{Block, BlockArgs, ColumnInfo, DType, Error, Limits, Result, 
 
 use super::ascii::Ascii;
 use super::binary::Binary;
-use super::bytes::Bytes;
+use super::bytes::ArrayBytes;
 use super::document::Document;
 use crate::vtk::Encoding;
 use crate::vtk::vocabulary::NUMBER_TYPES;
@@ -49,20 +49,20 @@ pub fn with_component_names(column: ColumnInfo, element: &Element, limits: &Limi
 pub struct Array {
     pub info: ColumnInfo,
     rows: usize,
-    content: Content,
-    place: Place,
+    content: ArrayContent,
+    place: ArrayPlace,
     is_checked: AtomicBool,
     /// The text with blanks put in, if only signs part its numbers.
     respaced: OnceLock<Ascii>,
 }
 
-enum Content {
+enum ArrayContent {
     Ascii(Ascii),
     Binary(Binary, Endian),
 }
 
 /// What errors and warnings say of an array.
-struct Place {
+struct ArrayPlace {
     input: Input,
     text: Source,
     offset: u64,
@@ -70,26 +70,36 @@ struct Place {
     has_lines: bool,
 }
 
-impl Place {
+impl ArrayPlace {
     fn of(document: &Document, element: &Element) -> Self {
-        let appended = element.number("offset").ok().flatten().zip(document.appended.as_ref());
-        let position = appended.map(|(offset, appended)| appended.position_of(offset));
-        let position = position.filter(|&at| !document.tree.is_transcoded && at <= document.tree.source.len());
-        let (input, text) = (document.input.clone(), document.tree.source.clone());
-        Self { input, text, offset: position.unwrap_or(element.offset), has_lines: position.is_none() }
+        let tree = document.tree;
+        let mut place =
+            Self { input: document.input.clone(), text: tree.source.clone(), offset: element.offset, has_lines: true };
+        // An offset into transcoded text, or beyond the end, is no byte of the file.
+        if let Ok(Some(offset)) = element.number("offset")
+            && let Some(appended) = &document.appended
+            && !tree.is_transcoded
+            && appended.position_of(offset) <= tree.source.len()
+        {
+            place.offset = appended.position_of(offset);
+            place.has_lines = false;
+        }
+        place
     }
 
     fn locate(&self, error: Error, name: &str) -> Error {
         let error = error.in_field(name).in_file(self.input.path());
-        match self.has_lines {
-            true if error.line().is_none() => error.at_line(line_at(&self.text, self.offset)),
-            true => error,
-            false => error.at_offset(self.offset),
+        if !self.has_lines {
+            error.at_offset(self.offset)
+        } else if error.line().is_none() {
+            error.at_line(line_at(&self.text, self.offset))
+        } else {
+            error
         }
     }
 }
 
-impl Content {
+impl ArrayContent {
     fn open(document: &Document, element: &Element, needed_bytes: u64) -> Result<Self> {
         let binary = |bytes| Ok(Self::Binary(Binary::open(document, &bytes, needed_bytes)?, document.endian));
         if let Some(offset) = element.number("offset")? {
@@ -104,7 +114,7 @@ impl Content {
             Encoding::Ascii => {
                 Ok(Self::Ascii(Ascii::new(&document.tree.source, element.text.clone(), document.input.limits())))
             }
-            Encoding::Inline => binary(Bytes::base64(&document.tree.source, element.text.clone())?),
+            Encoding::Inline => binary(ArrayBytes::base64(&document.tree.source, element.text.clone())?),
             _ => Err(element.lacks("offset")),
         }
     }
@@ -112,23 +122,26 @@ impl Content {
 
 /// How many numbers an array stores. Only text has to be read for that.
 pub fn stored_count(document: &Document, element: &Element) -> Result<u64> {
-    match Content::open(document, element, 0)? {
-        Content::Ascii(ascii) => Ok(ascii.count()? as u64),
-        Content::Binary(binary, _) => Ok(binary.len() / column_of(element, "")?.dtype.size() as u64),
+    match ArrayContent::open(document, element, 0)? {
+        ArrayContent::Ascii(ascii) => Ok(ascii.count()? as u64),
+        ArrayContent::Binary(binary, _) => Ok(binary.len() / column_of(element, "")?.dtype.size() as u64),
     }
 }
 
 impl Array {
     /// Checks that the array can have this many rows, which is more than 0, without decoding them.
     pub fn open(document: &Document, element: &Element, info: ColumnInfo, rows: usize) -> Result<Self> {
-        let place = Place::of(document, element);
+        let place = ArrayPlace::of(document, element);
         let needed = (rows as u64).saturating_mul(info.row_bytes() as u64);
-        let content = Content::open(document, element, needed).map_err(|error| place.locate(error, &info.name))?;
+        let content = ArrayContent::open(document, element, needed).map_err(|error| place.locate(error, &info.name))?;
         let array = Self { info, rows, content, place, is_checked: AtomicBool::new(false), respaced: OnceLock::new() };
         match &array.content {
-            Content::Ascii(ascii) if ascii.capacity() < array.count() as u64 => array.check()?,
-            Content::Binary(binary, _) if binary.len() > needed => array.warn_of_surplus(binary.len(), needed, "bytes"),
-            Content::Binary(binary, _) if !binary.fills_its_place() => {
+            // The text is too short. The check says so before memory is set aside for the rows.
+            ArrayContent::Ascii(ascii) if ascii.capacity() < array.count() as u64 => array.check()?,
+            ArrayContent::Binary(binary, _) if binary.len() > needed => {
+                array.warn_of_surplus(binary.len(), needed, "bytes")
+            }
+            ArrayContent::Binary(binary, _) if !binary.fills_its_place() => {
                 let name = &array.info.name;
                 document.input.warn(format_args!("more bytes follow the array `{name}` than its header declares"));
             }
@@ -139,9 +152,9 @@ impl Array {
 
     /// All the bytes of a string array, as an array of numbers.
     pub fn of_bytes(document: &Document, element: &Element, name: &str) -> Result<Self> {
-        let (dtype, len) = match Content::open(document, element, 0)? {
-            Content::Ascii(ascii) => (DType::I16, ascii.count()?),
-            Content::Binary(binary, _) => (DType::U8, binary.len().try_into()?),
+        let (dtype, len) = match ArrayContent::open(document, element, 0)? {
+            ArrayContent::Ascii(ascii) => (DType::I16, ascii.count()?),
+            ArrayContent::Binary(binary, _) => (DType::U8, binary.len().try_into()?),
         };
         Self::open(document, element, ColumnInfo::new(name, dtype, 1), len)
     }
@@ -166,54 +179,61 @@ impl Array {
 
     /// Checks what only reading can tell, before memory is set aside for the values.
     pub fn check(&self) -> Result<()> {
-        let Content::Ascii(ascii) = &self.content else { return Ok(()) };
-        let check = || {
-            let (found, needed) = (ascii.count()?, self.count());
-            if found < needed
-                && let Some(respaced) = ascii.with_blanks_before_signs()?
-                && respaced.count()? == needed
-                && respaced.first_fault(self.info.dtype).is_ok()
-            {
-                self.respaced.get_or_init(|| respaced);
-                return Ok(());
-            }
-            if found != needed {
-                ascii.first_fault(self.info.dtype)?;
-            }
-            if found < needed {
-                let (rows, width) = (self.rows, self.info.width);
-                return Err(Error::invalid(format_args!("expected {rows} x {width} values, found {found}")));
-            }
-            if found > needed {
-                self.warn_of_surplus(found as u64, needed as u64, "values");
-            }
-            Ok(())
-        };
+        let ArrayContent::Ascii(ascii) = &self.content else { return Ok(()) };
         if !self.is_checked.load(Ordering::Relaxed) {
-            check().map_err(|error| self.place.locate(error, &self.info.name))?;
+            self.check_count(ascii).map_err(|error| self.place.locate(error, &self.info.name))?;
             self.is_checked.store(true, Ordering::Relaxed);
         }
         Ok(())
     }
 
+    fn check_count(&self, ascii: &Ascii) -> Result<()> {
+        let found = ascii.count()?;
+        let needed = self.count();
+        if found == needed {
+            return Ok(());
+        }
+        if found < needed
+            && let Some(respaced) = ascii.with_blanks_before_signs()?
+            && respaced.count()? == needed
+            && respaced.first_fault(self.info.dtype).is_ok()
+        {
+            self.respaced.get_or_init(|| respaced);
+            return Ok(());
+        }
+        ascii.first_fault(self.info.dtype)?;
+        if found < needed {
+            let message = format!("expected {} x {} values, found {found}", self.rows, self.info.width);
+            return Err(Error::invalid(message));
+        }
+        self.warn_of_surplus(found as u64, needed as u64, "values");
+        Ok(())
+    }
+
     /// The array as a block of the runtime, if its values lie in the file as they are.
     pub fn as_block(&self) -> Result<Option<Block>> {
-        let Content::Binary(binary, endian) = &self.content else { return Ok(None) };
+        let ArrayContent::Binary(binary, endian) = &self.content else { return Ok(None) };
         let Some(offset) = binary.raw_offset() else { return Ok(None) };
         let layout = RowLayout::new().column(&self.info.name, self.info.dtype, self.info.width);
-        Ok(Some(self.place.input.parse_at(offset, *endian, BlockArgs::new(self.rows, layout))?.0))
+        let (block, _) = self.place.input.parse_at(offset, *endian, BlockArgs::new(self.rows, layout))?;
+        Ok(Some(block))
     }
 
     pub fn loads_in_parts(&self) -> bool {
-        !matches!(&self.content, Content::Binary(binary, _) if !binary.loads_in_parts())
+        match &self.content {
+            ArrayContent::Ascii(_) => true,
+            ArrayContent::Binary(binary, _) => binary.loads_in_parts(),
+        }
     }
 
     /// Fills `values` from this row on, after a [`check`](Self::check).
     pub fn read(&self, first_row: usize, values: &mut Values) -> Result<()> {
         let read = match &self.content {
             _ if values.is_empty() => Ok(()),
-            Content::Ascii(ascii) => self.respaced.get().unwrap_or(ascii).read(first_row * self.info.width, values),
-            Content::Binary(binary, endian) => {
+            ArrayContent::Ascii(ascii) => {
+                self.respaced.get().unwrap_or(ascii).read(first_row * self.info.width, values)
+            }
+            ArrayContent::Binary(binary, endian) => {
                 let read = binary.read(first_row as u64 * self.info.row_bytes() as u64, values.as_bytes_mut());
                 if *endian != Endian::NATIVE {
                     values.swap_bytes();

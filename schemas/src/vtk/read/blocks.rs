@@ -3,13 +3,13 @@
 use codec_runtime::format::{Input, StoredFrame};
 use codec_runtime::{Error, Result};
 
-use super::document::Document;
-use super::tables::{Tables, Title};
+use super::document::{Document, read_document};
+use super::tables::{FrameTables, Title};
 use super::{fields, members};
 use crate::vtk::vocabulary::FileType;
-use crate::vtk::xml::{Element, Tree};
+use crate::vtk::xml::Element;
 
-pub struct Blocks {
+pub struct BlockIndex {
     input: Input,
     leaves: Vec<Leaf>,
     time: Option<f64>,
@@ -23,21 +23,17 @@ struct Leaf {
     files: Vec<String>,
 }
 
-impl Blocks {
+impl BlockIndex {
     pub fn open(input: &Input) -> Result<Self> {
-        Self::parse(input).map_err(|error| error.in_file(input.path()))
+        read_document(input, Self::of_document)
     }
 
-    fn parse(input: &Input) -> Result<Self> {
-        let tree = Tree::parse(input)?;
-        if let Some(cut) = &tree.cut {
-            return Err(cut.clone());
-        }
-        let document = Document::new(input, &tree)?;
+    fn of_document(document: &Document) -> Result<Self> {
+        let input = document.input;
         if document.file_type != FileType::MultiBlock {
             return Err(Error::invalid("the type of this VTK file is not vtkMultiBlockDataSet"));
         }
-        let (time, omitted) = fields::read(&document)?;
+        let (time, omitted) = fields::read(document)?;
         let mut blocks = Self { input: input.clone(), leaves: Vec::new(), time, omitted };
         blocks.add_children(document.body, None, &mut 0)?;
         members::declare(input, blocks.leaves.iter().flat_map(|leaf| &leaf.files).map(String::as_str));
@@ -70,7 +66,7 @@ impl Blocks {
     }
 
     /// Adds a table for each block. `outer` is the part of a `.pvd` that this file is, if there are several.
-    pub fn add_to(&self, tables: &mut Tables, outer: Option<&Title>) -> Result<()> {
+    pub fn add_to(&self, tables: &mut FrameTables, outer: Option<&Title>) -> Result<()> {
         for (number, leaf) in self.leaves.iter().enumerate() {
             // VTK lists an unused slot as a data set with neither a name nor a file.
             if leaf.name.is_none() && leaf.files.is_empty() {
@@ -89,7 +85,7 @@ impl Blocks {
     }
 
     pub fn frame(&self) -> Result<StoredFrame> {
-        let mut tables = Tables::default();
+        let mut tables = FrameTables::default();
         self.add_to(&mut tables, None)?;
         tables.into_frame()
     }

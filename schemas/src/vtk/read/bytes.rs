@@ -11,10 +11,10 @@ const GROUP_BYTES: u64 = 3;
 const GROUP_LETTERS: u64 = 4;
 
 #[derive(Clone)]
-pub struct Bytes {
+pub struct ArrayBytes {
     source: Source,
     range: Range<u64>,
-    coding: Coding,
+    coding: ByteCoding,
     /// Whether nothing follows, so that too few bytes mean a file that is cut off.
     ends_the_file: bool,
     /// So many of the last raw bytes may be markup, and not data.
@@ -22,7 +22,7 @@ pub struct Bytes {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Coding {
+enum ByteCoding {
     Raw,
     /// Raw, but no longer in the file.
     Decoded,
@@ -33,15 +33,15 @@ enum Coding {
     },
 }
 
-impl Bytes {
+impl ArrayBytes {
     pub fn raw(source: &Source, range: Range<u64>) -> Self {
-        Self { source: source.clone(), range, coding: Coding::Raw, ends_the_file: false, slack: 0 }
+        Self { source: source.clone(), range, coding: ByteCoding::Raw, ends_the_file: false, slack: 0 }
     }
 
     pub fn base64(source: &Source, range: Range<u64>) -> Result<Self> {
         let tail = (range.end - range.start).min(2);
         let padding = padding_of(&source.read_vec(range.end - tail, tail)?) as u64;
-        Ok(Self { coding: Coding::Base64 { skipped: 0, padding }, ..Self::raw(source, range) })
+        Ok(Self { coding: ByteCoding::Base64 { skipped: 0, padding }, ..Self::raw(source, range) })
     }
 
     pub fn ending_the_file(self, slack: u64) -> Self {
@@ -53,17 +53,17 @@ impl Bytes {
     }
 
     pub fn is_raw(&self) -> bool {
-        self.coding == Coding::Raw
+        self.coding == ByteCoding::Raw
     }
 
     pub fn is_base64(&self) -> bool {
-        matches!(self.coding, Coding::Base64 { .. })
+        matches!(self.coding, ByteCoding::Base64 { .. })
     }
 
     pub fn len(&self) -> u64 {
         let stored = self.range.end - self.range.start;
         match self.coding {
-            Coding::Base64 { skipped, padding } => {
+            ByteCoding::Base64 { skipped, padding } => {
                 (stored / GROUP_LETTERS * GROUP_BYTES).saturating_sub(skipped + padding)
             }
             _ => stored,
@@ -73,9 +73,11 @@ impl Bytes {
     /// Whether this is `len` bytes and nothing else. In base64, that rules out line breaks.
     pub fn is_exactly(&self, len: u64) -> bool {
         match self.coding {
-            Coding::Base64 { .. } => self.len() == len && (self.range.end - self.start()).is_multiple_of(GROUP_LETTERS),
-            Coding::Raw => (self.len().saturating_sub(self.slack)..=self.len()).contains(&len),
-            Coding::Decoded => self.len() == len,
+            ByteCoding::Base64 { .. } => {
+                self.len() == len && (self.range.end - self.start()).is_multiple_of(GROUP_LETTERS)
+            }
+            ByteCoding::Raw => (self.len().saturating_sub(self.slack)..=self.len()).contains(&len),
+            ByteCoding::Decoded => self.len() == len,
         }
     }
 
@@ -97,7 +99,7 @@ impl Bytes {
 
     /// What follows a [`header`](Self::header). In base64 that either goes on in the same group, or after padding.
     pub fn after(&self, len: u64) -> Result<Self> {
-        let Coding::Base64 { padding, .. } = self.coding else {
+        let ByteCoding::Base64 { padding, .. } = self.coding else {
             return Ok(Self { range: self.start() + len..self.range.end, ..self.clone() });
         };
         let padded_end = self.start() + len.div_ceil(GROUP_BYTES) * GROUP_LETTERS;
@@ -105,21 +107,26 @@ impl Bytes {
             [b'='] => (padded_end, 0),
             _ => (self.start() + len / GROUP_BYTES * GROUP_LETTERS, len % GROUP_BYTES),
         };
-        Ok(Self { range: start..self.range.end, coding: Coding::Base64 { skipped, padding }, ..self.clone() })
+        Ok(Self { range: start..self.range.end, coding: ByteCoding::Base64 { skipped, padding }, ..self.clone() })
     }
 
     /// These bytes, which have to exist, somewhere in `scratch`.
     pub fn read<'a>(&self, part: Range<u64>, scratch: &'a mut Vec<u8>) -> Result<&'a [u8]> {
-        let Coding::Base64 { skipped, .. } = self.coding else {
+        let ByteCoding::Base64 { skipped, .. } = self.coding else {
             return Ok(self.fetch(part, scratch)?);
         };
-        let (start, end) = (part.start + skipped, part.end + skipped);
+        let start = part.start + skipped;
+        let end = part.end + skipped;
         let groups = start / GROUP_BYTES..end.div_ceil(GROUP_BYTES);
         let letters = self.fetch(groups.start * GROUP_LETTERS..groups.end * GROUP_LETTERS, scratch)?;
         let expected = ((groups.end - groups.start) * GROUP_BYTES) as usize - padding_of(letters);
-        let decoded = forgiving_decode_inplace(letters).ok().filter(|decoded| decoded.len() == expected);
+        let decoded = forgiving_decode_inplace(letters).map_err(|_| not_base64())?;
+        // The decoder passes over blanks, which would shift every later byte.
+        if decoded.len() != expected {
+            return Err(not_base64());
+        }
         let first = (start % GROUP_BYTES) as usize;
-        decoded.and_then(|decoded| decoded.get(first..first + (end - start) as usize)).ok_or_else(not_base64)
+        decoded.get(first..first + (end - start) as usize).ok_or_else(not_base64)
     }
 
     fn fetch<'a>(&self, stored: Range<u64>, scratch: &'a mut Vec<u8>) -> Result<&'a mut [u8]> {
@@ -136,16 +143,24 @@ impl Bytes {
         let mut text = self.source.read_vec(self.start(), self.range.end - self.start())?;
         text.retain(|letter| !letter.is_ascii_whitespace());
         let letters = text.len() - text.len() % GROUP_LETTERS as usize;
-        let (mut read, mut written) = (0, 0);
+        let mut read = 0;
+        let mut written = 0;
+        // The decoder takes padding only at the end, so it gets the text up to each padded group.
         while read < letters {
             let padded = memchr::memchr(b'=', &text[read..letters]);
             let end = padded.map_or(letters, |at| (read + at + 1).next_multiple_of(GROUP_LETTERS as usize));
             let len = forgiving_decode_inplace(&mut text[read..end]).map_err(|_| not_base64())?.len();
             text.copy_within(read..read + len, written);
-            (read, written) = (end, written + len);
+            read = end;
+            written += len;
         }
         text.truncate(written);
-        Ok(Self { source: self.source.with_bytes(text), range: 0..written as u64, coding: Coding::Decoded, ..*self })
+        Ok(Self {
+            source: self.source.with_bytes(text),
+            range: 0..written as u64,
+            coding: ByteCoding::Decoded,
+            ..*self
+        })
     }
 }
 

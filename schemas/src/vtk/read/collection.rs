@@ -5,17 +5,17 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use codec_runtime::format::{FormatReader, Input, StoredFrame};
 use codec_runtime::{Error, Hint, Result, Setting};
 
-use super::blocks::Blocks;
+use super::blocks::BlockIndex;
 use super::document::Document;
 use super::members;
-use super::parts::{Assignment, Label, Part, assign};
-use super::tables::{Tables, Title, has_extension};
+use super::parts::{Assignment, CollectionPart, PartLabel, assign};
+use super::tables::{FrameTables, Title, has_extension};
 use crate::vtk::vocabulary::{FileType, NUMBERED_STEPS};
 use crate::vtk::xml::{Element, Tree};
 
 pub struct Collection {
     input: Input,
-    list: List,
+    list: DataSetList,
     /// Whether each `timestep` is only the frame's number, and its time is in its file.
     has_numbered_steps: bool,
     /// Made when the first frame is read, since it may have to open files.
@@ -24,18 +24,18 @@ pub struct Collection {
 
 /// The data sets, sorted into steps and parts. Both keep the order of the file.
 #[derive(Default)]
-struct List {
-    steps: Vec<Step>,
-    parts: Vec<Part>,
+struct DataSetList {
+    steps: Vec<TimeStep>,
+    parts: Vec<CollectionPart>,
     /// The latest step of each time, by its bits.
     latest: HashMap<Option<u64>, usize>,
-    part_of: HashMap<Label, usize>,
+    part_of: HashMap<PartLabel, usize>,
     /// The step and the part of each data set.
     taken: HashSet<(usize, usize)>,
 }
 
 /// The data sets of one time.
-struct Step {
+struct TimeStep {
     time: Option<f64>,
     parts: Vec<usize>,
 }
@@ -43,18 +43,23 @@ struct Step {
 impl Collection {
     pub fn open(input: &Input) -> Result<Self> {
         let tree = Tree::parse(input)?;
-        if let Some(cut) = tree.cut.clone().filter(|_| !input.salvages() || tree.root.children.is_empty()) {
-            return Err(cut.suggest(Hint::new("{} reads the frames that it lists", [Setting::Salvage])));
+        let can_salvage = input.salvages() && !tree.root.children.is_empty();
+        if let Some(cut) = &tree.cut
+            && !can_salvage
+        {
+            return Err(cut.clone().suggest(Hint::new("{} reads the frames that it lists", [Setting::Salvage])));
         }
         let document = Document::new(input, &tree)?;
         if document.file_type != FileType::Collection {
             return Err(Error::invalid("the type of this VTK file is not Collection"));
         }
-        let mut list = List::default();
+        let mut list = DataSetList::default();
         for element in &document.body.children {
             list.add(element, input).map_err(tree.locate(element))?;
         }
-        list.parts.iter_mut().for_each(|part| part.files.sort_by_key(|(step, _)| *step));
+        for part in &mut list.parts {
+            part.files.sort_by_key(|(step, _)| *step);
+        }
         members::declare(input, list.parts.iter().flat_map(|part| &part.files).map(|(_, file)| file.as_str()));
         if tree.cut.is_some() {
             let count = list.steps.len();
@@ -66,17 +71,17 @@ impl Collection {
     }
 }
 
-impl List {
+impl DataSetList {
     fn add(&mut self, element: &Element, input: &Input) -> Result<()> {
         if !element.is("DataSet") {
             return Err(Error::invalid(format_args!("expected a DataSet, found {}", element.label())));
         }
         let file = element.attribute("file").ok_or_else(|| element.lacks("file"))?.into_owned();
         let time = element.number::<f64>("timestep")?;
-        let label = Label { group: element.word("group"), part: element.word("part"), name: element.word("name") };
+        let label = PartLabel { group: element.word("group"), part: element.word("part"), name: element.word("name") };
         let part = *self.part_of.entry(label.clone()).or_insert(self.parts.len());
         if part == self.parts.len() {
-            self.parts.push(Part { label, files: Vec::new() });
+            self.parts.push(CollectionPart { label, files: Vec::new() });
         }
 
         let next = self.steps.len();
@@ -88,7 +93,7 @@ impl List {
             }
         }
         if *step == next {
-            self.steps.push(Step { time, parts: Vec::new() });
+            self.steps.push(TimeStep { time, parts: Vec::new() });
         }
         self.taken.insert((*step, part));
         self.steps[*step].parts.push(part);
@@ -115,13 +120,14 @@ impl FormatReader for Collection {
             files_of.entry(assignment.table_of[part]).or_default().extend(self.list.parts[part].file_at(index));
         }
 
-        let mut tables = Tables::default();
+        let mut tables = FrameTables::default();
         for (table, files) in files_of {
             let title = &assignment.titles[table];
             match files[..] {
                 [file] if has_extension(file, "vtm") => {
-                    let blocks = Blocks::open(&members::open(&self.input, file)?)?;
-                    blocks.add_to(&mut tables, Some(title).filter(|_| assignment.titles.len() > 1))?;
+                    let blocks = BlockIndex::open(&members::open(&self.input, file)?)?;
+                    let has_other_parts = assignment.titles.len() > 1;
+                    blocks.add_to(&mut tables, has_other_parts.then_some(title))?;
                 }
                 _ => tables.add(&self.input, title.clone(), &files)?,
             }

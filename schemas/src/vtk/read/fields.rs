@@ -13,25 +13,32 @@ pub fn read(document: &Document) -> Result<(Option<f64>, Vec<String>)> {
     let arrays = || document.body.inside("FieldData").chain(document.tree.root.inside("FieldData"));
     let name_of = |array: &Element| array.attribute("Name").unwrap_or_default().into_owned();
     let mut time = None;
+    let mut time_offset = None;
     for name in TIME_ARRAYS {
-        if let (None, Some(array)) = (time, arrays().find(|array| name_of(array) == name)) {
-            time = time_in(document, array, name)?.map(|time| (time, array.offset));
+        let Some(array) = arrays().find(|array| name_of(array) == name) else { continue };
+        time = time_in(document, array, name).map_err(document.tree.locate(array))?;
+        if time.is_some() {
+            time_offset = Some(array.offset);
+            break;
         }
     }
-    let others = arrays().filter(|array| time.is_none_or(|(_, offset)| offset != array.offset));
+    let others = arrays().filter(|array| Some(array.offset) != time_offset);
     let omitted = others.map(|array| format!("the field array `{}`", name_of(array))).collect();
-    Ok((time.map(|(time, _)| time), omitted))
+    Ok((time, omitted))
 }
 
 /// The number in an array that has exactly one.
 fn time_in(document: &Document, array: &Element, name: &str) -> Result<Option<f64>> {
-    let read = || {
-        if kind_without_numbers(array).is_some() {
-            return Ok(None);
-        }
-        let info = column_of(array, name)?;
-        let tuples = array.number("NumberOfTuples")?.map_or_else(|| stored_count(document, array), Ok)?;
-        (tuples == 1 && info.width == 1).then(|| Array::open(document, array, info, 1)?.first()).transpose()
+    if kind_without_numbers(array).is_some() {
+        return Ok(None);
+    }
+    let info = column_of(array, name)?;
+    let tuples = match array.number("NumberOfTuples")? {
+        Some(stated) => stated,
+        None => stored_count(document, array)?,
     };
-    read().map_err(document.tree.locate(array))
+    if tuples != 1 || info.width != 1 {
+        return Ok(None);
+    }
+    Array::open(document, array, info, 1)?.first().map(Some)
 }

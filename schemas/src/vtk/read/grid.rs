@@ -1,14 +1,25 @@
 //! A `.vtp` or `.vtu`: its pieces and its time.
 
+use codec_runtime::format::Input;
 use codec_runtime::{Error, Result};
 
-use super::document::Document;
+use super::binary::check_last_array;
+use super::document::{Document, read_document};
 use super::points::Points;
 use super::{fields, piece};
+use crate::vtk::vocabulary::FileType;
 use crate::vtk::xml::Element;
 
+/// The points of a file that holds them itself.
+pub fn read_file(input: &Input) -> Result<Points> {
+    read_document(input, read)
+}
+
 pub fn read(document: &Document) -> Result<Points> {
-    let (body, tree) = (document.body, document.tree);
+    if !matches!(document.file_type, FileType::PolyData | FileType::UnstructuredGrid) {
+        return Err(Error::unsupported("this is a collection of files, where a file of points is expected"));
+    }
+    let Document { body, tree, .. } = *document;
     if body.word("TimeValues").is_some_and(|times| times.contains(' ')) {
         return Err(tree.locate(body)(Error::unsupported("several time steps in one file (TimeValues) are not read")));
     }
@@ -19,15 +30,17 @@ pub fn read(document: &Document) -> Result<Points> {
         pieces.push(piece::read(document, body).map_err(tree.locate(body))?);
     } else {
         for child in body.children.iter().filter(|child| !child.is("FieldData")) {
-            match child.is("Piece") {
-                true => pieces.push(piece::read(document, child).map_err(tree.locate(child))?),
-                false => omitted.push(format!("the element `{}`", child.name())),
+            if child.is("Piece") {
+                pieces.push(piece::read(document, child).map_err(tree.locate(child))?);
+            } else {
+                omitted.push(format!("the element `{}`", child.name()));
             }
         }
     }
     let mut points = Points::join(pieces)?;
     points.time = time.or(step_time);
     points.omitted.extend(omitted);
+    check_last_array(document)?;
     Ok(points)
 }
 

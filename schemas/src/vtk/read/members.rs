@@ -7,7 +7,9 @@ use codec_runtime::format::{Buffers, Input, TableSource};
 use codec_runtime::{Column, ColumnInfo, Error, Result};
 
 use super::points::Points;
-use super::{Nesting, read_points};
+
+/// How a file is read, which decides whether it may name further files.
+pub type ReadFile = fn(&Input) -> Result<Points>;
 
 /// So many files of a frame stay open. The others are opened again when their rows are loaded.
 const MOST_OPEN: usize = 16;
@@ -21,17 +23,17 @@ pub struct Members {
 
 impl Members {
     /// The points of a file that `index` names.
-    pub fn read(&mut self, index: &Input, name: &str, nesting: Nesting) -> Result<Points> {
-        let mut points = read_points(&open(index, name)?, nesting)?;
+    pub fn read(&mut self, index: &Input, name: &str, read_file: ReadFile) -> Result<Points> {
+        let mut points = read_file(&open(index, name)?)?;
         let names = points.columns.iter().map(|column| &column.name);
         for text in names.chain(&points.omitted).chain(points.roles.values()) {
             self.hold(index, text)?;
         }
         if self.count >= MOST_OPEN {
-            let closed = Closed {
+            let closed = ClosedFile {
                 index: index.clone(),
                 name: name.into(),
-                nesting,
+                read_file,
                 rows: points.rows,
                 columns: points.columns.clone(),
             };
@@ -64,18 +66,18 @@ pub fn open(index: &Input, name: &str) -> Result<Input> {
     index.sibling(name)
 }
 
-struct Closed {
+struct ClosedFile {
     index: Input,
     name: String,
-    nesting: Nesting,
+    read_file: ReadFile,
     rows: usize,
     columns: Vec<ColumnInfo>,
 }
 
-impl TableSource for Closed {
+impl TableSource for ClosedFile {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         let input = open(&self.index, &self.name)?;
-        let points = read_points(&input, self.nesting)?;
+        let points = (self.read_file)(&input)?;
         if points.rows != self.rows || points.columns != self.columns {
             return Err(Error::invalid("the file changed while it was read").in_file(input.path()));
         }

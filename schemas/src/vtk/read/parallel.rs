@@ -3,15 +3,26 @@
 use std::collections::HashSet;
 
 use codec_runtime::Result;
+use codec_runtime::format::Input;
 
 use super::array::kind_without_numbers;
-use super::document::Document;
+use super::binary::check_last_array;
+use super::document::{Document, read_document};
 use super::members::{Members, declare};
 use super::piece::roles_of;
 use super::points::Points;
-use super::{Nesting, fields};
+use super::{fields, grid};
+use crate::vtk::vocabulary::FileType;
 
-pub fn read(document: &Document) -> Result<Points> {
+/// The points of a file that holds them itself, or names its pieces.
+pub fn read_file(input: &Input) -> Result<Points> {
+    read_document(input, |document| match document.file_type {
+        FileType::ParallelPolyData | FileType::ParallelUnstructuredGrid => read(document),
+        _ => grid::read(document),
+    })
+}
+
+fn read(document: &Document) -> Result<Points> {
     let body = document.body;
     // A process that had nothing to write leaves a piece without a source.
     let names: Vec<_> = body.children_named("Piece").filter_map(|piece| piece.attribute("Source")).collect();
@@ -19,7 +30,8 @@ pub fn read(document: &Document) -> Result<Points> {
     let mut members = Members::default();
     let mut pieces = Vec::new();
     for name in &names {
-        pieces.push(members.read(document.input, name, Nesting::IsPiece)?);
+        // A piece may not name others, so that a few small files cannot stand for countless ones.
+        pieces.push(members.read(document.input, name, grid::read_file)?);
     }
     let mut points = Points::join(pieces)?;
     let (time, omitted) = fields::read(document)?;
@@ -37,5 +49,6 @@ pub fn read(document: &Document) -> Result<Points> {
     if present.contains("vtkGhostType") {
         document.input.warn("ghost points are read like any other; the column `vtkGhostType` marks them");
     }
+    check_last_array(document)?;
     Ok(points)
 }

@@ -10,24 +10,24 @@ use codec_runtime::ColumnInfo;
 use codec_runtime::format::Input;
 
 use super::tables::{Title, has_extension, is_foreign};
-use super::{Nesting, members, read_points};
+use super::{members, parallel};
 
 /// What tells the data sets of one time apart.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Label {
+pub struct PartLabel {
     pub group: Option<String>,
     pub part: Option<String>,
     pub name: Option<String>,
 }
 
 /// The data sets of one label.
-pub struct Part {
-    pub label: Label,
+pub struct CollectionPart {
+    pub label: PartLabel,
     /// Each step that has it, in order, with its file.
     pub files: Vec<(usize, String)>,
 }
 
-impl Part {
+impl CollectionPart {
     fn family(&self) -> (Option<&str>, Option<&str>) {
         (self.label.group.as_deref(), self.label.name.as_deref())
     }
@@ -47,7 +47,7 @@ pub struct Assignment {
 /// The names and types of a file's arrays, sorted.
 type Arrays = Vec<String>;
 
-enum Content {
+enum PartContent {
     /// Its arrays, and the step that showed them.
     Arrays(Arrays, usize),
     /// It never has a point or an array, so it fits any table.
@@ -56,7 +56,7 @@ enum Content {
     Apart,
 }
 
-pub fn assign(index: &Input, parts: &[Part]) -> Assignment {
+pub fn assign(index: &Input, parts: &[CollectionPart]) -> Assignment {
     let mut families: HashMap<_, Vec<usize>> = HashMap::new();
     for (number, part) in parts.iter().enumerate() {
         families.entry(part.family()).or_default().push(number);
@@ -76,7 +76,7 @@ pub fn assign(index: &Input, parts: &[Part]) -> Assignment {
         let table = *table_of_leader.entry(leader_of[number]).or_insert(assignment.titles.len());
         if table == assignment.titles.len() {
             // A name that every part has tells nothing apart.
-            let name = part.label.name.as_ref().or(part.label.group.as_ref()).filter(|_| families.len() > 1);
+            let name = if families.len() > 1 { part.label.name.as_ref().or(part.label.group.as_ref()) } else { None };
             assignment.titles.push(match name {
                 Some(name) if named.insert(name) => Title::Named(name.clone()),
                 Some(name) => Title::Named(format!("{name}_{number}")),
@@ -89,15 +89,15 @@ pub fn assign(index: &Input, parts: &[Part]) -> Assignment {
 }
 
 /// Gives each part of a family the first part that has its arrays.
-fn find_leaders(index: &Input, parts: &[Part], family: &[usize], leader_of: &mut [usize]) {
+fn find_leaders(index: &Input, parts: &[CollectionPart], family: &[usize], leader_of: &mut [usize]) {
     let mut leaders: HashMap<Arrays, usize> = HashMap::new();
     let mut first_leader = None;
     let mut blank = Vec::new();
     for &number in family {
         match content_of(index, &parts[number]) {
-            Content::Apart => {}
-            Content::Nothing => blank.push(number),
-            Content::Arrays(arrays, step) => {
+            PartContent::Apart => {}
+            PartContent::Nothing => blank.push(number),
+            PartContent::Arrays(arrays, step) => {
                 // A run can gain arrays as it goes, so a piece that fills late is also compared at that time.
                 let is_alike_then = |leader: &usize| {
                     let file = parts[*leader].file_at(step);
@@ -116,18 +116,18 @@ fn find_leaders(index: &Input, parts: &[Part], family: &[usize], leader_of: &mut
     }
 }
 
-fn content_of(index: &Input, part: &Part) -> Content {
-    let mut content = Content::Apart;
+fn content_of(index: &Input, part: &CollectionPart) -> PartContent {
+    let mut content = PartContent::Apart;
     for (step, file) in &part.files {
         if has_extension(file, "vtm") {
-            return Content::Apart;
+            return PartContent::Apart;
         }
         match arrays_of(index, file) {
-            Ok((1.., arrays)) => return Content::Arrays(arrays, *step),
+            Ok((1.., arrays)) => return PartContent::Arrays(arrays, *step),
             // Every file has a position, so that alone declares nothing.
-            Ok((0, arrays)) if arrays.len() > 1 => content = Content::Arrays(arrays, *step),
-            Ok(_) if matches!(content, Content::Apart) => content = Content::Nothing,
-            Err(error) if is_foreign(file, &error) => return Content::Apart,
+            Ok((0, arrays)) if arrays.len() > 1 => content = PartContent::Arrays(arrays, *step),
+            Ok(_) if matches!(content, PartContent::Apart) => content = PartContent::Nothing,
+            Err(error) if is_foreign(file, &error) => return PartContent::Apart,
             // A damaged file is reported when its own frame is read.
             _ => {}
         }
@@ -137,7 +137,7 @@ fn content_of(index: &Input, part: &Part) -> Content {
 
 /// The number of a file's points, and its arrays.
 fn arrays_of(index: &Input, file: &str) -> codec_runtime::Result<(usize, Arrays)> {
-    let points = read_points(&members::open(index, file)?, Nesting::MayNamePieces)?;
+    let points = parallel::read_file(&members::open(index, file)?)?;
     let mut arrays: Arrays = points.columns.iter().map(ColumnInfo::to_string).collect();
     arrays.sort_unstable();
     Ok((points.rows, arrays))

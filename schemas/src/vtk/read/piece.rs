@@ -19,7 +19,7 @@ use crate::vtk::xml::Element;
 const SECTIONS: [&str; 8] = ["Points", "PointData", "CellData", "Verts", "Lines", "Strips", "Polys", "Cells"];
 
 /// Where the values of a column are.
-enum Stored<'a> {
+enum PieceArray<'a> {
     Numbers(&'a Element),
     /// `None` in a piece without points.
     Strings(Option<Box<Strings>>),
@@ -32,7 +32,7 @@ pub fn read(document: &Document, piece: &Element) -> Result<Points> {
     match piece.inside("Points").find(|element| is_array(element)) {
         Some(element) => {
             points.columns = vec![position_of(document, element, rows)?];
-            arrays.push(Stored::Numbers(element));
+            arrays.push(PieceArray::Numbers(element));
         }
         None if rows == 0 => {}
         None => return Err(piece.lacks("Points array")),
@@ -65,7 +65,7 @@ fn add_point_data<'a>(
     document: &Document,
     piece: &'a Element,
     points: &mut Points,
-    arrays: &mut Vec<Stored<'a>>,
+    arrays: &mut Vec<PieceArray<'a>>,
 ) -> Result<()> {
     let limits = document.input.limits();
     let mut names = HashSet::new();
@@ -83,12 +83,14 @@ fn add_point_data<'a>(
                 continue;
             }
             None => {
-                let column = column_of(element, &name).and_then(|it| with_component_names(it, element, limits));
-                (column.map_err(|error| locate(error).in_field(&name))?, Stored::Numbers(element))
+                let in_array = |error| locate(error).in_field(&name);
+                let column = column_of(element, &name).map_err(in_array)?;
+                let column = with_component_names(column, element, limits).map_err(in_array)?;
+                (column, PieceArray::Numbers(element))
             }
-            Some("string") if points.rows == 0 => (ColumnInfo::labelled(&*name), Stored::Strings(None)),
+            Some("string") if points.rows == 0 => (ColumnInfo::labelled(&*name), PieceArray::Strings(None)),
             Some("string") => match Strings::open(document, element, &name, points.rows) {
-                Ok(strings) => (ColumnInfo::labelled(&*name), Stored::Strings(Some(Box::new(strings)))),
+                Ok(strings) => (ColumnInfo::labelled(&*name), PieceArray::Strings(Some(Box::new(strings)))),
                 Err(error) => {
                     points.omitted.push(format!("the string array `{name}`: {}", error.message()));
                     continue;
@@ -113,9 +115,13 @@ fn add_point_data<'a>(
 
 /// The active arrays that the sections of this name state.
 pub fn roles_of(parent: &Element, section: &str) -> Roles {
-    let stated =
-        |role: &str| Some((role.into(), parent.children_named(section).find_map(|it| it.attribute(role))?.into()));
-    ROLES.into_iter().filter_map(stated).collect()
+    let mut roles = Roles::new();
+    for role in ROLES {
+        if let Some(array) = parent.children_named(section).find_map(|data| data.attribute(role)) {
+            roles.insert(role.into(), array.into());
+        }
+    }
+    roles
 }
 
 /// Cells are left out. One vertex for each point is not worth a word: it is what a writer adds again.
@@ -123,7 +129,9 @@ fn omitted_cells(document: &Document, piece: &Element, rows: u64) -> Result<Vec<
     let count = |key: &str| Ok::<u64, Error>(piece.number(key)?.unwrap_or(0));
     let mut omitted = Vec::new();
     for (key, cells) in [("NumberOfLines", "lines"), ("NumberOfStrips", "strips"), ("NumberOfPolys", "polygons")] {
-        omitted.extend((count(key)? > 0).then(|| format!("the cells ({cells})")));
+        if count(key)? > 0 {
+            omitted.push(format!("the cells ({cells})"));
+        }
     }
     let has_one_point_each = |section: &'static str, cells: u64| {
         let connectivity = piece.inside(section).find(|array| array.word("Name").as_deref() == Some("connectivity"));
@@ -136,34 +144,38 @@ fn omitted_cells(document: &Document, piece: &Element, rows: u64) -> Result<Vec<
     ];
     for (key, section, what) in kinds {
         let cells = count(key)?;
-        omitted.extend((cells > 0 && !has_one_point_each(section, cells)).then(|| what.into()));
+        if cells > 0 && !has_one_point_each(section, cells) {
+            omitted.push(what.into());
+        }
     }
     let name = |array: &Element| format!("the cell array `{}`", array.attribute("Name").unwrap_or_default());
     omitted.extend(piece.inside("CellData").map(name));
     Ok(omitted)
 }
 
-fn source_of(document: &Document, arrays: Vec<Stored>, points: &Points) -> Result<Arc<dyn TableSource>> {
+fn source_of(document: &Document, arrays: Vec<PieceArray>, points: &Points) -> Result<Arc<dyn TableSource>> {
     let mut numbers = Vec::new();
     let mut singles = Vec::new();
     for (stored, info) in arrays.into_iter().zip(&points.columns) {
         match stored {
-            Stored::Numbers(element) => {
+            PieceArray::Numbers(element) => {
                 numbers.push(Array::open(document, element, info.clone(), points.rows)?);
                 singles.push(None);
             }
-            Stored::Strings(strings) => singles.push(strings.map(|strings| strings.into_source(info.name.clone()))),
+            PieceArray::Strings(strings) => singles.push(strings.map(|strings| strings.into_source(info.name.clone()))),
         }
     }
     Ok(Arc::new(SideBySide::interleave(source_of_numbers(numbers)?, singles)))
 }
 
 fn source_of_numbers(arrays: Vec<Array>) -> Result<Arc<dyn TableSource>> {
-    let Some(blocks) = arrays.iter().map(Array::as_block).collect::<Result<Option<Vec<_>>>>()? else {
-        return Ok(Arc::new(Encoded(arrays)));
-    };
+    // The runtime's engine reads them if all lie in the file as they are.
+    let blocks: Option<Vec<_>> = arrays.iter().map(Array::as_block).collect::<Result<_>>()?;
+    let Some(blocks) = blocks else { return Ok(Arc::new(Encoded(arrays))) };
     let mut table = BlockTable::new(TABLE);
-    blocks.iter().try_for_each(|block| table.push(block))?;
+    for block in &blocks {
+        table.push(block)?;
+    }
     Ok(Arc::new(table))
 }
 
@@ -173,10 +185,15 @@ struct Encoded(Vec<Array>);
 impl TableSource for Encoded {
     fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         let arrays: Vec<&Array> = columns.iter().map(|&column| &self.0[column]).collect();
-        arrays.par_iter().find_map_first(|array| array.check().err()).map_or(Ok(()), Err)?;
+        // The first error by column is taken, so that it does not depend on the threads.
+        if let Some(error) = arrays.par_iter().find_map_first(|array| array.check().err()) {
+            return Err(error);
+        }
         let mut values = buffers.take_all(arrays.iter().map(|array| &array.info), rows.len())?;
         let read = |(array, values): (&&Array, &mut Values)| array.read(rows.start, values).err();
-        arrays.par_iter().zip(&mut values).find_map_first(read).map_or(Ok(()), Err)?;
+        if let Some(error) = arrays.par_iter().zip(&mut values).find_map_first(read) {
+            return Err(error);
+        }
         let column =
             |(array, values): (&Array, Values)| Column::from_values(&array.info.name, array.info.width, values);
         arrays.into_iter().zip(values).map(column).collect()

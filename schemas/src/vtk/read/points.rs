@@ -42,10 +42,8 @@ impl Points {
 
     /// Gives another name to an array that has that of the points.
     pub fn rename_array_named_position(&mut self, input: &Input) {
-        let Some(index) = self.columns.iter().rposition(|column| column.name == POSITION).filter(|&index| index > 0)
-        else {
-            return;
-        };
+        // The first column is the points themselves.
+        let Some(index @ 1..) = self.columns.iter().rposition(|column| column.name == POSITION) else { return };
         let taken: HashSet<&str> = self.columns.iter().map(|column| column.name.as_str()).collect();
         let mut name = POSITION.to_owned();
         while taken.contains(name.as_str()) {
@@ -72,15 +70,17 @@ impl Points {
         }
         let columns = shared_columns(&pieces, &mut omitted)?;
         let roles = pieces[0].roles.clone();
-        let (mut parts, mut rows) = (Vec::new(), 0_usize);
+        let mut parts = Vec::new();
+        let mut rows = 0_usize;
         for piece in pieces {
             let index_of: HashMap<&str, usize> = piece.columns.iter().map(|column| &*column.name).zip(0..).collect();
             let indices = columns.iter().map(|column| index_of[&*column.name]).collect();
             let end = rows.checked_add(piece.rows).ok_or_else(|| Error::invalid("the pieces have too many points"))?;
-            parts.push(Part { rows: rows..end, indices, source: piece.source });
+            parts.push(JoinedPiece { rows: rows..end, indices, source: piece.source });
             rows = end;
         }
-        Ok(Self { rows, source: Arc::new(Joined { columns: columns.clone(), parts }), columns, time, roles, omitted })
+        let source = Arc::new(Joined { columns: columns.clone(), parts });
+        Ok(Self { rows, source, columns, time, roles, omitted })
     }
 }
 
@@ -124,7 +124,8 @@ pub fn into_frame(mut tables: Vec<(String, Points)>) -> Result<StoredFrame> {
         }
     }
     for (name, points) in tables {
-        frame.tables.push(StoredTable::new(TableInfo::new(name, points.rows, points.columns.clone()), points)?);
+        let info = TableInfo::new(name, points.rows, points.columns.clone());
+        frame.tables.push(StoredTable::new(info, points)?);
     }
     Ok(frame)
 }
@@ -149,10 +150,10 @@ impl TableSource for Points {
 
 struct Joined {
     columns: Vec<ColumnInfo>,
-    parts: Vec<Part>,
+    parts: Vec<JoinedPiece>,
 }
 
-struct Part {
+struct JoinedPiece {
     rows: Range<usize>,
     /// The piece's own index of each column.
     indices: Vec<usize>,
@@ -166,8 +167,8 @@ impl TableSource for Joined {
         let mut spare = Buffers::default();
         // Each piece has a list of labels of its own, which it has checked against the limits.
         let mut codebooks = vec![Codebook::new(&Limits::default()); columns.len()];
-        let from_first = &self.parts[self.parts.partition_point(|part| part.rows.end <= rows.start)..];
-        for part in from_first.iter().take_while(|part| part.rows.start < rows.end) {
+        let first = self.parts.partition_point(|part| part.rows.end <= rows.start);
+        for part in self.parts[first..].iter().take_while(|part| part.rows.start < rows.end) {
             let shared = rows.start.max(part.rows.start)..rows.end.min(part.rows.end);
             let own_rows = shared.start - part.rows.start..shared.end - part.rows.start;
             let own_columns: Vec<usize> = columns.iter().map(|&column| part.indices[column]).collect();
@@ -180,11 +181,15 @@ impl TableSource for Joined {
                 spare.put(own);
             }
         }
-        let column = |((info, values), codebook): ((&ColumnInfo, Values), Codebook)| {
-            let column = Column::from_values(&info.name, info.width, values)?;
-            if info.labels().is_some() { column.with_labels(codebook.labels()) } else { Ok(column) }
-        };
-        infos().zip(values).zip(codebooks).map(column).collect()
+        let mut joined = Vec::with_capacity(columns.len());
+        for ((info, values), codebook) in infos().zip(values).zip(codebooks) {
+            let mut column = Column::from_values(&info.name, info.width, values)?;
+            if info.labels().is_some() {
+                column = column.with_labels(codebook.labels())?;
+            }
+            joined.push(column);
+        }
+        Ok(joined)
     }
 
     fn loads_in_parts(&self) -> bool {
@@ -192,13 +197,14 @@ impl TableSource for Joined {
     }
 
     fn blocks(&self) -> Vec<BlockInfo> {
-        let of_part = |part: &Part| {
-            let mut blocks = part.source.blocks();
-            blocks
-                .iter_mut()
-                .for_each(|block| block.rows = part.rows.start + block.rows.start..part.rows.start + block.rows.end);
-            blocks
-        };
-        self.parts.iter().flat_map(of_part).collect()
+        let mut blocks = Vec::new();
+        for part in &self.parts {
+            for mut block in part.source.blocks() {
+                block.rows.start += part.rows.start;
+                block.rows.end += part.rows.start;
+                blocks.push(block);
+            }
+        }
+        blocks
     }
 }

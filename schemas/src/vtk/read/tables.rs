@@ -7,8 +7,8 @@ use std::path::Path;
 use codec_runtime::format::{Input, StoredFrame};
 use codec_runtime::{Error, ErrorKind, Result};
 
-use super::Nesting;
 use super::members::Members;
+use super::parallel;
 use super::points::{Points, into_frame};
 use crate::vtk::vocabulary::TABLE;
 
@@ -44,7 +44,7 @@ impl Title {
 
 /// Collects the tables of one frame. The first is its default table, however few rows it has.
 #[derive(Default)]
-pub struct Tables {
+pub struct FrameTables {
     members: Members,
     tables: Vec<(Title, Points)>,
     time: Option<f64>,
@@ -53,12 +53,12 @@ pub struct Tables {
     first_fault: Option<Error>,
 }
 
-impl Tables {
+impl FrameTables {
     /// Adds the table whose pieces are these files of `index`. Without any file it is empty.
     pub fn add(&mut self, index: &Input, title: Title, files: &[&str]) -> Result<()> {
         let mut pieces = Vec::new();
         for file in files {
-            match self.members.read(index, file, Nesting::MayNamePieces) {
+            match self.members.read(index, file, parallel::read_file) {
                 Ok(points) => pieces.push(points),
                 Err(error) if is_foreign(file, &error) => self.leave_out(index, file, error)?,
                 // Without its first table the frame is skipped whole, so that no other takes that table's place.

@@ -13,7 +13,8 @@ pub fn letters_for(bytes: usize) -> u64 {
 
 /// Pads only the end of the last slice.
 pub fn write<'a>(slices: impl IntoIterator<Item = &'a [u8]>, to: &mut impl Write) -> io::Result<()> {
-    let (mut pending, mut letters) = (Vec::new(), Vec::new());
+    let mut pending = Vec::new();
+    let mut letters = Vec::new();
     let mut encode = |bytes: &mut Vec<u8>| {
         letters.clear();
         STANDARD.encode_append(&bytes, &mut letters);

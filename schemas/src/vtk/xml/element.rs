@@ -10,7 +10,7 @@ use quick_xml::escape::EscapeError;
 use quick_xml::events::BytesStart;
 use quick_xml::events::attributes::Attribute;
 
-use crate::vtk::vocabulary::{Words, meaning_of};
+use crate::vtk::vocabulary::{Vocabulary, meaning_of};
 
 /// Names match in any letter case, since one that went unnoticed would change what the data means.
 pub struct Element {
@@ -70,6 +70,7 @@ impl Element {
     pub fn attribute(&self, key: &str) -> Option<Cow<'_, str>> {
         let mut attributes = self.tag.attributes();
         let alike = attributes.with_checks(false).flatten().filter(|found| found.key.0.eq_ignore_ascii_case(key));
+        // The exact spelling wins over another letter case.
         let value = alike.min_by_key(|found| found.key.0 != key)?.normalized_value(XmlVersion::Implicit1_0).ok()?;
         (!value.is_empty()).then_some(value)
     }
@@ -78,8 +79,10 @@ impl Element {
     pub fn numbered_attributes(&self, prefix: &str) -> Vec<(usize, String)> {
         let numbered = |found: Attribute| {
             let (start, number) = found.key.0.split_at_checked(prefix.len())?;
-            let number = number.parse().ok().filter(|_| start.eq_ignore_ascii_case(prefix))?;
-            Some((number, found.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned()))
+            if !start.eq_ignore_ascii_case(prefix) {
+                return None;
+            }
+            Some((number.parse().ok()?, found.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned()))
         };
         self.tag.attributes().with_checks(false).flatten().filter_map(numbered).collect()
     }
@@ -90,27 +93,23 @@ impl Element {
     }
 
     pub fn number<T: codec_runtime::Element>(&self, key: &str) -> Result<Option<T>> {
-        let parse = |word: String| {
-            let expected = if T::DTYPE.is_float() { "a number with a decimal point" } else { "a count" };
-            parse_number(word.as_bytes()).ok_or_else(|| {
-                Error::invalid(format_args!("{key} is {}, which is not {expected}", excerpt(word.as_bytes())))
-            })
-        };
-        self.word(key).map(parse).transpose()
+        let Some(word) = self.word(key) else { return Ok(None) };
+        if let Some(number) = parse_number(word.as_bytes()) {
+            return Ok(Some(number));
+        }
+        let found = excerpt(word.as_bytes());
+        let expected = if T::DTYPE.is_float() { "a number with a decimal point" } else { "a count" };
+        Err(Error::invalid(format_args!("{key} is {found}, which is not {expected}")))
     }
 
-    pub fn choice<T: Copy>(&self, key: &str, words: Words<T>) -> Result<Option<T>> {
-        let choose = |word: String| {
-            meaning_of(words, &word).ok_or_else(|| {
-                let known: Vec<&str> = words.iter().map(|(known, _)| *known).collect();
-                Error::unsupported(format_args!(
-                    "{key} is {}, and not one of {}",
-                    excerpt(word.as_bytes()),
-                    known.join(", ")
-                ))
-            })
-        };
-        self.word(key).map(choose).transpose()
+    pub fn choice<T: Copy>(&self, key: &str, words: Vocabulary<T>) -> Result<Option<T>> {
+        let Some(word) = self.word(key) else { return Ok(None) };
+        if let Some(meaning) = meaning_of(words, &word) {
+            return Ok(Some(meaning));
+        }
+        let found = excerpt(word.as_bytes());
+        let known: Vec<&str> = words.iter().map(|(known, _)| *known).collect();
+        Err(Error::unsupported(format_args!("{key} is {found}, and not one of {}", known.join(", "))))
     }
 
     /// The error for an attribute that has to be there.

@@ -9,7 +9,7 @@ use quick_xml::Reader;
 use quick_xml::errors::SyntaxError;
 use quick_xml::events::Event;
 
-use super::{Element, Window};
+use super::{Element, XmlWindow};
 
 pub struct Markup<'a> {
     input: &'a Input,
@@ -26,7 +26,7 @@ impl<'a> Markup<'a> {
     }
 
     /// Reads the markup that starts at the window's `<`.
-    pub fn next(&mut self, window: &mut Window) -> Result<Event<'static>> {
+    pub fn next(&mut self, window: &mut XmlWindow) -> Result<Event<'static>> {
         let limits = self.input.limits();
         let mut bytes = Vec::new();
         let allowed = limits.header_bytes.saturating_sub(self.spent).saturating_add(1);
@@ -39,10 +39,13 @@ impl<'a> Markup<'a> {
             event = read_event(self.decode(&bytes)?.as_bytes(), &mut Vec::new());
         }
         let event = event.map_err(explain)?;
-        if let Event::Decl(declaration) = &event {
-            let label = declaration.encoding().and_then(Result::ok).filter(|_| !self.is_transcoded);
-            self.declared =
-                label.and_then(|label| CodePage::parse(&label)).filter(|page| Some(*page) != CodePage::parse("utf-8"));
+        // Transcoded text is UTF-8, whatever it declares.
+        if let Event::Decl(declaration) = &event
+            && !self.is_transcoded
+        {
+            let label = declaration.encoding().and_then(Result::ok);
+            let page = label.and_then(|label| CodePage::parse(&label));
+            self.declared = if page == CodePage::parse("utf-8") { None } else { page };
         }
         Ok(event)
     }

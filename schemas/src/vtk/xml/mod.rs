@@ -12,7 +12,7 @@ use quick_xml::Reader;
 use quick_xml::events::Event;
 pub use quote::quoted;
 pub use tree::Tree;
-pub use window::{Window, line_at};
+pub use window::{XmlWindow, line_at};
 
 const ROOT: &str = "VTKFile";
 

@@ -8,7 +8,7 @@ use codec_runtime::{Error, ErrorKind, Result};
 use quick_xml::events::Event;
 
 use super::markup::Markup;
-use super::{Element, ROOT, Window, line_at};
+use super::{Element, ROOT, XmlWindow, line_at};
 
 pub struct Tree {
     /// What offsets refer to: the file, or its text as UTF-8 if it is in a wider encoding.
@@ -29,12 +29,13 @@ impl Tree {
         if is_transcoded {
             input.limits().check_frame_bytes(source.len())?;
             let text = to_utf8(&source.read_vec(0, source.len())?, input)?.into_owned();
-            (source, start) = (source.with_bytes(text.into_bytes()), 0);
+            source = source.with_bytes(text.into_bytes());
+            start = 0;
         }
         let mut parser = Parser {
             input,
             source: &source,
-            window: Window::new(&source, start as u64),
+            window: XmlWindow::new(&source, start as u64),
             markup: Markup::new(input, is_transcoded),
             place: 0,
             open: Vec::new(),
@@ -67,7 +68,7 @@ impl Tree {
 struct Parser<'a> {
     input: &'a Input,
     source: &'a Source,
-    window: Window,
+    window: XmlWindow,
     markup: Markup<'a>,
     /// The start of what is being read, for errors.
     place: u64,
@@ -101,8 +102,8 @@ impl Parser<'_> {
                 Event::End(tag) => self.end(tag.name().0)?,
                 Event::CData(_) => return Err(Error::unsupported("a CDATA section is no part of a VTK file")),
                 Event::Eof => {
-                    let cut = |open: &Element| format!("the file ends inside {}", open.label());
-                    return self.open.last().map_or(Ok(None), |open| Err(Error::truncated(cut(open))));
+                    let Some(open) = self.open.last() else { return Ok(None) };
+                    return Err(Error::truncated(format_args!("the file ends inside {}", open.label())));
                 }
                 _ => {}
             }
@@ -123,10 +124,10 @@ impl Parser<'_> {
             None => {
                 let found = self.source.read_vec(text.start, (text.end - text.start).min(64))?;
                 let message = format!("expected the XML element {ROOT}, found {}", excerpt(&found));
-                return Err(match found.starts_with(b"# vtk") {
-                    true => Error::unsupported(message).with_hint("this is the format vtk-legacy"),
-                    false => Error::invalid(message),
-                });
+                if found.starts_with(b"# vtk") {
+                    return Err(Error::unsupported(message).with_hint("this is the format vtk-legacy"));
+                }
+                return Err(Error::invalid(message));
             }
         }
         Ok(())

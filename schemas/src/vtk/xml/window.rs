@@ -10,7 +10,7 @@ use codec_runtime::format::Source;
 const FIRST_READ: usize = 4 << 10;
 const LARGEST_READ: usize = 256 << 10;
 
-pub struct Window {
+pub struct XmlWindow {
     source: Source,
     buffer: Vec<u8>,
     /// The part of the buffer that has not been consumed.
@@ -18,7 +18,7 @@ pub struct Window {
     position: u64,
 }
 
-impl Window {
+impl XmlWindow {
     pub fn new(source: &Source, position: u64) -> Self {
         Self { source: source.clone(), buffer: Vec::new(), unread: 0..0, position }
     }
@@ -32,7 +32,8 @@ impl Window {
         loop {
             let bytes = self.fill_buf()?;
             let rest = bytes.trim_ascii_start();
-            let (blanks, next) = (bytes.len() - rest.len(), rest.first().copied());
+            let blanks = bytes.len() - rest.len();
+            let next = rest.first().copied();
             self.consume(blanks);
             if next.is_some() || blanks == 0 {
                 return Ok(next);
@@ -48,7 +49,8 @@ impl Window {
             let position = self.position;
             let bytes = self.fill_buf()?;
             let text = &bytes[..memchr::memchr(b'<', bytes).unwrap_or(bytes.len())];
-            let (len, trimmed) = (text.len(), text.trim_ascii_end().len());
+            let len = text.len();
+            let trimmed = text.trim_ascii_end().len();
             if len == 0 {
                 return Ok(range);
             }
@@ -60,7 +62,7 @@ impl Window {
     }
 }
 
-impl Read for Window {
+impl Read for XmlWindow {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         let count = self.fill_buf()?.read(into)?;
         self.consume(count);
@@ -68,11 +70,12 @@ impl Read for Window {
     }
 }
 
-impl BufRead for Window {
+impl BufRead for XmlWindow {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         let left = self.source.len().saturating_sub(self.position);
         if self.unread.is_empty() && left > 0 {
-            let len = left.min((2 * self.buffer.len()).clamp(FIRST_READ, LARGEST_READ) as u64) as usize;
+            let doubled = (2 * self.buffer.len()).clamp(FIRST_READ, LARGEST_READ);
+            let len = left.min(doubled as u64) as usize;
             self.buffer.resize(len, 0);
             self.source.read_at(self.position, &mut self.buffer)?;
             self.unread = 0..len;
@@ -88,13 +91,15 @@ impl BufRead for Window {
 
 /// The line of a byte, counted from 1. It reads everything before that byte, so it is for errors only.
 pub fn line_at(source: &Source, offset: u64) -> u64 {
-    let mut before = Window::new(source, 0).take(offset);
-    let (mut line_feeds, mut returns) = (0, 0);
+    let mut before = XmlWindow::new(source, 0).take(offset);
+    let mut line_feeds = 0;
+    let mut returns = 0;
     while let Ok(bytes @ [_, ..]) = before.fill_buf() {
         line_feeds += memchr::memchr_iter(b'\n', bytes).count() as u64;
         returns += memchr::memchr_iter(b'\r', bytes).count() as u64;
         let len = bytes.len();
         before.consume(len);
     }
+    // The greater count is right for each of LF, CRLF and CR.
     1 + line_feeds.max(returns)
 }
