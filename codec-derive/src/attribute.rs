@@ -9,12 +9,12 @@ use syn::{Attribute, Expr, Ident, LitStr, Path, Token, parse_quote};
 
 use crate::errors::Errors;
 
-pub struct Item {
+pub struct AttributeItem {
     pub name: Ident,
     pub value: Option<TokenStream>,
 }
 
-impl Parse for Item {
+impl Parse for AttributeItem {
     fn parse(input: ParseStream) -> syn::Result<Self> {
         let name = input.call(Ident::parse_any)?;
         if input.parse::<Option<Token![=]>>()?.is_some() {
@@ -38,7 +38,7 @@ impl Parse for Item {
     }
 }
 
-impl Item {
+impl AttributeItem {
     pub fn is(&self, name: &str) -> bool {
         self.name == name
     }
@@ -47,10 +47,8 @@ impl Item {
     pub fn value<T: Parse>(&self, example: &str, errors: &mut Errors) -> Option<T> {
         let value = self.value.clone().and_then(|value| syn::parse2(value).ok());
         if value.is_none() {
-            errors.add(
-                self.value.clone().unwrap_or_else(|| self.name.to_token_stream()),
-                format_args!("write `{example}`"),
-            );
+            let place = self.value.clone().unwrap_or_else(|| self.name.to_token_stream());
+            errors.add(place, format_args!("write `{example}`"));
         }
         value
     }
@@ -74,11 +72,11 @@ impl Item {
         items.into_iter().collect()
     }
 
-    pub fn flag(&self, errors: &mut Errors) -> bool {
+    /// Reports a value, which a flag does not take.
+    pub fn check_flag(&self, errors: &mut Errors) {
         if let Some(value) = &self.value {
             errors.add(value, format_args!("`{}` takes no value", self.name));
         }
-        true
     }
 
     /// Reports it as none of `known`, which are those for `place`.
@@ -93,16 +91,18 @@ impl Item {
 }
 
 /// The items of every attribute with this name.
-pub fn items(attributes: &[Attribute], name: &str, errors: &mut Errors) -> Vec<Item> {
-    let named = attributes.iter().filter(|attribute| attribute.path().is_ident(name));
-    let parse =
-        |attribute: &Attribute| errors.keep(attribute.parse_args_with(Punctuated::<Item, Token![,]>::parse_terminated));
-    named.filter_map(parse).flatten().collect()
+pub fn items(attributes: &[Attribute], name: &str, errors: &mut Errors) -> Vec<AttributeItem> {
+    let mut items = Vec::new();
+    for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident(name)) {
+        let parsed = attribute.parse_args_with(Punctuated::<AttributeItem, Token![,]>::parse_terminated);
+        items.extend(errors.keep(parsed).unwrap_or_default());
+    }
+    items
 }
 
 /// The items of `#[codec(..)]`, each once. Only `scale` recurs, for one column after the other.
-pub fn codec_items(attributes: &[Attribute], errors: &mut Errors) -> Vec<Item> {
-    let mut unique: Vec<Item> = Vec::new();
+pub fn codec_items(attributes: &[Attribute], errors: &mut Errors) -> Vec<AttributeItem> {
+    let mut unique: Vec<AttributeItem> = Vec::new();
     for item in items(attributes, "codec", errors) {
         if !item.is("scale") && unique.iter().any(|earlier| earlier.name == item.name) {
             errors.add(&item.name, format_args!("`{}` is given twice", item.name));
@@ -118,8 +118,16 @@ pub fn has(attributes: &[Attribute], name: &str) -> bool {
     attributes.iter().any(|attribute| attribute.path().segments.last().is_some_and(|last| last.ident == name))
 }
 
-pub fn runtime_path(item: Option<&Item>, errors: &mut Errors) -> Path {
-    let quoted = |item: &Item| syn::parse2::<LitStr>(item.value.clone()?).and_then(|text| text.parse()).ok();
-    item.and_then(|item| quoted(item).or_else(|| item.value("crate = my_crate::codec_runtime", errors)))
-        .unwrap_or_else(|| parse_quote!(::codec_runtime))
+/// Where `codec_runtime` is, by the item `crate` if there is one.
+pub fn runtime_path(items: &[AttributeItem], errors: &mut Errors) -> Path {
+    let usual = parse_quote!(::codec_runtime);
+    let Some(item) = items.iter().find(|item| item.is("crate")) else { return usual };
+    // The path may stand in quotes, as serde has it.
+    if let Some(value) = &item.value
+        && let Ok(text) = syn::parse2::<LitStr>(value.clone())
+        && let Ok(path) = text.parse()
+    {
+        return path;
+    }
+    item.value("crate = my_crate::codec_runtime", errors).unwrap_or(usual)
 }

@@ -15,9 +15,14 @@ pub struct Bounds {
 
 impl Bounds {
     pub fn new<'a>(own: &Generics, needs: impl IntoIterator<Item = (&'a Type, TokenStream)>) -> Self {
-        let (mut generics, mut checks, mut seen) = (own.clone(), TokenStream::new(), Vec::new());
+        let mut generics = own.clone();
+        let mut checks = TokenStream::new();
         // A bound on a type parameter would hide the implementations that the struct's own bounds lead to.
-        for (ty, bound) in needs.into_iter().filter(|_| own.params.is_empty()) {
+        if !own.params.is_empty() {
+            return Self { generics, checks };
+        }
+        let mut seen = Vec::new();
+        for (ty, bound) in needs {
             let need = (ty.to_token_stream().to_string(), bound.to_string());
             if !seen.contains(&need) {
                 seen.push(need);

@@ -15,7 +15,13 @@ impl Errors {
 
     /// The value, or `None` with the error kept.
     pub fn keep<T>(&mut self, result: syn::Result<T>) -> Option<T> {
-        result.map_err(|error| self.0.push(error)).ok()
+        match result {
+            Ok(value) => Some(value),
+            Err(error) => {
+                self.0.push(error);
+                None
+            }
+        }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -2,11 +2,11 @@
 
 use syn::{Expr, ExprLit, Lit, Type};
 
-use super::field::{Field, OF_ROWS, TableName};
-use super::model::File;
+use super::field::{FileField, OF_ROWS, TableName};
+use super::model::FileStruct;
 use crate::errors::Errors;
 
-pub fn check(file: &File, errors: &mut Errors) {
+pub fn check(file: &FileStruct, errors: &mut Errors) {
     has_no_lifetime(file, errors);
     if file.has("part") {
         part_is_no_format(file, errors);
@@ -32,24 +32,26 @@ pub fn check(file: &File, errors: &mut Errors) {
     }
 }
 
-fn has_no_lifetime(file: &File, errors: &mut Errors) {
+fn has_no_lifetime(file: &FileStruct, errors: &mut Errors) {
     for lifetime in file.input.generics.lifetimes() {
         errors.add(lifetime, "a file struct outlives its reader, so it can have no lifetime");
     }
 }
 
-fn has_a_name(file: &File, errors: &mut Errors) {
+fn has_a_name(file: &FileStruct, errors: &mut Errors) {
     if !file.has("name") {
-        errors
-            .add(&file.input.ident, "a format needs a name: add `#[codec(name = \"nbody\", extensions = [\"nbd\"])]`");
+        let message = "a format needs a name: add `#[codec(name = \"nbody\", extensions = [\"nbd\"])]`";
+        errors.add(&file.input.ident, message);
     }
     let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_".contains(letter);
-    if let Some(name) = file.name.as_ref().filter(|name| !name.value().chars().all(is_plain)) {
+    if let Some(name) = &file.name
+        && !name.value().chars().all(is_plain)
+    {
         errors.add(name, "the name is typed after `--to`, so use only letters, digits, `-` and `_`");
     }
 }
 
-fn extensions_are_plain(file: &File, errors: &mut Errors) {
+fn extensions_are_plain(file: &FileStruct, errors: &mut Errors) {
     for extension in &file.extensions {
         let text = extension.value();
         let plain = text.rsplit('.').next().unwrap_or_default().to_lowercase();
@@ -62,16 +64,16 @@ fn extensions_are_plain(file: &File, errors: &mut Errors) {
 }
 
 /// Each of these says what follows the struct's last field.
-fn has_one_way_to_end(file: &File, errors: &mut Errors) {
+fn has_one_way_to_end(file: &FileStruct, errors: &mut Errors) {
     let frames = file.frames().and_then(|field| field.mark.as_ref());
     let Some(many) = frames.or(file.given("repeated")) else { return };
     if let Some(flag) = file.given("allow_trailing") {
-        errors.add(
-            flag,
-            format_args!("with `{many}`, the bytes after a frame are the next frame; remove `allow_trailing`"),
-        );
+        let message = format!("with `{many}`, the bytes after a frame are the next frame; remove `allow_trailing`");
+        errors.add(flag, message);
     }
-    if let Some(flag) = file.given("repeated").filter(|_| frames.is_some()) {
+    if let Some(flag) = file.given("repeated")
+        && frames.is_some()
+    {
         errors.add(flag, "`repeated` repeats the whole struct, and `frames` only one field; remove one of them");
     }
     if let Some(files) = file.given("files") {
@@ -79,20 +81,22 @@ fn has_one_way_to_end(file: &File, errors: &mut Errors) {
     }
 }
 
-fn has_one_signature(file: &File, errors: &mut Errors) {
-    if let Some(magic_of) = file.given("magic_of").filter(|_| file.has("signature")) {
+fn has_one_signature(file: &FileStruct, errors: &mut Errors) {
+    if let Some(magic_of) = file.given("magic_of")
+        && file.has("signature")
+    {
         errors.add(magic_of, "the format is detected by its `signature`; remove `magic_of`");
     }
 }
 
-fn part_is_no_format(file: &File, errors: &mut Errors) {
+fn part_is_no_format(file: &FileStruct, errors: &mut Errors) {
     const OF_PART: [&str; 5] = ["part", "crate", "prepare", "after_read", "time"];
     for given in file.given.iter().filter(|given| !OF_PART.iter().any(|name| given == name)) {
         errors.add(given, format_args!("a part is no format; put `{given}` on the file struct"));
     }
 }
 
-fn manual_has_no_marks(file: &File, errors: &mut Errors) {
+fn manual_has_no_marks(file: &FileStruct, errors: &mut Errors) {
     const OF_MAPPING: [&str; 6] = ["time", "prepare", "after_read", "files", "read_options", "write_options"];
     let of_fields = file.fields.iter().flat_map(|field| field.mark.iter().chain(&field.given));
     for mark in of_fields.chain(OF_MAPPING.iter().filter_map(|name| file.given(name))) {
@@ -101,7 +105,7 @@ fn manual_has_no_marks(file: &File, errors: &mut Errors) {
 }
 
 /// A field that nobody marked would be lost in a rewrite without a word.
-fn fields_are_marked(file: &File, errors: &mut Errors) {
+fn fields_are_marked(file: &FileStruct, errors: &mut Errors) {
     for field in file.fields.iter().filter(|field| field.mark.is_none()) {
         let message = format!(
             "say what `{}` is: `#[codec(table)]`, `#[codec(time)]`, `#[codec(meta)]` or `#[codec(skip)]`\n\
@@ -112,28 +116,24 @@ fn fields_are_marked(file: &File, errors: &mut Errors) {
     }
 }
 
-fn has_a_table(file: &File, errors: &mut Errors) {
-    let is_other = |field: &Field| field.role.is_some() && field.table().is_none();
+fn has_a_table(file: &FileStruct, errors: &mut Errors) {
+    let is_other = |field: &FileField| field.role.is_some() && field.table().is_none();
     if !file.has("part") && file.fields.iter().all(is_other) {
         errors.add(&file.input.ident, "there is no table: mark a field such as `Rows<Body>` with `#[codec(table)]`");
     }
 }
 
-fn has_one_time(file: &File, errors: &mut Errors) {
+fn has_one_time(file: &FileStruct, errors: &mut Errors) {
     let marks = file.given("time").into_iter().chain(file.marked("time").filter_map(|field| field.mark.as_ref()));
     for mark in marks.skip(1) {
         errors.add(mark, "a frame has one time; mark the others as `meta`");
     }
 }
 
-fn paths_are_fields(file: &File, errors: &mut Errors) {
+fn paths_are_fields(file: &FileStruct, errors: &mut Errors) {
     for (name, path) in [("time", &file.time), ("files", &file.files)] {
-        let Some(mut path) = path.as_ref() else { continue };
-        while let Expr::Field(syn::ExprField { base: inner, .. }) | Expr::Index(syn::ExprIndex { expr: inner, .. }) =
-            path
-        {
-            path = inner;
-        }
+        let Some(path) = path else { continue };
+        let path = root_of(path);
         let is_field =
             matches!(path, Expr::Path(root) if file.fields.iter().any(|field| root.path.is_ident(field.ident)));
         if !is_field {
@@ -142,24 +142,38 @@ fn paths_are_fields(file: &File, errors: &mut Errors) {
     }
 }
 
-fn frames_come_last(file: &File, errors: &mut Errors) {
+/// `header` in `header.times[0]`.
+fn root_of(path: &Expr) -> &Expr {
+    match path {
+        Expr::Field(access) => root_of(&access.base),
+        Expr::Index(access) => root_of(&access.expr),
+        root => root,
+    }
+}
+
+fn frames_come_last(file: &FileStruct, errors: &mut Errors) {
     for later in file.fields.iter().skip_while(|field| !field.is("frames")).skip(1) {
         errors.add(later.ident, "the frames run to the end of the file, so no field can follow them");
     }
 }
 
-fn modifiers_fit_the_role(field: &Field, errors: &mut Errors) {
-    let Some(mark) = field.mark.as_ref().filter(|_| field.role.is_some()) else { return };
+fn modifiers_fit_the_role(field: &FileField, errors: &mut Errors) {
+    // A mark that is not valid has been reported already.
+    let (Some(mark), Some(_)) = (&field.mark, &field.role) else { return };
     if field.table().is_none() {
         for given in OF_ROWS.iter().filter_map(|name| field.given(name)) {
             errors.add(given, format_args!("`{given}` is for a field that holds rows, and this one is `{mark}`"));
         }
         return;
     }
-    if let Some(each) = field.given("each_column").or(field.given("each_table")).filter(|_| field.is("frames")) {
+    if let Some(each) = field.given("each_column").or(field.given("each_table"))
+        && field.is("frames")
+    {
         errors.add(each, format_args!("`{each}` is for a `Vec` of parts; put it on a field of the frame's struct"));
     }
-    if let Some(each) = field.given("each_table").filter(|_| field.given("each_column").is_some()) {
+    if let Some(each) = field.given("each_table")
+        && field.given("each_column").is_some()
+    {
         errors.add(each, "a part stands for a table or for a column; put `each_column` on a field of the part");
     }
     if matches!(field.table(), Some(TableName::Computed(_))) {
@@ -169,7 +183,7 @@ fn modifiers_fit_the_role(field: &Field, errors: &mut Errors) {
     }
 }
 
-fn columns_are_recoded_once(field: &Field, errors: &mut Errors) {
+fn columns_are_recoded_once(field: &FileField, errors: &mut Errors) {
     let parts: Vec<_> = field.recoding.groups.iter().flat_map(|group| &group.parts).collect();
     let scaled: Vec<_> = field.recoding.scales.iter().map(|scale| &scale.column).collect();
     for (names, verb) in [(&parts, "grouped"), (&scaled, "scaled")] {
@@ -185,7 +199,7 @@ fn columns_are_recoded_once(field: &Field, errors: &mut Errors) {
 }
 
 /// Only the message depends on the spelling. An alias of such an array fails all the same.
-fn arrays_suit_serde(field: &Field, errors: &mut Errors) {
+fn arrays_suit_serde(field: &FileField, errors: &mut Errors) {
     const LONGEST: usize = 32;
     let Type::Array(array) = field.ty else { return };
     let Expr::Lit(ExprLit { lit: Lit::Int(len), .. }) = &array.len else { return };

@@ -4,18 +4,18 @@ use syn::ext::IdentExt;
 use syn::{Expr, Ident, LitStr, Path, Type};
 
 use super::recoding::Recoding;
-use crate::attribute::{Item, codec_items};
+use crate::attribute::{AttributeItem, codec_items};
 use crate::errors::Errors;
 
 const ROLES: [&str; 7] = ["time", "table", "part", "frames", "meta", "encoding", "skip"];
 /// These go beside a role that holds rows.
 pub const OF_ROWS: [&str; 7] = ["columns", "scalars", "each_column", "each_table", "group", "scale", "recode"];
 
-pub struct Field<'a> {
+pub struct FileField<'a> {
     pub ident: &'a Ident,
     pub ty: &'a Type,
     /// `None` if it has no valid mark.
-    pub role: Option<Role>,
+    pub role: Option<FieldRole>,
     pub mark: Option<Ident>,
     /// The attributes beside the mark.
     pub given: Vec<Ident>,
@@ -25,7 +25,7 @@ pub struct Field<'a> {
     pub recoding: Recoding,
 }
 
-pub enum Role {
+pub enum FieldRole {
     Time,
     Rows(TableName),
     /// With the key, if other formats share it.
@@ -44,7 +44,7 @@ pub enum TableName {
     Computed(Box<Expr>),
 }
 
-impl<'a> Field<'a> {
+impl<'a> FileField<'a> {
     pub fn parse(field: &'a syn::Field, errors: &mut Errors) -> Option<Self> {
         let ident = field.ident.as_ref()?;
         let mut parsed = Self {
@@ -62,7 +62,9 @@ impl<'a> Field<'a> {
             if item.is("prepare") || OF_ROWS.iter().any(|name| item.is(name)) {
                 parsed.parse_modifier(&item, errors);
                 parsed.given.push(item.name);
-            } else if let Some(mark) = parsed.mark.as_ref().filter(|_| ROLES.iter().any(|role| item.is(role))) {
+            } else if let Some(mark) = &parsed.mark
+                && ROLES.iter().any(|role| item.is(role))
+            {
                 errors.add(&item.name, format_args!("a field has one role, and this one is `{mark}` already"));
             } else if let Some(role) = parse_role(&item, ident, errors) {
                 parsed.role = Some(role);
@@ -74,12 +76,12 @@ impl<'a> Field<'a> {
         Some(parsed)
     }
 
-    fn parse_modifier(&mut self, item: &Item, errors: &mut Errors) {
+    fn parse_modifier(&mut self, item: &AttributeItem, errors: &mut Errors) {
         match item.name.to_string().as_str() {
             "prepare" => self.prepare = item.value("prepare = Header::complete", errors),
             "columns" => self.columns = item.value("columns = function", errors),
             "scalars" => self.scalars = item.value("scalars = &[DType::F32]", errors),
-            "each_column" | "each_table" => _ = item.flag(errors),
+            "each_column" | "each_table" => item.check_flag(errors),
             _ => self.recoding.parse(item, errors),
         }
     }
@@ -95,7 +97,7 @@ impl<'a> Field<'a> {
     /// Its table's name, if it holds rows.
     pub fn table(&self) -> Option<&TableName> {
         match &self.role {
-            Some(Role::Rows(name)) => Some(name),
+            Some(FieldRole::Rows(name)) => Some(name),
             _ => None,
         }
     }
@@ -106,22 +108,26 @@ impl<'a> Field<'a> {
     }
 }
 
-fn parse_role(item: &Item, field: &Ident, errors: &mut Errors) -> Option<Role> {
-    let key = |errors: &mut Errors| item.value.as_ref().and_then(|_| item.text("meta = \"box\"", errors));
+fn parse_role(item: &AttributeItem, field: &Ident, errors: &mut Errors) -> Option<FieldRole> {
+    let key = |errors: &mut Errors| if item.value.is_some() { item.text("meta = \"box\"", errors) } else { None };
+    let flag = |role: FieldRole, errors: &mut Errors| {
+        item.check_flag(errors);
+        Some(role)
+    };
     match item.name.to_string().as_str() {
-        "table" if item.value.is_none() => Some(Role::Rows(TableName::Field(field.unraw().to_string()))),
+        "table" if item.value.is_none() => Some(FieldRole::Rows(TableName::Field(field.unraw().to_string()))),
         "table" => {
             const EXAMPLE: &str = "table = \"particles\"";
             match item.value(EXAMPLE, errors)? {
-                Expr::Lit(_) => item.text(EXAMPLE, errors).map(TableName::Fixed).map(Role::Rows),
-                computed => Some(Role::Rows(TableName::Computed(Box::new(computed)))),
+                Expr::Lit(_) => item.text(EXAMPLE, errors).map(TableName::Fixed).map(FieldRole::Rows),
+                computed => Some(FieldRole::Rows(TableName::Computed(Box::new(computed)))),
             }
         }
-        "part" | "frames" => item.flag(errors).then_some(Role::Rows(TableName::Inherited)),
-        "time" => item.flag(errors).then_some(Role::Time),
-        "meta" => Some(Role::Meta(key(errors))),
-        "encoding" => Some(Role::Encoding(key(errors))),
-        "skip" => item.flag(errors).then_some(Role::Skip),
+        "part" | "frames" => flag(FieldRole::Rows(TableName::Inherited), errors),
+        "time" => flag(FieldRole::Time, errors),
+        "meta" => Some(FieldRole::Meta(key(errors))),
+        "encoding" => Some(FieldRole::Encoding(key(errors))),
+        "skip" => flag(FieldRole::Skip, errors),
         _ => {
             item.unknown("a field of a file struct", &[&ROLES[..], &OF_ROWS, &["prepare"]].concat(), errors);
             None

@@ -4,10 +4,10 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::model::{File, OrderFrom};
+use super::model::{FileStruct, OrderFrom};
 
-pub fn format_impl(file: &File) -> TokenStream {
-    let File { name, extensions, .. } = file;
+pub fn format_impl(file: &FileStruct) -> TokenStream {
+    let FileStruct { name, extensions, .. } = file;
     let ident = &file.input.ident;
     let generics = file.bounds().generics;
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
@@ -79,7 +79,7 @@ fn optional(value: Option<TokenStream>) -> TokenStream {
     }
 }
 
-fn schema(file: &File) -> TokenStream {
+fn schema(file: &FileStruct) -> TokenStream {
     let name = &file.name;
     let is_repeated = file.has("repeated");
     let allows_trailing = file.has("allow_trailing");
@@ -117,7 +117,7 @@ fn schema(file: &File) -> TokenStream {
     })
 }
 
-fn detect(file: &File) -> TokenStream {
+fn detect(file: &FileStruct) -> TokenStream {
     if let Some(signature) = &file.signature {
         return quote_spanned!(signature.span()=> __codec::__private::detect_signature::<#signature>(__head));
     }

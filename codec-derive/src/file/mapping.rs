@@ -3,9 +3,9 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
-use super::model::File;
+use super::model::FileStruct;
 
-pub fn mapping_impl(file: &File) -> TokenStream {
+pub fn mapping_impl(file: &FileStruct) -> TokenStream {
     let ident = &file.input.ident;
     let generics = file.bounds().generics;
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();

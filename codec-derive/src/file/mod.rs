@@ -14,7 +14,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Data, DeriveInput};
 
-use self::model::File;
+use self::model::FileStruct;
 use crate::errors::Errors;
 
 pub fn codec(input: &DeriveInput) -> TokenStream {
@@ -22,13 +22,17 @@ pub fn codec(input: &DeriveInput) -> TokenStream {
         return variants::expand(input, data);
     }
     let mut errors = Errors::default();
-    let file = File::parse(input, &mut errors);
-    file.iter().for_each(|file| check::check(file, &mut errors));
-    let Some(file) = file.filter(|_| errors.is_empty()) else { return errors.into_tokens() };
-    let impls = match (file.has("part"), file.has("manual")) {
-        (true, _) => vec![part::part_impl(&file)],
-        (false, true) => vec![format::format_impl(&file)],
-        (false, false) => vec![format::format_impl(&file), mapping::mapping_impl(&file), part::part_impl(&file)],
+    let Some(file) = FileStruct::parse(input, &mut errors) else { return errors.into_tokens() };
+    check::check(&file, &mut errors);
+    if !errors.is_empty() {
+        return errors.into_tokens();
+    }
+    let impls = if file.has("part") {
+        vec![part::part_impl(&file)]
+    } else if file.has("manual") {
+        vec![format::format_impl(&file)]
+    } else {
+        vec![format::format_impl(&file), mapping::mapping_impl(&file), part::part_impl(&file)]
     };
     let runtime = &file.runtime;
     let checks = file.bounds().checks;
@@ -44,7 +48,7 @@ pub fn codec(input: &DeriveInput) -> TokenStream {
 }
 
 /// The checks inside an associated constant run only where it is used.
-fn evaluated_constants(file: &File) -> TokenStream {
+fn evaluated_constants(file: &FileStruct) -> TokenStream {
     let ident = &file.input.ident;
     // A generic part is checked with the struct that holds it.
     if !file.input.generics.params.is_empty() {

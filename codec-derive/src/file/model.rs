@@ -4,8 +4,8 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{Attribute, Data, DeriveInput, Expr, ExprArray, ExprLit, Fields, Ident, Lit, LitStr, Path, Type};
 
-use super::field::{Field, Role};
-use crate::attribute::{Item, codec_items, has, items, runtime_path};
+use super::field::{FieldRole, FileField};
+use crate::attribute::{AttributeItem, codec_items, has, items, runtime_path};
 use crate::bounds::Bounds;
 use crate::errors::Errors;
 
@@ -25,7 +25,7 @@ const VALUES: [&str; 12] = [
     "crate",
 ];
 
-pub struct File<'a> {
+pub struct FileStruct<'a> {
     pub input: &'a DeriveInput,
     pub runtime: Path,
     /// Every struct-level attribute that was given.
@@ -41,7 +41,7 @@ pub struct File<'a> {
     pub after_read: Option<Path>,
     pub read_options: Option<Type>,
     write_options: Option<Type>,
-    pub fields: Vec<Field<'a>>,
+    pub fields: Vec<FileField<'a>>,
 }
 
 /// What the file starts with, in its own byte order.
@@ -50,7 +50,7 @@ pub enum OrderFrom {
     Type(Box<Type>),
 }
 
-impl<'a> File<'a> {
+impl<'a> FileStruct<'a> {
     pub fn parse(input: &'a DeriveInput, errors: &mut Errors) -> Option<Self> {
         let Data::Struct(syn::DataStruct { fields: Fields::Named(fields), .. }) = &input.data else {
             errors.add(&input.ident, "`Codec` needs a struct with named fields");
@@ -61,7 +61,7 @@ impl<'a> File<'a> {
         let is_kept = |field: &&syn::Field| !(has(&input.attrs, "binrw") && is_temporary(&field.attrs));
         let mut file = Self {
             input,
-            runtime: runtime_path(items.iter().find(|item| item.is("crate")), errors),
+            runtime: runtime_path(&items, errors),
             given: items.iter().map(|item| item.name.clone()).collect(),
             name: None,
             extensions: Vec::new(),
@@ -74,7 +74,7 @@ impl<'a> File<'a> {
             after_read: None,
             read_options: None,
             write_options: None,
-            fields: fields.named.iter().filter(is_kept).filter_map(|field| Field::parse(field, errors)).collect(),
+            fields: fields.named.iter().filter(is_kept).filter_map(|field| FileField::parse(field, errors)).collect(),
         };
         for item in &items {
             match item.name.to_string().as_str() {
@@ -90,7 +90,7 @@ impl<'a> File<'a> {
                 "read_options" => file.read_options = item.value("read_options = ReadOptions", errors),
                 "write_options" => file.write_options = item.value("write_options = WriteOptions", errors),
                 "crate" => {}
-                flag if FLAGS.contains(&flag) => _ = item.flag(errors),
+                flag if FLAGS.contains(&flag) => item.check_flag(errors),
                 _ => item.unknown("a file struct", &[&VALUES[..], &FLAGS].concat(), errors),
             }
         }
@@ -105,11 +105,11 @@ impl<'a> File<'a> {
         self.given(name).is_some()
     }
 
-    pub fn marked(&self, mark: &'static str) -> impl Iterator<Item = &Field<'a>> {
+    pub fn marked(&self, mark: &'static str) -> impl Iterator<Item = &FileField<'a>> {
         self.fields.iter().filter(move |field| field.is(mark))
     }
 
-    pub fn frames(&self) -> Option<&Field<'a>> {
+    pub fn frames(&self) -> Option<&FileField<'a>> {
         self.marked("frames").next()
     }
 
@@ -118,11 +118,11 @@ impl<'a> File<'a> {
     }
 
     pub fn bounds(&self) -> Bounds {
-        let need = |field: &Field<'a>| match field.role.as_ref()? {
-            Role::Time => Some((field.ty, quote!(__codec::__private::TimeField))),
-            Role::Rows(_) => Some((field.ty, quote!(__codec::__private::FilePart))),
-            Role::Meta(_) | Role::Encoding(_) => Some((field.ty, quote!(__codec::__private::MetaField))),
-            Role::Skip => None,
+        let need = |field: &FileField<'a>| match field.role.as_ref()? {
+            FieldRole::Time => Some((field.ty, quote!(__codec::__private::TimeField))),
+            FieldRole::Rows(_) => Some((field.ty, quote!(__codec::__private::FilePart))),
+            FieldRole::Meta(_) | FieldRole::Encoding(_) => Some((field.ty, quote!(__codec::__private::MetaField))),
+            FieldRole::Skip => None,
         };
         Bounds::new(&self.input.generics, self.fields.iter().filter_map(need))
     }
@@ -148,24 +148,24 @@ impl<'a> File<'a> {
 fn is_temporary(attributes: &[Attribute]) -> bool {
     // binrw reports the errors in its own attributes.
     let of = |side| items(attributes, side, &mut Errors::default());
-    let is_calculated = |item: &Item| item.is("calc") || item.is("try_calc");
+    let is_calculated = |item: &AttributeItem| item.is("calc") || item.is("try_calc");
     of("br").iter().any(|item| item.is("temp")) || of("bw").iter().chain(&of("brw")).any(is_calculated)
 }
 
-fn extensions(item: &Item, errors: &mut Errors) -> Vec<LitStr> {
+fn extensions(item: &AttributeItem, errors: &mut Errors) -> Vec<LitStr> {
     const EXAMPLE: &str = "extensions = [\"nbd\"]";
-    let elements = item.value::<ExprArray>(EXAMPLE, errors).into_iter().flat_map(|array| array.elems);
-    let text = |element| match element {
-        Expr::Lit(ExprLit { lit: Lit::Str(text), .. }) => Some(text),
-        other => {
-            errors.add(other, format_args!("write `{EXAMPLE}`"));
-            None
+    let Some(array) = item.value::<ExprArray>(EXAMPLE, errors) else { return Vec::new() };
+    let mut extensions = Vec::new();
+    for element in array.elems {
+        match element {
+            Expr::Lit(ExprLit { lit: Lit::Str(text), .. }) => extensions.push(text),
+            other => errors.add(other, format_args!("write `{EXAMPLE}`")),
         }
-    };
-    elements.filter_map(text).collect()
+    }
+    extensions
 }
 
-fn order_from(item: &Item, errors: &mut Errors) -> Option<OrderFrom> {
+fn order_from(item: &AttributeItem, errors: &mut Errors) -> Option<OrderFrom> {
     const EXAMPLE: &str = "order_from = 84_u32` or `order_from = Header";
     match item.value.clone().map(syn::parse2::<Lit>) {
         Some(Ok(Lit::Int(number))) if !number.suffix().is_empty() => Some(OrderFrom::Number(number.into())),

@@ -4,11 +4,11 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::Ident;
 
-use super::field::{Field, TableName};
-use super::model::File;
+use super::field::{FileField, TableName};
+use super::model::FileStruct;
 use super::recoding::text;
 
-pub fn outline(file: &File) -> TokenStream {
+pub fn outline(file: &FileStruct) -> TokenStream {
     let fields = file.fields.iter().filter(|field| field.table().is_some()).map(|field| {
         let outline = of_field(field);
         let checks = checks(field, file.has("part"));
@@ -21,7 +21,7 @@ pub fn outline(file: &File) -> TokenStream {
     quote!(__codec::__private::Outline::All(const { &[#(#fields),*] }))
 }
 
-fn of_field(field: &Field) -> TokenStream {
+fn of_field(field: &FileField) -> TokenStream {
     let ty = field.ty;
     let path = quote!(__codec::__private::Outline);
     let mut outline = quote!(<#ty as __codec::__private::FilePart>::OUTLINE);
@@ -36,7 +36,7 @@ fn of_field(field: &Field) -> TokenStream {
     if field.is_described() { quote!(#path::Described(const { &#outline })) } else { outline }
 }
 
-fn checks(field: &Field, is_in_part: bool) -> Vec<TokenStream> {
+fn checks(field: &FileField, is_in_part: bool) -> Vec<TokenStream> {
     let name = field.ident;
     let mut checks = Vec::new();
     let mut check = |place: &Ident, condition: TokenStream, message: String| {

@@ -5,12 +5,12 @@ use quote::{quote, quote_spanned};
 use syn::LitStr;
 use syn::spanned::Spanned;
 
-use super::field::{Field, Role, TableName};
-use super::model::File;
+use super::field::{FieldRole, FileField, TableName};
+use super::model::FileStruct;
 use super::outline::outline;
 use super::recoding::{Stage, text};
 
-pub fn part_impl(file: &File) -> TokenStream {
+pub fn part_impl(file: &FileStruct) -> TokenStream {
     let ident = &file.input.ident;
     let generics = file.bounds().generics;
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
@@ -34,7 +34,7 @@ pub fn part_impl(file: &File) -> TokenStream {
 }
 
 /// The layouts of a table's rows, or of another field that has one.
-fn layouts(field: &Field) -> TokenStream {
+fn layouts(field: &FileField) -> TokenStream {
     let ty = field.ty;
     match field.table() {
         Some(_) => quote!(<#ty as __codec::__private::FilePart>::layouts()),
@@ -56,7 +56,7 @@ fn own_table(name: &TableName) -> TokenStream {
     }
 }
 
-fn meta_key(field: &Field, shared: Option<&LitStr>) -> TokenStream {
+fn meta_key(field: &FileField, shared: Option<&LitStr>) -> TokenStream {
     let own = text(field.ident);
     match shared {
         Some(key) => quote!(__codec::__private::MetaKey::Shared(#key)),
@@ -65,7 +65,7 @@ fn meta_key(field: &Field, shared: Option<&LitStr>) -> TokenStream {
 }
 
 /// Lets the expressions of a field that holds rows see the other fields, by reference.
-fn header_in_scope(file: &File, field: &Field) -> TokenStream {
+fn header_in_scope(file: &FileStruct, field: &FileField) -> TokenStream {
     if field.recoding.is_empty() && !matches!(field.table(), Some(TableName::Computed(_))) {
         return TokenStream::new();
     }
@@ -73,12 +73,12 @@ fn header_in_scope(file: &File, field: &Field) -> TokenStream {
     quote!(#(let #names = &#names;)*)
 }
 
-fn declare(file: &File) -> TokenStream {
+fn declare(file: &FileStruct) -> TokenStream {
     let time =
         file.time_path().map(|path| quote_spanned!(path.span()=> __declaration.time(|__file: &Self| __file.#path);));
     let fields = file.fields.iter().map(|field| match &field.role {
-        Some(Role::Rows(name)) => declare_rows(file, field, name),
-        Some(Role::Meta(shared)) => {
+        Some(FieldRole::Rows(name)) => declare_rows(file, field, name),
+        Some(FieldRole::Meta(shared)) => {
             let key = meta_key(field, shared.as_ref());
             quote!(__declaration.meta(#key);)
         }
@@ -96,7 +96,7 @@ fn declare(file: &File) -> TokenStream {
     }
 }
 
-fn declare_rows(file: &File, field: &Field, name: &TableName) -> TokenStream {
+fn declare_rows(file: &FileStruct, field: &FileField, name: &TableName) -> TokenStream {
     let ty = field.ty;
     let options = file.write_options();
     let columns = field
@@ -122,7 +122,7 @@ fn declare_rows(file: &File, field: &Field, name: &TableName) -> TokenStream {
     })
 }
 
-fn give(file: &File) -> TokenStream {
+fn give(file: &FileStruct) -> TokenStream {
     let time = file.time_path().map(|path| quote_spanned!(path.span()=> __reading.time(self.#path);));
     let names = file.fields.iter().map(|field| field.ident);
     let fields = file.fields.iter().map(give_field);
@@ -145,10 +145,10 @@ fn give(file: &File) -> TokenStream {
     }
 }
 
-fn give_field(field: &Field) -> TokenStream {
-    let Field { ident, ty, .. } = field;
+fn give_field(field: &FileField) -> TokenStream {
+    let FileField { ident, ty, .. } = field;
     match &field.role {
-        Some(Role::Rows(name)) => {
+        Some(FieldRole::Rows(name)) => {
             let table = own_table(name);
             let mut give = quote!(<#ty as __codec::__private::FilePart>::give(#ident, __table, __reading));
             if !field.recoding.is_empty() {
@@ -157,21 +157,21 @@ fn give_field(field: &Field) -> TokenStream {
             }
             quote!({ #table #give?; })
         }
-        Some(Role::Meta(shared)) => {
+        Some(FieldRole::Meta(shared)) => {
             let key = meta_key(field, shared.as_ref());
             quote!(__reading.meta::<#ty>(#key, #ident)?;)
         }
-        Some(Role::Encoding(shared)) => {
+        Some(FieldRole::Encoding(shared)) => {
             let key = meta_key(field, shared.as_ref());
             quote!(__reading.encoding::<#ty>(#key, #ident)?;)
         }
-        Some(Role::Time | Role::Skip) | None => TokenStream::new(),
+        Some(FieldRole::Time | FieldRole::Skip) | None => TokenStream::new(),
     }
 }
 
-fn take(file: &File) -> TokenStream {
+fn take(file: &FileStruct) -> TokenStream {
     // The header comes first, for the expressions that use it. Columns that it names are those which remain.
-    let mut fields: Vec<&Field> = file.fields.iter().collect();
+    let mut fields: Vec<&FileField> = file.fields.iter().collect();
     fields.sort_by_key(|field| (field.table().is_some(), field.is("frames"), field.is_described()));
     let fields = fields.into_iter().map(|field| {
         let ident = field.ident;
@@ -195,11 +195,11 @@ fn take(file: &File) -> TokenStream {
     }
 }
 
-fn take_field(file: &File, field: &Field) -> TokenStream {
+fn take_field(file: &FileStruct, field: &FileField) -> TokenStream {
     let ty = field.ty;
     match &field.role {
-        Some(Role::Time) => quote!(__parts.time::<#ty>()?),
-        Some(Role::Rows(name)) => {
+        Some(FieldRole::Time) => quote!(__parts.time::<#ty>()?),
+        Some(FieldRole::Rows(name)) => {
             let take = match field.given("each_column").or(field.given("each_table")) {
                 Some(each) => quote_spanned!(each.span()=> __parts.#each::<#ty>(__table)),
                 None => quote!(<#ty as __codec::__private::FilePart>::take(__table, __parts)),
@@ -208,20 +208,20 @@ fn take_field(file: &File, field: &Field) -> TokenStream {
             let take = as_stored(field, name, take);
             quote!({ #header #take })
         }
-        Some(Role::Meta(shared)) => {
+        Some(FieldRole::Meta(shared)) => {
             let key = meta_key(field, shared.as_ref());
             quote!(__parts.meta::<#ty>(#key)?)
         }
-        Some(Role::Encoding(shared)) => {
+        Some(FieldRole::Encoding(shared)) => {
             let key = meta_key(field, shared.as_ref());
             quote!(__parts.encoding::<#ty>(#key)?)
         }
-        Some(Role::Skip) | None => quote!(<#ty as ::core::default::Default>::default()),
+        Some(FieldRole::Skip) | None => quote!(<#ty as ::core::default::Default>::default()),
     }
 }
 
 /// Runs `take` on the field's table, with its columns as they are stored.
-fn as_stored(field: &Field, name: &TableName, take: TokenStream) -> TokenStream {
+fn as_stored(field: &FileField, name: &TableName, take: TokenStream) -> TokenStream {
     let table = own_table(name);
     if field.recoding.is_empty() {
         return quote!(#table #take?);
@@ -234,9 +234,9 @@ fn as_stored(field: &Field, name: &TableName, take: TokenStream) -> TokenStream 
     }
 }
 
-fn append(file: &File) -> TokenStream {
+fn append(file: &FileStruct) -> TokenStream {
     let Some(field) = file.frames() else { return TokenStream::new() };
-    let Field { ident, ty, .. } = field;
+    let FileField { ident, ty, .. } = field;
     let header: Vec<_> = file.fields.iter().filter(|field| field.table().is_none()).map(|field| field.ident).collect();
     let append = quote!(<#ty as __codec::__private::FilePart>::append(&mut self.#ident, __table, __parts));
     let append = as_stored(field, &TableName::Inherited, append);
@@ -259,7 +259,7 @@ fn append(file: &File) -> TokenStream {
     }
 }
 
-fn prepare(file: &File, function: Option<&syn::Path>, value: &TokenStream) -> Option<TokenStream> {
+fn prepare(file: &FileStruct, function: Option<&syn::Path>, value: &TokenStream) -> Option<TokenStream> {
     let options = file.write_options();
     function.map(|function| quote_spanned!(function.span()=> __parts.prepare::<_, #options, _>(#value, #function)?;))
 }

@@ -6,18 +6,18 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Expr, ExprArray, Ident};
 
-use crate::attribute::Item;
+use crate::attribute::AttributeItem;
 use crate::errors::Errors;
 
 #[derive(Default)]
 pub struct Recoding {
-    pub groups: Vec<Group>,
+    pub groups: Vec<ColumnGroup>,
     pub scales: Vec<Scale>,
     /// A `Recoding` that is built at run time. It applies after the others.
     pub built: Option<Expr>,
 }
 
-pub struct Group {
+pub struct ColumnGroup {
     pub name: Ident,
     pub parts: Vec<Ident>,
 }
@@ -42,7 +42,7 @@ pub fn text(name: &Ident) -> String {
 }
 
 impl Recoding {
-    pub fn parse(&mut self, item: &Item, errors: &mut Errors) {
+    pub fn parse(&mut self, item: &AttributeItem, errors: &mut Errors) {
         if item.is("group") {
             self.parse_groups(item, errors);
         } else if item.is("scale") {
@@ -52,7 +52,7 @@ impl Recoding {
         }
     }
 
-    fn parse_groups(&mut self, item: &Item, errors: &mut Errors) {
+    fn parse_groups(&mut self, item: &AttributeItem, errors: &mut Errors) {
         const EXAMPLE: &str = "group(position = [x, y, z])";
         for group in item.list(EXAMPLE, errors) {
             let Some(array) = group.value::<ExprArray>(EXAMPLE, errors) else { continue };
@@ -61,13 +61,13 @@ impl Recoding {
                 _ => None,
             };
             match array.elems.iter().map(name_of).collect::<Option<Vec<Ident>>>() {
-                Some(parts) if parts.len() > 1 => self.groups.push(Group { name: group.name, parts }),
+                Some(parts) if parts.len() > 1 => self.groups.push(ColumnGroup { name: group.name, parts }),
                 _ => errors.add(array, format_args!("name two columns or more, as in `{EXAMPLE}`")),
             }
         }
     }
 
-    fn parse_scale(&mut self, item: &Item, errors: &mut Errors) {
+    fn parse_scale(&mut self, item: &AttributeItem, errors: &mut Errors) {
         const EXAMPLE: &str = "scale(position, by = header.scale, plus = header.offset)";
         let items = item.list(EXAMPLE, errors);
         let Some((column, values)) = items.split_first() else { return };
@@ -91,15 +91,15 @@ impl Recoding {
 
     /// An expression of type `Recoding`. It can use `__table`, and `__parts` for writing.
     pub fn expression(&self, stage: Stage) -> TokenStream {
-        let groups = self.groups.iter().map(|Group { name, parts }| {
+        let groups = self.groups.iter().map(|ColumnGroup { name, parts }| {
             let name = text(name);
             let parts = parts.iter().map(text);
             quote!(.group(#name, [#(#parts),*]))
         });
         let scales = self.scales.iter().map(|scale| scale.call(stage));
-        let built = self.built.iter().filter(|_| stage != Stage::Declaring);
+        let built = if stage == Stage::Declaring { None } else { self.built.as_ref() };
         let built = built.map(|built| quote_spanned!(built.span()=> .then(#built)));
-        quote!(__codec::Recoding::new() #(#groups)* #(#scales)* #(#built)*)
+        quote!(__codec::Recoding::new() #(#groups)* #(#scales)* #built)
     }
 }
 

@@ -12,7 +12,7 @@ use crate::errors::Errors;
 pub fn expand(input: &DeriveInput, data: &DataEnum) -> TokenStream {
     let mut errors = Errors::default();
     let items = codec_items(&input.attrs, &mut errors);
-    let runtime = runtime_path(items.iter().find(|item| item.is("crate")), &mut errors);
+    let runtime = runtime_path(&items, &mut errors);
     if !items.iter().any(|item| item.is("part")) {
         errors.add(&input.ident, "an enum is no format, but it can be a field of one: add `#[codec(part)]`");
     }

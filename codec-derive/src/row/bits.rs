@@ -5,7 +5,7 @@ use quote::quote;
 use syn::ext::IdentExt;
 use syn::{Expr, ExprLit, Ident, Lit, RangeLimits};
 
-use crate::attribute::Item;
+use crate::attribute::AttributeItem;
 use crate::errors::Errors;
 
 const EXAMPLE: &str = "bits(kind = 0..7, is_fixed = 7)";
@@ -17,7 +17,7 @@ pub struct BitField {
     end: u8,
 }
 
-pub fn parse(item: &Item, errors: &mut Errors) -> Vec<BitField> {
+pub fn parse(item: &AttributeItem, errors: &mut Errors) -> Vec<BitField> {
     let mut fields = Vec::new();
     for field in item.list(EXAMPLE, errors) {
         let Some(bits) = field.value::<Expr>(EXAMPLE, errors) else { continue };
@@ -35,9 +35,16 @@ fn range_of(bits: &Expr) -> Option<(u8, u8)> {
         Expr::Lit(ExprLit { lit: Lit::Int(number), .. }) => number.base10_parse::<u8>().ok(),
         _ => None,
     };
-    let Expr::Range(range) = bits else { return Some((number(bits)?, number(bits)?.checked_add(1)?)) };
-    let is_inclusive = matches!(range.limits, RangeLimits::Closed(_));
-    Some((number(range.start.as_ref()?)?, number(range.end.as_ref()?)?.checked_add(is_inclusive.into())?))
+    let Expr::Range(range) = bits else {
+        let bit = number(bits)?;
+        return Some((bit, bit.checked_add(1)?));
+    };
+    let start = number(range.start.as_ref()?)?;
+    let end = number(range.end.as_ref()?)?;
+    match range.limits {
+        RangeLimits::HalfOpen(_) => Some((start, end)),
+        RangeLimits::Closed(_) => Some((start, end.checked_add(1)?)),
+    }
 }
 
 fn check_no_bit_is_lost_or_shared(fields: &[BitField], errors: &mut Errors) {
@@ -48,10 +55,8 @@ fn check_no_bit_is_lost_or_shared(fields: &[BitField], errors: &mut Errors) {
         if *start < reached {
             errors.add(name, format_args!("bit {start} belongs to another column already"));
         } else if *start > reached {
-            errors.add(
-                name,
-                format_args!("no column has the bits {reached}..{start}; name spare bits too, to keep them"),
-            );
+            let message = format!("no column has the bits {reached}..{start}; name spare bits too, to keep them");
+            errors.add(name, message);
         }
         reached = reached.max(*end);
     }

@@ -3,11 +3,12 @@
 use proc_macro2::{TokenStream, TokenTree};
 use syn::Member;
 
-use super::model::{Derive, Row};
+use super::directives::Derive;
+use super::model::RowStruct;
 use crate::attribute::has;
 use crate::errors::Errors;
 
-pub fn check(row: &Row, errors: &mut Errors) {
+pub fn check(row: &RowStruct, errors: &mut Errors) {
     attributes_are_visible(row, errors);
     has_a_column(row, errors);
     has_no_lifetime(row, errors);
@@ -18,7 +19,7 @@ pub fn check(row: &Row, errors: &mut Errors) {
 }
 
 /// `#[binrw]` strips its attributes, so a derive below it would see no padding and no byte order.
-fn attributes_are_visible(row: &Row, errors: &mut Errors) {
+fn attributes_are_visible(row: &RowStruct, errors: &mut Errors) {
     let attributes = &row.input.attrs;
     let is_visible = has(attributes, "brw") || (has(attributes, "br") && has(attributes, "bw"));
     if !is_visible {
@@ -32,19 +33,19 @@ fn attributes_are_visible(row: &Row, errors: &mut Errors) {
     }
 }
 
-fn has_a_column(row: &Row, errors: &mut Errors) {
+fn has_a_column(row: &RowStruct, errors: &mut Errors) {
     if row.derive == Derive::Columnar && row.stored().next().is_none() {
         errors.add(&row.input.ident, "a row struct needs at least one field that is stored");
     }
 }
 
-fn has_no_lifetime(row: &Row, errors: &mut Errors) {
+fn has_no_lifetime(row: &RowStruct, errors: &mut Errors) {
     for lifetime in row.input.generics.lifetimes() {
         errors.add(lifetime, "a row owns its numbers, so it can have no lifetime");
     }
 }
 
-fn names_differ(row: &Row, errors: &mut Errors) {
+fn names_differ(row: &RowStruct, errors: &mut Errors) {
     for (index, field) in row.stored().enumerate() {
         if row.stored().take(index).any(|earlier| earlier.name == field.name) {
             errors.add(&field.name_tokens, format_args!("two columns are named `{}`; rename one", field.name));
@@ -52,7 +53,7 @@ fn names_differ(row: &Row, errors: &mut Errors) {
     }
 }
 
-fn padding_is_constant(row: &Row, errors: &mut Errors) {
+fn padding_is_constant(row: &RowStruct, errors: &mut Errors) {
     fn idents(tokens: TokenStream) -> Vec<syn::Ident> {
         let of_token = |token| match token {
             TokenTree::Ident(ident) => vec![ident],
@@ -73,21 +74,19 @@ fn padding_is_constant(row: &Row, errors: &mut Errors) {
     }
 }
 
-fn ignored_fields_take_no_bytes(row: &Row, errors: &mut Errors) {
+fn ignored_fields_take_no_bytes(row: &RowStruct, errors: &mut Errors) {
     for directives in row.fields.iter().map(|field| &field.directives) {
-        if let Some(ignore) =
-            directives.ignore.as_ref().filter(|_| directives.paddings().chain(&directives.magic).next().is_some())
-        {
+        let takes_bytes = directives.magic.is_some() || directives.paddings().next().is_some();
+        if takes_bytes && let Some(ignore) = &directives.ignore {
             errors.add(ignore, "an ignored field can have no padding and no magic; put them on its neighbour");
         }
     }
 }
 
-fn extra_derives_are_new(row: &Row, errors: &mut Errors) {
+fn extra_derives_are_new(row: &RowStruct, errors: &mut Errors) {
+    const BUILT_IN: [&str; 6] = ["Clone", "Debug", "Default", "PartialEq", "BinRead", "BinWrite"];
     for path in &row.extra_derives {
-        if let Some(name) =
-            ["Clone", "Debug", "Default", "PartialEq", "BinRead", "BinWrite"].iter().find(|name| path.is_ident(name))
-        {
+        if let Some(name) = BUILT_IN.iter().find(|name| path.is_ident(name)) {
             errors.add(path, format_args!("the columns type has `{name}` already"));
         }
     }

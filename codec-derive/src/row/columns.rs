@@ -5,30 +5,28 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Ident, Member};
 
-use super::model::{Field, Row};
+use super::model::{RowField, RowStruct};
 
-fn columns_ident(row: &Row) -> Ident {
+fn columns_ident(row: &RowStruct) -> Ident {
     format_ident!("{}Columns", row.input.ident, span = row.input.ident.span())
 }
 
-fn is_tuple(row: &Row) -> bool {
+fn is_tuple(row: &RowStruct) -> bool {
     row.fields.iter().any(|field| field.original.ident.is_none())
 }
 
-pub fn definition(row: &Row) -> TokenStream {
-    let (visibility, ident, runtime, derives) = (&row.input.vis, columns_ident(row), &row.runtime, &row.extra_derives);
+pub fn definition(row: &RowStruct) -> TokenStream {
+    let RowStruct { runtime, extra_derives: derives, .. } = row;
+    let visibility = &row.input.vis;
+    let ident = columns_ident(row);
     let generics = row.bounds().generics;
     let where_clause = &generics.where_clause;
     let doc = format!(" The rows of [`{}`], with a `Vec` for each field. `Columns` has its methods.", row.input.ident);
-    let field = |field: &Field| {
-        let (ty, name) = (&field.original.ty, field.original.ident.iter());
-        let mut docs: Vec<_> = field
-            .original
-            .attrs
-            .iter()
-            .filter(|attribute| attribute.path().is_ident("doc"))
-            .map(|doc| quote!(#doc))
-            .collect();
+    let field = |field: &RowField| {
+        let ty = &field.original.ty;
+        let name = field.original.ident.iter();
+        let own_docs = field.original.attrs.iter().filter(|attribute| attribute.path().is_ident("doc"));
+        let mut docs: Vec<_> = own_docs.map(|doc| quote!(#doc)).collect();
         if docs.is_empty() {
             let doc = format!(" The column `{}`.", field.name);
             docs.push(quote!(#[doc = #doc]));
@@ -46,32 +44,37 @@ pub fn definition(row: &Row) -> TokenStream {
     }
 }
 
-pub fn impls(row: &Row) -> TokenStream {
-    let (field, collection, binrw) = (field_impl(row), collection_impls(row), binrw_impls(row));
+pub fn impls(row: &RowStruct) -> TokenStream {
+    let field = field_impl(row);
+    let collection = collection_impls(row);
+    let binrw = binrw_impls(row);
     quote!(#field #collection #binrw)
 }
 
 /// The members of the columns type, whose indices skip the ignored fields of a tuple struct.
-fn column_members(row: &Row) -> Vec<Member> {
-    row.stored()
-        .enumerate()
-        .map(|(index, field)| field.original.ident.clone().map_or_else(|| index.into(), Member::Named))
-        .collect()
+fn column_members(row: &RowStruct) -> Vec<Member> {
+    let member = |(index, field): (usize, &RowField)| match &field.original.ident {
+        Some(name) => Member::Named(name.clone()),
+        None => Member::from(index),
+    };
+    row.stored().enumerate().map(member).collect()
 }
 
-fn field_impl(row: &Row) -> TokenStream {
-    let (ident, columns) = (&row.input.ident, columns_ident(row));
+fn field_impl(row: &RowStruct) -> TokenStream {
+    let ident = &row.input.ident;
+    let columns = columns_ident(row);
     let generics = row.bounds().generics;
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
-    let as_field = |field: &Field| {
+    let as_field = |field: &RowField| {
         let ty = &field.original.ty;
         quote_spanned!(ty.span()=> <#ty as __codec::__private::Field>)
     };
     let types: Vec<TokenStream> = row.stored().map(as_field).collect();
-    let (members, in_columns): (Vec<&Member>, _) =
-        (row.stored().map(|field| &field.member).collect(), column_members(row));
+    let members: Vec<&Member> = row.stored().map(|field| &field.member).collect();
+    let in_columns = column_members(row);
     let ignored = row.fields.iter().filter(|field| field.directives.ignore.is_some()).map(|field| &field.member);
-    let (first_type, first) = (&types[0], &in_columns[0]);
+    let first_type = &types[0];
+    let first = &in_columns[0];
     // A generic struct has a layout only once its arguments are known.
     let (check_now, check_when_used) = if generics.params.is_empty() {
         (Some(column_check(quote!(#ident), ident)), None)
@@ -138,8 +141,10 @@ fn column_check(ty: TokenStream, place: &Ident) -> TokenStream {
     }
 }
 
-fn collection_impls(row: &Row) -> TokenStream {
-    let (ident, columns, members) = (&row.input.ident, columns_ident(row), column_members(row));
+fn collection_impls(row: &RowStruct) -> TokenStream {
+    let ident = &row.input.ident;
+    let columns = columns_ident(row);
+    let members = column_members(row);
     let generics = row.bounds().generics;
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     quote! {
@@ -170,7 +175,7 @@ fn collection_impls(row: &Row) -> TokenStream {
     }
 }
 
-fn binrw_impls(row: &Row) -> TokenStream {
+fn binrw_impls(row: &RowStruct) -> TokenStream {
     let columns = columns_ident(row);
     let generics = row.bounds().generics;
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();

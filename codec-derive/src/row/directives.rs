@@ -3,9 +3,24 @@
 use proc_macro2::TokenStream;
 use syn::{Attribute, Ident};
 
-use super::model::Derive;
-use crate::attribute::{Item, items};
+use crate::attribute::{AttributeItem, items};
 use crate::errors::Errors;
+
+/// The derive that is being expanded, which decides what is taken.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Derive {
+    Columnar,
+    FixedLayout,
+}
+
+impl Derive {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Columnar => "Columnar",
+            Self::FixedLayout => "FixedLayout",
+        }
+    }
+}
 
 /// These apply to reading and writing alike.
 #[derive(Default)]
@@ -36,7 +51,7 @@ impl Directives {
             }
         }
         let mut directives = Self::default();
-        for Item { name, value } in both.into_iter().chain(reading) {
+        for AttributeItem { name, value } in both.into_iter().chain(reading) {
             match name.to_string().as_str() {
                 "big" | "little" => directives.endian = Some(name),
                 "magic" => directives.magic = value,
@@ -55,16 +70,16 @@ impl Directives {
 }
 
 /// `default` is how `#[br(..)]` also spells `ignore`.
-fn canonical(item: &Item) -> String {
+fn canonical(item: &AttributeItem) -> String {
     if item.is("default") { "ignore".into() } else { item.name.to_string() }
 }
 
-fn is_same(a: &Item, b: &Item) -> bool {
-    let value = |item: &Item| item.value.as_ref().map(ToString::to_string);
+fn is_same(a: &AttributeItem, b: &AttributeItem) -> bool {
+    let value = |item: &AttributeItem| item.value.as_ref().map(ToString::to_string);
     canonical(a) == canonical(b) && value(a) == value(b)
 }
 
-fn is_taken(item: &Item, side: &str, derive: Derive, errors: &mut Errors) -> bool {
+fn is_taken(item: &AttributeItem, side: &str, derive: Derive, errors: &mut Errors) -> bool {
     let name = canonical(item);
     if FIXED.contains(&name.as_str()) {
         return true;

@@ -7,13 +7,14 @@ use syn::spanned::Spanned;
 use syn::{DeriveInput, LitByteStr, Type};
 
 use super::directives::Directives;
-use super::model::{Field, Row};
+use super::model::{RowField, RowStruct};
 use crate::attribute::{codec_items, items, runtime_path};
 use crate::bounds::Bounds;
 use crate::errors::Errors;
 
-pub fn impls(row: &Row) -> TokenStream {
-    let (ident, name) = (&row.input.ident, row.input.ident.unraw().to_string());
+pub fn impls(row: &RowStruct) -> TokenStream {
+    let ident = &row.input.ident;
+    let name = ident.unraw().to_string();
     let Bounds { generics, checks } = row.bounds();
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let endian = endian(&row.directives);
@@ -34,8 +35,9 @@ pub fn impls(row: &Row) -> TokenStream {
 }
 
 /// In the order in which binrw applies the directives.
-fn field_items(field: &Field) -> Vec<TokenStream> {
-    let (name, ty, directives) = (&field.name, &field.original.ty, &field.directives);
+fn field_items(field: &RowField) -> Vec<TokenStream> {
+    let RowField { name, directives, .. } = field;
+    let ty = &field.original.ty;
     let shape = quote_spanned!(ty.span()=> <#ty as __codec::__private::Fixed>::SHAPE);
     let endian = endian(directives);
     let default = match &field.default {
@@ -45,19 +47,19 @@ fn field_items(field: &Field) -> Vec<TokenStream> {
     let is_flat = field.flatten.is_some();
     let bits = super::bits::constant(&field.bits);
     let padding = |bytes: &TokenStream| quote!(__codec::__private::Item::padding((#bytes) as i64));
-    let items = [
-        magic(directives),
-        directives.pad_before.as_ref().map(padding),
-        Some(quote! {
-            __codec::__private::Item::Member(__codec::__private::Member { name: #name, shape: #shape, endian: #endian, default: #default, is_flat: #is_flat, bits: #bits })
-        }),
-        directives
-            .pad_size_to
-            .as_ref()
-            .map(|total| quote!(__codec::__private::Item::padding_to((#total) as i64, #shape.size()))),
-        directives.pad_after.as_ref().map(padding),
-    ];
-    items.into_iter().flatten().collect()
+    let mut items = Vec::new();
+    items.extend(magic(directives));
+    items.extend(directives.pad_before.as_ref().map(padding));
+    items.push(quote! {
+        __codec::__private::Item::Member(__codec::__private::Member {
+            name: #name, shape: #shape, endian: #endian, default: #default, is_flat: #is_flat, bits: #bits
+        })
+    });
+    if let Some(total) = &directives.pad_size_to {
+        items.push(quote!(__codec::__private::Item::padding_to((#total) as i64, #shape.size())));
+    }
+    items.extend(directives.pad_after.as_ref().map(padding));
+    items
 }
 
 fn endian(directives: &Directives) -> TokenStream {
@@ -69,7 +71,8 @@ fn endian(directives: &Directives) -> TokenStream {
 }
 
 fn magic(directives: &Directives) -> Option<TokenStream> {
-    let (value, endian) = (directives.magic.as_ref()?, endian(directives));
+    let value = directives.magic.as_ref()?;
+    let endian = endian(directives);
     let is_number = syn::parse2::<LitByteStr>(value.clone()).is_err();
     let bytes = if is_number { quote!(const { &(#value).to_be_bytes() }) } else { value.clone() };
     Some(quote!(__codec::__private::Item::Magic { bytes: #bytes, is_number: #is_number, endian: #endian }))
@@ -78,8 +81,8 @@ fn magic(directives: &Directives) -> Option<TokenStream> {
 /// An enum that is stored as a number has that number's shape.
 pub fn of_enum(input: &DeriveInput) -> TokenStream {
     let mut errors = Errors::default();
-    let runtime =
-        runtime_path(codec_items(&input.attrs, &mut errors).iter().find(|item| item.is("crate")), &mut errors);
+    let own_items = codec_items(&input.attrs, &mut errors);
+    let runtime = runtime_path(&own_items, &mut errors);
     let directives: Vec<_> =
         ["brw", "br", "bw"].iter().flat_map(|side| items(&input.attrs, side, &mut errors)).collect();
     let repr = match &directives[..] {
@@ -89,7 +92,10 @@ pub fn of_enum(input: &DeriveInput) -> TokenStream {
             None
         }
     };
-    let (Some(repr), true) = (repr, errors.is_empty()) else { return errors.into_tokens() };
+    // Without a `repr` there is an error too.
+    if !errors.is_empty() {
+        return errors.into_tokens();
+    }
     let ident = &input.ident;
     quote! {
         #[automatically_derived]

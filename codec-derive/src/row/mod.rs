@@ -11,12 +11,15 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Data, DeriveInput};
 
-use self::model::{Derive, Row};
+use self::directives::Derive;
+use self::model::RowStruct;
 use crate::errors::Errors;
 
 pub fn columnar(input: &DeriveInput) -> TokenStream {
     expand(input, Derive::Columnar, |row| {
-        let (columns, layout, traits) = (columns::definition(row), layout::impls(row), columns::impls(row));
+        let columns = columns::definition(row);
+        let layout = layout::impls(row);
+        let traits = columns::impls(row);
         let runtime = &row.runtime;
         quote! {
             #columns
@@ -34,7 +37,8 @@ pub fn fixed_layout(input: &DeriveInput) -> TokenStream {
         return layout::of_enum(input);
     }
     expand(input, Derive::FixedLayout, |row| {
-        let (runtime, layout) = (&row.runtime, layout::impls(row));
+        let runtime = &row.runtime;
+        let layout = layout::impls(row);
         quote! {
             const _: () = {
                 use #runtime as __codec;
@@ -44,9 +48,9 @@ pub fn fixed_layout(input: &DeriveInput) -> TokenStream {
     })
 }
 
-fn expand(input: &DeriveInput, derive: Derive, generate: fn(&Row) -> TokenStream) -> TokenStream {
+fn expand(input: &DeriveInput, derive: Derive, generate: fn(&RowStruct) -> TokenStream) -> TokenStream {
     let mut errors = Errors::default();
-    let row = Row::parse(input, derive, &mut errors);
-    row.iter().for_each(|row| check::check(row, &mut errors));
-    row.filter(|_| errors.is_empty()).map_or_else(|| errors.into_tokens(), |row| generate(&row))
+    let Some(row) = RowStruct::parse(input, derive, &mut errors) else { return errors.into_tokens() };
+    check::check(&row, &mut errors);
+    if errors.is_empty() { generate(&row) } else { errors.into_tokens() }
 }

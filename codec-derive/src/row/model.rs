@@ -8,36 +8,21 @@ use syn::punctuated::Punctuated;
 use syn::{Data, DeriveInput, Expr, Member, Path, Token, parse_quote};
 
 use super::bits::{self, BitField};
-use super::directives::Directives;
+use super::directives::{Derive, Directives};
 use crate::attribute::{codec_items, runtime_path};
 use crate::bounds::Bounds;
 use crate::errors::Errors;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Derive {
-    Columnar,
-    FixedLayout,
-}
-
-impl Derive {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Columnar => "Columnar",
-            Self::FixedLayout => "FixedLayout",
-        }
-    }
-}
-
-pub struct Row<'a> {
+pub struct RowStruct<'a> {
     pub input: &'a DeriveInput,
     pub derive: Derive,
     pub runtime: Path,
     pub extra_derives: Vec<Path>,
     pub directives: Directives,
-    pub fields: Vec<Field<'a>>,
+    pub fields: Vec<RowField<'a>>,
 }
 
-pub struct Field<'a> {
+pub struct RowField<'a> {
     pub original: &'a syn::Field,
     pub member: Member,
     /// The column's name, and the tokens that an error about it points to.
@@ -49,7 +34,7 @@ pub struct Field<'a> {
     pub directives: Directives,
 }
 
-impl<'a> Row<'a> {
+impl<'a> RowStruct<'a> {
     pub fn parse(input: &'a DeriveInput, derive: Derive, errors: &mut Errors) -> Option<Self> {
         let Data::Struct(data) = &input.data else {
             let message = format!("`{}` needs a struct, since every row has to have the same fields", derive.name());
@@ -72,14 +57,14 @@ impl<'a> Row<'a> {
         Some(Self {
             input,
             derive,
-            runtime: runtime_path(items.iter().find(|item| item.is("crate")), errors),
+            runtime: runtime_path(&items, errors),
             extra_derives,
             directives: Directives::parse(&input.attrs, derive, errors),
             fields: data
                 .fields
                 .iter()
                 .zip(data.fields.members())
-                .map(|(field, member)| Field::parse(field, member, derive, errors))
+                .map(|(field, member)| RowField::parse(field, member, derive, errors))
                 .collect(),
         })
     }
@@ -94,12 +79,12 @@ impl<'a> Row<'a> {
     }
 
     /// The fields that are in the file.
-    pub fn stored(&self) -> impl Iterator<Item = &Field<'a>> {
+    pub fn stored(&self) -> impl Iterator<Item = &RowField<'a>> {
         self.fields.iter().filter(|field| field.directives.ignore.is_none())
     }
 }
 
-impl<'a> Field<'a> {
+impl<'a> RowField<'a> {
     fn parse(original: &'a syn::Field, member: Member, derive: Derive, errors: &mut Errors) -> Self {
         let (name, name_tokens) = match &member {
             Member::Named(ident) => (ident.unraw().to_string(), ident.to_token_stream()),
@@ -113,7 +98,8 @@ impl<'a> Field<'a> {
                 errors.add(&item.name, "an ignored field is no column, so it takes no codec attribute");
             } else if item.is("rename") {
                 if let Some(name) = item.text("rename = \"name\"", errors) {
-                    (field.name, field.name_tokens) = (name.value(), name.to_token_stream());
+                    field.name = name.value();
+                    field.name_tokens = name.to_token_stream();
                 }
             } else if item.is("default") && derive == Derive::Columnar {
                 field.default = match item.value {
@@ -121,7 +107,8 @@ impl<'a> Field<'a> {
                     None => Some(parse_quote!(::core::default::Default::default())),
                 };
             } else if item.is("flatten") && derive == Derive::Columnar {
-                field.flatten = item.flag(errors).then_some(item.name);
+                item.check_flag(errors);
+                field.flatten = Some(item.name);
             } else if item.is("bits") && derive == Derive::Columnar {
                 field.bits = bits::parse(&item, errors);
             } else if derive == Derive::Columnar {

@@ -26,6 +26,13 @@ pub fn excerpt(text: &[u8]) -> String {
     }
 }
 
+/// A count with its noun, for a message: `1 row`, `2 rows`.
+#[doc(hidden)]
+pub fn count_of<N: std::fmt::Display + PartialEq + From<u8>>(count: N, noun: &str) -> String {
+    let ending = if count == N::from(1) { "" } else { "s" };
+    format!("{count} {noun}{ending}")
+}
+
 /// Whether a terminal or an editor would act on this character: a control, or one that breaks or reorders a line.
 pub fn is_control(letter: char) -> bool {
     letter.is_control() || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')

@@ -11,7 +11,7 @@ const GROUP_MARKS: [char; 6] = ['.', ',', ' ', '\u{a0}', '\u{202f}', '\''];
 const LONGEST: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Cell {
+pub(super) enum FieldValue {
     Empty,
     Missing,
     Integer(i128),
@@ -22,7 +22,7 @@ pub(super) enum Cell {
     Text,
 }
 
-impl Cell {
+impl FieldValue {
     /// Whether it is a word, and so could be a column's name.
     pub(super) fn is_word(self) -> bool {
         matches!(self, Self::Text | Self::Boolean(_))
@@ -31,7 +31,7 @@ impl Cell {
 
 /// How a file spells its values.
 #[derive(Clone, Default)]
-pub(super) struct Spelling {
+pub(super) struct ValueSpelling {
     /// Either mark is taken, and no grouping, unless this is set.
     pub decimal: Option<Decimal>,
     pub missing: Option<String>,
@@ -39,33 +39,42 @@ pub(super) struct Spelling {
 
 /// Whether the mark could as well group thousands, as in `1,234`.
 pub(super) fn could_be_grouped(field: &[u8]) -> bool {
-    let ([b'-' | b'+', digits @ ..] | digits) = field.trim_ascii();
-    matches!(digits, [b'1'..=b'9', rest @ .., b'.' | b',', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'] if rest.len() <= 2)
+    let [whole @ .., b'.' | b',', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'] = without_sign(field.trim_ascii()) else {
+        return false;
+    };
+    whole.len() <= 3 && matches!(whole.first(), Some(b'1'..=b'9'))
 }
 
-impl Spelling {
+#[inline]
+fn without_sign(text: &[u8]) -> &[u8] {
+    match text {
+        [b'-' | b'+', digits @ ..] => digits,
+        digits => digits,
+    }
+}
+
+impl ValueSpelling {
     /// Whether a number may have this mark.
     pub(super) fn allows(&self, mark: Option<Decimal>) -> bool {
         mark.is_none() || self.decimal.is_none() || mark == self.decimal
     }
 
     #[inline]
-    pub(super) fn read(&self, field: &[u8]) -> Cell {
+    pub(super) fn read(&self, field: &[u8]) -> FieldValue {
         let text = field.trim_ascii();
         if text.is_empty() {
-            return Cell::Empty;
+            return FieldValue::Empty;
         }
         if self.missing.as_ref().is_some_and(|missing| missing.as_bytes() == text) {
-            return Cell::Missing;
+            return FieldValue::Missing;
         }
         let cell = self.ungrouped(text);
-        if cell == Cell::Text { self.unusual(text) } else { cell }
+        if cell == FieldValue::Text { self.unusual(text) } else { cell }
     }
 
     #[inline]
-    fn ungrouped(&self, text: &[u8]) -> Cell {
-        let ([b'-' | b'+', digits @ ..] | digits) = text;
-        let mark = match digits.iter().find(|byte| !byte.is_ascii_digit()) {
+    fn ungrouped(&self, text: &[u8]) -> FieldValue {
+        let mark = match without_sign(text).iter().find(|byte| !byte.is_ascii_digit()) {
             None => return integer(text),
             Some(b'.') => Some(Decimal::Point),
             Some(b',') => Some(Decimal::Comma),
@@ -76,23 +85,23 @@ impl Spelling {
             Some(Decimal::Comma) => with_decimal_comma(text),
             _ => parse_number(text),
         };
-        number.map_or(Cell::Text, |number| Cell::Float(number, mark))
+        number.map_or(FieldValue::Text, |number| FieldValue::Float(number, mark))
     }
 
-    fn unusual(&self, text: &[u8]) -> Cell {
+    fn unusual(&self, text: &[u8]) -> FieldValue {
         // `Na` is sodium.
         if text != b"Na" && NO_VALUE.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(text)) {
-            return Cell::Missing;
+            return FieldValue::Missing;
         }
         if text.eq_ignore_ascii_case(b"true") || text.eq_ignore_ascii_case(b"false") {
-            return Cell::Boolean(text.len() == "true".len());
+            return FieldValue::Boolean(text.eq_ignore_ascii_case(b"true"));
         }
         let starts_as_word = text[0].is_ascii_alphabetic() && !text.starts_with(b"nan(");
         if starts_as_word || text.len() > LONGEST {
-            return Cell::Text;
+            return FieldValue::Text;
         }
         let text = respell_number(text);
-        let Ok(text) = str::from_utf8(&text) else { return Cell::Text };
+        let Ok(text) = str::from_utf8(&text) else { return FieldValue::Text };
         let (sign, digits) = text.split_at(usize::from(text.starts_with(['-', '+'])));
         match self.without_groups(digits) {
             Some(digits) => self.ungrouped(format!("{sign}{digits}").as_bytes()),
@@ -100,6 +109,7 @@ impl Spelling {
         }
     }
 
+    /// The digits without the marks between their thousands, if the decimal mark is known.
     fn without_groups(&self, digits: &str) -> Option<String> {
         let mark = if self.decimal? == Decimal::Point { '.' } else { ',' };
         let (whole, fraction) = digits.split_at(digits.find(mark).unwrap_or(digits.len()));
@@ -113,20 +123,25 @@ impl Spelling {
 }
 
 #[inline]
-fn integer(text: &[u8]) -> Cell {
+fn integer(text: &[u8]) -> FieldValue {
     let short = parse_number::<i64>(text).map(i128::from);
     match short.or_else(|| str::from_utf8(text).ok()?.parse().ok()) {
         // C++ streams print a float's negative zero like this.
-        Some(0) if text[0] == b'-' => Cell::Float(-0.0, None),
-        Some(number) => Cell::Integer(number),
-        None => parse_number(text).map_or(Cell::Text, |number| Cell::Float(number, None)),
+        Some(0) if text[0] == b'-' => FieldValue::Float(-0.0, None),
+        Some(number) => FieldValue::Integer(number),
+        None => parse_number(text).map_or(FieldValue::Text, |number| FieldValue::Float(number, None)),
     }
 }
 
 fn with_decimal_comma(text: &[u8]) -> Option<f64> {
+    // `1,` is a number before a separator.
+    if text.ends_with(b",") {
+        return None;
+    }
     let mut buffer = [0; LONGEST];
     let copy = buffer.get_mut(..text.len())?;
-    copy.iter_mut().zip(text).for_each(|(copy, &byte)| *copy = if byte == b',' { b'.' } else { byte });
-    // `1,` is a number before a separator.
-    parse_number(copy).filter(|_| !text.ends_with(b","))
+    for (copy, &byte) in copy.iter_mut().zip(text) {
+        *copy = if byte == b',' { b'.' } else { byte };
+    }
+    parse_number(copy)
 }

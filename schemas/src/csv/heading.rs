@@ -6,10 +6,10 @@ use codec_runtime::format::Input;
 use codec_runtime::text::{Fields, excerpt};
 use codec_runtime::{Error, ErrorKind, Hint, Result, Setting};
 
-use super::cell::Spelling;
-use super::records::{Dialect, Records, Role, is_line_end, unclosed_quote};
-use super::sample::{Kind, Line, Sample};
-use super::survey::Tally;
+use super::cell::ValueSpelling;
+use super::records::{Dialect, RecordRole, Records, is_line_end, unclosed_quote};
+use super::sample::{FieldKind, Sample, SampleLine};
+use super::survey::LineTally;
 use super::{Header, ReadOptions, Separator, names};
 
 /// How a file begins.
@@ -20,7 +20,7 @@ pub(super) struct Heading {
     /// The offset in the head at which the rows start.
     pub end: usize,
     /// The lines above the rows, besides the header.
-    pub skipped: Tally,
+    pub skipped: LineTally,
 }
 
 struct Search<'a> {
@@ -31,7 +31,7 @@ struct Search<'a> {
 }
 
 impl Heading {
-    pub(super) fn find(head: &[u8], spelling: &Spelling, options: &ReadOptions, input: &Input) -> Result<Self> {
+    pub(super) fn find(head: &[u8], spelling: &ValueSpelling, options: &ReadOptions, input: &Input) -> Result<Self> {
         let sample = match options.separator.or(declared_separator(head)) {
             Some(separator) => Sample::new(head, separator, spelling, options),
             None => Sample::best(head, spelling, options),
@@ -39,7 +39,7 @@ impl Heading {
         input.limits().check_columns(sample.width as u64)?;
         let search = Search { head, sample: &sample, options, input };
         let (header, end) = search.header_and_end()?;
-        let mut names = header.map_or_else(Vec::new, |line| search.names(line));
+        let mut names = header.map(|line| search.names(line)).unwrap_or_default();
         names.resize(names.len().max(sample.width), Vec::new());
         input.limits().check_columns(names.len() as u64)?;
         let skipped = search.skipped(header, end);
@@ -54,10 +54,13 @@ fn declared_separator(head: &[u8]) -> Option<Separator> {
 }
 
 impl<'a> Search<'a> {
-    fn header_and_end(&self) -> Result<(Option<&'a Line>, usize)> {
-        let (sample, options) = (self.sample, self.options);
+    /// The header, if there is one, and the offset at which the rows start.
+    fn header_and_end(&self) -> Result<(Option<&'a SampleLine>, usize)> {
+        let Self { sample, options, .. } = *self;
         let body = || sample.lines.iter().filter(|line| !line.is_comment && line.number >= sample.lowest_row);
-        if let (Some(line), None) = (options.first_row, body().next()) {
+        if let Some(line) = options.first_row
+            && body().next().is_none()
+        {
             return Err(bad_line_option("first-row", "names a line beyond the first rows of the file", line));
         }
         if let Some(number) = options.header_line() {
@@ -66,53 +69,74 @@ impl<'a> Search<'a> {
             return Ok((Some(header), body().next().map_or(header.span.end, |line| line.span.start)));
         }
         let Some(first) = body().next() else {
-            let no_table = || Error::invalid("the file has no rows and no column names, only comments or blanks");
-            return Err(sample.unclosed.map_or_else(no_table, unclosed_quote));
+            return Err(match sample.unclosed {
+                Some(line) => unclosed_quote(line),
+                None => Error::invalid("the file has no rows and no column names, only comments or blanks"),
+            });
         };
         let start = match (options.first_row, options.header) {
             (Some(_), _) => Some(first),
-            (None, Some(_)) => body().find(|line| line.has(Kind::Number)),
+            (None, Some(_)) => body().find(|line| line.has(FieldKind::Number)),
             (None, None) => body().find(|line| sample.is_particle(line)),
         };
-        match (start, options.header) {
-            (start, Some(Header::None)) => Ok((None, start.unwrap_or(first).span.start)),
-            (Some(start), _) => self.check_one_table(start).and_then(|()| self.header_above(start)),
-            (None, _) => match body().find(|line| sample.is_names(line)) {
-                Some(header) => Ok((Some(header), header.span.end)),
-                None => Ok((None, first.span.start)),
-            },
+        if options.header == Some(Header::None) {
+            return Ok((None, start.unwrap_or(first).span.start));
+        }
+        if let Some(start) = start {
+            self.check_one_table(start)?;
+            return self.header_above(start);
+        }
+        // No line is a particle, as in an empty frame.
+        match body().find(|line| sample.is_names(line)) {
+            Some(header) => Ok((Some(header), header.span.end)),
+            None => Ok((None, first.span.start)),
         }
     }
 
-    fn header_above(&self, start: &'a Line) -> Result<(Option<&'a Line>, usize)> {
+    /// Like [`header_and_end`](Self::header_and_end), given the first particle.
+    fn header_above(&self, start: &'a SampleLine) -> Result<(Option<&'a SampleLine>, usize)> {
         let sample = self.sample;
         let above = || sample.lines.iter().take_while(|line| line.number < start.number);
-        let text_above: Vec<&Line> = above().filter(|line| !line.is_comment).collect();
+        let text_above: Vec<&SampleLine> = above().filter(|line| !line.is_comment).collect();
         let is_told = self.options.first_row.is_some();
+        let rows_below = |header: &SampleLine| if is_told { start.span.start } else { header.span.end };
         let nearest = above().last();
         // Below a full header, an odd line is rather a row of units.
-        let follows_names =
-            |line: &Line| text_above.iter().any(|upper| upper.number + 1 == line.number && sample.is_names(upper));
-        let is_odd_header = |line: &Line| self.lacks_row_names(line) || self.with_units(line).is_some();
-        if let Some(line) = nearest.filter(|line| is_odd_header(line) && !follows_names(line)) {
-            return Ok((Some(line), if is_told { start.span.start } else { line.span.end }));
+        let follows_names = |line: &SampleLine| {
+            text_above.iter().any(|upper| upper.number + 1 == line.number && sample.is_names(upper))
+        };
+        let is_odd_header = |line: &SampleLine| self.lacks_row_names(line) || self.with_units(line).is_some();
+        if let Some(line) = nearest
+            && is_odd_header(line)
+            && !follows_names(line)
+        {
+            return Ok((Some(line), rows_below(line)));
         }
         if let Some(place) = text_above.iter().rposition(|line| sample.is_names(line)) {
             let header = text_above[place];
-            let rival =
-                text_above[..place].last().filter(|line| line.number + 1 == header.number && sample.is_names(line));
-            let is_units = |line: &&&Line| !is_told && !line.has(Kind::Number) && sample.has_text_for_numbers(line);
-            return match (rival, text_above.get(place + 1).filter(is_units)) {
-                (Some(rival), _) => Err(self.two_headers(rival, header, start)),
-                (None, Some(units)) => Err(self.two_headers(header, units, start)),
-                (None, None) => Ok((Some(header), if is_told { start.span.start } else { header.span.end })),
-            };
+            if let Some(rival) = text_above[..place].last()
+                && rival.number + 1 == header.number
+                && sample.is_names(rival)
+            {
+                return Err(self.two_headers(rival, header, start));
+            }
+            if !is_told
+                && let Some(units) = text_above.get(place + 1)
+                && !units.has(FieldKind::Number)
+                && sample.has_text_for_numbers(units)
+            {
+                return Err(self.two_headers(header, units, start));
+            }
+            return Ok((Some(header), rows_below(header)));
         }
         let comment = nearest.filter(|line| line.is_comment && sample.is_names(line));
         if comment.is_none() {
             self.check_decimal_commas(text_above.last().copied())?;
         }
-        if let Some(line) = text_above.last().filter(|line| !is_told && !self.is_title(line)) {
+        if !is_told
+            && let Some(line) = text_above.last()
+            && !self.is_title(line)
+        {
             return Err(self.unclear(line, start));
         }
         match comment {
@@ -130,17 +154,19 @@ impl<'a> Search<'a> {
     }
 
     /// Refuses a second header that an empty line parts from the rows above it.
-    fn check_one_table(&self, start: &Line) -> Result<()> {
+    fn check_one_table(&self, start: &SampleLine) -> Result<()> {
         let sample = self.sample;
-        let body: Vec<&Line> = sample.lines.iter().filter(|line| !line.is_comment).collect();
-        let is_header = |pair: &&[&Line]| {
-            let is_apart = pair[0].number >= start.number && pair[1].number > pair[0].number + 1;
-            is_apart && sample.width > 1 && sample.is_names(pair[1])
-        };
-        let Some(&[_, header]) = body.windows(2).find(is_header) else { return Ok(()) };
-        let message = format!("a second table begins with {}", self.quote(header.span.clone()));
-        let advice = Hint::new("{} reads it, and skips what is above", [Setting::option("header", header.number)]);
-        Err(Error::invalid(message).at_line(header.number).suggest(advice))
+        let body: Vec<&SampleLine> = sample.lines.iter().filter(|line| !line.is_comment).collect();
+        for [before, line] in body.array_windows() {
+            let is_apart = before.number >= start.number && line.number > before.number + 1;
+            if is_apart && sample.width > 1 && sample.is_names(line) {
+                let message = format!("a second table begins with {}", self.quote(line.span.clone()));
+                let advice =
+                    Hint::new("{} reads it, and skips what is above", [Setting::option("header", line.number)]);
+                return Err(Error::invalid(message).at_line(line.number).suggest(advice));
+            }
+        }
+        Ok(())
     }
 
     /// Says what is taken for what, where `line` may or may not be the header.
@@ -150,7 +176,7 @@ impl<'a> Search<'a> {
     }
 
     /// The names in this header, from the first column on.
-    fn names(&self, header: &Line) -> Vec<Vec<u8>> {
+    fn names(&self, header: &SampleLine) -> Vec<Vec<u8>> {
         if let Some(names) = self.with_units(header) {
             return names;
         }
@@ -170,8 +196,8 @@ impl<'a> Search<'a> {
     }
 
     /// Whether the line names all columns but a first one of row names, as R's `write.table` has it.
-    fn lacks_row_names(&self, line: &Line) -> bool {
-        let is_all_names = line.kinds.iter().all(|&kind| kind == Kind::Text);
+    fn lacks_row_names(&self, line: &SampleLine) -> bool {
+        let is_all_names = line.kinds.iter().all(|&kind| kind == FieldKind::Text);
         if line.is_comment || !is_all_names || line.kinds.len() + 1 != self.sample.width {
             return false;
         }
@@ -187,7 +213,7 @@ impl<'a> Search<'a> {
 
     /// Whether the first field of each row is in quotes, though not every field is.
     fn has_quoted_row_names(&self) -> bool {
-        let is_labelled = |row: &Line| {
+        let is_labelled = |row: &SampleLine| {
             let text = self.head[row.span.clone()].trim_ascii_start();
             text.starts_with(b"\"") && text.iter().filter(|&&byte| byte == b'"').count() < 2 * self.sample.width
         };
@@ -201,7 +227,7 @@ impl<'a> Search<'a> {
     }
 
     /// The names in a line such as `x [m] y [m] T (K)`, where blanks part both the names and their units.
-    fn with_units(&self, line: &Line) -> Option<Vec<Vec<u8>>> {
+    fn with_units(&self, line: &SampleLine) -> Option<Vec<Vec<u8>>> {
         let sample = self.sample;
         if sample.dialect.separator != Separator::Blanks || !line.is_words() || line.extent() <= sample.width {
             return None;
@@ -216,14 +242,14 @@ impl<'a> Search<'a> {
         (names.len() == sample.width).then_some(names)
     }
 
-    fn is_title(&self, line: &Line) -> bool {
-        let is_one_field = line.extent() == 1 && line.has(Kind::Text);
-        let is_sentence = self.sample.dialect.separator == Separator::Blanks && line.has(Kind::Text);
+    fn is_title(&self, line: &SampleLine) -> bool {
+        let is_one_field = line.extent() == 1 && line.has(FieldKind::Text);
+        let is_sentence = self.sample.dialect.separator == Separator::Blanks && line.has(FieldKind::Text);
         is_one_field || (is_sentence && !self.sample.fits(line))
     }
 
     /// pandas writes `0,1,2` above columns that have no names.
-    fn counts_columns(&self, line: &Line) -> bool {
+    fn counts_columns(&self, line: &SampleLine) -> bool {
         let fields = self.fields(line);
         let labels = fields.strip_prefix(&[Vec::new()]).unwrap_or(&fields);
         labels.len() > 1
@@ -231,9 +257,9 @@ impl<'a> Search<'a> {
     }
 
     /// `12,5` alone in its line is one number or two, and only a header of two names tells.
-    fn check_decimal_commas(&self, above: Option<&Line>) -> Result<()> {
+    fn check_decimal_commas(&self, above: Option<&SampleLine>) -> Result<()> {
         let is_open = self.options.separator.is_none() && self.options.decimal.is_none();
-        let as_one = || Sample::new(self.head, Separator::Semicolon, &Spelling::default(), self.options);
+        let as_one = || Sample::new(self.head, Separator::Semicolon, &ValueSpelling::default(), self.options);
         let is_pairs = self.sample.dialect.separator == Separator::Comma && self.sample.fields == 2;
         if !(is_open && is_pairs && as_one().is_all_numbers()) {
             return Ok(());
@@ -250,23 +276,24 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn two_headers(&self, upper: &Line, lower: &Line, start: &Line) -> Error {
-        let (first, second) = (upper.number, lower.number);
+    fn two_headers(&self, upper: &SampleLine, lower: &SampleLine, start: &SampleLine) -> Error {
         let message = format!(
             "this line ({}) and the next ({}) could both be the header, as with a row of units or of group names",
             self.quote(upper.span.clone()),
             self.quote(lower.span.clone())
         );
         let header = |line| Setting::option("header", line);
-        let choices = [header(first), Setting::option("first-row", start.number), header(second)];
-        Error::invalid(message).at_line(first).suggest(Hint::new("choose {} {}, or {}", choices))
+        let choices = [header(upper.number), Setting::option("first-row", start.number), header(lower.number)];
+        Error::invalid(message).at_line(upper.number).suggest(Hint::new("choose {} {}, or {}", choices))
     }
 
-    fn unclear(&self, line: &Line, start: &Line) -> Error {
-        let cause = match self.sample.fits(line) {
-            true if line.has(Kind::Number) => "it has both text and numbers".into(),
-            true => "it does not name every column".into(),
-            false => format!("it has {} fields, and the rows have {}", line.extent(), self.sample.width),
+    fn unclear(&self, line: &SampleLine, start: &SampleLine) -> Error {
+        let cause = if !self.sample.fits(line) {
+            format!("it has {} fields, and the rows have {}", line.extent(), self.sample.width)
+        } else if line.has(FieldKind::Number) {
+            "it has both text and numbers".into()
+        } else {
+            "it does not name every column".into()
         };
         let message = format!("{} is neither a header nor a particle: {cause}", self.quote(line.span.clone()));
         let choices = [Setting::option("header", line.number), Setting::option("first-row", start.number)];
@@ -278,22 +305,22 @@ impl<'a> Search<'a> {
         excerpt(self.head[span].trim_ascii())
     }
 
-    fn fields(&self, line: &Line) -> Vec<Vec<u8>> {
+    fn fields(&self, line: &SampleLine) -> Vec<Vec<u8>> {
         let mut records = Records::new(&self.head[line.span.clone()], self.sample.dialect, line.number);
         let mut fields = Fields::default();
         records.advance(&mut fields);
         records.texts(&fields).take(line.extent()).map(names::text_of).collect()
     }
 
-    fn skipped(&self, header: Option<&Line>, end: usize) -> Tally {
+    fn skipped(&self, header: Option<&SampleLine>, end: usize) -> LineTally {
         let mut records = Records::new(&self.head[..end], self.sample.dialect, 1);
         let mut fields = Fields::default();
-        let mut skipped = Tally::default();
+        let mut skipped = LineTally::default();
         while let Some(role) = records.advance(&mut fields) {
             let line = records.line();
             let is_used = header.is_some_and(|header| header.number == line)
                 || (line == 1 && declared_separator(self.head).is_some());
-            if role != Role::Bare && !is_used {
+            if role != RecordRole::Bare && !is_used {
                 skipped.add(line);
             }
         }

@@ -58,6 +58,6 @@ impl Format for Csv {
     }
 
     fn create(output: Output, options: &WriteOptions) -> Result<Box<dyn FormatWriter>> {
-        Ok(Box::new(writer::Writer::new(output, options)?))
+        Ok(Box::new(writer::CsvWriter::new(output, options)?))
     }
 }

@@ -3,12 +3,11 @@
 use std::collections::HashSet;
 
 use codec_runtime::format::Input;
-use codec_runtime::text::{CodePage, is_control};
+use codec_runtime::text::{CodePage, count_of, is_control};
 use codec_runtime::{Error, Hint, Result, Setting};
 
 use super::Separator;
-use super::cell::{Cell, Spelling};
-use super::columns::counted;
+use super::cell::{FieldValue, ValueSpelling};
 use super::records::unquoted;
 
 /// Whether the name would be taken for a formula, a value or a comment, or would lose its blanks.
@@ -19,12 +18,13 @@ fn needs_protection(name: &str) -> bool {
     name.starts_with(['=', '+', '-', '@', '#', '＝', '＋', '－', '＠'])
         || name.trim() != name
         || !name.contains(char::is_alphabetic)
-        || !Spelling::default().read(name.as_bytes()).is_word()
+        || !ValueSpelling::default().read(name.as_bytes()).is_word()
 }
 
 /// Below the header, `true` and `false` are values too.
 fn label_needs_protection(label: &str) -> bool {
-    let is_boolean = matches!(Spelling::default().read(label.trim_start_matches('\'').as_bytes()), Cell::Boolean(_));
+    let is_boolean =
+        matches!(ValueSpelling::default().read(label.trim_start_matches('\'').as_bytes()), FieldValue::Boolean(_));
     is_boolean || needs_protection(label)
 }
 
@@ -91,20 +91,25 @@ pub(super) fn to_field(name: &str) -> Result<String> {
 }
 
 /// Distinct names for the columns that have these fields in the header.
-pub(super) fn from_fields(fields: &[Vec<u8>], code_page: Option<CodePage>, input: &Input) -> Result<Vec<String>> {
-    let guessed = fields.iter().any(|field| str::from_utf8(field).is_err()).then(CodePage::default);
-    if guessed.is_some() && code_page.is_none() {
+pub(super) fn from_fields(fields: &[Vec<u8>], mut code_page: Option<CodePage>, input: &Input) -> Result<Vec<String>> {
+    if code_page.is_none() && fields.iter().any(|field| str::from_utf8(field).is_err()) {
+        code_page = Some(CodePage::default());
         input.advise(Hint::new(
             "the column names are not UTF-8; reading them as Windows-1252; {} names another",
             [Setting::option("code-page", "")],
         ));
     }
-    let decode = |field: &Vec<u8>| {
-        let bytes = &field[usize::from(is_protected(field, needs_protection))..];
-        code_page.or(guessed).map_or_else(|| Ok(String::from_utf8_lossy(bytes).into()), |page| page.decode(bytes))
-    };
-    let mut names: Vec<String> = fields.iter().map(decode).collect::<Result<_>>()?;
-    let (mut taken, mut seen): (HashSet<String>, _) = (names.iter().cloned().collect(), HashSet::new());
+    let mut names = Vec::new();
+    for field in fields {
+        let bytes = if is_protected(field, needs_protection) { &field[1..] } else { &field[..] };
+        names.push(match code_page {
+            Some(page) => page.decode(bytes)?,
+            None => String::from_utf8_lossy(bytes).into_owned(),
+        });
+    }
+    // A new name has to differ from those of later columns too.
+    let mut taken: HashSet<String> = names.iter().cloned().collect();
+    let mut seen = HashSet::new();
     let mut renamed = Vec::new();
     for (column, (name, field)) in names.iter_mut().zip(fields).enumerate() {
         if !field.is_empty() && seen.insert(name.clone()) {
@@ -115,10 +120,13 @@ pub(super) fn from_fields(fields: &[Vec<u8>], code_page: Option<CodePage>, input
             new.push('_');
         }
         *name = new;
-        renamed.extend((!field.is_empty()).then_some(column));
+        if !field.is_empty() {
+            renamed.push(column);
+        }
     }
     if let Some(&first) = renamed.first() {
-        let (count, name) = (counted(renamed.len() as u64, "repeated name"), &names[first]);
+        let count = count_of(renamed.len(), "repeated name");
+        let name = &names[first];
         input.warn(format_args!("the header has {count}; reading the first as `{name}`"));
     }
     Ok(names)

@@ -129,6 +129,7 @@ impl ReadOptions {
 
     /// No particle is in a line above this one.
     pub(super) fn lowest_row(&self) -> u64 {
-        self.first_row.unwrap_or(0).max(self.header_line().map_or(0, |line| line.saturating_add(1)))
+        let below_header = self.header_line().map_or(0, |line| line.saturating_add(1));
+        self.first_row.unwrap_or(0).max(below_header)
     }
 }

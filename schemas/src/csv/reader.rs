@@ -1,16 +1,16 @@
 //! A CSV file as a frame. Opening it looks at every row once, to count and type them, and holds none.
 
 use codec_runtime::format::{Input, StoredFrame};
-use codec_runtime::text::{Fields, Piece, TextBlock, TextFile, count_lines, excerpt};
+use codec_runtime::text::{Fields, Piece, TextBlock, TextFile, count_lines, count_of, excerpt};
 use codec_runtime::{Error, Result};
 
-use super::cell::Spelling;
-use super::columns::{Columns, counted};
+use super::cell::ValueSpelling;
+use super::columns::JudgedColumns;
 use super::comments::Comments;
 use super::heading::Heading;
 use super::names::Decoder;
 use super::records::is_line_end;
-use super::survey::{Survey, Tally};
+use super::survey::Survey;
 use super::syntax::{SurveyedSyntax, changed_file};
 use super::{ReadOptions, names};
 
@@ -21,13 +21,13 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<StoredFrame> 
     let file = TextFile::open(input)?;
     let head = file.head(HEAD_LINES, count_head_lines)?;
     check_is_text(&head)?;
-    let spelling = Spelling { decimal: options.decimal, missing: options.missing.clone() };
+    let spelling = ValueSpelling { decimal: options.decimal, missing: options.missing.clone() };
     let heading = Heading::find(&head, &spelling, options, input)?;
-    let code_page = options.code_page.filter(|_| !file.is_unicode());
+    let code_page = if file.is_unicode() { None } else { options.code_page };
     let names = names::from_fields(&heading.names, code_page, input)?;
 
     let (survey, pieces) = survey_rows(&file, &head, &heading, &spelling, input)?;
-    let mut columns = Columns::judge(&survey, &heading, &names, options, input)?;
+    let mut columns = JudgedColumns::judge(&survey, &heading, &names, options, input)?;
     let decimal = options.decimal.unwrap_or_else(|| columns.decimal(&survey));
     let decoder = Decoder { code_page, input: input.clone() };
     let syntax = SurveyedSyntax { dialect: heading.dialect, spelling, decimal, decoder };
@@ -37,12 +37,15 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<StoredFrame> 
     let mut frame = StoredFrame::new(None, vec![block.table("particles", columns.in_order())?]);
     let mut skipped = heading.skipped;
     skipped.append(survey.comments);
-    if let Tally { count: count @ 1.., first_line } = skipped {
-        frame.omitted.push(format!("{} of titles or comments, from line {first_line} on", counted(count, "line")));
+    if skipped.count > 0 {
+        let lines = count_of(skipped.count, "line");
+        frame.omitted.push(format!("{lines} of titles or comments, from line {} on", skipped.first_line));
     }
     frame.omitted.extend(columns.omitted);
-    if let Tally { count: count @ 1.., first_line } = survey.bare_rows {
-        input.warn(format_args!("skipping {} of bare separators, from line {first_line} on", counted(count, "row")));
+    let bare = survey.bare_rows;
+    if bare.count > 0 {
+        let rows = count_of(bare.count, "row");
+        input.warn(format_args!("skipping {rows} of bare separators, from line {} on", bare.first_line));
     }
     Ok(frame)
 }
@@ -58,17 +61,18 @@ fn check_is_text(head: &[u8]) -> Result<()> {
         return Err(Error::truncated("the file is empty"));
     }
     // Further down, a NUL is a fault in one field, or the tail of a file whose writer was killed.
-    match head.split(is_line_end).next().is_some_and(|line| line.contains(&0)) {
-        true => Err(Error::invalid("the file is not text: it has NUL bytes").at_line(1)),
-        false => Ok(()),
+    let first_line = head.split(is_line_end).next().unwrap_or_default();
+    if first_line.contains(&0) {
+        return Err(Error::invalid("the file is not text: it has NUL bytes").at_line(1));
     }
+    Ok(())
 }
 
 fn survey_rows(
     file: &TextFile,
     head: &[u8],
     heading: &Heading,
-    spelling: &Spelling,
+    spelling: &ValueSpelling,
     input: &Input,
 ) -> Result<(Survey, Vec<Piece>)> {
     let dialect = heading.dialect;

@@ -17,7 +17,7 @@ pub(super) struct Dialect {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum RecordRole {
     Row,
     Comment,
     /// Nothing but separators.
@@ -57,11 +57,15 @@ impl Dialect {
     /// How many bytes of these whole lines are whole records. A field in quotes can hold line ends.
     pub(super) fn whole_records(self, lines: &[u8]) -> usize {
         let mut offset = 0;
-        while let Some(quote) = memchr::memchr(b'"', &lines[offset..]).map(|found| offset + found) {
+        while let Some(found) = memchr::memchr(b'"', &lines[offset..]) {
+            let quote = offset + found;
             let opens_field = quote == 0 || self.stops().contains(&lines[quote - 1]);
-            match if opens_field { closing_quote(lines, quote) } else { Some(quote) } {
-                Some(last) => offset = last + 1,
-                None => return self.last_record_start(lines),
+            if !opens_field {
+                offset = quote + 1;
+            } else if let Some(closing) = closing_quote(lines, quote) {
+                offset = closing + 1;
+            } else {
+                return self.last_record_start(lines);
             }
         }
         lines.len()
@@ -92,14 +96,14 @@ impl<'a> Records<'a> {
     ///
     /// They are without the blanks around them, and without their quotes unless they hold further ones.
     #[inline]
-    pub(super) fn advance(&mut self, fields: &mut Fields) -> Option<Role> {
+    pub(super) fn advance(&mut self, fields: &mut Fields) -> Option<RecordRole> {
         while self.span.end < self.text.len() {
             fields.drop_row();
             self.line = self.next_line;
             let start = self.span.end;
             let Some(end) = self.push_fields(start, fields) else {
                 self.span = start..self.text.len();
-                return Some(Role::Unclosed);
+                return Some(RecordRole::Unclosed);
             };
             let is_one_line = self.line == self.next_line;
             self.span = start..self.pass_line_end(end);
@@ -107,12 +111,12 @@ impl<'a> Records<'a> {
             let line = self.text[start..end].trim_ascii_start();
             let has_text = |field: Range<usize>| !self.text[field].trim_ascii_start().is_empty();
             if self.dialect.comments.include(line) {
-                return Some(if is_one_line { Role::Comment } else { Role::Unclosed });
+                return Some(if is_one_line { RecordRole::Comment } else { RecordRole::Unclosed });
             } else if fields.open_row().any(has_text) || line.trim_ascii_end() == b"\"\"" {
                 self.empty_the_missing(fields);
-                return Some(Role::Row);
+                return Some(RecordRole::Row);
             } else if !line.is_empty() {
-                return Some(Role::Bare);
+                return Some(RecordRole::Bare);
             }
         }
         None
@@ -212,8 +216,10 @@ fn closing_quote(text: &[u8], opening: usize) -> Option<usize> {
 
 /// The text of a field that may still have its quotes.
 pub(super) fn unquoted(field: &[u8]) -> Cow<'_, [u8]> {
-    let closing = field.starts_with(b"\"").then(|| closing_quote(field, 0)).flatten();
-    let Some(closing) = closing else { return field.into() };
+    if !field.starts_with(b"\"") {
+        return field.into();
+    }
+    let Some(closing) = closing_quote(field, 0) else { return field.into() };
     let mut text = Vec::new();
     let mut inner = field[1..closing].iter();
     while let Some(&byte) = inner.next() {

@@ -6,17 +6,17 @@ use codec_runtime::text::{Fields, Shape, excerpt};
 use codec_runtime::{Error, Hint, Result, Setting};
 
 use super::Decimal;
-use super::cell::{Cell, Spelling, could_be_grouped};
-use super::records::{Dialect, Records, Role, is_line_end, unclosed_quote};
+use super::cell::{FieldValue, ValueSpelling, could_be_grouped};
+use super::records::{Dialect, RecordRole, Records, is_line_end, unclosed_quote};
 
 /// How often something occurs, and in which line first.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Tally {
+pub(super) struct LineTally {
     pub count: u64,
     pub first_line: u64,
 }
 
-impl Tally {
+impl LineTally {
     pub(super) fn add(&mut self, line: u64) {
         if self.count == 0 {
             self.first_line = line;
@@ -60,7 +60,7 @@ pub(super) struct ColumnSurvey {
     pub integers: (i128, i128),
     /// Whether `f64` would round one of them.
     pub has_long_integers: bool,
-    pub missing: Tally,
+    pub missing: LineTally,
     pub text: Option<Example>,
     /// How many fields are text.
     pub texts: u64,
@@ -73,13 +73,13 @@ pub(super) struct ColumnSurvey {
 pub(super) struct Survey {
     pub rows: usize,
     pub columns: Vec<ColumnSurvey>,
-    pub comments: Tally,
-    pub bare_rows: Tally,
+    pub comments: LineTally,
+    pub bare_rows: LineTally,
 }
 
 impl ColumnSurvey {
     /// Of the field at `place` in each row. `lines` has the line of each.
-    fn of(text: &[u8], fields: &Fields, place: usize, lines: &[u64], spelling: &Spelling) -> Self {
+    fn of(text: &[u8], fields: &Fields, place: usize, lines: &[u64], spelling: &ValueSpelling) -> Self {
         let mut column = Self::default();
         // Whether there are short integers from 0 up, and below 0.
         let mut has_short_integers = [false; 2];
@@ -99,23 +99,29 @@ impl ColumnSurvey {
             }
         }
         // Any integer of nine digits fits the same types as 0 or -1 does.
-        for (stand_in, _) in [0, -1].into_iter().zip(has_short_integers).filter(|(_, is_there)| *is_there) {
-            column.add_integer(stand_in);
+        let [has_unsigned, has_negative] = has_short_integers;
+        if has_unsigned {
+            column.add_integer(0);
+        }
+        if has_negative {
+            column.add_integer(-1);
         }
         column
     }
 
     #[inline(never)]
-    fn add(&mut self, field: &[u8], spelling: &Spelling, line: u64) {
+    fn add(&mut self, field: &[u8], spelling: &ValueSpelling, line: u64) {
         match spelling.read(field) {
-            Cell::Empty | Cell::Missing => self.missing.add(line),
-            Cell::Text => {
+            FieldValue::Empty | FieldValue::Missing => self.missing.add(line),
+            FieldValue::Text => {
                 self.texts += 1;
                 self.text.get_or_insert_with(|| Example::new(field, line));
             }
-            Cell::Boolean(_) => drop(self.boolean.get_or_insert_with(|| Example::new(field, line))),
-            Cell::Integer(number) => self.add_integer(number),
-            Cell::Float(number, mark) => {
+            FieldValue::Boolean(_) => {
+                self.boolean.get_or_insert_with(|| Example::new(field, line));
+            }
+            FieldValue::Integer(number) => self.add_integer(number),
+            FieldValue::Float(number, mark) => {
                 self.has_numbers |= !number.is_nan();
                 self.add_float(mark, field, line);
             }
@@ -126,8 +132,9 @@ impl ColumnSurvey {
         self.has_numbers = true;
         self.integers = (self.integers.0.min(number), self.integers.1.max(number));
         let magnitude = number.unsigned_abs();
-        self.has_long_integers |=
-            magnitude.leading_zeros() + magnitude.trailing_zeros() < u128::BITS - f64::MANTISSA_DIGITS;
+        // A float holds the bits from the highest one to the lowest. Zero has none.
+        let significant_bits = u128::BITS.saturating_sub(magnitude.leading_zeros() + magnitude.trailing_zeros());
+        self.has_long_integers |= significant_bits > f64::MANTISSA_DIGITS;
     }
 
     /// Returns whether the mark is now known to be a decimal one.
@@ -168,7 +175,7 @@ impl Survey {
         text: &[u8],
         first_line: u64,
         dialect: Dialect,
-        spelling: &Spelling,
+        spelling: &ValueSpelling,
         fields: &mut Fields,
     ) -> Result<Self> {
         let mut survey = Self::default();
@@ -176,16 +183,16 @@ impl Survey {
         let mut lines = Vec::new();
         while let Some(role) = records.advance(fields) {
             match role {
-                Role::Row => {
+                RecordRole::Row => {
                     if fields.open_row().len() != fields.width() {
                         check_length(&records, fields, text)?;
                     }
                     fields.end_row();
                     lines.push(records.line());
                 }
-                Role::Comment => survey.comments.add(records.line()),
-                Role::Bare => survey.bare_rows.add(records.line()),
-                Role::Unclosed => return Err(unclosed_quote(records.line())),
+                RecordRole::Comment => survey.comments.add(records.line()),
+                RecordRole::Bare => survey.bare_rows.add(records.line()),
+                RecordRole::Unclosed => return Err(unclosed_quote(records.line())),
             }
         }
         survey.rows = lines.len();
@@ -196,7 +203,9 @@ impl Survey {
 
     pub(super) fn append(&mut self, later: Self) {
         self.rows += later.rows;
-        self.columns.iter_mut().zip(later.columns).for_each(|(column, later)| column.append(later));
+        for (column, later) in self.columns.iter_mut().zip(later.columns) {
+            column.append(later);
+        }
         self.comments.append(later.comments);
         self.bare_rows.append(later.bare_rows);
     }

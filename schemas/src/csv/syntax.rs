@@ -6,13 +6,13 @@ use codec_runtime::text::{Fault, Fields, Syntax};
 use codec_runtime::{Error, Result};
 
 use super::Decimal;
-use super::cell::{Cell, Spelling};
+use super::cell::{FieldValue, ValueSpelling};
 use super::names::Decoder;
-use super::records::{Dialect, Records, Role};
+use super::records::{Dialect, RecordRole, Records};
 
 pub(super) struct SurveyedSyntax {
     pub dialect: Dialect,
-    pub spelling: Spelling,
+    pub spelling: ValueSpelling,
     /// The mark that the file has been found to use.
     pub decimal: Decimal,
     pub decoder: Decoder,
@@ -28,9 +28,9 @@ impl Syntax for SurveyedSyntax {
         let mut records = Records::new(text, self.dialect, 1).with_missing(self.spelling.missing.as_deref());
         while let Some(role) = records.advance(fields) {
             match role {
-                Role::Comment | Role::Bare => {}
-                Role::Row if fields.open_row().len() >= fields.width() => fields.end_row(),
-                Role::Row | Role::Unclosed => {
+                RecordRole::Comment | RecordRole::Bare => {}
+                RecordRole::Row if fields.open_row().len() >= fields.width() => fields.end_row(),
+                RecordRole::Row | RecordRole::Unclosed => {
                     return Err(Fault { offset: records.span().start, error: changed_file() });
                 }
             }
@@ -44,19 +44,15 @@ impl Syntax for SurveyedSyntax {
 
     fn respell<'a>(&self, field: &'a [u8]) -> Option<Cow<'a, [u8]>> {
         Some(match self.spelling.read(field) {
-            Cell::Text => return None,
-            Cell::Empty | Cell::Missing => b"nan".into(),
-            Cell::Boolean(is_true) => if is_true { b"1" } else { b"0" }.into(),
-            Cell::Integer(number) => number.to_string().into_bytes().into(),
+            FieldValue::Text => return None,
+            FieldValue::Empty | FieldValue::Missing => b"nan".into(),
+            FieldValue::Boolean(true) => b"1".into(),
+            FieldValue::Boolean(false) => b"0".into(),
+            FieldValue::Integer(number) => number.to_string().into_bytes().into(),
             // Rust prints no sign for a NaN.
-            Cell::Float(number, _) if number.is_nan() => {
-                if number.is_sign_negative() {
-                    b"-nan".into()
-                } else {
-                    b"nan".into()
-                }
-            }
-            Cell::Float(number, _) => format!("{number:e}").into_bytes().into(),
+            FieldValue::Float(number, _) if number.is_nan() && number.is_sign_negative() => b"-nan".into(),
+            FieldValue::Float(number, _) if number.is_nan() => b"nan".into(),
+            FieldValue::Float(number, _) => format!("{number:e}").into_bytes().into(),
         })
     }
 

@@ -9,7 +9,7 @@ use codec_runtime::{ChangeKind, ColumnInfo, DType, Error, Result};
 use super::comments::OTHER_MARKS;
 use super::{Decimal, Separator, WriteOptions, names};
 
-pub(super) struct Writer {
+pub(super) struct CsvWriter {
     output: Output,
     separator: Separator,
     options: WriteOptions,
@@ -22,7 +22,7 @@ pub(super) fn capabilities(options: &WriteOptions) -> Capabilities {
     Capabilities::new().table(TableSpec::new("particles").scalars(&types).labels())
 }
 
-impl Writer {
+impl CsvWriter {
     pub(super) fn new(output: Output, options: &WriteOptions) -> Result<Self> {
         let is_tsv = output.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tsv"));
         let separator = match (options.separator, options.decimal) {
@@ -58,7 +58,7 @@ impl Writer {
     }
 }
 
-impl FormatWriter for Writer {
+impl FormatWriter for CsvWriter {
     fn write_frame(&mut self, frame: &StoredFrame) -> Result<()> {
         let table = frame.default_table()?;
         let columns = &table.info().columns;
