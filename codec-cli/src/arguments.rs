@@ -7,17 +7,20 @@ use clap::{CommandFactory, Parser, Subcommand, value_parser};
 use clap_complete::Shell;
 
 use crate::commands::{Check, Convert, Dump, Formats, Info, Layout, Stats};
+#[cfg(feature = "plot")]
 use crate::plot::Plot;
 
 const EXAMPLES: &str = "\
 Examples:
   {name} info impact.ssf
   {name} convert impact.ssf impact.vtp
-  {name} convert 'run/*.chpf' run.pvd
-  {name} plot impact.ssf impact.png --color density
+  {name} convert 'run/*.chpf' run.pvd{plot}
 
 A PATH is a file, a folder, a quoted glob pattern, or - for standard input.
 Exit status: 0 success, 1 bad data or a failed read or write, 2 bad usage.";
+
+const PLOT_EXAMPLE: &str =
+    if cfg!(feature = "plot") { "\n  {name} plot impact.ssf impact.png --color density" } else { "" };
 
 /// Inspects and converts particle-simulation data
 #[derive(Parser)]
@@ -63,6 +66,7 @@ pub enum Command {
     )]
     Stats(Stats),
     /// Draws the particles of one frame as a PNG
+    #[cfg(feature = "plot")]
     #[command(
         after_help = "Examples:\n  {name} plot impact.ssf impact.png --color velocity\n  {name} plot run.pvd last.png --frames 99 --projection xz"
     )]
@@ -84,7 +88,7 @@ pub fn program_name(program: Option<&OsString>) -> String {
 pub fn command(name: &str) -> clap::Command {
     let with_name = |command: clap::Command| {
         let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-        command.after_help(examples.replace("{name}", name))
+        command.after_help(examples.replace("{plot}", PLOT_EXAMPLE).replace("{name}", name))
     };
     with_name(Arguments::command()).display_name(name).mut_subcommands(with_name)
 }

@@ -13,6 +13,7 @@
 mod arguments;
 mod commands;
 mod json;
+#[cfg(feature = "plot")]
 mod plot;
 mod reading;
 mod signals;

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 
 /// A static of which each process gets its own value.
 ///
@@ -35,18 +35,43 @@ pub(crate) fn is_forked() -> bool {
 }
 
 /// Runs work that may use rayon, in the caller's pool if that has threads.
-///
-/// A forked child inherits rayon's global pool without its threads, and would wait for them for ever. It gets a
-/// pool of its own.
 pub(crate) fn with_threads<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    static POOL: PerProcess<OnceLock<Option<ThreadPool>>> = PerProcess::new();
-    if rayon::current_thread_index().is_some() || !is_forked() {
-        return work();
-    }
-    match POOL.get().get_or_init(replace_global_pool) {
+    match pool_of_child() {
         Some(pool) => pool.install(work),
         None => work(),
     }
+}
+
+/// Runs `here` on this thread, and meanwhile `elsewhere` in the pool. With one thread, `here` goes first.
+pub(crate) fn beside(here: &mut dyn FnMut(), elsewhere: &mut (dyn FnMut() + Send)) {
+    if thread_count() == 1 {
+        here();
+        return elsewhere();
+    }
+    match pool_of_child() {
+        Some(pool) => pool.in_place_scope(|scope| start_both(scope, here, elsewhere)),
+        None => rayon::in_place_scope(|scope| start_both(scope, here, elsewhere)),
+    }
+}
+
+fn start_both<'scope>(scope: &Scope<'scope>, here: &mut dyn FnMut(), elsewhere: &'scope mut (dyn FnMut() + Send)) {
+    scope.spawn(|_| elsewhere());
+    here();
+}
+
+/// The threads that [`with_threads`] gives its work.
+pub(crate) fn thread_count() -> usize {
+    pool_of_child().map_or_else(rayon::current_num_threads, ThreadPool::current_num_threads)
+}
+
+/// A forked child inherits rayon's global pool without its threads, and would wait for them for ever. It gets a
+/// pool of its own.
+fn pool_of_child() -> Option<&'static ThreadPool> {
+    static POOL: PerProcess<OnceLock<Option<ThreadPool>>> = PerProcess::new();
+    if rayon::current_thread_index().is_some() || !is_forked() {
+        return None;
+    }
+    POOL.get().get_or_init(replace_global_pool).as_ref()
 }
 
 /// A pool as large as the global one, or `None` if no ancestor had started that, so that this process could.

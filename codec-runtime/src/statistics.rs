@@ -9,6 +9,8 @@ use crate::{Column, ColumnInfo, Element, Table, Values, with_values};
 
 /// Sums stay accurate if they are taken over this many rows and then combined.
 const CHUNK_ROWS: usize = 4096;
+/// The numbers that are worked on side by side, which the compiler turns into vector instructions.
+const LANES: usize = 8;
 /// Bounds the memory for a column whose texts all differ.
 const MOST_COUNTED_TEXTS: usize = 1000;
 
@@ -117,33 +119,100 @@ impl ColumnStatistics {
 fn add_rows<T: Element>(numbers: &[T], components: &mut [Summary]) {
     let width = components.len();
     for chunk in numbers.chunks(CHUNK_ROWS * width) {
-        for (index, summary) in components.iter_mut().enumerate() {
-            summary.add(chunk[index..].iter().step_by(width).copied());
+        let (groups, rest) = chunk.split_at(chunk.len() - chunk.len() % (LANES * width));
+        let Some(totals) = totals_in_lanes(groups, width) else {
+            add_one_by_one(chunk, components);
+            continue;
+        };
+        let rows = (groups.len() / width) as u64;
+        for (summary, total) in components.iter_mut().zip(totals) {
+            summary.merge([total.least, total.greatest], total.sum / rows as f64, rows);
         }
+        add_one_by_one(rest, components);
     }
 }
 
-impl Summary {
-    fn add<T: Element>(&mut self, numbers: impl ExactSizeIterator<Item = T> + Clone) {
-        let all = numbers.len() as u64;
-        let finite = numbers.filter(|number| number.to_f64().is_finite());
-        let Some(first) = finite.clone().next() else { return self.non_finite += all };
-        let known = self.range.as_ref().and_then(Values::as_slice::<[T; 2]>).and_then(|range| range.first().copied());
-        let ([mut least, mut greatest], mut sum, mut count) = (known.unwrap_or([first; 2]), 0.0, 0_u64);
+#[derive(Clone, Copy)]
+struct Total<T> {
+    least: T,
+    greatest: T,
+    sum: f64,
+}
+
+impl<T: Element> Total<T> {
+    fn starting_at(first: T) -> Self {
+        Self { least: first, greatest: first, sum: 0.0 }
+    }
+
+    fn include(&mut self, least: T, greatest: T, sum: f64) {
+        self.least = if least < self.least { least } else { self.least };
+        self.greatest = if greatest > self.greatest { greatest } else { self.greatest };
+        self.sum += sum;
+    }
+}
+
+/// The total of each component, over groups of [`LANES`] rows. `None` if there is no row, or a sum is not finite.
+fn totals_in_lanes<T: Element>(numbers: &[T], width: usize) -> Option<Vec<Total<T>>> {
+    let mut totals: Vec<Total<T>> = numbers.get(..width)?.iter().copied().map(Total::starting_at).collect();
+    // A group of rows is `width` vectors. Those at one place in their groups have the same component in each lane.
+    let (vectors, _) = numbers.as_chunks::<LANES>();
+    for place in 0..width {
+        let (least, greatest, sums) = scan_lanes(&vectors[place..], width);
+        for lane in 0..LANES {
+            totals[(place * LANES + lane) % width].include(least[lane], greatest[lane], sums[lane]);
+        }
+    }
+    totals.iter().all(|total| total.sum.is_finite()).then_some(totals)
+}
+
+/// The least number, the greatest and the sum in each lane of every `step`th vector.
+// Inlined, it is no longer vectorised.
+#[inline(never)]
+fn scan_lanes<T: Element>(vectors: &[[T; LANES]], step: usize) -> ([T; LANES], [T; LANES], [f64; LANES]) {
+    let mut least = vectors[0];
+    let mut greatest = vectors[0];
+    let mut sums = [0.0; LANES];
+    for vector in vectors.iter().step_by(step) {
+        for lane in 0..LANES {
+            let number = vector[lane];
+            least[lane] = if least[lane] < number { least[lane] } else { number };
+            greatest[lane] = if greatest[lane] > number { greatest[lane] } else { number };
+            sums[lane] += number.to_f64();
+        }
+    }
+    (least, greatest, sums)
+}
+
+fn add_one_by_one<T: Element>(numbers: &[T], components: &mut [Summary]) {
+    let width = components.len();
+    for (index, summary) in components.iter_mut().enumerate() {
+        let finite = numbers.iter().skip(index).step_by(width).copied().filter(|number| number.to_f64().is_finite());
+        let mut total = None;
+        let mut count = 0;
         for number in finite.clone() {
-            least = if number < least { number } else { least };
-            greatest = if number > greatest { number } else { greatest };
-            sum += number.to_f64();
+            total.get_or_insert(Total::starting_at(number)).include(number, number, number.to_f64());
             count += 1;
         }
+        summary.non_finite += (numbers.len() / width) as u64 - count;
+        let Some(Total { least, greatest, sum }) = total else { continue };
         // A sum can overflow where the mean does not.
         let mean = if sum.is_finite() {
             sum / count as f64
         } else {
             finite.map(|number| number.to_f64() / count as f64).sum()
         };
+        summary.merge([least, greatest], mean, count);
+    }
+}
+
+impl Summary {
+    /// Counts in `count` finite numbers of this range and mean.
+    fn merge<T: Element>(&mut self, [least, greatest]: [T; 2], mean: f64, count: u64) {
+        let known = self.range.as_ref().and_then(Values::as_slice::<[T; 2]>).and_then(|range| range.first().copied());
+        let [known_least, known_greatest] = known.unwrap_or([least, greatest]);
+        let least = if least < known_least { least } else { known_least };
+        let greatest = if greatest > known_greatest { greatest } else { known_greatest };
         self.finite += count;
-        self.non_finite += all - count;
         let share = count as f64 / self.finite as f64;
         let mean = self.mean.map_or(mean, |before| before * (1.0 - share) + mean * share);
         self.mean = Some(mean.clamp(least.to_f64(), greatest.to_f64()));

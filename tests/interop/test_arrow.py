@@ -45,6 +45,12 @@ WRITERS = {
         f"pyarrow-{codec}.parquet": with_pyarrow(codec) for codec in ["none", "snappy", "gzip", "brotli", "lz4", "zstd"]
     },
     "pyarrow-pages.parquet": with_pyarrow("gzip", data_page_version="2.0", data_page_size=500, write_batch_size=50),
+    **{
+        f"pyarrow-plain-{version}.parquet": with_pyarrow(
+            "zstd", use_dictionary=False, data_page_version=version, data_page_size=500, write_batch_size=50
+        )
+        for version in ["1.0", "2.0"]
+    },
     "pyarrow-bare.parquet": with_pyarrow("zstd", store_schema=False, write_statistics=False, use_dictionary=False),
     **{f"pyarrow-{codec}.arrow": with_feather(codec) for codec in ["uncompressed", "lz4", "zstd"]},
     **{f"duckdb-{codec}.parquet": with_duckdb(f"COMPRESSION {codec}") for codec in ["snappy", "gzip", "brotli", "lz4"]},
@@ -101,6 +107,28 @@ def test_they_read_every_type(name, particles, partcodec, tmp_path):
     assert table.column_names == particles.column_names
     for column in table.column_names:
         assert np.array_equal(numbers(table[column]), numbers(particles[column])), column
+
+
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+def test_a_null_after_plain_pages_is_nan(version, dump, tmp_path):
+    values = np.arange(3000.0)
+    values[2500] = np.nan
+    table = pa.table({"mass": pa.array(values, from_pandas=True)})
+    options = {"use_dictionary": False, "data_page_version": version, "data_page_size": 500, "write_batch_size": 50}
+    pq.write_table(table, tmp_path / "null.parquet", **options)
+    for first in [0, 2400, 2700]:
+        [frame] = dump(tmp_path / "null.parquet", "--rows", f"{first}..")
+        assert np.array_equal(frame["columns"]["mass"], values[first:], equal_nan=True)
+
+
+def test_duckdb_finds_the_range_of_each_column_in_our_statistics(particles, partcodec, tmp_path):
+    pyarrow.feather.write_feather(particles.drop_columns(["float16", "float16_vector"]), tmp_path / "source.feather")
+    partcodec("convert", tmp_path / "source.feather", tmp_path / "ours.parquet")
+    query = "SELECT path_in_schema, stats_min_value, stats_max_value FROM parquet_metadata(?)"
+    for path, least, greatest in duckdb.execute(query, [str(tmp_path / "ours.parquet")]).fetchall():
+        values = numbers(particles[path.split(",")[0]])
+        if values.dtype != bool:
+            assert [values.dtype.type(least), values.dtype.type(greatest)] == [values.min(), values.max()], path
 
 
 def sound_cases(corpus):

@@ -4,6 +4,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use codec_runtime::format::StoredTable;
 use codec_runtime::{Column, Conversion, CreateOptions, Frame, Statistics};
 use codec_tests::support::{frame_of, listing};
 
@@ -45,6 +46,9 @@ fn children_and_grandchildren_read_and_write_on_threads_of_their_own() {
         registry.open(out.path().join("one.csv")).unwrap();
         let report = Conversion::new(&dataset).write(out.path().join("all.chpf"), &CreateOptions::new());
         assert_eq!(report.unwrap().frames, 3);
+        // Several batches, of which each is loaded while the one before is visited.
+        let large = StoredTable::from(frame_of([Column::new("a", vec![1.5; 1_200_000])]).tables.remove(0));
+        large.for_each_batch(|_, _| Ok(())).unwrap();
     };
     work();
     assert!(succeeds_in_a_child(|| {

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use codec_runtime::format::StoredFrame;
-use codec_runtime::{Error, ErrorKind, Registry, Result};
+use codec_runtime::{Error, ErrorKind, Registry, Result, Table};
 
 use crate::reading::{Opened, Opening, Selecting};
 use crate::terminal::{self, Bar, clean, counted};
@@ -102,10 +102,11 @@ impl Check {
 
 fn check_values(frame: &StoredFrame, tally: &mut Tally, progress: impl Fn(f64)) -> Result<()> {
     for (index, table) in frame.tables.iter().enumerate() {
-        let read = table.for_each_batch(|first, _| {
+        let show_progress = |first: usize, _: &Table| {
             progress((index as f64 + first as f64 / table.len() as f64) / frame.tables.len() as f64);
             Ok(())
-        });
+        };
+        let read = if table.is_checked() { Ok(()) } else { table.for_each_batch(show_progress) };
         match read {
             Ok(()) => tally.rows = tally.rows.saturating_add(table.len()),
             Err(error) => tally.fault(error)?,

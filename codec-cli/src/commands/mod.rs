@@ -33,6 +33,7 @@ pub fn run(command: Command, registry: &Registry, program_name: &str) -> Result<
         Command::Check(check) => status = check.run(registry, out)?,
         Command::Layout(layout) => layout.run(registry, out)?,
         Command::Stats(stats) => stats.run(registry, out)?,
+        #[cfg(feature = "plot")]
         Command::Plot(plot) => plot.run(registry)?,
         Command::Completions { shell } => {
             // Into memory, since the generator panics if a write fails.

@@ -11,6 +11,8 @@ use embedded_graphics::text::{Alignment, Baseline, Text, TextStyleBuilder};
 
 pub const LETTER_WIDTH: i32 = 9;
 pub const INK: [u8; 3] = [40, 40, 40];
+/// At the usual level, packing a dense picture takes longer than drawing ten million particles.
+const DEFLATE_LEVEL: u8 = 2;
 
 pub struct Canvas {
     size: Size,
@@ -55,6 +57,7 @@ impl Canvas {
         let mut png = Vec::new();
         let mut encoder = png::Encoder::new(&mut png, self.size.width, self.size.height);
         encoder.set_color(png::ColorType::Rgb);
+        encoder.set_deflate_compression(png::DeflateCompression::Level(DEFLATE_LEVEL));
         let mut writer = encoder.write_header()?;
         writer.write_image_data(self.pixels.as_flattened())?;
         writer.finish()?;

@@ -5,7 +5,7 @@ use embedded_graphics::text::Alignment;
 
 use super::canvas::{Canvas, INK, LETTER_WIDTH};
 use super::particles::{Extent, Particles};
-use super::scale::Interval;
+use super::scale::{Interval, Ruler};
 
 /// Around the plot: left, top, right and bottom.
 const MARGINS: [i32; 4] = [110, 44, 150, 56];
@@ -23,6 +23,12 @@ pub struct Figure {
     up: Interval,
     value: Interval,
     radius: i32,
+}
+
+/// The particle in front at each pixel of the plot. The depth is NaN where there is none.
+struct Nearest {
+    depths: Vec<f64>,
+    values: Vec<f64>,
 }
 
 impl Figure {
@@ -67,27 +73,38 @@ impl Figure {
         self.height - 1 - ((interval.fraction(value) * f64::from(self.height)) as i32).min(self.height - 1)
     }
 
+    fn nearest(&self, particles: &Particles) -> Result<Nearest> {
+        let pixels = (self.width * self.height) as usize;
+        let columns = Ruler::new(self.across, self.width);
+        let rows = Ruler::new(self.up, self.height);
+        let (width, last_row) = (self.width as usize, self.height as usize - 1);
+        let empty = Nearest { depths: vec![f64::NAN; pixels], values: vec![0.0; pixels] };
+        particles.fold(empty, move |nearest, point| {
+            let pixel = (last_row - rows.pixel_of(point.up)) * width + columns.pixel_of(point.across);
+            // A particle without a depth lies behind all others.
+            let depth = if point.depth > f64::NEG_INFINITY { point.depth } else { f64::NEG_INFINITY };
+            let is_hidden = depth < nearest.depths[pixel];
+            if !is_hidden {
+                nearest.depths[pixel] = depth;
+                nearest.values[pixel] = point.value;
+            }
+        })
+    }
+
     fn draw_particles(&self, particles: &Particles, canvas: &mut Canvas) -> Result<()> {
         // The nearest particle at each pixel first, so that the work of drawing discs does not grow with their number.
-        let mut nearest: Vec<Option<(f64, f64)>> = vec![None; (self.width * self.height) as usize];
-        particles.for_each(|point| {
-            let (x, y) = (
-                self.column_of(point.across).clamp(0, self.width - 1),
-                self.row_of(self.up, point.up).clamp(0, self.height - 1),
-            );
-            let pixel = &mut nearest[(y * self.width + x) as usize];
-            if pixel.is_none_or(|(depth, _)| point.depth >= depth) {
-                *pixel = Some((point.depth, point.value));
-            }
-        })?;
-        let mut discs: Vec<(i32, (f64, f64))> =
-            (0..).zip(nearest).filter_map(|(index, pixel)| Some((index, pixel?))).collect();
-        discs.sort_by(|(_, a), (_, b)| a.0.total_cmp(&b.0));
+        let Nearest { depths, values } = self.nearest(particles)?;
+        let mut discs: Vec<i32> =
+            (0..self.width * self.height).filter(|&pixel| !depths[pixel as usize].is_nan()).collect();
+        if self.radius > 0 {
+            discs.sort_by(|&a, &b| depths[a as usize].total_cmp(&depths[b as usize]));
+        }
         let reach = -self.radius..=self.radius;
         let square = reach.clone().flat_map(|dy| reach.clone().map(move |dx| (dx, dy)));
         let disc: Vec<(i32, i32)> =
             square.filter(|(dx, dy)| dx * dx + dy * dy <= self.radius * (self.radius + 1)).collect();
-        for (index, (_, value)) in discs {
+        for index in discs {
+            let value = values[index as usize];
             let colour = if value.is_finite() { colour(self.value.fraction(value)) } else { GREY };
             let (x, y) = (MARGINS[0] + index % self.width, MARGINS[1] + index / self.width);
             for &(dx, dy) in &disc {

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use codec_runtime::format::{Codebook, StoredFrame, StoredTable};
-use codec_runtime::{Column, DType, Error, ErrorKind, Limits, Result, Select};
+use codec_runtime::{Column, DType, Element, Error, ErrorKind, Limits, Result, Select};
 
 use super::scale::Interval;
 
@@ -68,38 +68,70 @@ impl Particles {
         self.codebook.borrow().labels().to_vec()
     }
 
-    fn as_floats(&self, column: &Column) -> Result<Column> {
-        if column.labels().is_none() {
-            return column.cast(DType::F64);
+    /// The value of each row: a number, the length of a vector, or the code of a text.
+    fn colour_values(&self, column: &Column) -> Result<Column> {
+        if column.labels().is_some() {
+            return Column::new(column.name(), self.codebook.borrow_mut().codes_of(column)?).cast(DType::F64);
         }
-        Column::new(column.name(), self.codebook.borrow_mut().codes_of(column)?).cast(DType::F64)
+        let floats = column.cast(DType::F64)?;
+        if column.width() == 1 {
+            return Ok(floats);
+        }
+        let vectors = floats.as_slice::<f64>().unwrap_or_default().chunks_exact(column.width());
+        let length = |vector: &[f64]| vector.iter().map(|component| component * component).sum::<f64>().sqrt();
+        Ok(Column::new(column.name(), vectors.map(length).collect()))
     }
 
-    /// Hands over every point that has a finite position.
-    pub fn for_each(&self, mut visit: impl FnMut(Point)) -> Result<()> {
+    /// Hands over every point that has a finite position, with a state that is handed on from point to point.
+    pub fn fold<S>(&self, state: S, visit: impl Fn(&mut S, Point) + Copy) -> Result<S> {
+        let mut state = Some(state);
         self.table.for_each_batch(|_, batch| {
-            let columns = batch.columns().iter().map(|column| self.as_floats(column)).collect::<Result<Vec<_>>>()?;
-            let rows = |index: usize| {
-                columns[index].as_slice::<f64>().unwrap_or_default().chunks_exact(columns[index].width())
-            };
-            for (position, colour) in rows(0).zip(rows(columns.len() - 1)) {
-                let [across, up, depth] = self.axes.map(|axis| position.get(axis).copied().unwrap_or(0.0));
-                let value = match colour {
-                    _ if self.is_coloured_by_depth => depth,
-                    [scalar] => *scalar,
-                    vector => vector.iter().map(|component| component * component).sum::<f64>().sqrt(),
-                };
-                if across.is_finite() && up.is_finite() {
-                    visit(Point { across, up, depth, value: if self.is_logarithmic { value.log10() } else { value } });
+            let position = &batch.columns()[0];
+            let colours = batch.columns().last().filter(|_| !self.is_coloured_by_depth);
+            let colours = colours.map(|column| self.colour_values(column)).transpose()?;
+            let values = colours.as_ref().and_then(Column::as_slice);
+            let Some(before) = state.take() else { return Ok(()) };
+            state = Some(match position.as_slice::<f32>() {
+                Some(numbers) => self.fold_rows(numbers, position.width(), values, before, visit),
+                None => {
+                    let floats = position.cast(DType::F64)?;
+                    let numbers = floats.as_slice::<f64>().unwrap_or_default();
+                    self.fold_rows(numbers, position.width(), values, before, visit)
                 }
-            }
+            });
             Ok(())
-        })
+        })?;
+        Ok(state.expect("each batch puts the state back"))
+    }
+
+    /// The state is taken by value, so that it can stay in registers.
+    fn fold_rows<T: Element, S>(
+        &self,
+        positions: &[T],
+        width: usize,
+        values: Option<&[f64]>,
+        mut state: S,
+        visit: impl Fn(&mut S, Point),
+    ) -> S {
+        let Self { axes, is_logarithmic, .. } = *self;
+        for (row, position) in positions.chunks_exact(width).enumerate() {
+            let coordinate = |axis: usize| position.get(axis).map_or(0.0, |number| number.to_f64());
+            let across = coordinate(axes[0]);
+            let up = coordinate(axes[1]);
+            let depth = coordinate(axes[2]);
+            let value = values.map_or(depth, |values| values[row]);
+            if across.is_finite() && up.is_finite() {
+                visit(
+                    &mut state,
+                    Point { across, up, depth, value: if is_logarithmic { value.log10() } else { value } },
+                );
+            }
+        }
+        state
     }
 
     pub fn extent(&self) -> Result<Extent> {
-        let mut extent = Extent::default();
-        self.for_each(|point| {
+        let extent = self.fold(Extent::default(), |extent, point| {
             extent.across.include(point.across);
             extent.up.include(point.up);
             if point.value.is_finite() {

@@ -13,8 +13,11 @@ impl Default for Interval {
 }
 
 impl Interval {
+    /// Widens it to hold a finite value.
     pub fn include(&mut self, value: f64) {
-        (self.low, self.high) = (self.low.min(value), self.high.max(value));
+        // `min` and `max` would spend most of their time on the case of NaN.
+        self.low = if self.low < value { self.low } else { value };
+        self.high = if self.high > value { self.high } else { value };
     }
 
     pub fn around(middle: f64, half: f64) -> Self {
@@ -70,6 +73,26 @@ impl Interval {
         let first = (self.low / step).ceil();
         let values = (0..=count.max(2)).map(|index| (first + f64::from(index)) * step);
         values.take_while(|value| *value <= self.high).map(|value| (value, label(value))).collect()
+    }
+}
+
+/// An interval laid along a line of pixels.
+#[derive(Clone, Copy)]
+pub struct Ruler {
+    // Numbers are halved, so that their difference cannot overflow.
+    half_low: f64,
+    pixels_per_half: f64,
+    last: i32,
+}
+
+impl Ruler {
+    pub fn new(interval: Interval, pixels: i32) -> Self {
+        Self { half_low: interval.low / 2.0, pixels_per_half: f64::from(pixels) / interval.half(), last: pixels - 1 }
+    }
+
+    /// The nearest pixel, counted from the low end.
+    pub fn pixel_of(self, value: f64) -> usize {
+        (((value / 2.0 - self.half_low) * self.pixels_per_half) as i32).max(0).min(self.last) as usize
     }
 }
 

@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 use std::io::{Read, Seek, Write};
+use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
 use super::plan::Plan;
 use crate::memory::{refit, zeroed};
-use crate::process::with_threads;
+use crate::process::{thread_count, with_threads};
 use crate::source::{Source, check_fits, remaining};
 use crate::{Buffers, Error, Result, RowLayout, Values};
 
@@ -19,6 +20,8 @@ const WRITTEN_PIECE_BYTES: usize = 1 << 20;
 /// for each other.
 pub(super) const TASK_COLUMN_BYTES: usize = 4 << 20;
 const TASK_BYTES: usize = 16 << 20;
+/// A block of this size, such as a batch, hardly has huge pages. It is shared out evenly, in no smaller shares.
+const SHARED_BYTES: RangeInclusive<usize> = 1 << 20..=8 << 20;
 
 thread_local! {
     /// Kept from one block to the next, since a file can have many thousands of small ones.
@@ -116,7 +119,12 @@ pub(crate) fn split(
     columns.sort_unstable_by_key(|(index, _)| *index);
     let plan = Plan::new(layout, columns.iter().map(|(index, _)| *index))?;
     let mut columns: Vec<&mut [u8]> = columns.into_iter().map(|(_, room)| room).collect();
-    let task_rows = plan.rows_in(TASK_BYTES.min(TASK_COLUMN_BYTES.saturating_mul(columns.len())));
+    let size = count.saturating_mul(plan.stride);
+    let task_rows = if SHARED_BYTES.contains(&size) {
+        count.div_ceil(thread_count().min(size / SHARED_BYTES.start()))
+    } else {
+        plan.rows_in(TASK_BYTES.min(TASK_COLUMN_BYTES.saturating_mul(columns.len())))
+    };
     if count <= task_rows || matches!(bytes, Bytes::Source(source, _) if source.is_sequential()) {
         return load(&plan, bytes, 0, count, &mut columns);
     }

@@ -10,6 +10,7 @@ use binrw::{BinRead, BinResult, BinWrite, Endian, NamedArgs};
 use super::BlockTable;
 use crate::block::{self, Bytes, RunWriter, Stretch};
 use crate::layout::List;
+use crate::layout::PartKind;
 use crate::memory::zeroed;
 use crate::model::DEFAULT_TABLE;
 use crate::source::{Compression, Input, Source, check_fits, file_of, omit, remaining, rewinding};
@@ -200,6 +201,13 @@ impl Block {
         (is_native && place.source.file().is_some()).then(|| (&place.source, place.offset + self.layout.size_of(first)))
     }
 
+    /// Whether its stream has been decoded to its end, and the rows have no magic numbers that are still to be checked.
+    pub(crate) fn is_checked(&self) -> bool {
+        let Home::Stored(place) = &self.content else { return false };
+        let has_constants = self.layout.parts().iter().any(|part| matches!(part.content, PartKind::Constant { .. }));
+        self.compression() != Compression::None && place.source.is_sequential() && !has_constants
+    }
+
     /// Where it lies, if it was read from a file.
     pub(crate) fn info(&self, rows: Range<usize>) -> Option<BlockInfo> {
         let Home::Stored(place) = &self.content else { return None };
@@ -320,9 +328,7 @@ impl BinWrite for Block {
         let layout = self.layout.inheriting(endian);
         match self.coding {
             Coding::Stream(compression) => {
-                let mut compressor = compression.compressor(writer)?;
-                self.write_rows(&layout, &mut compressor)?;
-                compressor.finish()?;
+                compression.compress_rows(layout.size(), writer, &mut |rows| self.write_rows(&layout, rows))?;
             }
             Coding::Lists => self.write_rows(&layout, writer)?,
             Coding::RunLength => {

@@ -203,6 +203,14 @@ impl TableSource for BlockTable {
         self.stretch(column, &(0..self.info.rows)).is_some()
     }
 
+    fn is_checked(&self) -> bool {
+        self.pieces.iter().all(|piece| match &piece.content {
+            Filling::Block(block) => block.is_checked(),
+            Filling::Constant(_) => true,
+            Filling::Table(table) => table.is_checked(),
+        })
+    }
+
     fn blocks(&self) -> Vec<BlockInfo> {
         let info = |piece: &Piece| match &piece.content {
             Filling::Block(block) => block.info(piece.rows.clone()).into_iter().collect(),

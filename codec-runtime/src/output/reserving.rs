@@ -17,7 +17,7 @@ pub(super) fn write(file: &mut File, bytes: &[u8]) -> io::Result<usize> {
 
 /// Elsewhere it can cost a round trip to a server, or turn compression off.
 #[cfg(target_os = "linux")]
-fn reserve(file: &File, offset: u64, len: u64) {
+pub(super) fn reserve(file: &File, offset: u64, len: u64) {
     use rustix::fs::{FallocateFlags, fallocate, fstatfs};
     const EXT4: rustix::fs::FsWord = 0xEF53;
     if fstatfs(file).is_ok_and(|system| system.f_type == EXT4) {
@@ -27,4 +27,4 @@ fn reserve(file: &File, offset: u64, len: u64) {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn reserve(_: &File, _: u64, _: u64) {}
+pub(super) fn reserve(_: &File, _: u64, _: u64) {}

@@ -114,6 +114,18 @@ impl Sink {
         self.position
     }
 
+    /// Whether it is a plain file, in which seeking costs next to nothing. A pipe or a compressed file is not.
+    pub fn is_plain_file(&self) -> bool {
+        matches!(self.writer.as_ref().map(BufWriter::get_ref), Some(Channel::File(_)))
+    }
+
+    /// Announces that the next `len` bytes will all be written, so that they lie together on the disk in any order.
+    pub fn reserve(&mut self, len: u64) {
+        if let Some(Channel::File(file)) = self.writer.as_ref().map(BufWriter::get_ref) {
+            super::reserving::reserve(file, self.position, len);
+        }
+    }
+
     /// What stops this write. Writing checks it, so only long work between two writes has to.
     pub fn cancellation(&self) -> Cancellation {
         self.transaction.policy.cancellation.clone().unwrap_or_default()

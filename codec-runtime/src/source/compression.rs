@@ -132,8 +132,27 @@ impl Compression {
         Ok(Expanded { source, fault: fault.map(|error| (error.at_offset(end), end - offset)) })
     }
 
+    /// Compresses the rows that `write_rows` writes, on all threads if the compression allows that.
+    #[cfg_attr(not(feature = "zstd"), expect(unused_variables))]
+    pub(crate) fn compress_rows(
+        self,
+        row_bytes: usize,
+        writer: &mut dyn Write,
+        write_rows: &mut dyn FnMut(&mut dyn Write) -> Result<()>,
+    ) -> Result<()> {
+        #[cfg(feature = "zstd")]
+        if self == Self::Zstd && row_bytes > 1 {
+            let mut frames = super::zstd_frames::ZstdFrames::new(writer, row_bytes);
+            write_rows(&mut frames)?;
+            return Ok(frames.finish()?);
+        }
+        let mut compressor = self.compressor(writer)?;
+        write_rows(&mut compressor)?;
+        compressor.finish().map(drop)
+    }
+
     /// Wraps a writer, so that what is written to it is compressed.
-    pub(crate) fn compressor<W: Write>(self, writer: W) -> Result<Compressor<W>> {
+    fn compressor<W: Write>(self, writer: W) -> Result<Compressor<W>> {
         Ok(Compressor(match self {
             Self::None => Encoder::None(writer),
             #[cfg(feature = "zlib")]

@@ -13,6 +13,8 @@ mod text_extent;
 #[cfg(feature = "testing")]
 pub(crate) mod trap;
 mod wrapper;
+#[cfg(feature = "zstd")]
+mod zstd_frames;
 
 #[cfg(feature = "plugin")]
 pub(crate) use bytes::ForeignBytes;

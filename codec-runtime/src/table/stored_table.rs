@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Binding, derive};
-use crate::process::with_threads;
+use crate::process::{beside, with_threads};
 use crate::{Buffers, Column, ColumnInfo, Error, ErrorKind, Limits, Result, RowLayout, Table, TableInfo};
 
-/// A batch is large enough for threads and small enough for the last-level cache.
-const BATCH_BYTES: usize = 8 << 20;
+/// A batch is large enough for threads, and two are small enough for the last-level cache.
+const BATCH_BYTES: usize = 4 << 20;
 
 /// Where a block lies, for a map of the file.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,6 +44,11 @@ pub trait TableSource: Send + Sync + 'static {
     /// Whether this column lies in a file just as in memory, so that even a few rows are cheap to load.
     #[doc(hidden)]
     fn is_contiguous(&self, _column: usize) -> bool {
+        false
+    }
+
+    /// Whether opening the file has read and checked every value already, so that a load can find no further fault.
+    fn is_checked(&self) -> bool {
         false
     }
 
@@ -237,6 +242,8 @@ impl StoredTable {
     }
 
     /// Hands all rows to `visit`, a few megabytes at a time, with the number of each batch's first row.
+    ///
+    /// While `visit` works on one batch, the next is loaded on other threads.
     pub fn for_each_batch(&self, visit: impl FnMut(usize, &Table) -> Result<()>) -> Result<()> {
         self.visit_batches(0..self.len(), &self.all_columns(), visit)
     }
@@ -262,14 +269,27 @@ impl StoredTable {
         columns: &[usize],
         visit: &mut dyn FnMut(usize, &Table) -> Result<()>,
     ) -> Result<()> {
-        let mut buffers = Buffers::default();
-        let step = BATCH_BYTES.checked_div(self.row_bytes(columns)).unwrap_or(usize::MAX).max(1);
-        for first in rows.clone().step_by(step) {
-            let batch = self.load_part(first..rows.end.min(first.saturating_add(step)), columns, &mut buffers)?;
-            visit(first, &batch)?;
-            batch.into_columns().into_iter().for_each(|column| column.recycle(&mut buffers));
+        if rows.is_empty() {
+            return Ok(());
         }
-        Ok(())
+        let step = BATCH_BYTES.checked_div(self.row_bytes(columns)).unwrap_or(usize::MAX).max(1);
+        let load = |first: usize, buffers: &mut Buffers| {
+            self.load_part(first..rows.end.min(first.saturating_add(step)), columns, buffers)
+        };
+        let mut buffers = Buffers::default();
+        let mut first = rows.start;
+        let mut batch = load(first, &mut buffers)?;
+        while rows.end - first > step {
+            let mut visited = Ok(());
+            let mut next = Ok(Table::default());
+            beside(&mut || visited = visit(first, &batch), &mut || next = load(first + step, &mut buffers));
+            visited?;
+            for column in std::mem::replace(&mut batch, next?).into_columns() {
+                column.recycle(&mut buffers);
+            }
+            first += step;
+        }
+        visit(first, &batch)
     }
 
     /// Hands these rows to `visit`, as a count and the bytes of each column. What is in memory is not copied.
@@ -291,8 +311,19 @@ impl StoredTable {
         visit(rows.len(), &columns.iter().map(slice).collect::<Vec<_>>())
     }
 
-    pub(crate) fn is_in_memory(&self) -> bool {
+    /// Whether its columns are in memory, so that loading them whole costs nothing.
+    pub fn is_in_memory(&self) -> bool {
         matches!(self.content, Backing::Memory(_))
+    }
+
+    /// Whether every value has been read and checked already, as when a compressed stream was decoded to count its rows.
+    pub fn is_checked(&self) -> bool {
+        match &self.content {
+            Backing::Memory(_) => true,
+            // Only a load compares the codes of labels with their list.
+            Backing::Source(_) if self.info.columns.iter().any(|column| column.labels().is_some()) => false,
+            Backing::Source(source) => source.is_checked(),
+        }
     }
 
     pub(crate) fn loads_in_parts(&self) -> bool {

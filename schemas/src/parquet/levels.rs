@@ -1,4 +1,4 @@
-//! Tells from the levels of a page whether it holds whole rows without nulls.
+//! The levels of a page that holds whole rows without nulls: how to recognise them, and how to write them.
 //!
 //! Levels come in runs. Each starts with a varint whose lowest bit says whether the run packs groups of eight
 //! levels, or repeats the one level that follows.
@@ -40,6 +40,30 @@ pub(super) fn are_even_lists(mut levels: &[u8], count: usize, width: usize) -> b
         }
     }
     count.is_multiple_of(width)
+}
+
+/// Appends the repetition and the definition levels of a version 1 page with `count` numbers in lists of `width`.
+pub(super) fn write_even_lists(count: usize, width: usize, page: &mut Vec<u8>) {
+    let groups = count.div_ceil(8);
+    let group =
+        |index: usize| (0..8).fold(0, |bits, bit| bits | u8::from(!(8 * index + bit).is_multiple_of(width)) << bit);
+    // After `width` groups the pattern starts again.
+    let pattern: Vec<u8> = (0..width.min(groups)).map(group).collect();
+    write_run(groups << 1 | 1, &pattern.repeat(groups.div_ceil(width))[..groups], page);
+    write_run(count << 1, &[1], page);
+}
+
+/// Appends levels that are one run, after their length.
+fn write_run(mut header: usize, body: &[u8], page: &mut Vec<u8>) {
+    let mut varint = Vec::new();
+    while header >= 0x80 {
+        varint.push(header as u8 | 0x80);
+        header >>= 7;
+    }
+    varint.push(header as u8);
+    page.extend(((varint.len() + body.len()) as u32).to_le_bytes());
+    page.extend(varint);
+    page.extend(body);
 }
 
 enum Run<'a> {

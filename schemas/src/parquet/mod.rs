@@ -10,11 +10,13 @@
 //! ```
 
 mod expansion;
+mod extremes;
 mod footer;
 mod levels;
 mod page_reader;
 mod pages;
 mod plain;
+mod plain_writer;
 mod reader;
 mod schema;
 mod thrift;

@@ -1,19 +1,25 @@
-//! Writes row groups, and encodes their columns side by side.
+//! Writes row groups. The columns of one are encoded side by side, while the one before goes to the file.
 
-use arrow_array::RecordBatch;
-use arrow_schema::DataType;
+use std::io::{BufWriter, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use arrow_array::{ArrayRef, RecordBatch};
+use arrow_schema::{DataType, Field};
 use codec_runtime::arrow::to_array;
 use codec_runtime::format::{FormatWriter, Output, Sink, StoredFrame};
 use codec_runtime::{Error, Result};
 use parquet::arrow::ArrowWriter;
-use parquet::arrow::arrow_writer::{ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves};
+use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves};
 use parquet::basic::{Compression as Codec, ZstdLevel};
 use parquet::errors::Result as ParquetResult;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::types::ColumnDescPtr;
+use rayon::Scope;
 use rayon::prelude::*;
 
+use super::plain_writer::{PlainChunk, PlainWriter};
 use super::{Compression, WriteOptions, from_parquet};
 use crate::arrow::common::{Outgoing, zstd_level};
 
@@ -21,6 +27,8 @@ const ROW_GROUP_BYTES: usize = 32 << 20;
 const MOST_ROW_GROUP_ROWS: usize = 1 << 20;
 /// A column keeps a compressor from its first page on. With pages this long, only tables of few columns have several.
 const PAGE_ROWS: usize = 1 << 18;
+/// The crate copies a chunk in small pieces, and a file takes large ones faster.
+const WRITTEN_BYTES: usize = 512 << 10;
 
 pub(super) struct Writer {
     output: Output,
@@ -68,55 +76,163 @@ impl FormatWriter for Writer {
         let fitting = (ROW_GROUP_BYTES / outgoing.table.info().row_bytes().max(1)).clamp(1, MOST_ROW_GROUP_ROWS);
         let sink = self.output.create()?;
         let cancellation = sink.cancellation();
+        let sink = BufWriter::with_capacity(WRITTEN_BYTES, sink);
         let writer = ArrowWriter::try_new(sink, outgoing.schema.clone(), Some(self.properties(&outgoing)));
         let (file, factory) = writer.and_then(ArrowWriter::into_serialized_writer).map_err(from_parquet)?;
-        let group_rows = self.row_group_rows.unwrap_or(fitting);
-        let mut groups = RowGroups { file, factory, group_rows, columns: Vec::new(), rows: 0 };
-        outgoing.for_each_batch(to_array, |batch| {
-            // Nothing reaches the sink before a row group is full.
-            cancellation.check()?;
-            groups.write(batch).map_err(from_parquet)
+        let mut groups = RowGroups {
+            factory,
+            descriptors: file.schema_descr().columns().to_vec(),
+            table_columns: outgoing.table.info().columns.len(),
+            codec: self.codec,
+            group_rows: self.row_group_rows.unwrap_or(fitting),
+            finished: 0,
+            columns: Vec::new(),
+            rows: 0,
+        };
+        let appender = Mutex::new(Appender { file, waiting: None, failure: None });
+        rayon::in_place_scope(|scope| {
+            outgoing.for_each_batch(to_array, |batch| {
+                // Nothing reaches the sink before a row group is full.
+                cancellation.check()?;
+                groups.write(batch, &mut |group| hand_over(group, &appender, scope))
+            })
         })?;
-        groups.close_group().and_then(|()| groups.file.close().map(drop)).map_err(from_parquet)
+        let mut appender = appender.into_inner().unwrap_or_else(PoisonError::into_inner);
+        appender.put(groups.close_group().map_err(from_parquet)?)?;
+        appender.put(None)?;
+        Ok(appender.file.into_inner().map_err(from_parquet)?.flush()?)
+    }
+}
+
+enum ColumnWriter {
+    Plain(Box<PlainWriter>),
+    Other(Box<ArrowColumnWriter>),
+}
+
+enum Chunk {
+    Plain(PlainChunk),
+    Other(ArrowColumnChunk),
+}
+
+impl ColumnWriter {
+    fn write(&mut self, field: &Field, array: &ArrayRef) -> ParquetResult<()> {
+        match self {
+            Self::Plain(writer) => writer.write(array),
+            Self::Other(writer) => compute_leaves(field, array)?.iter().try_for_each(|leaf| writer.write(leaf)),
+        }
+    }
+
+    fn close(self) -> ParquetResult<Chunk> {
+        match self {
+            Self::Plain(writer) => writer.close().map(Chunk::Plain),
+            Self::Other(writer) => writer.close().map(Chunk::Other),
+        }
     }
 }
 
 struct RowGroups {
-    file: SerializedFileWriter<Sink>,
     factory: ArrowRowGroupWriterFactory,
+    descriptors: Vec<ColumnDescPtr>,
+    /// The columns after these are those of a series, which have dictionaries.
+    table_columns: usize,
+    codec: Codec,
     group_rows: usize,
+    finished: usize,
     /// The columns of the open group, and their rows so far.
-    columns: Vec<ArrowColumnWriter>,
+    columns: Vec<ColumnWriter>,
     rows: usize,
 }
 
 impl RowGroups {
-    fn write(&mut self, mut batch: RecordBatch) -> ParquetResult<()> {
+    fn write(&mut self, mut batch: RecordBatch, take: &mut dyn FnMut(Vec<Chunk>) -> Result<()>) -> Result<()> {
         while batch.num_rows() > 0 {
             if self.rows == 0 {
-                self.columns = self.factory.create_column_writers(self.file.flushed_row_groups().len())?;
+                self.open_group(&batch).map_err(from_parquet)?;
             }
             let rows = batch.num_rows().min(self.group_rows - self.rows);
-            self.columns.par_iter_mut().enumerate().try_for_each(|(index, column)| {
-                let leaves = compute_leaves(batch.schema_ref().field(index), &batch.column(index).slice(0, rows))?;
-                leaves.iter().try_for_each(|leaf| column.write(leaf))
-            })?;
+            let write = |(index, column): (usize, &mut ColumnWriter)| {
+                column.write(batch.schema_ref().field(index), &batch.column(index).slice(0, rows))
+            };
+            self.columns.par_iter_mut().with_max_len(1).enumerate().try_for_each(write).map_err(from_parquet)?;
             batch = batch.slice(rows, batch.num_rows() - rows);
             self.rows += rows;
-            if self.rows == self.group_rows {
-                self.close_group()?;
+            if self.rows == self.group_rows
+                && let Some(group) = self.close_group().map_err(from_parquet)?
+            {
+                take(group)?;
             }
         }
         Ok(())
     }
 
-    fn close_group(&mut self) -> ParquetResult<()> {
-        if std::mem::take(&mut self.rows) == 0 {
-            return Ok(());
+    fn open_group(&mut self, batch: &RecordBatch) -> ParquetResult<()> {
+        for (index, other) in self.factory.create_column_writers(self.finished)?.into_iter().enumerate() {
+            let plain = PlainWriter::new(batch.schema_ref().field(index), &self.descriptors[index], self.codec);
+            self.columns.push(match plain {
+                Some(plain) if index < self.table_columns => ColumnWriter::Plain(Box::new(plain)),
+                _ => ColumnWriter::Other(Box::new(other)),
+            });
         }
-        let chunks = self.columns.par_drain(..).map(ArrowColumnWriter::close).collect::<ParquetResult<Vec<_>>>()?;
+        Ok(())
+    }
+
+    fn close_group(&mut self) -> ParquetResult<Option<Vec<Chunk>>> {
+        if std::mem::take(&mut self.rows) == 0 {
+            return Ok(None);
+        }
+        self.finished += 1;
+        self.columns.par_drain(..).map(ColumnWriter::close).collect::<ParquetResult<_>>().map(Some)
+    }
+}
+
+/// The file, and a row group that is still to be appended. Whoever holds it only writes, and never waits for the pool.
+struct Appender {
+    file: SerializedFileWriter<BufWriter<Sink>>,
+    waiting: Option<Vec<Chunk>>,
+    failure: Option<Error>,
+}
+
+impl Appender {
+    /// Appends the group that waits, and lets this one wait instead.
+    fn put(&mut self, group: Option<Vec<Chunk>>) -> Result<()> {
+        self.append_waiting();
+        self.waiting = group;
+        match &self.failure {
+            Some(error) => Err(error.clone()),
+            None => Ok(()),
+        }
+    }
+
+    fn append_waiting(&mut self) {
+        if self.failure.is_none()
+            && let Some(chunks) = self.waiting.take()
+        {
+            self.failure = self.append(chunks).map_err(from_parquet).err();
+        }
+    }
+
+    fn append(&mut self, chunks: Vec<Chunk>) -> ParquetResult<()> {
         let mut group = self.file.next_row_group()?;
-        chunks.into_iter().try_for_each(|chunk| chunk.append_to_row_group(&mut group))?;
+        for chunk in chunks {
+            match chunk {
+                Chunk::Plain(chunk) => chunk.append_to_row_group(&mut group)?,
+                Chunk::Other(chunk) => chunk.append_to_row_group(&mut group)?,
+            }
+        }
         group.close().map(drop)
     }
+}
+
+/// Has another thread append the group, if there is one.
+fn hand_over<'scope>(group: Vec<Chunk>, appender: &'scope Mutex<Appender>, scope: &Scope<'scope>) -> Result<()> {
+    locked(appender).put(Some(group))?;
+    if rayon::current_num_threads() == 1 {
+        return locked(appender).put(None);
+    }
+    scope.spawn(|_| locked(appender).append_waiting());
+    Ok(())
+}
+
+fn locked(appender: &Mutex<Appender>) -> MutexGuard<'_, Appender> {
+    appender.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -46,8 +46,12 @@ pub fn run(folder: &Path, _: &Python) {
     race("binpool, 1M particles: read", crc_of_frame(source.clone()), || lap(|| read(&path), crc_of_frame), peers);
 
     let ours = || lap(|| write(&out, &source, &[("tags", "crate"), ("names", "false")]), |()| crc_of_file(&out));
-    let peers = vec![peer("piston-binpool", Target::Faster(5.0), || {
-        lap(|| crate_writes(&out, &columns), |()| crc_of_file(&out))
-    })];
-    race("The same: write", crc([&std::fs::read(&path).unwrap()[..]]), ours, peers);
+    let bytes = std::fs::read(&path).unwrap();
+    let only_writing = || lap(|| std::fs::write(&out, &bytes).unwrap(), |()| crc_of_file(&out));
+    let theirs = || lap(|| crate_writes(&out, &columns), |()| crc_of_file(&out));
+    let peers = vec![
+        peer("only writing the bytes", Target::Within(1.3), only_writing),
+        peer("piston-binpool", Target::None, theirs),
+    ];
+    race("The same: write", crc([&bytes[..]]), ours, peers);
 }

@@ -3,6 +3,7 @@
 //! `cargo bench -p codec-tests --bench peers [PART...]`, where `PYTHON` names a Python that has the peers.
 
 mod binpool;
+mod commands;
 mod dumps;
 mod files;
 mod frames;
@@ -21,6 +22,9 @@ use python::Python;
 /// Runs some races, with a folder for their files.
 type Part = fn(&Path, &Python);
 
+/// A race that times a whole command starts this program again, with this variable set.
+const AS_COMMAND: &str = "PARTCODEC_BENCH_AS_COMMAND";
+
 const PARTS: &[(&str, Part)] = &[
     ("memory", memory::run),
     ("rows", files::rows),
@@ -36,12 +40,16 @@ const PARTS: &[(&str, Part)] = &[
     ("last-frame", dumps::last_frame),
     ("python", package::beside_rust),
     ("python-formats", package::formats),
+    ("stats", commands::stats),
+    ("parquet", commands::parquet),
+    ("copies", commands::copies),
+    ("zstd", commands::zstd),
+    ("plot", commands::plot),
     ("scaling", scaling::run),
 ];
 
 fn main() -> ExitCode {
-    // A race that times a whole command starts this program again as that command.
-    if std::env::args().nth(1).is_some_and(|argument| argument == "convert") {
+    if std::env::var_os(AS_COMMAND).is_some() {
         return codec_cli::run(codec_schemas::registry());
     }
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

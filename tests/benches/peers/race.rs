@@ -55,6 +55,8 @@ pub enum Target {
     Within(f64),
     /// Our time exceeds theirs by less than so many milliseconds.
     AddsUnder(f64),
+    /// The ratio is only shown.
+    None,
 }
 
 pub struct Peer<'a> {
@@ -111,6 +113,9 @@ pub fn print_line(work: &str, ours: f64, peer: &str, theirs: f64, target: Target
         }
         Target::AddsUnder(most) => {
             (format!("{:.1} ms more", ours - theirs), format!("under {most} ms more"), ours - theirs < most)
+        }
+        Target::None => {
+            return println!("| {work} | {ours:.1} ms | {peer}, {theirs:.1} ms | {:.2}x faster | | |", theirs / ours);
         }
     };
     let met = if is_met { "yes" } else { "**no**" };

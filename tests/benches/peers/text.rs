@@ -3,14 +3,14 @@
 use std::cell::Cell;
 use std::fs;
 use std::path::Path;
-use std::process::Command;
 
 use codec_runtime::{Column, DType, Frame};
 use codec_tests::support::frame_of;
 use codec_tests::workload::{frame, particles};
 
+use crate::commands::command;
 use crate::python::Python;
-use crate::race::{Lap, Target, crc_of_columns, crc_of_frame, lap, peer, race, read, write};
+use crate::race::{Lap, Target, crc, crc_of_columns, crc_of_frame, lap, peer, race, read, write};
 
 const ROWS: usize = 1_000_000;
 
@@ -26,13 +26,18 @@ pub fn vtp(folder: &Path, python: &Python) {
         (frame_of(all.tables[0].columns()[1..].to_vec()), folder.join("in.vtp"), folder.join("out.vtp"));
     let check = |frame: Frame| crc_of(&frame, &["position", "a", "b", "c", "d"]);
     let modes = [
-        ("ascii", "ascii", "none", 8.0, 4.0),
-        ("base64 with zlib", "base64", "zlib", 3.0, 3.0),
-        ("raw", "raw", "none", 1.0, 1.0),
+        ("ascii", "ascii", "none", Target::Faster(8.0), 4.0),
+        ("base64 with zlib", "base64", "zlib", Target::Faster(3.0), 3.0),
+        ("raw", "raw", "none", Target::None, 1.0),
     ];
     for (title, encoding, compression, reading, writing) in modes {
         python.call(("vtk_write", &source, &path, encoding));
-        let peers = vec![peer("VTK", Target::Faster(reading), || python.call(("vtk_read", &path)))];
+        let mut peers = vec![peer("VTK", reading, || python.call(("vtk_read", &path)))];
+        if encoding == "raw" {
+            let bytes = crc([&fs::read(&path).unwrap()[..]]);
+            let only_reading = || python.call(("read_bytes", &path));
+            peers.insert(0, peer("numpy reading the bytes", Target::Within(1.3), only_reading).giving(bytes));
+        }
         race(&format!("VTP {title}, 1M points: read"), check(frame.clone()), || lap(|| read(&path), check), peers);
 
         let options = [("encoding", encoding), ("compression", compression), ("cells", "false")];
@@ -104,12 +109,8 @@ pub fn csv(folder: &Path, python: &Python) {
     race("CSV, 2M rows of 8 floats: read", expected, || lap(|| read(&path), crc_of_frame), peers);
 
     let out = folder.join("out.parquet");
-    let convert = || Command::new(std::env::current_exe().unwrap()).arg("convert").args([&path, &out]).output();
-    let by_polars = |output: std::io::Result<std::process::Output>| {
-        let output = output.unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        python.call(("polars_check_and_remove", &out)).1
-    };
+    let by_polars = |_| python.call(("polars_check_and_remove", &out)).1;
+    let convert = || command(folder, "convert in.csv out.parquet", by_polars);
     let peers = vec![peer("Polars", Target::Faster(1.0), || python.call(("polars_convert", &path, &out)))];
-    race("The same to Parquet, as a command", expected, || lap(convert, by_polars), peers);
+    race("The same to Parquet, as a command", expected, convert, peers);
 }

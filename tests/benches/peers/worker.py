@@ -29,6 +29,7 @@ support: Any = numpy_support
 SCALARS = "abcd"
 CHPF_ROW = np.dtype([("id", "<u4"), *((name, "<f4") for name in "xyz" + SCALARS)])
 PTFX_ROW = np.dtype([("id", "<u4"), ("position", "<f4", 3), *((name, "<f4") for name in SCALARS)])
+FLOAT_ROW = np.dtype([(name, "<f4") for name in "xyzabcde"])
 
 
 def crc(arrays: Iterable[Array]) -> int:
@@ -146,6 +147,27 @@ def polars_check_and_remove(path: str) -> Lap:
     result = lap(lambda: pl.read_parquet(path), crc_of_table)
     Path(path).unlink()
     return result
+
+
+def polars_read_parquet(path: str) -> Lap:
+    return lap(lambda: pl.read_parquet(path), crc_of_table)
+
+
+def float_columns(path: str) -> list[Array]:
+    return columns_of(np.memmap(path, FLOAT_ROW, "r", 512))
+
+
+def memmap_floats(path: str) -> Lap:
+    return lap(lambda: float_columns(path))
+
+
+def chpf_to_parquet(source: str, path: str) -> Lap:
+    def work() -> pl.DataFrame:
+        table = pl.DataFrame(dict(zip(FLOAT_ROW.names or (), float_columns(source), strict=True)))
+        table.write_parquet(path, compression="zstd", compression_level=1)
+        return table
+
+    return lap(work, lambda _: 0)
 
 
 def polars_convert(source: str, path: str) -> Lap:

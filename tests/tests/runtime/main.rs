@@ -14,3 +14,4 @@ mod limits;
 mod names;
 mod series;
 mod series_types;
+mod threads;

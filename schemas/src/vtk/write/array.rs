@@ -12,8 +12,10 @@ use crate::vtk::xml::quoted;
 /// Some rows of one column of a table.
 pub struct Array {
     pub table: StoredTable,
-    column: usize,
+    pub column: usize,
     pub rows: Range<usize>,
+    /// Whether it is made up, and no column of the frame.
+    pub is_computed: bool,
     /// What its tag says, besides the encoding.
     pub attributes: String,
 }
@@ -37,12 +39,16 @@ impl Array {
                 attributes += &format!(" ComponentName{index}={}", quoted(component)?);
             }
         }
-        Ok(Self { table: table.clone(), column, rows, attributes })
+        Ok(Self { table: table.clone(), column, rows, is_computed: false, attributes })
     }
 
     /// An array of `len` numbers that are computed from their indices.
-    pub fn computed<T: Element>(name: &str, len: usize, number: impl Fn(usize) -> T) -> Result<Self> {
-        Self::new(name, &computed(len, number)?, 0, 0..len)
+    pub fn computed<T: Element>(
+        name: &str,
+        len: usize,
+        number: impl Fn(usize) -> T + Send + Sync + 'static,
+    ) -> Result<Self> {
+        Ok(Self { is_computed: true, ..Self::new(name, &computed(len, number)?, 0, 0..len)? })
     }
 
     pub fn info(&self) -> &ColumnInfo {

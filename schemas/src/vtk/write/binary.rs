@@ -1,9 +1,10 @@
 //! An array as a header and bytes, plain or compressed, raw or as base64.
 
 use std::io::Write;
+use std::ops::Range;
 
 use codec_runtime::binrw::{BinWrite, Endian};
-use codec_runtime::format::{Buffers, Sink, zeroed};
+use codec_runtime::format::{Buffers, Sink, StoredTable, zeroed};
 use codec_runtime::{Block, Cancellation, Column, Error, ErrorKind, Hint, Result, RowLayout, Setting};
 use rayon::prelude::*;
 
@@ -22,8 +23,8 @@ pub fn endian_of(options: &WriteOptions) -> Endian {
 
 /// An array whose size in the file is known. Plain values are not loaded for that.
 pub struct Binary<'a> {
-    array: &'a Array,
-    header: Vec<u8>,
+    pub array: &'a Array,
+    pub header: Vec<u8>,
     compressed_blocks: Option<Vec<Vec<u8>>>,
     endian: Endian,
     is_raw: bool,
@@ -60,8 +61,7 @@ impl<'a> Binary<'a> {
         match (&self.compressed_blocks, self.is_raw) {
             (None, true) => {
                 sink.write_all(header)?;
-                let layout = RowLayout::new().column(&array.info().name, array.info().dtype, array.info().width);
-                Block::new(layout, &array.table, array.rows.clone())?.write_options(sink, self.endian, ())?;
+                self.write_rows(&array.table, array.rows.clone(), sink)?;
             }
             (None, false) => base64::write([header, load(array, self.endian)?.values().as_bytes()], sink)?,
             (Some(blocks), true) => [&self.header].into_iter().chain(blocks).try_for_each(|it| sink.write_all(it))?,
@@ -72,6 +72,13 @@ impl<'a> Binary<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Writes some rows of the array's column as they are, from its table or from a batch of that.
+    pub fn write_rows(&self, table: &StoredTable, rows: Range<usize>, sink: &mut Sink) -> Result<()> {
+        let info = self.array.info();
+        let layout = RowLayout::new().column(&info.name, info.dtype, info.width);
+        Ok(Block::new(layout, table, rows)?.write_options(sink, self.endian, ())?)
     }
 }
 

@@ -8,7 +8,7 @@ use codec_runtime::format::{FormatWriter, FrameFiles, Output, StoredFrame};
 use codec_runtime::text::write_number;
 use codec_runtime::{ChangeKind, Error, Result};
 
-use super::{check_options, grid, node};
+use super::{check_options, grid};
 use crate::vtk::WriteOptions;
 use crate::vtk::vocabulary::{FileType, NUMBERED_STEPS};
 use crate::vtk::xml::quoted;
@@ -46,8 +46,7 @@ impl FormatWriter for CollectionWriter {
             // ParaView would show frames without a time all at once.
             self.output.report(ChangeKind::Filled, "time", "the time with the frame numbers")?;
         }
-        let body = grid::body(frame, FileType::PolyData, &self.options, &self.output)?;
-        node::write_file(&body, FileType::PolyData, &self.options, &mut self.files.create()?)?;
+        grid::write(frame, FileType::PolyData, &self.options, &self.output, &mut self.files.create()?)?;
         self.times.push(frame.time.unwrap_or(self.times.len() as f64));
         Ok(())
     }

@@ -3,30 +3,48 @@
 use std::ops::Range;
 
 use codec_runtime::Result;
-use codec_runtime::format::{Output, StoredFrame, StoredTable};
+use codec_runtime::format::{Output, Sink, StoredFrame, StoredTable};
 
+use super::appended::is_read_once;
 use super::array::Array;
-use super::node::Node;
+use super::node::{Node, write_file};
 use super::points::{VERTEX, active_arrays, loaded_if_small, report_lost_role};
 use crate::vtk::vocabulary::{FILE_TYPES, FileType, ROLES, TIME_ARRAYS, word_for};
 use crate::vtk::xml::quoted;
 use crate::vtk::{Encoding, WriteOptions};
 
-/// The element inside `VTKFile`, for a frame that has been fitted: its one table has the position first.
-pub fn body(frame: &StoredFrame, file_type: FileType, options: &WriteOptions, output: &Output) -> Result<Node> {
+/// Writes a frame as one file.
+pub fn write(
+    frame: &StoredFrame,
+    file_type: FileType,
+    options: &WriteOptions,
+    output: &Output,
+    sink: &mut Sink,
+) -> Result<()> {
     let table = frame.default_table()?;
+    let table = if is_read_once(table, options, sink) { table.clone() } else { loaded_if_small(table)? };
+    write_file(&body(frame, &table, file_type, options, output)?, file_type, options, sink)
+}
+
+/// The element inside `VTKFile`, for a frame that has been fitted: its one table has the position first.
+fn body(
+    frame: &StoredFrame,
+    table: &StoredTable,
+    file_type: FileType,
+    options: &WriteOptions,
+    output: &Output,
+) -> Result<Node> {
     let roles = role_attributes(frame, table, options, output)?;
-    let table = loaded_if_small(table)?;
     let mut children = Vec::new();
     if let Some(time) = frame.time {
-        let mut array = Array::computed(TIME_ARRAYS[0], 1, |_| time)?;
+        let mut array = Array::computed(TIME_ARRAYS[0], 1, move |_| time)?;
         array.attributes.push_str(" NumberOfTuples=\"1\"");
         children.push(Node::section("FieldData", "", vec![array]));
     }
     let count = usize::from(options.pieces).min(table.len().max(1));
     let start_of = |index: usize| index * (table.len() / count) + index.min(table.len() % count);
     for index in 0..count {
-        children.push(piece(&table, start_of(index)..start_of(index + 1), &roles, file_type, options)?);
+        children.push(piece(table, start_of(index)..start_of(index + 1), &roles, file_type, options)?);
     }
     Ok(Node::Element { name: word_for(FILE_TYPES, file_type), attributes: String::new(), children })
 }
@@ -64,8 +82,8 @@ fn piece(
 /// Cell `i` is point `i`, and ends at `i + 1`.
 fn vertices(count: usize) -> Result<Vec<Array>> {
     let counting = |(name, first): (&str, usize)| match i32::try_from(count) {
-        Ok(_) => Array::computed(name, count, |index| (first + index) as i32),
-        Err(_) => Array::computed(name, count, |index| (first + index) as i64),
+        Ok(_) => Array::computed(name, count, move |index| (first + index) as i32),
+        Err(_) => Array::computed(name, count, move |index| (first + index) as i64),
     };
     [("connectivity", 0), ("offsets", 1)].into_iter().map(counting).collect()
 }

@@ -1,5 +1,6 @@
 //! Writing. Nothing is ever filled in afterwards, so a single file can go to a pipe.
 
+mod appended;
 mod array;
 mod ascii;
 mod base64;
@@ -59,7 +60,6 @@ impl GridWriter {
 
 impl FormatWriter for GridWriter {
     fn write_frame(&mut self, frame: &StoredFrame) -> Result<()> {
-        let body = grid::body(frame, self.file_type, &self.options, &self.output)?;
-        node::write_file(&body, self.file_type, &self.options, &mut self.output.create()?)
+        grid::write(frame, self.file_type, &self.options, &self.output, &mut self.output.create()?)
     }
 }

@@ -35,7 +35,7 @@ pub fn write_file(body: &Node, file_type: FileType, options: &WriteOptions, sink
     if !appended.is_empty() {
         let encoding = if options.encoding == Encoding::Raw { "raw" } else { "base64" };
         write!(sink, "  <AppendedData encoding=\"{encoding}\">\n   _")?;
-        appended.into_iter().try_for_each(|array| array.write(sink))?;
+        super::appended::write(&appended, options, sink)?;
         writeln!(sink, "\n  </AppendedData>")?;
     }
     Ok(writeln!(sink, "</VTKFile>")?)

@@ -1,7 +1,9 @@
 //! What the XML and the legacy writer both make of a frame.
 
-use codec_runtime::format::{Output, StoredFrame, StoredTable, zeroed};
-use codec_runtime::{Cell, ChangeKind, Column, Error, ErrorKind, Result, Table};
+use std::ops::Range;
+
+use codec_runtime::format::{Buffers, Output, StoredFrame, StoredTable, TableSource};
+use codec_runtime::{Cell, ChangeKind, Column, ColumnInfo, Error, ErrorKind, Result, TableInfo};
 
 use crate::vtk::vocabulary::{META_KEY, ROLES, Roles, TABLE};
 
@@ -16,11 +18,35 @@ pub fn loaded_if_small(table: &StoredTable) -> Result<StoredTable> {
     Ok(if is_small { table.load()?.into() } else { table.clone() })
 }
 
-/// A table of one column, whose rows are computed from their indices.
-pub fn computed<T: Cell>(len: usize, row: impl Fn(usize) -> T) -> Result<StoredTable> {
-    let mut rows = zeroed::<T>(len)?;
-    rows.iter_mut().enumerate().for_each(|(index, room)| *room = row(index));
-    Ok(Table::new(TABLE, vec![Column::new("computed", rows)])?.into())
+/// A table of one column, whose rows are computed from their indices as they are loaded.
+pub fn computed<T: Cell>(len: usize, row: impl Fn(usize) -> T + Send + Sync + 'static) -> Result<StoredTable> {
+    let info = Column::new("computed", Vec::<T>::new()).info().clone();
+    let fill = move |first: usize, room: &mut [u8]| {
+        for (index, room) in (first..).zip(room.chunks_exact_mut(size_of::<T>())) {
+            room.copy_from_slice(bytemuck::bytes_of(&row(index)));
+        }
+    };
+    StoredTable::new(TableInfo::new(TABLE, len, vec![info.clone()]), Computed { info, fill: Box::new(fill) })
+}
+
+/// Writes the bytes of the rows from an index on.
+type Fill = dyn Fn(usize, &mut [u8]) + Send + Sync;
+
+struct Computed {
+    info: ColumnInfo,
+    fill: Box<Fill>,
+}
+
+impl TableSource for Computed {
+    fn load(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
+        let ColumnInfo { name, dtype, width, .. } = &self.info;
+        let compute = |_| {
+            let mut values = buffers.take(*dtype, rows.len().saturating_mul(*width))?;
+            (self.fill)(rows.start, values.as_bytes_mut());
+            Column::from_values(name, *width, values)
+        };
+        columns.iter().map(compute).collect()
+    }
 }
 
 /// The roles that the frame gives to arrays, with `scalars` in place of its active scalar.
