@@ -61,7 +61,13 @@ pub fn run_with(mut registry: Registry, words: Vec<OsString>) -> u8 {
 }
 
 fn use_threads(threads: Option<u16>) -> Result<()> {
-    let Some(threads) = threads else { return Ok(()) };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-    pool.map_err(|error| Error::new(ErrorKind::Limit, format_args!("cannot start {threads} threads: {error}")))
+    // This thread is one of them. Beside a full pool, it would have to share a core just when it writes.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).use_current_thread();
+    match (pool.build_global(), threads) {
+        (Err(error), Some(threads)) => {
+            Err(Error::new(ErrorKind::Limit, format_args!("cannot start {threads} threads: {error}")))
+        }
+        // A binary of one's own may have started the pool already.
+        _ => Ok(()),
+    }
 }

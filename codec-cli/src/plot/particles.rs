@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use codec_runtime::format::{Codebook, StoredFrame, StoredTable};
-use codec_runtime::{Column, DType, Element, Error, ErrorKind, Limits, Result, Select};
+use codec_runtime::{Column, DType, Element, Error, ErrorKind, Limits, Result, Select, Table};
 
 use super::scale::Interval;
 
@@ -68,7 +68,22 @@ impl Particles {
         self.codebook.borrow().labels().to_vec()
     }
 
-    /// The value of each row: a number, the length of a vector, or the code of a text.
+    /// The value of each row of a batch, unless that is simply its depth.
+    fn values(&self, batch: &Table) -> Result<Option<Column>> {
+        let column = &batch.columns()[batch.columns().len() - 1];
+        if !self.is_logarithmic {
+            return if self.is_coloured_by_depth { Ok(None) } else { self.colour_values(column).map(Some) };
+        }
+        let (floats, component) = match self.is_coloured_by_depth {
+            true => (column.cast(DType::F64)?, self.axes[2]),
+            false => (self.colour_values(column)?, 0),
+        };
+        let rows = floats.as_slice::<f64>().unwrap_or_default().chunks_exact(floats.width());
+        let logarithm = |row: &[f64]| row.get(component).unwrap_or(&0.0).log10();
+        Ok(Some(Column::new(column.name(), rows.map(logarithm).collect())))
+    }
+
+    /// A number for each row of the colour's column: its own, the length of a vector, or the code of a text.
     fn colour_values(&self, column: &Column) -> Result<Column> {
         if column.labels().is_some() {
             return Column::new(column.name(), self.codebook.borrow_mut().codes_of(column)?).cast(DType::F64);
@@ -87,8 +102,7 @@ impl Particles {
         let mut state = Some(state);
         self.table.for_each_batch(|_, batch| {
             let position = &batch.columns()[0];
-            let colours = batch.columns().last().filter(|_| !self.is_coloured_by_depth);
-            let colours = colours.map(|column| self.colour_values(column)).transpose()?;
+            let colours = self.values(batch)?;
             let values = colours.as_ref().and_then(Column::as_slice);
             let Some(before) = state.take() else { return Ok(()) };
             state = Some(match position.as_slice::<f32>() {
@@ -113,7 +127,7 @@ impl Particles {
         mut state: S,
         visit: impl Fn(&mut S, Point),
     ) -> S {
-        let Self { axes, is_logarithmic, .. } = *self;
+        let axes = self.axes;
         for (row, position) in positions.chunks_exact(width).enumerate() {
             let coordinate = |axis: usize| position.get(axis).map_or(0.0, |number| number.to_f64());
             let across = coordinate(axes[0]);
@@ -121,10 +135,7 @@ impl Particles {
             let depth = coordinate(axes[2]);
             let value = values.map_or(depth, |values| values[row]);
             if across.is_finite() && up.is_finite() {
-                visit(
-                    &mut state,
-                    Point { across, up, depth, value: if is_logarithmic { value.log10() } else { value } },
-                );
+                visit(&mut state, Point { across, up, depth, value });
             }
         }
         state

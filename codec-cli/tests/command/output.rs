@@ -115,9 +115,9 @@ fn a_picture_of_several_batches_is_the_same_for_any_number_of_threads() {
     // Few depths, so that the order of the rows often decides which particle is in front.
     let positions = (0..300_000).map(|_| [random.f64(), random.f64(), f64::from(random.u8(..3))]).collect();
     let columns = vec![Column::new("position", positions), Column::new("id", (0..300_000_u32).collect())];
-    shell.write("many.chpf", &[Table::new("particles", columns).unwrap().into()]);
+    shell.write("many.pool", &[Table::new("particles", columns).unwrap().into()]);
     let picture = |threads: u8| {
-        shell.run(0, &format!("plot many.chpf {threads}.png --color id --size 400x400 --threads {threads}"));
+        shell.run(0, &format!("plot many.pool {threads}.png --color id --size 400x400 --threads {threads}"));
         std::fs::read(shell.path().join(format!("{threads}.png"))).unwrap()
     };
     assert!(picture(1) == picture(3));

@@ -205,7 +205,7 @@ impl Block {
     pub(crate) fn is_checked(&self) -> bool {
         let Home::Stored(place) = &self.content else { return false };
         let has_constants = self.layout.parts().iter().any(|part| matches!(part.content, PartKind::Constant { .. }));
-        self.compression() != Compression::None && place.source.is_sequential() && !has_constants
+        self.compression() != Compression::None && place.source.file().is_none() && !has_constants
     }
 
     /// Where it lies, if it was read from a file.

@@ -84,7 +84,8 @@ impl<'a> ZstdFrames<'a> {
     }
 
     fn start_frame(&mut self) -> io::Result<()> {
-        if self.filled >= thread_count().min(MOST_FRAMES_AT_ONCE) {
+        // With two for each thread, the one that writes can do less of the compressing.
+        if self.filled >= (2 * thread_count()).min(MOST_FRAMES_AT_ONCE) {
             self.compress_filled()?;
         }
         if self.filled == self.frames.len() {

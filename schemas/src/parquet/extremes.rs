@@ -3,6 +3,9 @@
 use arrow_schema::DataType;
 use parquet::file::statistics::{Statistics, ValueStatistics};
 
+/// So many numbers of 4 bytes are compared with the range in one go.
+const RUN_LEN: usize = 128;
+
 /// The least and the greatest number so far, in the order that Parquet gives their type.
 ///
 /// One loop serves all types. It moves a number's bits to the top of an `i64`, and flips some of them so that this
@@ -42,10 +45,31 @@ impl Extremes {
 
     /// Counts in little-endian numbers.
     pub(super) fn include(&mut self, numbers: &[u8]) {
-        match self.number_type.primitive_width() {
-            Some(4) => self.include_bits(numbers.as_chunks().0, |number| i64::from(i32::from_le_bytes(number)) << 32),
-            _ => self.include_bits(numbers.as_chunks().0, i64::from_le_bytes),
+        if self.number_type.primitive_width() != Some(4) {
+            return self.include_bits(numbers.as_chunks().0, i64::from_le_bytes);
         }
+        let bits_of = |number| i64::from(i32::from_le_bytes(number)) << 32;
+        let (runs, rest) = numbers.as_chunks().0.as_chunks();
+        for run in runs {
+            if !self.has_all_within(run) {
+                self.include_bits(run, bits_of);
+            }
+        }
+        self.include_bits(rest, bits_of);
+    }
+
+    /// Whether these numbers lie within the range so far, as nearly all do. This loop becomes vector instructions.
+    fn has_all_within(&self, run: &[[u8; 4]; RUN_LEN]) -> bool {
+        let (least, greatest) = (top(self.least), top(self.greatest));
+        let always_flipped = top(self.always_flipped);
+        let flipped_if_negative = top(self.flipped_if_negative);
+        let mut outside = 0_u32;
+        for &number in run {
+            let bits = i32::from_le_bytes(number);
+            let key = bits ^ always_flipped ^ (bits >> 31 & flipped_if_negative);
+            outside |= u32::from(key < least) | u32::from(key > greatest);
+        }
+        outside == 0
     }
 
     fn include_bits<const N: usize>(&mut self, numbers: &[[u8; N]], bits_of: impl Fn([u8; N]) -> i64) {
@@ -69,7 +93,6 @@ impl Extremes {
     }
 
     pub(super) fn statistics(&self) -> Statistics {
-        let top = |bits: i64| (bits >> 32) as i32;
         match self.number_type {
             DataType::Int32 | DataType::UInt32 => self.statistics_as(top).into(),
             DataType::Int64 | DataType::UInt64 => self.statistics_as(|bits| bits).into(),
@@ -84,6 +107,10 @@ impl Extremes {
             .with_nan_count(self.number_type.is_floating().then_some(self.nans))
             .with_backwards_compatible_min_max(self.number_type.is_signed_integer())
     }
+}
+
+fn top(bits: i64) -> i32 {
+    (bits >> 32) as i32
 }
 
 #[cfg(test)]
@@ -114,6 +141,14 @@ mod tests {
         assert_found!(UInt64, u64: [u64::MAX] => [u64::MAX, u64::MAX], None);
         assert_found!(Float32, f32: [-1.0, -2.0, -1.5] => [-2.0, -1.0], Some(0));
         assert_found!(Float64, f64: [0.0, -0.0] => [-0.0, 0.0], Some(0));
+    }
+
+    #[test]
+    fn one_number_in_a_later_run_is_not_missed() {
+        let with_one = |odd: f32| std::array::from_fn::<_, 300, _>(|index| if index == 200 { odd } else { -1.0 });
+        assert_found!(Float32, f32: with_one(-1.5) => [-1.5, -1.0], Some(0));
+        assert_found!(Float32, f32: with_one(-0.5) => [-1.0, -0.5], Some(0));
+        assert_found!(Float32, f32: with_one(f32::NAN) => [-1.0, -1.0], Some(1));
     }
 
     #[test]
