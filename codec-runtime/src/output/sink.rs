@@ -131,13 +131,17 @@ impl Sink {
         self.transaction.policy.cancellation.clone().unwrap_or_default()
     }
 
-    /// What has been written so far, unless this is a pipe or compressed.
-    pub(crate) fn reread(&mut self) -> Result<Option<Input>> {
+    /// Hands what has been written so far to `read`, unless this is a pipe or compressed.
+    pub(crate) fn reread<T>(&mut self, read: impl FnOnce(&Input) -> T) -> Result<Option<T>> {
         self.flush()?;
         let Some(Channel::File(file)) = self.writer.as_ref().map(BufWriter::get_ref) else { return Ok(None) };
         let limits = Limits { frame_bytes: u64::MAX, header_bytes: u64::MAX, ..Limits::default() };
         let source = Source::from_file(&self.path, file.try_clone()?, self.position, self.cancellation());
-        Ok(Some(Input::from_source(source, &Context::new(limits, false))))
+        let result = read(&Input::from_source(source, &Context::new(limits, false)));
+        // On Windows, reading at an offset moves the cursor, which the clone shares with the writer.
+        let mut file: &File = file;
+        file.seek(SeekFrom::Start(self.position))?;
+        Ok(Some(result))
     }
 
     /// One flush of a large file at its end could not be cancelled.

@@ -122,8 +122,8 @@ pub(super) fn verify<M: Declared>(sink: &mut Sink, reads_back: impl FnOnce(&Inpu
     if !M::ReadOptions::list().is_empty() {
         return Ok(());
     }
-    let Some(written) = sink.reread()? else { return Ok(()) };
-    let cause = match written.limits().enforce(|| reads_back(&written)) {
+    let Some(outcome) = sink.reread(|written| written.limits().enforce(|| reads_back(written)))? else { return Ok(()) };
+    let cause = match outcome {
         Ok(true) => return Ok(()),
         Ok(false) => "its header describes other rows than those that were written".to_owned(),
         // A mapping by hand may look for files that have no names yet, or for none but its own.

@@ -17,6 +17,9 @@ struct Snapshot {
     #[br(count = 1)]
     #[codec(table, group(position = [x, y], again = [x, z], lonely = [x]), scale(y, times = unit), scale(w))]
     particles: Rows<Body>,
+    #[br(count = 1)]
+    #[codec(table, each_column, each_table)]
+    more: Vec<u8>,
 }
 
 fn main() {}
