@@ -80,7 +80,11 @@ impl Staging {
             .prefix(&prefix)
             .rand_bytes(RANDOM_LETTERS)
             .disable_cleanup(true)
-            .make_in(parent, create_private_folder)?;
+            .make_in(parent, create_private_folder);
+        let made = made.map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => io::Error::new(error.kind(), "its folder does not exist"),
+            _ => error,
+        })?;
         let folder = made.path().to_owned();
         locked(&UNFINISHED.get().folders).insert(folder.clone());
         self.by_parent.insert(parent.to_owned(), folder.clone());

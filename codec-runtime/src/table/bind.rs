@@ -14,7 +14,8 @@ use crate::{Column, ColumnInfo, DType, Error, ErrorKind, Hint, Layout, Result};
 pub(crate) fn bind_view(table: &StoredTable, layout: Layout, narrows: bool) -> Result<StoredTable> {
     let columns = &table.info().columns;
     // A file's own row struct is the usual view, and in a small frame the search would cost more than the values.
-    if layout.has_exactly(columns) {
+    // Labels cannot take this way, since a view needs the same codes in every batch.
+    if layout.has_exactly(columns) && columns.iter().all(|column| column.labels().is_none()) {
         return Ok(table.clone());
     }
     let finder = Finder::new(columns);
