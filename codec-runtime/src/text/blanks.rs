@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::file::{PIECE_BYTES, last_line_end, longest_row, too_long};
+use super::line_counting::leading_pieces;
 use super::pipeline::{Scratch, in_order};
 use super::scan::{Stops, count_line_ends, count_word_ends, is_blank, push_word_bounds};
 use super::{Fault, Fields, Piece, Syntax, TextBlock, TextFile, count_lines, excerpt, line_at};
@@ -69,7 +70,8 @@ impl TextBlock {
     /// error of the kind [`Truncated`](crate::ErrorKind::Truncated).
     pub fn lines(input: &Input, offset: u64, rows: usize, width: usize) -> Result<Self> {
         let take = |text: &[u8], is_rest, most| Ok(take_lines(text, is_rest, most));
-        let (pieces, is_ended) = find_rows(input, offset, rows, width, take)?;
+        let leading = leading_pieces(input, offset, rows, width)?;
+        let (pieces, is_ended) = find_rows_after(leading, input, offset, rows, width, take)?;
         let block = Self::found(input, offset, pieces, width, Lines, is_ended)?;
         // Rows too short for their fields must not make a load set memory aside for them.
         let is_too_short = u128::from(block.end() - offset) < rows as u128 * width as u128;
@@ -144,10 +146,21 @@ pub(super) fn find_rows(
     width: usize,
     take: impl Fn(&[u8], bool, usize) -> Result<Taken, Fault>,
 ) -> Result<(Vec<Piece>, bool)> {
-    let mut pieces = Vec::new();
+    find_rows_after(Vec::new(), input, start, rows, width, take)
+}
+
+/// Like [`find_rows`], where these first pieces are known already.
+fn find_rows_after(
+    mut pieces: Vec<Piece>,
+    input: &Input,
+    start: u64,
+    rows: usize,
+    width: usize,
+    take: impl Fn(&[u8], bool, usize) -> Result<Taken, Fault>,
+) -> Result<(Vec<Piece>, bool)> {
     let mut text = Vec::new();
-    let mut offset = start;
-    let mut found = 0;
+    let mut offset = pieces.last().map_or(start, |piece| piece.bytes.end);
+    let mut found: usize = pieces.iter().map(|piece| piece.rows).sum();
     // The bytes at `offset` that are known to hold no whole row.
     let mut too_few = 0;
     let mut is_ended = true;

@@ -15,6 +15,7 @@ mod column;
 mod encoding;
 mod file;
 mod instructions;
+mod line_counting;
 mod lines;
 mod lists;
 mod number;
@@ -24,6 +25,7 @@ mod plain;
 mod print;
 mod rounding;
 mod scan;
+mod separated;
 mod short;
 mod syntax;
 

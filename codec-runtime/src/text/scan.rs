@@ -3,7 +3,7 @@
 use super::instructions::with_best_instructions;
 
 /// The bytes that one mask covers. Bit `i` stands for byte `i`.
-const BLOCK: usize = 64;
+pub(super) const BLOCK: usize = 64;
 
 /// A set of bytes, as ranges that include both ends.
 type ByteRanges<const N: usize> = [(u8, u8); N];
@@ -64,7 +64,7 @@ pub(super) fn matches<const LEN: usize, const N: usize>(bytes: &[u8; LEN], range
 ///
 /// There is always a last block, so that the end of the text is seen as a change to the filler.
 #[inline(always)]
-fn for_each_block(text: &[u8], filler: u8, mut visit: impl FnMut(usize, &[u8; BLOCK]) -> bool) {
+pub(super) fn for_each_block(text: &[u8], filler: u8, mut visit: impl FnMut(usize, &[u8; BLOCK]) -> bool) {
     let (blocks, rest) = text.as_chunks();
     let mut last = [filler; BLOCK];
     last[..rest.len()].copy_from_slice(rest);
@@ -82,7 +82,7 @@ fn for_each_block(text: &[u8], filler: u8, mut visit: impl FnMut(usize, &[u8; BL
 
 /// Appends the offsets that the bits of `mask` stand for.
 #[inline(always)]
-fn push_offsets(mut mask: u64, block: usize, offsets: &mut Vec<u32>) {
+pub(super) fn push_offsets(mut mask: u64, block: usize, offsets: &mut Vec<u32>) {
     // Writing a fixed number and taking back the surplus avoids a branch that no processor could predict.
     const AT_ONCE: usize = 8;
     let len = offsets.len() + mask.count_ones() as usize;

@@ -54,6 +54,11 @@ impl Dialect {
         [separator, if self.separator == Separator::Blanks { b'\t' } else { separator }, b'\n', b'\r']
     }
 
+    /// Splits a piece at once if it has no quotes, comments, blanks or gaps, which is the usual case.
+    pub(super) fn split_simply(self, text: &[u8], missing: Option<&str>, fields: &mut Fields) -> bool {
+        missing.is_none() && fields.push_simple_rows(text, self.separator.byte())
+    }
+
     /// How many bytes of these whole lines are whole records. A field in quotes can hold line ends.
     pub(super) fn whole_records(self, lines: &[u8]) -> usize {
         let mut offset = 0;

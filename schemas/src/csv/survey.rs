@@ -79,7 +79,16 @@ pub(super) struct Survey {
 
 impl ColumnSurvey {
     /// Of the field at `place` in each row. `lines` has the line of each.
-    fn of(text: &[u8], fields: &Fields, place: usize, lines: &[u64], spelling: &ValueSpelling) -> Self {
+    ///
+    /// If the fields are known to be `all_decimal`, the first that proves the point says all that there is to say.
+    fn of(
+        text: &[u8],
+        fields: &Fields,
+        place: usize,
+        lines: &[u64],
+        spelling: &ValueSpelling,
+        all_decimal: bool,
+    ) -> Self {
         let mut column = Self::default();
         // Whether there are short integers from 0 up, and below 0.
         let mut has_short_integers = [false; 2];
@@ -96,6 +105,9 @@ impl ColumnSurvey {
                     }
                 }
                 _ => column.add(&text[field], spelling, line),
+            }
+            if all_decimal && proven_mark.is_some() {
+                break;
             }
         }
         // Any integer of nine digits fits the same types as 0 or -1 does.
@@ -179,6 +191,28 @@ impl Survey {
         fields: &mut Fields,
     ) -> Result<Self> {
         let mut survey = Self::default();
+        let (lines, is_decimal) = if dialect.split_simply(text, spelling.missing.as_deref(), fields) {
+            let lines = (first_line..).take(fields.row()).collect();
+            (lines, fields.decimal_columns(text, dialect.separator.byte()))
+        } else {
+            (survey.split(text, first_line, dialect, spelling, fields)?, vec![false; fields.width()])
+        };
+        survey.rows = lines.len();
+        for (place, all_decimal) in is_decimal.into_iter().enumerate() {
+            survey.columns.push(ColumnSurvey::of(text, fields, place, &lines, spelling, all_decimal));
+        }
+        Ok(survey)
+    }
+
+    /// Finds the rows one by one, notes what is no row, and returns the line of each.
+    fn split(
+        &mut self,
+        text: &[u8],
+        first_line: u64,
+        dialect: Dialect,
+        spelling: &ValueSpelling,
+        fields: &mut Fields,
+    ) -> Result<Vec<u64>> {
         let mut records = Records::new(text, dialect, first_line).with_missing(spelling.missing.as_deref());
         let mut lines = Vec::new();
         while let Some(role) = records.advance(fields) {
@@ -190,15 +224,12 @@ impl Survey {
                     fields.end_row();
                     lines.push(records.line());
                 }
-                RecordRole::Comment => survey.comments.add(records.line()),
-                RecordRole::Bare => survey.bare_rows.add(records.line()),
+                RecordRole::Comment => self.comments.add(records.line()),
+                RecordRole::Bare => self.bare_rows.add(records.line()),
                 RecordRole::Unclosed => return Err(unclosed_quote(records.line())),
             }
         }
-        survey.rows = lines.len();
-        survey.columns =
-            (0..fields.width()).map(|place| ColumnSurvey::of(text, fields, place, &lines, spelling)).collect();
-        Ok(survey)
+        Ok(lines)
     }
 
     pub(super) fn append(&mut self, later: Self) {

@@ -25,6 +25,9 @@ pub(super) fn changed_file() -> Error {
 
 impl Syntax for SurveyedSyntax {
     fn split(&self, text: &[u8], fields: &mut Fields) -> Result<(), Fault> {
+        if self.dialect.split_simply(text, self.spelling.missing.as_deref(), fields) {
+            return Ok(());
+        }
         let mut records = Records::new(text, self.dialect, 1).with_missing(self.spelling.missing.as_deref());
         while let Some(role) = records.advance(fields) {
             match role {

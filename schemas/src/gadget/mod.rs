@@ -149,10 +149,12 @@ impl Array {
 impl Snapshot {
     fn add_masses(&self, reading: &mut Reading) -> Result<()> {
         let mut needed = KINDS[..NEEDED].iter().filter(|kind| kind.counts(&self.header) != [0; 7]);
-        let lacking = needed.find(|kind| !self.order.contains(&kind.column.into()));
-        // Only format 2 can show that a block is left out on purpose.
-        if let Some(kind) = lacking.filter(|kind| self.label.is_none() || kind.column == "position") {
-            return Err(Error::truncated(format_args!("the file ends before the block `{}`", kind.label)));
+        if let Some(kind) = needed.find(|kind| !self.order.contains(&kind.column.into())) {
+            // Only format 2 can leave a block out on purpose.
+            if self.label.is_none() || kind.column == "position" {
+                return Err(Error::truncated(format_args!("the file ends before the block `{}`", kind.label)));
+            }
+            reading.warn(format_args!("there is no block `{}`, so the file may be cut off", kind.label));
         }
         for warning in self.arrays.iter().filter_map(|array| array.shape.doubt.as_ref()) {
             reading.warn(warning);

@@ -120,6 +120,8 @@ fn a_file_that_ends_between_its_needed_blocks_is_cut_off() {
     let error = read(plain(usual_blocks(1.0, 1)[..4].to_vec()), &OpenOptions::new()).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Truncated);
     assert_says(error, &["before the block `MASS`"]);
+    let without_ids = codec_schemas::registry().open_bytes(labelled(usual_blocks(1.0, 1)[..3].to_vec())).unwrap();
+    assert_says(warnings(&without_ids), &["no block `ID`", "may be cut off"]);
     let mut blocks = usual_blocks(1.0, 1);
     blocks[2].1.truncate(32);
     assert_says(

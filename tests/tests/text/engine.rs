@@ -223,3 +223,20 @@ fn a_pipe_is_read_no_further_than_the_frame_and_keeps_its_line_numbers() {
     (0..2).for_each(|frame| assert_rows(&dataset.read(frame).unwrap(), 0..50));
     assert!(error(Ok(dataset), 2).contains("line 104, field `id`"));
 }
+
+#[test]
+fn a_long_block_ends_at_its_last_line_whatever_ends_its_lines() {
+    // Enough text that its lines are counted on all cores. Later rows are shorter, so the count overshoots.
+    const ROWS: usize = 120_000;
+    for line_end in ["\n", "\r\n", "\r"] {
+        let mut frame = format!("{ROWS:<7}\n");
+        for id in 0..ROWS {
+            let padding = if id < ROWS / 2 { id % 29 } else { 0 };
+            write!(frame, "A 1 {id} 2 T{:padding$}{line_end}", "").unwrap();
+        }
+        let dataset = lines(&frame.repeat(2)).unwrap();
+        assert_eq!(dataset.frame_count().unwrap(), 2);
+        let ids: Table = dataset.read_with(1, &Select::new().columns(["id"])).unwrap();
+        assert!(ids.columns()[0].as_slice::<i64>().unwrap().iter().copied().eq(0..ROWS as i64), "{line_end:?}");
+    }
+}
