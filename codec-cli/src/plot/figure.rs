@@ -1,12 +1,10 @@
 //! Lays out the picture, and draws it.
 
-use std::hint::select_unpredictable;
-
 use codec_runtime::Result;
-use codec_runtime::format::zeroed;
 use embedded_graphics::text::Alignment;
 
 use super::canvas::{Canvas, INK, LETTER_WIDTH};
+use super::nearest::Nearest;
 use super::particles::{Extent, Particles};
 use super::scale::{Interval, Ruler};
 
@@ -27,11 +25,6 @@ pub struct Figure {
     value: Interval,
     radius: i32,
 }
-
-/// The bits of the depth and the value of the particle in front at a pixel. As integers, they are chosen without a branch.
-type Front = [u64; 2];
-/// NaN, which hides no particle.
-const NO_DEPTH: u64 = u64::MAX;
 
 impl Figure {
     pub fn new(size: (u32, u32), extent: &Extent, radius: Option<u8>) -> Self {
@@ -75,41 +68,26 @@ impl Figure {
         self.height - 1 - ((interval.fraction(value) * f64::from(self.height)) as i32).min(self.height - 1)
     }
 
-    fn nearest(&self, particles: &Particles) -> Result<Vec<Front>> {
+    fn nearest(&self, particles: &Particles) -> Result<Nearest> {
         let pixels = (self.width * self.height) as usize;
         let columns = Ruler::new(self.across, self.width);
         let rows = Ruler::new(self.up, self.height);
         let (width, last_row) = (self.width as usize, self.height as usize - 1);
-        let mut empty = zeroed::<Front>(pixels)?;
-        empty.fill([NO_DEPTH, 0]);
-        particles.fold(empty, move |fronts, point| {
+        particles.fold(Nearest::new(pixels)?, move |nearest, point| {
             let pixel = (last_row - rows.pixel_of(point.up)) * width + columns.pixel_of(point.across);
-            // A particle without a depth lies behind all others.
-            let depth = if point.depth > f64::NEG_INFINITY { point.depth } else { f64::NEG_INFINITY };
-            let [known_depth, known_value] = fronts[pixel];
-            // A branch would often be mispredicted, and each time wait for a pixel that is not in the cache.
-            let is_hidden = depth < f64::from_bits(known_depth);
-            fronts[pixel] = [
-                select_unpredictable(is_hidden, known_depth, depth.to_bits()),
-                select_unpredictable(is_hidden, known_value, point.value.to_bits()),
-            ];
+            nearest.add(pixel, point.depth, point.value);
         })
     }
 
     fn draw_particles(&self, particles: &Particles, canvas: &mut Canvas) -> Result<()> {
         // The nearest particle at each pixel first, so that the work of drawing discs does not grow with their number.
-        let fronts = self.nearest(particles)?;
-        let front = |pixel: i32| fronts[pixel as usize].map(f64::from_bits);
-        let mut discs: Vec<i32> = (0..self.width * self.height).filter(|&pixel| !front(pixel)[0].is_nan()).collect();
-        if self.radius > 0 {
-            discs.sort_by(|&a, &b| front(a)[0].total_cmp(&front(b)[0]));
-        }
+        let can_overlap = self.radius > 0;
+        let discs = self.nearest(particles)?.finish(can_overlap);
         let reach = -self.radius..=self.radius;
         let square = reach.clone().flat_map(|dy| reach.clone().map(move |dx| (dx, dy)));
         let disc: Vec<(i32, i32)> =
             square.filter(|(dx, dy)| dx * dx + dy * dy <= self.radius * (self.radius + 1)).collect();
-        for index in discs {
-            let [_, value] = front(index);
+        for (index, value) in discs {
             let colour = if value.is_finite() { colour(self.value.fraction(value)) } else { GREY };
             let (x, y) = (MARGINS[0] + index % self.width, MARGINS[1] + index / self.width);
             for &(dx, dy) in &disc {

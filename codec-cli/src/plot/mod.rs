@@ -2,6 +2,7 @@
 
 mod canvas;
 mod figure;
+mod nearest;
 mod particles;
 mod scale;
 

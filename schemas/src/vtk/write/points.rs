@@ -22,8 +22,8 @@ pub fn loaded_if_small(table: &StoredTable) -> Result<StoredTable> {
 pub fn computed<T: Cell>(len: usize, row: impl Fn(usize) -> T + Send + Sync + 'static) -> Result<StoredTable> {
     let info = Column::new("computed", Vec::<T>::new()).info().clone();
     let fill = move |first: usize, room: &mut [u8]| {
-        for (index, room) in (first..).zip(room.chunks_exact_mut(size_of::<T>())) {
-            room.copy_from_slice(bytemuck::bytes_of(&row(index)));
+        for (index, room) in (first..).zip(bytemuck::cast_slice_mut::<u8, T>(room)) {
+            *room = row(index);
         }
     };
     StoredTable::new(TableInfo::new(TABLE, len, vec![info.clone()]), Computed { info, fill: Box::new(fill) })
