@@ -133,7 +133,8 @@ pub trait Columns: Clone + Debug + Default + PartialEq {
     /// Splits whole rows into columns. The struct has to name its byte order.
     fn decode(bytes: &[u8]) -> Result<Self> {
         let mut columns = Self::default();
-        columns.decode_from(bytes).map(|()| columns)
+        columns.decode_from(bytes)?;
+        Ok(columns)
     }
 
     /// Like [`decode`](Self::decode), into the memory that these columns have. After an error they are empty.
@@ -149,7 +150,8 @@ pub trait Columns: Clone + Debug + Default + PartialEq {
     /// Interleaves the columns into rows. Columns of unequal length are an error.
     fn encode(&self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        self.encode_into(&mut bytes).map(|()| bytes)
+        self.encode_into(&mut bytes)?;
+        Ok(bytes)
     }
 
     /// Like [`encode`](Self::encode), replacing the content of `bytes` and reusing its memory.
@@ -215,7 +217,9 @@ fn release<C: Columns>(columns: C) -> Vec<Values> {
 
 pub(crate) fn into_buffers<C: Columns>(columns: C) -> Buffers {
     let mut buffers = Buffers::default();
-    release(columns).into_iter().for_each(|values| buffers.put(values));
+    for values in release(columns) {
+        buffers.put(values);
+    }
     buffers
 }
 
@@ -235,7 +239,8 @@ pub(crate) fn lend<C: Columns>(columns: &C) -> Result<Vec<&[u8]>> {
 
 /// The columns of one row, for `#[codec(default)]`.
 pub fn one_row<T: Field>(value: T) -> Vec<Values> {
-    let (mut column, mut values) = (T::Column::default(), Vec::new());
+    let mut column = T::Column::default();
+    let mut values = Vec::new();
     value.push_to(&mut column);
     T::release(column, &mut values);
     values

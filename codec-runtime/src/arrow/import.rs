@@ -46,9 +46,10 @@ fn scalar_type(data_type: &DataType) -> Option<DType> {
 /// The type of a struct's numbers, if they are `x`, `y` and perhaps `z`, as the points of GeoArrow are.
 fn coordinate_type(fields: &Fields) -> Option<DType> {
     let dtype = scalar_type(fields.first()?.data_type())?;
-    let mut axes = fields.iter().zip(["x", "y", "z"]);
-    let are_axes = axes
-        .all(|(field, axis)| field.name().eq_ignore_ascii_case(axis) && scalar_type(field.data_type()) == Some(dtype));
+    let is_axis = |field: &Field, axis: &str| {
+        field.name().eq_ignore_ascii_case(axis) && scalar_type(field.data_type()) == Some(dtype)
+    };
+    let are_axes = fields.iter().zip(["x", "y", "z"]).all(|(field, axis)| is_axis(field, axis));
     (are_axes && (2..=3).contains(&fields.len())).then_some(dtype)
 }
 
@@ -103,14 +104,17 @@ pub fn from_array(column: &ColumnInfo, array: ArrayRef) -> Result<Column> {
         let message = format!("expected {}, found {}", column.type_name(), array.data_type());
         return Err(Error::invalid(message).in_field(name));
     }
-    let buffer = flatten(&array, Row { dtype: *dtype, width: *width }).map_err(|error| error.in_field(name))?;
+    let buffer = flatten(&array, RowShape { dtype: *dtype, width: *width }).map_err(|error| error.in_field(name))?;
     // The array shares the buffer, and only the last owner can have it without a copy.
     drop(array);
-    let values = try_into_values(*dtype, buffer).or_else(|buffer| {
-        let mut values = Buffers::default().take(*dtype, buffer.len() / dtype.size())?;
-        values.as_bytes_mut().copy_from_slice(&buffer);
-        Ok::<_, Error>(values)
-    })?;
+    let values = match try_into_values(*dtype, buffer) {
+        Ok(values) => values,
+        Err(buffer) => {
+            let mut copy = Buffers::default().take(*dtype, buffer.len() / dtype.size())?;
+            copy.as_bytes_mut().copy_from_slice(&buffer);
+            copy
+        }
+    };
     Column::from_values(name, *width, values)?.described_by(column, 0)
 }
 
@@ -121,10 +125,13 @@ pub(super) fn describe(field: &Field, array: &dyn Array) -> Result<ColumnInfo> {
     }
     let name = field.name();
     let refuse = |message: String| Error::unsupported(message).in_field(name);
-    let (dtype, width) =
-        column_type(array.data_type()).ok_or_else(|| refuse(format!("no column holds {}", array.data_type())))?;
-    let width = width.or_else(|| first_width(array)).filter(|&width| width > 0);
-    Ok(ColumnInfo::new(name, dtype, width.ok_or_else(|| refuse("the first list is empty, or there is none".into()))?))
+    let Some((dtype, stated_width)) = column_type(array.data_type()) else {
+        return Err(refuse(format!("no column holds {}", array.data_type())));
+    };
+    match stated_width.or_else(|| first_width(array)) {
+        Some(width @ 1..) => Ok(ColumnInfo::new(name, dtype, width)),
+        _ => Err(refuse("the first list is empty, or there is none".into())),
+    }
 }
 
 fn first_width(array: &dyn Array) -> Option<usize> {
@@ -141,12 +148,12 @@ fn first_width(array: &dyn Array) -> Option<usize> {
 
 /// What each entry of an array has to come to.
 #[derive(Clone, Copy)]
-struct Row {
+struct RowShape {
     dtype: DType,
     width: usize,
 }
 
-impl Row {
+impl RowShape {
     /// What each item has to come to, if the row is a list of `len`.
     fn item(self, len: usize) -> Result<Self> {
         if len == 0 || !self.width.is_multiple_of(len) {
@@ -161,7 +168,7 @@ fn uneven() -> Error {
 }
 
 /// The numbers of all rows. They stay where they are if they already lie in order and without nulls.
-fn flatten(array: &dyn Array, row: Row) -> Result<Buffer> {
+fn flatten(array: &dyn Array, row: RowShape) -> Result<Buffer> {
     let numbers = match array.data_type() {
         DataType::List(_) => return flatten_lists(array.as_list::<i32>(), row),
         DataType::LargeList(_) => return flatten_lists(array.as_list::<i64>(), row),
@@ -172,11 +179,14 @@ fn flatten(array: &dyn Array, row: Row) -> Result<Buffer> {
         other if decimals::is_decimal(other) => into_buffer(decimals::to_floats(array)?),
         DataType::Boolean => {
             let mut bytes = Buffers::default().take(DType::U8, array.len())?;
-            bytes.as_bytes_mut().iter_mut().zip(array.as_boolean().values()).for_each(|(byte, bit)| *byte = bit.into());
+            for (byte, bit) in bytes.as_bytes_mut().iter_mut().zip(array.as_boolean().values()) {
+                *byte = bit.into();
+            }
             into_buffer(bytes)
         }
         _ => {
-            let (data, size) = (array.to_data(), row.dtype.size());
+            let data = array.to_data();
+            let size = row.dtype.size();
             data.buffers()[0].slice_with_length(data.offset() * size, data.len() * size)
         }
     };
@@ -186,13 +196,14 @@ fn flatten(array: &dyn Array, row: Row) -> Result<Buffer> {
     gather(&numbers, row, (0..array.len()).map(|index| array.is_valid(index).then_some(index * row.width)))
 }
 
-fn flatten_lists<O: OffsetSizeTrait>(lists: &GenericListArray<O>, row: Row) -> Result<Buffer> {
+fn flatten_lists<O: OffsetSizeTrait>(lists: &GenericListArray<O>, row: RowShape) -> Result<Buffer> {
     let mut lengths = (0..lists.len()).filter(|&index| lists.is_valid(index)).map(|index| lists.value_length(index));
     let Some(len) = lengths.next() else { return gather(&[], row, (0..lists.len()).map(|_| None)) };
     if lengths.any(|other| other != len) {
         return Err(uneven());
     }
-    let (item, start) = (row.item(len.as_usize())?, |index: usize| lists.value_offsets()[index].as_usize());
+    let item = row.item(len.as_usize())?;
+    let start = |index: usize| lists.value_offsets()[index].as_usize();
     let numbers = flatten(&lists.values().slice(start(0), start(lists.len()) - start(0)), item)?;
     if lists.null_count() == 0 {
         return Ok(numbers);
@@ -202,14 +213,14 @@ fn flatten_lists<O: OffsetSizeTrait>(lists: &GenericListArray<O>, row: Row) -> R
 }
 
 /// The numbers of a struct's fields, row by row.
-fn interleave(structs: &StructArray, row: Row) -> Result<Buffer> {
+fn interleave(structs: &StructArray, row: RowShape) -> Result<Buffer> {
     if structs.num_columns() != row.width {
         return Err(uneven());
     }
     let size = row.dtype.size();
     let mut values = Buffers::default().take(row.dtype, structs.len().saturating_mul(row.width))?;
     for (place, field) in structs.columns().iter().enumerate() {
-        let numbers = flatten(field, Row { width: 1, ..row })?;
+        let numbers = flatten(field, RowShape { width: 1, ..row })?;
         let rows = values.as_bytes_mut().chunks_exact_mut(size * row.width);
         for (target, number) in rows.zip(numbers.chunks_exact(size)) {
             target[place * size..][..size].copy_from_slice(number);
@@ -218,7 +229,7 @@ fn interleave(structs: &StructArray, row: Row) -> Result<Buffer> {
     Ok(into_buffer(values))
 }
 
-fn look_up(array: &dyn Array, row: Row) -> Result<Buffer> {
+fn look_up(array: &dyn Array, row: RowShape) -> Result<Buffer> {
     downcast_dictionary_array!(
         array => {
             let first_numbers = array.keys().iter().map(|key| key.map(|key| key.as_usize() * row.width));
@@ -229,8 +240,10 @@ fn look_up(array: &dyn Array, row: Row) -> Result<Buffer> {
 }
 
 /// The rows that start at these numbers, with NaN for each `None`.
-fn gather(numbers: &[u8], row: Row, starts: impl ExactSizeIterator<Item = Option<usize>>) -> Result<Buffer> {
-    let (size, nan) = (row.dtype.size(), Column::new("", vec![f32::NAN]).cast(row.dtype).ok());
+fn gather(numbers: &[u8], row: RowShape, starts: impl ExactSizeIterator<Item = Option<usize>>) -> Result<Buffer> {
+    let size = row.dtype.size();
+    // The cast fails for a type that has no NaN.
+    let nan = Column::new("", vec![f32::NAN]).cast(row.dtype).ok();
     let mut values = Buffers::default().take(row.dtype, starts.len().saturating_mul(row.width))?;
     for (target, start) in values.as_bytes_mut().chunks_exact_mut(size.saturating_mul(row.width)).zip(starts) {
         match (start, &nan) {

@@ -70,7 +70,8 @@ impl RecordBatchExt for Table {
             columns.push(in_logical_order(field, column)?);
         }
         let table = Self::with_rows(DEFAULT_TABLE, rows, columns)?;
-        table.info().check_names().map(|()| table)
+        table.info().check_names()?;
+        Ok(table)
     }
 }
 

@@ -35,10 +35,10 @@ pub fn in_logical_order(field: &Field, column: Column) -> Result<Column> {
 
 /// Where each component is stored, if the field has a permutation.
 fn stored_places(field: &Field, width: usize) -> Result<Option<Vec<usize>>> {
-    let Some(metadata) = field.extension_type_metadata().filter(|_| field.extension_type_name() == Some(EXTENSION))
-    else {
+    if field.extension_type_name() != Some(EXTENSION) {
         return Ok(None);
-    };
+    }
+    let Some(metadata) = field.extension_type_metadata() else { return Ok(None) };
     let Tensor { shape, permutation } = serde_json::from_str(metadata)
         .map_err(|cause| Error::invalid(format_args!("the tensor's metadata is damaged: {cause}")))?;
     let Some(permutation) = permutation else { return Ok(None) };

@@ -36,9 +36,10 @@ where
 
     fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, args: PrecisionArgs) -> BinResult<Self> {
         let count = CountArgs { count: args.count };
-        match args.double {
-            false => A::read_options(reader, endian, count).map(Self::Single),
-            true => B::read_options(reader, endian, count).map(Self::Double),
+        if args.double {
+            B::read_options(reader, endian, count).map(Self::Double)
+        } else {
+            A::read_options(reader, endian, count).map(Self::Single)
         }
     }
 }

@@ -48,7 +48,8 @@ pub struct ReplayedColumn {
 impl ReplayedColumn {
     /// A column of no rows.
     pub fn new(dtype: crate::DType, width: usize) -> Self {
-        let (info, base) = (ColumnInfo::new("", dtype, width), Arc::new(Values::empty(dtype)));
+        let info = ColumnInfo::new("", dtype, width);
+        let base = Arc::new(Values::empty(dtype));
         Self { info, rows: 0, base, blocks: Arc::default(), cost: 0, run: None }
     }
 
@@ -75,7 +76,8 @@ impl ReplayedColumn {
         }
         let end = first.saturating_add(block.len() as u64);
         limits.check_frame_bytes(end.saturating_mul(self.info.row_bytes() as u64))?;
-        let (first, end) = (usize::try_from(first)?, usize::try_from(end)?);
+        let first = usize::try_from(first)?;
+        let end = usize::try_from(end)?;
         self.rows = self.rows.max(end);
         self.run = match self.run {
             _ if first == 0 => Some((self.blocks.len(), end)),
@@ -84,14 +86,23 @@ impl ReplayedColumn {
         };
         self.cost += cost(&block);
         Arc::make_mut(&mut self.blocks).push((first, block));
-        if let Some((start, filled)) = self.run.filter(|&(_, filled)| filled == self.rows) {
-            self.cost -= Arc::make_mut(&mut self.blocks).drain(..start).map(|(_, block)| cost(&block)).sum::<u64>();
-            (self.base, self.run) = (Arc::new(Values::empty(self.info.dtype)), Some((0, filled)));
+        // A run that fills the column hides all that came before it.
+        if let Some((start, filled)) = self.run
+            && filled == self.rows
+        {
+            for (_, hidden) in Arc::make_mut(&mut self.blocks).drain(..start) {
+                self.cost -= cost(&hidden);
+            }
+            self.base = Arc::new(Values::empty(self.info.dtype));
+            self.run = Some((0, filled));
         }
         if self.cost > FREE_COST + 2 * self.rows as u64 * self.info.row_bytes() as u64 {
             let mut base = Buffers::default().take(self.info.dtype, self.rows * self.info.width)?;
             self.fill(0..self.rows, base.as_bytes_mut())?;
-            (self.base, self.blocks, self.cost, self.run) = (Arc::new(base), Arc::default(), 0, None);
+            self.base = Arc::new(base);
+            self.blocks = Arc::default();
+            self.cost = 0;
+            self.run = None;
         }
         Ok(())
     }
@@ -101,9 +112,8 @@ impl ReplayedColumn {
         let rows = columns.first().map_or(0, |(_, column)| column.rows);
         let named = |(name, mut column): (String, Self)| {
             if column.rows != rows {
-                return Err(
-                    Error::invalid(format_args!("{} rows, but the table has {rows}", column.rows)).in_field(name)
-                );
+                let message = format!("{} rows, but the table has {rows}", column.rows);
+                return Err(Error::invalid(message).in_field(name));
             }
             column.info.name = name;
             Ok(column)
@@ -157,9 +167,10 @@ impl TableSource for Replay {
         };
         let rooms: Vec<_> =
             columns().zip(buffers.take_all(columns().map(|column| &column.info), rows.len())?).collect();
-        match rows.len() >= ROWS_WORTH_THREADS {
-            true => rooms.into_par_iter().with_max_len(1).map(load).collect(),
-            false => rooms.into_iter().map(load).collect(),
+        if rows.len() >= ROWS_WORTH_THREADS {
+            rooms.into_par_iter().with_max_len(1).map(load).collect()
+        } else {
+            rooms.into_iter().map(load).collect()
         }
     }
 

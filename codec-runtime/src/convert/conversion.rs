@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::destination::Destination;
-use super::numbered::{Numbered, Part};
+use super::numbered::{Numbered, SeriesPart};
 use super::progress::{Callback, Meter};
 use super::series_types::{SeriesTypes, TypeSurvey};
 use super::side_by_side::side_by_side;
@@ -40,14 +40,14 @@ const PARALLEL_BYTES: u64 = 256 << 20;
 pub struct Conversion<'a> {
     dataset: &'a Dataset,
     select: Select,
-    frames: Frames,
+    frames: ChosenFrames,
     step: usize,
     resumes: bool,
     progress: Option<Callback>,
 }
 
 #[derive(Debug)]
-enum Frames {
+enum ChosenFrames {
     All,
     One(usize),
     Range(Range<usize>),
@@ -56,7 +56,7 @@ enum Frames {
 impl<'a> Conversion<'a> {
     /// Of every frame, whole.
     pub fn new(dataset: &'a Dataset) -> Self {
-        Self { dataset, select: Select::new(), frames: Frames::All, step: 1, resumes: false, progress: None }
+        Self { dataset, select: Select::new(), frames: ChosenFrames::All, step: 1, resumes: false, progress: None }
     }
 
     /// Only this part of each frame.
@@ -66,14 +66,14 @@ impl<'a> Conversion<'a> {
 
     /// Only this frame, which gets exactly the name that is given.
     pub fn frame(self, index: usize) -> Self {
-        Self { frames: Frames::One(index), ..self }
+        Self { frames: ChosenFrames::One(index), ..self }
     }
 
     /// Only these frames, as far as the dataset has them.
     ///
     /// Numbered files keep the dataset's numbers and appear one by one, so that several processes can fill one folder.
     pub fn frames(self, frames: impl RangeBounds<usize>) -> Self {
-        Self { frames: Frames::Range(to_range(&frames)), ..self }
+        Self { frames: ChosenFrames::Range(to_range(&frames)), ..self }
     }
 
     /// Only the first of the chosen frames, and then every `step`th. The others are not loaded.
@@ -107,9 +107,9 @@ impl<'a> Conversion<'a> {
     fn write_to(&self, destination: Destination, anew: &dyn Fn() -> Result<Destination>) -> Result<Report> {
         let dataset = self.dataset;
         let range = match self.frames {
-            Frames::All => 0..usize::MAX,
-            Frames::One(index) => index..index.saturating_add(1),
-            Frames::Range(ref range) => range.clone(),
+            ChosenFrames::All => 0..usize::MAX,
+            ChosenFrames::One(index) => index..index.saturating_add(1),
+            ChosenFrames::Range(ref range) => range.clone(),
         };
         let total =
             dataset.known_frame_count().map(|count| (range.start..range.end.min(count)).step_by(self.step).len());
@@ -120,25 +120,32 @@ impl<'a> Conversion<'a> {
                 .with_hint("choose a format of one frame in each file"));
         }
         let is_part = match self.frames {
-            Frames::All => self.resumes || self.step > 1,
-            Frames::One(_) => self.resumes || destination.is_folder(),
-            Frames::Range(_) => true,
+            ChosenFrames::All => self.resumes || self.step > 1,
+            ChosenFrames::One(_) => self.resumes || destination.is_folder(),
+            ChosenFrames::Range(_) => true,
         };
         if is_numbered && is_part {
             return self.write_part(&destination, range, &meter);
         }
-        let Some(first) = dataset.try_frame(range.start)?.filter(|_| !range.is_empty()) else {
-            return match self.frames {
-                Frames::All if destination.format.has_many_frames => Writer::new(destination, false)?.finish(),
-                _ => Err(self.no_frames(&range)),
-            };
+        let first = match dataset.try_frame(range.start)? {
+            Some(first) if !range.is_empty() => first,
+            // Such a format can hold an empty series.
+            _ if matches!(self.frames, ChosenFrames::All) && destination.format.has_many_frames => {
+                return Writer::new(destination, false)?.finish();
+            }
+            _ => return Err(self.no_frames(&range)),
         };
         // Asked for only where the file's name depends on it, since a pipe would have to wait for it.
         let is_single = destination.format.has_many_frames || range.len() <= self.step || self.is_last(range.start)?;
         if !is_single {
-            let types = self.survey(&destination).map(|survey| survey.ends()).transpose()?.unwrap_or_default();
+            let Some(survey) = self.survey(&destination) else {
+                return self.write_together(&destination, &SeriesTypes::default(), Some(first), &meter);
+            };
+            let types = survey.ends()?;
             let written = self.write_together(&destination, &types, Some(first), &meter);
-            let Some(survey) = self.survey(&destination).filter(|_| types.has_misfit()) else { return written };
+            if !types.has_misfit() {
+                return written;
+            }
             // Nothing has appeared yet, so it can start again with types that hold every frame.
             let meter = Meter::new(self.progress.clone(), destination.policy.cancellation.clone(), total);
             return self.write_together(&anew()?, &survey.all()?, None, &meter);
@@ -162,9 +169,9 @@ impl<'a> Conversion<'a> {
     /// How to find the types of the series, if the output needs them and the source can be read twice.
     fn survey<'s>(&'s self, destination: &'s Destination) -> Option<TypeSurvey<'s>> {
         let first = match &self.frames {
-            Frames::All => 0,
-            Frames::One(index) => index % self.step,
-            Frames::Range(range) => range.start % self.step,
+            ChosenFrames::All => 0,
+            ChosenFrames::One(index) => index % self.step,
+            ChosenFrames::Range(range) => range.start % self.step,
         };
         let survey = TypeSurvey {
             dataset: self.dataset,
@@ -194,7 +201,7 @@ impl<'a> Conversion<'a> {
     }
 
     fn write_part(&self, destination: &Destination, range: Range<usize>, meter: &Meter) -> Result<Report> {
-        let is_shared = self.resumes || !matches!(self.frames, Frames::All);
+        let is_shared = self.resumes || !matches!(self.frames, ChosenFrames::All);
         let types = match (self.survey(destination), self.dataset.known_frame_count()) {
             (Some(survey), Some(count)) if is_shared => survey.spread(count)?,
             // Counting the frames reads all their skeletons anyway, or no other process is to agree with this one.
@@ -208,19 +215,20 @@ impl<'a> Conversion<'a> {
             total = Some(count);
         }
         let frames = range.start..range.end.min(total.unwrap_or(usize::MAX));
-        if matches!(self.frames, Frames::One(_)) && frames.is_empty() {
+        if matches!(self.frames, ChosenFrames::One(_)) && frames.is_empty() {
             return Err(self.no_frames(&range));
         }
-        let files = Numbered::one_by_one(
-            destination,
-            Part { frames: frames.clone(), step: self.step, total, resumes: self.resumes },
-        )?;
+        let part = SeriesPart { frames: frames.clone(), step: self.step, total, resumes: self.resumes };
+        let files = Numbered::one_by_one(destination, part)?;
         self.write_numbered(destination, files, &types, frames, None, meter)
     }
 
     /// Refuses a dataset of `count` frames in which salvage has shifted any. That would have shifted the last one.
     fn check_numbers_are_kept(&self, count: usize) -> Result<()> {
-        let Some(last) = count.checked_sub(1).filter(|_| self.dataset.context.salvage) else { return Ok(()) };
+        if !self.dataset.context.salvage || count == 0 {
+            return Ok(());
+        }
+        let last = count - 1;
         if self.dataset.require(last)?.source_number.is_none_or(|number| number == last) {
             return Ok(());
         }

@@ -154,9 +154,10 @@ impl Destination {
         let pipe: Option<Box<dyn Write + Send>> = match pipe {
             None if path == Path::new("-") => Some(Box::new(std::io::stdout())),
             // A named pipe or a device is written to, never replaced.
-            None if path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir()) => Some(Box::new(
-                File::options().write(true).open(path).map_err(|error| Error::from(error).in_file(path))?,
-            )),
+            None if path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir()) => {
+                let file = File::options().write(true).open(path);
+                Some(Box::new(file.map_err(|error| Error::from(error).in_file(path))?))
+            }
             pipe => pipe,
         };
         Ok(Self {
@@ -185,35 +186,28 @@ impl Destination {
             return Err(Error::usage(message).suggest(Hint::new("choose one with {}", [Setting::Frame])));
         }
         let usual = OsStr::new(self.format.extensions.first().copied().unwrap_or_default());
-        Ok(if self.is_folder() || (self.format.has_series_folder && self.wrapper.is_none()) {
-            SeriesNames {
-                folder: self.path.clone(),
-                numbering: Numbering::new(OsStr::new("frame"), usual),
-                owns_folder: true,
-            }
-        } else {
-            let plain = if self.wrapper.is_some() { Wrapper::plain_path(&self.path) } else { (&self.path).into() };
-            let mut extension = plain.extension().unwrap_or(usual).to_owned();
-            if let Some(last) = self.path.extension().filter(|_| self.wrapper.is_some()) {
-                extension.extend([OsStr::new("."), last]);
-            }
-            let numbering = Numbering::new(plain.file_stem().unwrap_or_default(), &extension);
-            SeriesNames {
-                folder: self.path.parent().unwrap_or(Path::new("")).to_owned(),
-                numbering,
-                owns_folder: false,
-            }
-        })
+        if self.is_folder() || (self.format.has_series_folder && self.wrapper.is_none()) {
+            let numbering = Numbering::new(OsStr::new("frame"), usual);
+            return Ok(SeriesNames { folder: self.path.clone(), numbering, owns_folder: true });
+        }
+        // The number goes before both extensions: `run_0000.csv.gz`.
+        let plain = if self.wrapper.is_some() { Wrapper::plain_path(&self.path) } else { (&self.path).into() };
+        let mut extension = plain.extension().unwrap_or(usual).to_owned();
+        if self.wrapper.is_some()
+            && let Some(last) = self.path.extension()
+        {
+            extension.extend([OsStr::new("."), last]);
+        }
+        let numbering = Numbering::new(plain.file_stem().unwrap_or_default(), &extension);
+        let folder = self.path.parent().unwrap_or(Path::new("")).to_owned();
+        Ok(SeriesNames { folder, numbering, owns_folder: false })
     }
 
     /// Starts the one file, or the one index, that the path names.
     pub(super) fn start_main(&self) -> Result<(Box<dyn FormatWriter>, Arc<Transaction>)> {
         if self.is_folder() {
-            return Err(Error::usage(format_args!(
-                "this is a folder, and a {} dataset needs a file name",
-                self.format.name
-            ))
-            .in_file(&self.path));
+            let message = format!("this is a folder, and a {} dataset needs a file name", self.format.name);
+            return Err(Error::usage(message).in_file(&self.path));
         }
         let transaction = Transaction::beside(&self.path, &self.policy);
         let place = match &self.pipe {
@@ -229,7 +223,8 @@ impl Destination {
                 if self.grows_in_place() { Place::Live } else { Place::Main }
             }
         };
-        Ok((self.start(Output::new(self.path.clone(), place, &transaction, None, self.notes.clone()))?, transaction))
+        let output = Output::new(self.path.clone(), place, &transaction, None, self.notes.clone());
+        Ok((self.start(output)?, transaction))
     }
 
     /// Whether the one file has its name while it is still being written.
@@ -245,7 +240,8 @@ impl Destination {
 
     /// Fits a frame to the format, and writes it.
     pub(super) fn write(&self, writer: &mut dyn FormatWriter, frame: &StoredFrame, number: usize) -> Result<()> {
-        let (mut capabilities, notes) = (self.maker.capabilities.clone(), self.notes.for_frame(number));
+        let mut capabilities = self.maker.capabilities.clone();
+        let notes = self.notes.for_frame(number);
         let mut write = || {
             self.policy.check_cancellation()?;
             writer.refine(frame, &mut capabilities)?;

@@ -25,11 +25,11 @@ enum Mode {
     /// All files appear at the end.
     Together { transaction: Arc<Transaction>, series: usize },
     /// Each file appears when it is complete.
-    OneByOne { part: Part, leftovers: Leftovers, makes_folder: bool },
+    OneByOne { part: SeriesPart, leftovers: Leftovers, makes_folder: bool },
 }
 
 /// The frames of a series that one run is to write. Other processes may be writing the rest.
-pub(super) struct Part {
+pub(super) struct SeriesPart {
     pub frames: Range<usize>,
     /// Of those, the first and then every so many.
     pub step: usize,
@@ -39,7 +39,7 @@ pub(super) struct Part {
     pub resumes: bool,
 }
 
-impl Part {
+impl SeriesPart {
     fn is_whole(&self) -> bool {
         self.frames.start == 0 && self.step == 1 && self.frames.end >= self.total.unwrap_or(usize::MAX)
     }
@@ -53,16 +53,21 @@ impl Numbered {
     /// For a whole series, whose length may be known.
     pub(super) fn together(destination: &Destination, total: Option<usize>) -> Result<Self> {
         let names = destination.series_names()?;
-        let transaction = match names.owns_folder {
-            true => Transaction::inside(&names.folder, &destination.policy)?,
-            false => Transaction::beside(&destination.path, &destination.policy),
+        let transaction = if names.owns_folder {
+            Transaction::inside(&names.folder, &destination.policy)?
+        } else {
+            Transaction::beside(&destination.path, &destination.policy)
         };
-        check_ahead(&names, &Part { frames: 0..usize::MAX, step: 1, total, resumes: false }, &destination.policy)?;
+        check_ahead(
+            &names,
+            &SeriesPart { frames: 0..usize::MAX, step: 1, total, resumes: false },
+            &destination.policy,
+        )?;
         let series = transaction.start_series(names.numbering.clone(), 0);
         Ok(Self { names, columns: Mutex::default(), mode: Mode::Together { transaction, series } })
     }
 
-    pub(super) fn one_by_one(destination: &Destination, part: Part) -> Result<Self> {
+    pub(super) fn one_by_one(destination: &Destination, part: SeriesPart) -> Result<Self> {
         let names = destination.series_names()?;
         check_ahead(&names, &part, &destination.policy)?;
         let leftovers = if part.resumes { Leftovers::find(&names.folder) } else { Leftovers::default() };
@@ -73,7 +78,7 @@ impl Numbered {
     /// For a simulation that is running.
     pub(super) fn live(destination: &Destination) -> Result<Self> {
         let files =
-            Self::one_by_one(destination, Part { frames: 0..usize::MAX, step: 1, total: None, resumes: false })?;
+            Self::one_by_one(destination, SeriesPart { frames: 0..usize::MAX, step: 1, total: None, resumes: false })?;
         // It may get to any number, and had better be refused now than in a week.
         for name in files.names.numbering.strangers(&files.names.folder, 0) {
             destination.policy.target(&files.names.folder.join(name))?;
@@ -150,7 +155,7 @@ impl Numbered {
                 transaction.start_series(numbering.clone(), count);
                 transaction.commit(notes)?;
             }
-            Mode::OneByOne { part: part @ Part { total: Some(total), .. }, .. } => {
+            Mode::OneByOne { part: part @ SeriesPart { total: Some(total), .. }, .. } => {
                 let mut kept = numbering.strangers(folder, *total);
                 if part.step > 1 {
                     let mut between = numbering.members(folder, *total);
@@ -178,7 +183,7 @@ impl Drop for Numbered {
 }
 
 /// Asks the policy about every file of a part, so that a refusal comes before the work and before any change.
-fn check_ahead(names: &SeriesNames, part: &Part, policy: &Policy) -> Result<()> {
+fn check_ahead(names: &SeriesNames, part: &SeriesPart, policy: &Policy) -> Result<()> {
     if names.owns_folder && !names.folder.is_dir() {
         return policy.target(&names.folder).map(drop);
     }
@@ -191,9 +196,10 @@ fn check_ahead(names: &SeriesNames, part: &Part, policy: &Policy) -> Result<()> 
     let mut taken = names.numbering.members(&names.folder, total);
     taken.retain(|&number| part.contains(number));
     let paths: Vec<PathBuf> = taken.into_iter().map(|number| names.path(number, total)).collect();
-    let removed = match part.is_whole() && total > 0 {
-        true => policy.continuation(&names.folder, &names.numbering, total)?,
-        false => Vec::new(),
+    let removed = if part.is_whole() && total > 0 {
+        policy.continuation(&names.folder, &names.numbering, total)?
+    } else {
+        Vec::new()
     };
     for_frames.targets(&paths, &removed).map(drop)
 }

@@ -16,34 +16,38 @@ pub(super) fn fit(
     let mut fitted = StoredFrame::new(fit_time(frame.time, capabilities, notes)?, Vec::new());
     let sources = assign_tables(frame, capabilities);
     for (spec, source) in capabilities.tables.iter().zip(&sources) {
-        let table =
-            source.map_or_else(|| Table::default().renamed(&spec.name).into(), |index| frame.tables[index].clone());
+        let table = match source {
+            Some(index) => frame.tables[*index].clone(),
+            None => Table::default().renamed(&spec.name).into(),
+        };
         if table.name() != spec.name {
-            notes.add(
-                ChangeKind::TableRenamed,
-                [table.name()],
-                format_args!("table `{}` to `{}`", table.name(), spec.name),
-            );
+            let detail = format!("table `{}` to `{}`", table.name(), spec.name);
+            notes.add(ChangeKind::TableRenamed, [table.name()], detail);
         }
         fitted.tables.push(bind_table(&table, spec, format, notes)?.renamed(&spec.name));
     }
-    for (_, table) in frame.tables.iter().enumerate().filter(|(index, _)| !sources.contains(&Some(*index))) {
+    for (index, table) in frame.tables.iter().enumerate() {
+        if sources.contains(&Some(index)) {
+            continue;
+        }
         match &capabilities.other_tables {
             Some(spec) => fitted.tables.push(bind_table(table, spec, format, notes)?),
             None if table.is_empty() => {}
             None => notes.add(ChangeKind::TableDropped, [table.name()], format_args!("table `{}`", table.name())),
         }
     }
-    (fitted.meta, fitted.encoding) = (frame.meta.clone(), frame.encoding.clone());
-    for (key, _) in frame
-        .meta
-        .iter()
-        .filter(|(key, _)| !capabilities.holds_all_meta && !capabilities.meta_keys.iter().any(|held| held == key))
-    {
-        notes.add(ChangeKind::MetaDropped, [key], format_args!("the {key} metadata"));
-        fitted.meta.remove(key);
+    fitted.meta = frame.meta.clone();
+    fitted.encoding = frame.encoding.clone();
+    for (key, _) in frame.meta.iter() {
+        let is_held = capabilities.holds_all_meta || capabilities.meta_keys.iter().any(|held| held == key);
+        if !is_held {
+            notes.add(ChangeKind::MetaDropped, [key], format_args!("the {key} metadata"));
+            fitted.meta.remove(key);
+        }
     }
-    frame.omissions().for_each(|what| notes.advise(ChangeKind::Omitted, NO_NAMES, what));
+    for what in frame.omissions() {
+        notes.advise(ChangeKind::Omitted, NO_NAMES, what);
+    }
     notes.check()?;
     Ok(fitted)
 }
@@ -79,12 +83,19 @@ fn assign_tables(frame: &StoredFrame, capabilities: &Capabilities) -> Vec<Option
     };
     let table: &StoredTable = &frame.tables[default];
     let free = || (0..specs.len()).filter(|&index| sources[index].is_none());
-    // Where nothing at all would be written, the first table's error says what is lacking.
-    let last_resort =
-        || free().next().filter(|_| sources.iter().all(Option::is_none) && capabilities.other_tables.is_none());
-    let main =
-        free().find(|&index| specs[index].name == crate::model::DEFAULT_TABLE && capabilities.other_tables.is_none());
-    if let Some(index) = main.or_else(|| free().find(|&index| satisfies(table, &specs[index]))).or_else(last_resort) {
+    let keeps_other_tables = capabilities.other_tables.is_some();
+    let is_main = |&index: &usize| specs[index].name == crate::model::DEFAULT_TABLE;
+    let chosen = if !keeps_other_tables && let Some(main) = free().find(is_main) {
+        Some(main)
+    } else if let Some(filled) = free().find(|&index| satisfies(table, &specs[index])) {
+        Some(filled)
+    } else if !keeps_other_tables && sources.iter().all(Option::is_none) {
+        // Where nothing at all would be written, the first table's error says what is lacking.
+        free().next()
+    } else {
+        None
+    };
+    if let Some(index) = chosen {
         sources[index] = Some(default);
     }
     sources

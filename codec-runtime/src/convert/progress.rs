@@ -56,9 +56,9 @@ impl Meter {
 
     fn advance(&self, parts: u64) {
         let done = self.done.fetch_add(parts, Ordering::Relaxed) + parts;
-        self.callback
-            .iter()
-            .for_each(|callback| callback(Progress { done: done as f64 / PARTS as f64, total: self.total }));
+        if let Some(callback) = &self.callback {
+            callback(Progress { done: done as f64 / PARTS as f64, total: self.total });
+        }
     }
 }
 

@@ -23,8 +23,10 @@ pub(super) fn side_by_side<T>(
     }
     let relay = Relay { most, work, state: Mutex::new(RelayState { running: 0, baton: None, failure: None }) };
     rayon::scope(|scope| relay.take_turn(scope, items.enumerate()));
-    let failure = locked(&relay.state).failure.take();
-    failure.map_or(Ok(()), |(_, error)| Err(error))
+    match locked(&relay.state).failure.take() {
+        Some((_, error)) => Err(error),
+        None => Ok(()),
+    }
 }
 
 struct Relay<I, W> {

@@ -20,12 +20,18 @@ pub(super) struct Identified<'a> {
 
 impl<'a> Identified<'a> {
     pub(super) fn new(registry: &'a Registry, file: &Input, options: &OpenOptions) -> Result<Self> {
-        let wrapper = wrapper_of(registry, file)?.filter(|_| !is_read_as_it_is(registry, file, options));
+        let wrapper = match wrapper_of(registry, file)? {
+            Some(_) if is_read_as_it_is(registry, file, options) => None,
+            wrapper => wrapper,
+        };
         let input = match wrapper {
             Some(wrapper) => file.unwrapped(wrapper)?,
             None => file.clone(),
         };
-        let packed = wrapper.filter(|_| !file.is_pipe()).map(|wrapper| (wrapper, file.clone()));
+        let packed = match wrapper {
+            Some(wrapper) if !file.is_pipe() => Some((wrapper, file.clone())),
+            _ => None,
+        };
         let format = match &options.format {
             Some(name) => registry.format(name)?,
             None => {
@@ -65,7 +71,11 @@ impl<'a> Identified<'a> {
 pub(super) fn wrapper_of(registry: &Registry, file: &Input) -> Result<Option<Wrapper>> {
     let Some(wrapper) = Wrapper::around(file)? else { return Ok(None) };
     let is_claimed = Wrapper::named_by(file.path()).is_some() && registry.wrapper_for(file.path()).is_none();
-    Ok(Some(wrapper).filter(|_| !is_claimed && file.head().is_ok_and(|head| signed_format(registry, &head).is_none())))
+    if is_claimed {
+        return Ok(None);
+    }
+    let is_unsigned = file.head().is_ok_and(|head| signed_format(registry, &head).is_none());
+    Ok(is_unsigned.then_some(wrapper))
 }
 
 /// Whether a format whose own files are gzip or zstd streams reads this one, which has no wrapper's extension.
@@ -134,10 +144,10 @@ impl Member {
 
 fn explain(error: Error, input: &Input, has_salvage: bool) -> Error {
     let error = error.in_file(input.path());
-    match has_salvage && !input.salvages() && is_cut_off(&error) {
-        true => error.with_first_hint(Hint::new("{} reads what is complete", [Setting::Salvage])),
-        false => error,
+    if has_salvage && !input.salvages() && is_cut_off(&error) {
+        return error.with_first_hint(Hint::new("{} reads what is complete", [Setting::Salvage]));
     }
+    error
 }
 
 impl FormatReader for Member {

@@ -188,7 +188,9 @@ impl Iterator for Skeletons<'_> {
     fn nth(&mut self, skipped: usize) -> Option<Self::Item> {
         let index = self.next.take()?.checked_add(skipped)?;
         let frame = self.dataset.try_frame(index).transpose()?;
-        self.next = index.checked_add(1).filter(|_| frame.is_ok());
+        if frame.is_ok() {
+            self.next = index.checked_add(1);
+        }
         Some(frame.map(|frame| self.dataset.warn_of_omissions(frame)))
     }
 }

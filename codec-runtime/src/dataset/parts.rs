@@ -23,7 +23,7 @@ pub(super) fn join(opener: &Opener, files: &[PathBuf]) -> Result<StoredFrame> {
     let mut first_fault = None;
     let mut omitted = Vec::new();
     let mut common = CommonColumns::default();
-    let mut parts: Vec<Part> = Vec::new();
+    let mut parts: Vec<PartFile> = Vec::new();
     let mut rows = 0_usize;
     for file in files {
         let frame = match open_part(opener, file) {
@@ -45,7 +45,7 @@ pub(super) fn join(opener: &Opener, files: &[PathBuf]) -> Result<StoredFrame> {
         if !table.is_empty() {
             let end = rows.checked_add(table.len()).ok_or_else(|| Error::invalid("the parts have too many rows"))?;
             let open = (parts.len() < MOST_OPEN).then(|| table.clone());
-            parts.push(Part { file: file.clone(), rows: rows..end, open });
+            parts.push(PartFile { file: file.clone(), rows: rows..end, open });
             rows = end;
         }
     }
@@ -103,7 +103,7 @@ fn shared_columns(common: &CommonColumns, omitted: &mut Vec<String>) -> Result<V
     Ok(columns)
 }
 
-struct Part {
+struct PartFile {
     file: PathBuf,
     rows: Range<usize>,
     open: Option<StoredTable>,
@@ -112,14 +112,14 @@ struct Part {
 struct JoinedParts {
     opener: Opener,
     columns: Vec<ColumnInfo>,
-    parts: Vec<Part>,
+    parts: Vec<PartFile>,
     loads_in_parts: bool,
     /// The first row and the table of the part that was opened again last, which the next batch goes on in.
     reopened: Mutex<Option<(usize, StoredTable)>>,
 }
 
 impl JoinedParts {
-    fn table_of(&self, part: &Part) -> Result<StoredTable> {
+    fn table_of(&self, part: &PartFile) -> Result<StoredTable> {
         if let Some(table) = &part.open {
             return Ok(table.clone());
         }
@@ -134,7 +134,7 @@ impl JoinedParts {
     }
 
     /// These of the part's own rows, with the part's own types.
-    fn load_part(&self, part: &Part, rows: Range<usize>, wanted: &[&ColumnInfo]) -> Result<Vec<Column>> {
+    fn load_part(&self, part: &PartFile, rows: Range<usize>, wanted: &[&ColumnInfo]) -> Result<Vec<Column>> {
         let table = self.table_of(part)?;
         let own = &table.info().columns;
         let index_of: HashMap<&str, usize> = table.info().names().zip(0..).collect();
@@ -142,14 +142,15 @@ impl JoinedParts {
             index_of.get(info.name.as_str()).copied().filter(|&index| own[index].width == info.width)
         };
         let indices: Option<Vec<usize>> = wanted.iter().map(find).collect();
-        let Some(indices) = indices.filter(|_| table.len() == part.rows.len()) else {
-            return Err(Error::invalid("the file changed while it was read").in_file(&part.file));
+        let indices = match indices {
+            Some(indices) if table.len() == part.rows.len() => indices,
+            _ => return Err(Error::invalid("the file changed while it was read").in_file(&part.file)),
         };
         Ok(table.load_part(rows, &indices, &mut Buffers::default())?.into_columns())
     }
 
     /// The numbers of a part's column, as the joined column has them.
-    fn convert(&self, part: &Part, column: Column, info: &ColumnInfo, codebook: &mut Codebook) -> Result<Values> {
+    fn convert(&self, part: &PartFile, column: Column, info: &ColumnInfo, codebook: &mut Codebook) -> Result<Values> {
         if info.labels().is_some() {
             return Ok(Values::U32(codebook.codes_of(&column)?));
         }
@@ -158,7 +159,8 @@ impl JoinedParts {
         }
         let mut values = Buffers::default().take(info.dtype, column.values().len())?;
         let copied = copy_lane(column.values(), Lane::WHOLE, &mut values, Lane::WHOLE);
-        if copied.map_err(|(_, error)| error.in_field(&info.name).in_file(&part.file))? {
+        let is_rounded = copied.map_err(|(_, error)| error.in_field(&info.name).in_file(&part.file))?;
+        if is_rounded {
             let ColumnInfo { name, dtype, .. } = info;
             self.opener.context.warn(&part.file, format!("rounding `{name}` to {dtype}, since other parts need that"));
         }

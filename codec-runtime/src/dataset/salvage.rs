@@ -100,9 +100,9 @@ impl FormatReader for Salvaged {
                 return Ok(Some(frame));
             }
         }
-        match self.first_fault.clone().filter(|_| self.complete.is_empty()) {
-            Some(error) => Err(error.with_first_hint("no frame is complete")),
-            None => Ok(None),
+        match &self.first_fault {
+            Some(error) if self.complete.is_empty() => Err(error.clone().with_first_hint("no frame is complete")),
+            _ => Ok(None),
         }
     }
 

@@ -70,17 +70,18 @@ impl Select {
             })?;
             frame.tables = vec![table.clone()];
         }
-        let is_whole = self.columns.is_none() && self.rows.is_none() && self.maps.is_empty();
-        let Some(index) = frame.default_index().filter(|_| !is_whole) else { return Ok(frame) };
+        if self.columns.is_none() && self.rows.is_none() && self.maps.is_empty() {
+            return Ok(frame);
+        }
+        let Some(index) = frame.default_index() else { return Ok(frame) };
         let table = &frame.tables[index];
         frame.tables[index] = self.apply_to(table, &mut frame.omitted).map_err(|error| error.in_file(table.path()))?;
         if frame.default_index() != Some(index) {
             // With fewer rows it is no longer the default, and whoever asks for that would get another table.
             let chosen = frame.tables.remove(index);
-            let others = std::mem::replace(&mut frame.tables, vec![chosen]);
-            frame.omitted.extend(
-                others.iter().map(|table| format!("table `{}`, since rows of another are selected", table.name())),
-            );
+            for other in std::mem::replace(&mut frame.tables, vec![chosen]) {
+                frame.omitted.push(format!("table `{}`, since rows of another are selected", other.name()));
+            }
         }
         Ok(frame)
     }
@@ -123,16 +124,19 @@ impl Select {
         let used: HashSet<Component> = made.iter().flat_map(|(components, _)| components).copied().collect();
         let mut bindings = Vec::new();
         for (column, info) in columns.iter().enumerate() {
-            bindings.extend(
-                made.iter()
-                    .filter(|(components, _)| components[0].column == column)
-                    .map(|(_, binding)| binding.clone()),
-            );
-            let is_used = |index| used.contains(&Component { column, index });
-            match ((0..info.width).all(is_used), self.maps.iter().any(|(name, _)| *name == info.name)) {
-                (true, _) => {}
-                (false, true) => omitted.push(format!("column `{}`, which a mapping replaces", info.name)),
-                (false, false) => bindings.push(Binding::whole(columns, column)),
+            for (components, binding) in &made {
+                if components[0].column == column {
+                    bindings.push(binding.clone());
+                }
+            }
+            let is_used_up = (0..info.width).all(|index| used.contains(&Component { column, index }));
+            if is_used_up {
+                continue;
+            }
+            if self.maps.iter().any(|(name, _)| *name == info.name) {
+                omitted.push(format!("column `{}`, which a mapping replaces", info.name));
+            } else {
+                bindings.push(Binding::whole(columns, column));
             }
         }
         Ok(bindings)

@@ -150,7 +150,8 @@ impl FormatReader for Series {
             if file == self.entries.len() {
                 return Ok(None);
             }
-            let (start, is_counted) = (self.starts[file], file + 1 < self.starts.len());
+            let start = self.starts[file];
+            let is_counted = file + 1 < self.starts.len();
             if (is_counted || !self.opener.context.salvage)
                 && let Some(frame) = self.member(file)?.frame(index - start)?
             {

@@ -33,9 +33,10 @@ impl Buffers {
             columns.into_iter().map(sized).map(|(dtype, len)| (self.tightest(dtype, len), len)).collect();
         let new = rooms.iter().filter(|(spare, len)| spare.capacity() < *len);
         let bytes = new.map(|(spare, len)| len.saturating_mul(spare.dtype().size())).fold(0, usize::saturating_add);
-        match bytes >= BYTES_WORTH_THREADS {
-            true => with_threads(|| rooms.into_par_iter().with_max_len(1).map(fitted).collect()),
-            false => rooms.into_iter().map(fitted).collect(),
+        if bytes >= BYTES_WORTH_THREADS {
+            with_threads(|| rooms.into_par_iter().with_max_len(1).map(fitted).collect())
+        } else {
+            rooms.into_iter().map(fitted).collect()
         }
     }
 
@@ -43,6 +44,7 @@ impl Buffers {
         self.spare.is_empty()
     }
 
+    /// Takes the smallest spare that has room for `len`, or else the largest.
     fn tightest(&mut self, dtype: DType, len: usize) -> Values {
         let candidates = self.spare.iter().enumerate().filter(|(_, spare)| spare.dtype() == dtype);
         match candidates.min_by_key(|(_, spare)| (spare.capacity() < len, spare.capacity().abs_diff(len))) {
@@ -63,11 +65,14 @@ impl Buffers {
     /// Holds the memory of these tables' columns, as far as nothing else shares it.
     pub(crate) fn from_tables(tables: Vec<Table>) -> Self {
         let mut buffers = Self::default();
-        tables.into_iter().flat_map(Table::into_columns).for_each(|column| column.recycle(&mut buffers));
+        for column in tables.into_iter().flat_map(Table::into_columns) {
+            column.recycle(&mut buffers);
+        }
         buffers
     }
 }
 
 fn fitted((mut values, len): (Values, usize)) -> Result<Values> {
-    with_values!(&mut values, numbers => refit(numbers, len)).map(|()| values)
+    with_values!(&mut values, numbers => refit(numbers, len))?;
+    Ok(values)
 }

@@ -136,7 +136,7 @@ impl Column {
 
     /// The rows as `T`, such as `[f32; 3]`, or all numbers as `f32`. `None` for another type or width.
     pub fn as_slice<T: Cell>(&self) -> Option<&[T]> {
-        (T::WIDTH == 1 || T::WIDTH == self.width()).then(|| self.values.as_slice())?
+        if T::WIDTH == 1 || T::WIDTH == self.width() { self.values.as_slice() } else { None }
     }
 
     /// Gives up the numbers. They are copied only if a clone shares them.
@@ -180,7 +180,9 @@ impl Column {
     }
 
     pub(crate) fn recycle(self, buffers: &mut Buffers) {
-        Arc::into_inner(self.values).into_iter().for_each(|values| buffers.put(values));
+        if let Some(values) = Arc::into_inner(self.values) {
+            buffers.put(values);
+        }
     }
 }
 

@@ -158,17 +158,24 @@ impl<T: FilePart> FilePart for Frames<T> {
     fn give(&self, table: Option<&str>, reading: &mut Reading<'_>) -> Result<()> {
         let index = reading.index;
         let exists = self.visit(index, |frame, omitted| {
-            omitted.iter().for_each(|what| reading.omit(what));
-            let Some(rows) = self.moving.as_ref().filter(|_| index > 0) else {
-                return frame.give(table, reading);
+            for what in omitted {
+                reading.omit(what);
+            }
+            // After the first frame, a file may store only the rows that move.
+            let rows = match &self.moving {
+                Some(rows) if index > 0 => rows,
+                _ => return frame.give(table, reading),
             };
             let mut first = reading.blank();
             self.visit(0, |frame, _| frame.give(table, &mut first))?;
             let first = first.finish()?;
             let moved = reading.apart(|reading| frame.give(table, reading))?;
             for moved in moved.finish()? {
-                let whole = first.table(moved.name()).map(|base| overlay(base, moved.clone(), rows));
-                reading.tables.push_table(whole.transpose()?.unwrap_or(moved));
+                let whole = match first.table(moved.name()) {
+                    Some(base) => overlay(base, moved, rows)?,
+                    None => moved,
+                };
+                reading.tables.push_table(whole);
             }
             Ok(())
         });

@@ -37,7 +37,9 @@ pub fn open<M: Declared + ReadsWith<M::ReadOptions>>(
         let input = decoded::<M>(&input.sibling(name)?)?;
         let file = parse_whole::<M>(&input, byte_order::<M>(&input)?, &options)?;
         reading.continue_with(&input, |reading| {
-            file.omitted.iter().for_each(|what| reading.omit(what));
+            for what in &file.omitted {
+                reading.omit(what);
+            }
             (fields.give)(&file.value, None, reading)
         })?;
     }
@@ -134,8 +136,13 @@ fn give<M: Declared>(file: &Parsed<M>, order: Endian, reading: &mut Reading<'_>)
     if order == Endian::Big {
         reading.encoding(BYTE_ORDER, &true)?;
     }
-    file.omitted.iter().for_each(|what| reading.omit(what));
-    M::SCHEMA.fields.map_or(Ok(()), |fields| (fields.give)(&file.value, None, reading))
+    for what in &file.omitted {
+        reading.omit(what);
+    }
+    match M::SCHEMA.fields {
+        Some(fields) => (fields.give)(&file.value, None, reading),
+        None => Ok(()),
+    }
 }
 
 /// The same struct again and again, to the end of the file.

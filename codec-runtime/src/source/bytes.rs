@@ -101,13 +101,17 @@ impl Source {
     }
 
     pub(crate) fn check_cancellation(&self) -> Result<()> {
-        self.0.cancellation.as_ref().map_or(Ok(()), Cancellation::check)
+        match &self.0.cancellation {
+            Some(cancellation) => cancellation.check(),
+            None => Ok(()),
+        }
     }
 
     /// These bytes, if they are in memory already.
     pub fn held(&self, offset: u64, len: usize) -> Option<&[u8]> {
         let Store::Memory(start, bytes) = &self.0.store else { return None };
-        bytes.get(usize::try_from(offset.checked_sub(*start)?).ok()?..)?.get(..len)
+        let skipped = usize::try_from(offset.checked_sub(*start)?).ok()?;
+        bytes.get(skipped..)?.get(..len)
     }
 
     /// Checks that `len` bytes exist at `offset`.
@@ -140,7 +144,8 @@ impl Source {
         self.check_range(offset, len)?;
         let mut bytes =
             zeroed(usize::try_from(len).unwrap_or(usize::MAX)).map_err(|error| error.in_file(self.path()))?;
-        self.read_at(offset, &mut bytes).map(|()| bytes)
+        self.read_at(offset, &mut bytes)?;
+        Ok(bytes)
     }
 
     /// An unbuffered reader that starts at `offset`.
@@ -171,7 +176,8 @@ fn read_file(file: &File, mut offset: u64, mut buffer: &mut [u8]) -> io::Result<
         if count == 0 {
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
-        (offset, buffer) = (offset + count as u64, &mut buffer[count..]);
+        offset += count as u64;
+        buffer = &mut buffer[count..];
     }
     Ok(())
 }

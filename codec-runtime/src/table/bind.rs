@@ -50,7 +50,8 @@ pub(crate) fn satisfies(table: &StoredTable, spec: &TableSpec) -> bool {
 
 /// The table as `format` holds it.
 pub(crate) fn bind_table(table: &StoredTable, spec: &TableSpec, format: &str, notes: &Notes) -> Result<StoredTable> {
-    let (columns, notes) = (&table.info().columns, &notes.for_table(table.name()));
+    let columns = &table.info().columns;
+    let notes = &notes.for_table(table.name());
     let finder = Finder::new(columns);
     let fit = |slot| fitting(slot, &finder).map_err(|error| error.in_file(table.path()));
     let found: Vec<Option<Binding>> = spec.slots.iter().map(fit).collect::<Result<_>>()?;
@@ -68,7 +69,9 @@ pub(crate) fn bind_table(table: &StoredTable, spec: &TableSpec, format: &str, no
             None => return Err(missing(slot, table, format)),
         }
     }
-    bindings.iter().for_each(|binding| describe(binding, table, notes));
+    for binding in &bindings {
+        describe(binding, table, notes);
+    }
     if !table.is_empty() {
         warn_of_lookalikes(spec, &bindings, &finder, notes);
     }
@@ -147,11 +150,18 @@ fn warn_of_lookalikes(spec: &TableSpec, bindings: &[Binding], finder: &Finder, n
 
 /// The type itself, else the first that holds it, else the widest of its kind, else the widest.
 fn nearest_type(dtype: DType, choices: &[DType]) -> DType {
-    let widest = || choices.iter().copied().max_by_key(|choice| (choice.is_float() == dtype.is_float(), choice.size()));
-    let same_kind: Vec<DType> =
-        choices.iter().copied().filter(|choice| choice.is_float() == dtype.is_float()).collect();
-    let holding = || DType::holding(&[dtype], &same_kind).or_else(|| DType::holding(&[dtype], choices));
-    choices.contains(&dtype).then_some(dtype).or_else(holding).or_else(widest).unwrap_or(dtype)
+    if choices.contains(&dtype) {
+        return dtype;
+    }
+    let is_same_kind = |choice: &DType| choice.is_float() == dtype.is_float();
+    let same_kind: Vec<DType> = choices.iter().copied().filter(is_same_kind).collect();
+    for candidates in [&same_kind[..], choices] {
+        if let Some(holding) = DType::holding(&[dtype], candidates) {
+            return holding;
+        }
+    }
+    let widest = choices.iter().copied().max_by_key(|choice| (is_same_kind(choice), choice.size()));
+    widest.unwrap_or(dtype)
 }
 
 /// The [`nearest_type`], unless that is a narrower integer and there is `f64` to fall back on. Then the values decide.
@@ -182,11 +192,8 @@ fn bind_rest(table: &StoredTable, spec: &TableSpec, bindings: &mut Vec<Binding>,
     let Some(rest) = &spec.rest else {
         let names: Vec<&str> = left.map(|column| columns[column].name.as_str()).collect();
         if !names.is_empty() {
-            notes.add(
-                ChangeKind::Dropped,
-                names.clone(),
-                format_args!("{} of table `{}`", quoted(&names), table.name()),
-            );
+            let detail = format!("{} of table `{}`", quoted(&names), table.name());
+            notes.add(ChangeKind::Dropped, names, detail);
         }
         return Ok(());
     };
@@ -229,7 +236,8 @@ fn bind_rest(table: &StoredTable, spec: &TableSpec, bindings: &mut Vec<Binding>,
 }
 
 fn describe(binding: &Binding, table: &StoredTable, notes: &Notes) {
-    let (columns, name) = (&table.info().columns, &binding.info.name);
+    let columns = &table.info().columns;
+    let name = &binding.info.name;
     let sources: Vec<&str> = binding.sources().iter().map(|&source| columns[source].name.as_str()).collect();
     let add = |kind, detail: String| notes.add(kind, sources.clone(), detail);
     match &binding.origin {
@@ -271,7 +279,8 @@ fn describe_type(binding: &Binding, table: &StoredTable, notes: &Notes) {
 }
 
 fn missing(slot: &Slot, table: &StoredTable, asker: &str) -> Error {
-    let (columns, wanted) = (&table.info().columns, slot.info());
+    let columns = &table.info().columns;
+    let wanted = slot.info();
     let finder = Finder::new(columns);
     let found = match locate(slot, &finder).ok().flatten() {
         Some(binding) => format!("there it is {}", binding.info.type_name()),

@@ -9,12 +9,12 @@ use crate::source::Wrapper;
 use crate::{Error, FormatInfo, Hint, Result, Setting};
 
 /// What lies directly in a folder, in natural order and without the hidden names.
-pub(super) struct Contents {
+pub(super) struct FolderContents {
     pub files: Vec<PathBuf>,
     pub key_folders: Vec<PathBuf>,
 }
 
-impl Contents {
+impl FolderContents {
     pub(super) fn of(folder: &Path) -> Result<Self> {
         let failed = |error| Error::from(error).in_file(folder);
         let mut contents = Self { files: Vec::new(), key_folders: Vec::new() };
@@ -37,12 +37,12 @@ impl Contents {
 }
 
 /// The files of one format in a folder.
-pub(super) struct Group<'a> {
+pub(super) struct FormatGroup<'a> {
     pub format: &'a FormatInfo,
     pub files: Vec<PathBuf>,
 }
 
-impl Group<'_> {
+impl FormatGroup<'_> {
     /// An index stands for its frames, and otherwise the most numerous format is meant.
     fn rank(&self) -> (bool, bool, usize) {
         let description = self.format.description();
@@ -52,7 +52,7 @@ impl Group<'_> {
 
 impl<'a> Lister<'a> {
     pub(super) fn in_folder(&self, folder: &Path) -> Result<Vec<Entry>> {
-        let contents = Contents::of(folder)?;
+        let contents = FolderContents::of(folder)?;
         let mut groups = self.groups(&contents.files);
         let key_folders = &contents.key_folders;
         if !key_folders.is_empty() {
@@ -82,9 +82,10 @@ impl<'a> Lister<'a> {
     }
 
     /// The files of each format that has any. The format that is meant comes last.
-    pub(super) fn groups(&self, files: &[PathBuf]) -> Vec<Group<'a>> {
+    pub(super) fn groups(&self, files: &[PathBuf]) -> Vec<FormatGroup<'a>> {
         let formats = self.registry.formats();
-        let mut groups: Vec<Group> = formats.iter().map(|format| Group { format, files: Vec::new() }).collect();
+        let mut groups: Vec<FormatGroup> =
+            formats.iter().map(|format| FormatGroup { format, files: Vec::new() }).collect();
         let place_of = |format: &FormatInfo| formats.iter().position(|known| known.name() == format.name());
         let mut unnamed = Vec::new();
         for file in files {
@@ -92,7 +93,9 @@ impl<'a> Lister<'a> {
             if claims.peek().is_none() {
                 unnamed.push(file);
             }
-            claims.for_each(|place| groups[place].files.push(file.clone()));
+            for place in claims {
+                groups[place].files.push(file.clone());
+            }
         }
 
         // An index needs no other file to be looked at, and the frames of some have no extension of their own.
@@ -109,12 +112,15 @@ impl<'a> Lister<'a> {
         }
 
         groups.retain(|group| !group.files.is_empty());
-        groups.sort_by_key(Group::rank);
+        groups.sort_by_key(FormatGroup::rank);
         let Some(format) = self.forced else { return groups };
         let own = groups.into_iter().find(|group| group.format.name() == format.name());
         let is_data = |file: &&PathBuf| !part_names::is_marker(file);
-        let files = own.map_or_else(|| files.iter().filter(is_data).cloned().collect(), |group| group.files);
-        if files.is_empty() { Vec::new() } else { vec![Group { format, files }] }
+        let files = match own {
+            Some(group) => group.files,
+            None => files.iter().filter(is_data).cloned().collect(),
+        };
+        if files.is_empty() { Vec::new() } else { vec![FormatGroup { format, files }] }
     }
 
     /// Leaves out the files that would give a frame a second time.
@@ -129,16 +135,17 @@ impl<'a> Lister<'a> {
         self.without_further_parts(files)
     }
 
-    pub(super) fn warn_of_other_formats(&self, folder: &Path, format: &FormatInfo, others: &[Group]) {
+    pub(super) fn warn_of_other_formats(&self, folder: &Path, format: &FormatInfo, others: &[FormatGroup]) {
         for other in others {
-            let (read, left) = (format.name(), other.format.name());
+            let read = format.name();
+            let left = other.format.name();
             let count = other.files.len();
             let message = format!("reading the {read} files, and not the {count} of {left}; {{}} chooses");
             self.context.warn(folder, Hint::new(message, [Setting::InputFormat]));
         }
     }
 
-    fn warn_of_unread(&self, folder: &Path, read: &str, groups: &[Group]) {
+    fn warn_of_unread(&self, folder: &Path, read: &str, groups: &[FormatGroup]) {
         for group in groups {
             self.context.warn(folder, format!("reading {read}, and not {}", some_names(&group.files)));
         }

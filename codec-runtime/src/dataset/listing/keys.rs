@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 
-use super::folder::{Contents, no_known_file};
+use super::folder::{FolderContents, no_known_file};
 use super::order::by_path;
 use super::{Entry, Lister, part_names, some_names};
 use crate::table::{Binding, Origin, StoredFrame, derive};
@@ -116,17 +116,22 @@ impl Lister<'_> {
         }
         for place in 0..first.keys.len() {
             let kind = entries.iter().map(|entry| entry.keys[place].kind).fold(KeyKind::Integer, Ord::max);
-            entries.iter_mut().for_each(|entry| entry.keys[place].kind = kind);
+            for entry in &mut entries {
+                entry.keys[place].kind = kind;
+            }
         }
-        entries
-            .sort_by(|a, b| a.keys.iter().zip(&b.keys).fold(Ordering::Equal, |order, (a, b)| order.then(a.order(b))));
+        // The outermost key that differs decides.
+        entries.sort_by(|a, b| {
+            let mut orders = a.keys.iter().zip(&b.keys).map(|(a, b)| a.order(b));
+            orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+        });
         Ok(entries)
     }
 
     fn add_key_folder(&self, folder: &Path, mut keys: Vec<Key>, entries: &mut Vec<Entry>) -> Result<()> {
         keys.extend(key_of(folder));
         self.context.limits.check_nesting(keys.len() as u64).map_err(|error| error.in_file(folder))?;
-        let contents = Contents::of(folder)?;
+        let contents = FolderContents::of(folder)?;
         for inner in &contents.key_folders {
             self.add_key_folder(inner, keys.clone(), entries)?;
         }

@@ -10,17 +10,15 @@ pub(super) fn by_path(a: &Path, b: &Path) -> Ordering {
 
 /// Compares runs of digits as whole numbers, and letters without their case.
 fn natural_order(mut a: &[u8], mut b: &[u8]) -> Ordering {
-    fn digits<'a>(text: &mut &'a [u8]) -> &'a [u8] {
-        let (run, rest) = text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
-        *text = rest;
-        &run[run.iter().take_while(|&&digit| digit == b'0').count()..]
-    }
     while let (Some(first), Some(second)) = (a.first(), b.first()) {
         let order = if first.is_ascii_digit() && second.is_ascii_digit() {
-            let (first, second) = (digits(&mut a), digits(&mut b));
-            (first.len(), first).cmp(&(second.len(), second))
+            let first = take_number(&mut a);
+            let second = take_number(&mut b);
+            // Compared as text, so that no number is too long.
+            first.len().cmp(&second.len()).then(first.cmp(second))
         } else {
-            (a, b) = (&a[1..], &b[1..]);
+            a = &a[1..];
+            b = &b[1..];
             first.to_ascii_lowercase().cmp(&second.to_ascii_lowercase())
         };
         if order.is_ne() {
@@ -28,4 +26,13 @@ fn natural_order(mut a: &[u8], mut b: &[u8]) -> Ordering {
         }
     }
     a.len().cmp(&b.len())
+}
+
+/// Takes the digits off the start of a text, and returns them without leading zeros.
+fn take_number<'a>(text: &mut &'a [u8]) -> &'a [u8] {
+    let len = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let (digits, rest) = text.split_at(len);
+    *text = rest;
+    let zeros = digits.iter().take_while(|&&digit| digit == b'0').count();
+    &digits[zeros..]
 }

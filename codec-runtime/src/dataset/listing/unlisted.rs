@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::folder::Group;
+use super::folder::FormatGroup;
 use super::order::by_path;
 use super::sequences::shape_of;
 use super::{Lister, some_names};
@@ -12,7 +12,13 @@ use crate::registry::Settings;
 use crate::source::{Context, FileId, Input};
 
 impl Lister<'_> {
-    pub(super) fn warn_of_unlisted(&self, folder: &Path, format: &FormatInfo, indexes: &[PathBuf], beside: Vec<Group>) {
+    pub(super) fn warn_of_unlisted(
+        &self,
+        folder: &Path,
+        format: &FormatInfo,
+        indexes: &[PathBuf],
+        beside: Vec<FormatGroup>,
+    ) {
         let mut unlisted: Vec<PathBuf> = beside.into_iter().flat_map(|group| group.files).collect();
         if unlisted.is_empty() {
             return;
@@ -46,7 +52,8 @@ impl Lister<'_> {
         if !unlisted.is_empty() {
             unlisted.sort_by(|a, b| by_path(a, b));
             unlisted.dedup();
-            let (read, left) = (some_names(indexes), some_names(&unlisted));
+            let read = some_names(indexes);
+            let left = some_names(&unlisted);
             self.context.warn(folder, format!("reading {read}, which does not list {left}"));
         }
     }
