@@ -269,7 +269,9 @@ impl Notes {
 
     /// Says what the codes stand for, which is known only once all rows have been written.
     fn add_legend(&self, change: &mut Change) {
-        if let (ChangeKind::LabelsDropped, Some(table), [column]) = (change.kind, &change.table, &change.names[..])
+        if change.kind == ChangeKind::LabelsDropped
+            && let Some(table) = &change.table
+            && let [column] = &change.names[..]
             && let Some(legend) = self.codebooks.legend(table, column)
         {
             change.set_wording(change.wording.clone().followed_by(format!(": {legend}")));

@@ -99,7 +99,9 @@ impl<T> FrameWalk<T> {
         if self.is_indexed {
             return self.parse_at(index, found.starts[0]).map(Some);
         }
-        if let Some(stride) = self.stride.filter(|_| index > 1) {
+        if let Some(stride) = self.stride
+            && index > 1
+        {
             let index = index.min(self.stated.unwrap_or(index));
             let start = found.starts[1] + (index as u64 - 1) * stride;
             let frame = self.parse_frame(index, start)?;

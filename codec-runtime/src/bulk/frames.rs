@@ -166,9 +166,12 @@ where
             let frames = rewinding(reader, |reader| read_all(reader, endian, &inner, stated))?;
             return Ok(Self { store: FrameStore::Listed(frames), moving });
         };
-        let parse = move |input: &_, offset| match indexed {
-            true => Parsed::scattered(input, offset, endian, inner.clone()),
-            false => Parsed::at(input, offset, endian, inner.clone()),
+        let parse = move |input: &_, offset| {
+            if indexed {
+                Parsed::scattered(input, offset, endian, inner.clone())
+            } else {
+                Parsed::at(input, offset, endian, inner.clone())
+            }
         };
         let mut walk = FrameWalk::new(&input, reader.stream_position()?, stated, Box::new(parse));
         if indexed {

@@ -166,7 +166,7 @@ impl Destination {
             policy: options.policy(source),
             notes: Notes::new(options.is_strict),
             is_live: options.is_live,
-            wrapper: registry.wrapper_for(path).filter(|_| !is_folder(path)),
+            wrapper: if is_folder(path) { None } else { registry.wrapper_for(path) },
             maker,
             pipe: pipe.map(|pipe| Arc::new(Mutex::new(Some(pipe)))),
         })

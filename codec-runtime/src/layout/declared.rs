@@ -152,7 +152,8 @@ impl Layout {
 
     /// The size in bytes, with padding and magic numbers.
     pub const fn size(&self) -> usize {
-        let (mut size, mut index) = (0, 0);
+        let mut size = 0;
+        let mut index = 0;
         while index < self.items.len() {
             size += match &self.items[index] {
                 Item::Member(member) => member.shape.size(),

@@ -165,7 +165,9 @@ impl RowLayout {
     /// Gives this byte order to the parts that have none of their own.
     pub(crate) fn inheriting(&self, endian: Endian) -> Self {
         let mut row = self.clone();
-        row.parts.iter_mut().for_each(|part| part.endian = part.endian.or(Some(endian)));
+        for part in &mut row.parts {
+            part.endian.get_or_insert(endian);
+        }
         row
     }
 }

@@ -84,7 +84,10 @@ impl Policy {
 
     /// An error if the run has been cancelled.
     pub(crate) fn check_cancellation(&self) -> Result<()> {
-        self.cancellation.as_ref().map_or(Ok(()), Cancellation::check)
+        match &self.cancellation {
+            Some(cancellation) => cancellation.check(),
+            None => Ok(()),
+        }
     }
 
     /// The true cause of a failure. A format's library may have turned the cancellation into an error of its own.

@@ -53,7 +53,9 @@ impl Registry {
         let possible = detected(Detection::Possible);
         // A trial would use up a pipe.
         let streams: Vec<_> = possible.iter().filter(|format| format.description().is_stream).collect();
-        if let (true, [only]) = (input.is_pipe(), &streams[..]) {
+        if input.is_pipe()
+            && let [only] = &streams[..]
+        {
             warn_if_blind(only, input);
             return Ok(only);
         }

@@ -133,7 +133,7 @@ impl<'a> Declaration<'a> {
         let Occasion { format, frame, earlier, .. } = self.occasion;
         let of_source: Option<String> = frame.and_then(|frame| key.get(format, &frame.encoding).ok()?);
         // The header of a file of many frames is written with the first.
-        let settled = earlier.filter(|_| E::OUTLINE.has_frames());
+        let settled = if E::OUTLINE.has_frames() { earlier } else { None };
         let settled = settled.and_then(|earlier| earlier.variants.get(&field_key::<E>(table)));
         let mut candidates = Vec::new();
         for (index, (name, declare)) in variants.iter().enumerate() {
@@ -187,7 +187,9 @@ impl<'a> Declaration<'a> {
             self.capabilities.time = time;
             self.capabilities.needs_time = needs_time;
         }
-        tables.into_iter().for_each(|table| self.add(table));
+        for table in tables {
+            self.add(table);
+        }
         self.capabilities.meta_keys.extend(meta_keys);
         self.choices.variants.extend(field.choices.variants);
         self.choices.stored_types.extend(field.choices.stored_types);

@@ -103,7 +103,10 @@ impl<'a> FrameParts<'a> {
     ) -> Result<T> {
         let name = table.unwrap_or(DEFAULT_TABLE);
         let index = self.frame.tables.iter().position(|table| table.name() == name);
-        let Some(index) = index.filter(|_| !recoding.is_empty()) else { return take(self) };
+        let index = match index {
+            Some(index) if !recoding.is_empty() => index,
+            _ => return take(self),
+        };
         let stored = recoding.encode(self.frame.tables[index].clone(), self.output.notes())?;
         let original = std::mem::replace(&mut self.frame.tables[index], stored);
         let field = take(self)?;
@@ -169,7 +172,7 @@ impl<'a> FrameParts<'a> {
         self.claims.extend(row.columns().map(|column| Claim::column(name, &column.name)));
         // A table without rows may lack the columns of a block that another table makes present.
         let table = self.frame.table(name).filter(|table| !table.is_empty());
-        table.filter(|_| self.claims.len() > claims_before).cloned()
+        if self.claims.len() > claims_before { table.cloned() } else { None }
     }
 
     /// A table, and those of its columns that no field has taken so far.

@@ -49,7 +49,8 @@ use crate::{Layout, Result};
 ///     }
 ///
 ///     fn from_frame(frame: &StoredFrame, _: &(), _: &Output) -> Result<Self> {
-///         let (table, bins) = (frame.default_table()?, bins(frame).unwrap_or(1));
+///         let table = frame.default_table()?;
+///         let bins = bins(frame).unwrap_or(1);
 ///         Ok(Self { count: table.len().try_into()?, bins, rows: Block::new(row(bins), table, 0..table.len())? })
 ///     }
 /// }

@@ -140,7 +140,9 @@ impl<'a> Reading<'a> {
             let message = format!("its time is not that of {}, whose frame it continues", self.input.path().display());
             return Err(Error::invalid(message).in_file(input.path()));
         }
-        further.frame.omitted.iter().for_each(|what| self.omit(what));
+        for what in &further.frame.omitted {
+            self.omit(what);
+        }
         self.constants.append(&mut further.constants);
         self.tables = further.tables;
         Ok(())

@@ -31,7 +31,9 @@ impl PipeWindow {
 
     /// Waits until the bytes before `end` are there or the pipe has ended, and returns how many have come.
     pub(super) fn reach(&mut self, end: u64, limits: &Limits) -> Result<u64> {
-        while let Some(rest) = self.rest.as_mut().filter(|_| self.start + (self.window.len() as u64) < end) {
+        while self.start + (self.window.len() as u64) < end
+            && let Some(rest) = &mut self.rest
+        {
             let held = self.window.len();
             limits.check_frame_bytes(self.start + held as u64 - self.released)?;
             self.window.try_reserve(READ_BYTES).map_err(|_| out_of_memory(held + READ_BYTES))?;

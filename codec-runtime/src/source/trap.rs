@@ -15,10 +15,10 @@ thread_local! {
 /// Fails if the trap lies among these bytes.
 pub(super) fn spring(file: &Path, bytes: Range<u64>) -> Result<()> {
     let is_hit = |(path, offset): &(PathBuf, u64)| bytes.contains(offset) && path == file;
-    match TRAP.with_borrow(|trap| trap.as_ref().is_some_and(is_hit)) {
-        true => Err(Error::invalid(SPRUNG)),
-        false => Ok(()),
+    if TRAP.with_borrow(|trap| trap.as_ref().is_some_and(is_hit)) {
+        return Err(Error::invalid(SPRUNG));
     }
+    Ok(())
 }
 
 /// Takes the trap away for as long as it lives, so that a look ahead does not pass for the byte's field.

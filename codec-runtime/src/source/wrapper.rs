@@ -152,7 +152,8 @@ impl Read for Unwrapped {
             Err(cause) => self.explain(cause),
         };
         if error.kind() == ErrorKind::Truncated && self.input.salvages() {
-            let (name, count) = (self.wrapper.name(), self.count);
+            let name = self.wrapper.name();
+            let count = self.count;
             self.input.warn(format_args!("truncated: the {name} stream is cut off after {count} bytes of data"));
             self.is_cut = true;
             return Ok(0);

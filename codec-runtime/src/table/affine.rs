@@ -112,7 +112,9 @@ impl Affine {
                 }
             }
             Self::Fractions { origin, edges } => {
-                row.iter_mut().zip(origin).for_each(|(number, start)| *number -= start);
+                for (number, start) in row.iter_mut().zip(origin) {
+                    *number -= start;
+                }
                 let point = padded(row);
                 // Cramer's rule: the point takes the place of each edge in turn.
                 for (edge, fraction) in row.iter_mut().enumerate() {

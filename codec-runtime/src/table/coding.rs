@@ -14,7 +14,9 @@ impl RowLayout {
     /// use codec_runtime::binrw::Endian;
     /// use codec_runtime::{DType, RowLayout, Table};
     ///
-    /// let (row, mut table, mut bytes) = (RowLayout::new().column("id", DType::U16, 1), Table::default(), Vec::new());
+    /// let row = RowLayout::new().column("id", DType::U16, 1);
+    /// let mut table = Table::default();
+    /// let mut bytes = Vec::new();
     /// row.decode_into(&[0, 7, 1, 0], Endian::Big, &mut table)?;
     /// assert_eq!(table.columns()[0].as_slice(), Some(&[7_u16, 256][..]));
     /// row.encode_into(&table, Endian::Little, &mut bytes)?;

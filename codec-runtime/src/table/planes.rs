@@ -17,7 +17,9 @@ pub(super) fn load(table: &StoredTable, planes: [usize; 3], first: usize, room: 
         let start = first + index * PIECE_ROWS;
         let loaded = table.load_part(start..start + piece.len() / row_bytes, &planes, buffers)?;
         interleave([0, 1, 2].map(|axis| &loaded.columns()[axis]), piece);
-        loaded.into_columns().into_iter().for_each(|column| column.recycle(buffers));
+        for column in loaded.into_columns() {
+            column.recycle(buffers);
+        }
         Ok(())
     };
     let pieces = room.par_chunks_mut(PIECE_ROWS * row_bytes).enumerate();

@@ -220,7 +220,8 @@ impl RecodingStep {
             }),
             Self::Bits { packed, prefix, fields } => {
                 let names: Vec<String> = fields.iter().map(|field| field.column(prefix)).collect();
-                let (fields, dtype) = (*fields, packed.dtype);
+                let fields = *fields;
+                let dtype = packed.dtype;
                 replace(table, &names, |found| {
                     let formula = Formula::new(found, move |parts, first, buffers| {
                         bits::pack(parts, fields, dtype, first, buffers)

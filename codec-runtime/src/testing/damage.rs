@@ -29,9 +29,9 @@ pub fn check_damaged(registry: &Registry, path: impl AsRef<Path>) {
     let moved = |path: &Path| folder.path().join(path.file_name().unwrap_or_default());
     let stem = path.file_stem().unwrap_or_default().as_encoded_bytes();
     let mut files = super::contents_of(path.parent().unwrap_or(&path));
-    files.retain(|(file, _)| match dataset.format().is_some_and(|format| format.description().is_index) {
-        true => file.file_name().unwrap_or_default().as_encoded_bytes().starts_with(stem),
-        false => *file == path,
+    let is_index = dataset.format().is_some_and(|format| format.description().is_index);
+    files.retain(|(file, _)| {
+        if is_index { file.file_name().unwrap_or_default().as_encoded_bytes().starts_with(stem) } else { *file == path }
     });
     for (file, bytes) in &mut files {
         *file = moved(file);
@@ -67,7 +67,8 @@ fn replace(path: &Path, bytes: &[u8]) {
 }
 
 fn corrupted(bytes: &[u8], seed: u64) -> (String, Vec<u8>) {
-    let (mut random, mut damaged) = (fastrand::Rng::with_seed(seed), bytes.to_vec());
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut damaged = bytes.to_vec();
     // Headers are at the front, and have most ways to go wrong.
     let end = if random.bool() { bytes.len() } else { bytes.len().min(128) };
     let start = random.usize(..end);

@@ -28,7 +28,11 @@ pub(super) fn dump(registry: &Registry, files: &SampleFiles) -> Result<String> {
         _ = writeln!(out, "{}", path.file_name().unwrap_or_default().display());
         let is_text = |text: &&str| !text.contains(|letter: char| letter.is_control() && !"\n\r\t".contains(letter));
         match std::str::from_utf8(&bytes).ok().filter(is_text) {
-            Some(text) => text.lines().for_each(|line| _ = writeln!(out, "{}", format!("  {line}").trim_end())),
+            Some(text) => {
+                for line in text.lines() {
+                    _ = writeln!(out, "{}", format!("  {line}").trim_end());
+                }
+            }
             None => Dump { registry, files, path: &path, bytes: &bytes, out: &mut out }.file(&blocks)?,
         }
         out.push('\n');

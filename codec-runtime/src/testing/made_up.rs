@@ -7,14 +7,15 @@ const ROWS: usize = 2;
 
 pub(super) fn frame(capabilities: &Capabilities, index: usize) -> Frame {
     let specs =
-        capabilities.tables.iter().chain(capabilities.other_tables.iter().filter(|_| capabilities.tables.is_empty()));
+        if capabilities.tables.is_empty() { capabilities.other_tables.as_slice() } else { &capabilities.tables };
     let time = capabilities.time.map(|dtype| index as f64 + if dtype.is_float() { 1.5 } else { 1.0 });
-    Frame { time, tables: specs.map(|spec| table(spec, index)).collect(), ..Frame::default() }
+    Frame { time, tables: specs.iter().map(|spec| table(spec, index)).collect(), ..Frame::default() }
 }
 
 fn table(spec: &TableSpec, frame: usize) -> Table {
     let further = spec.rest.iter().flat_map(|rest| {
-        let (first, last) = (rest.dtypes[0], rest.dtypes[rest.dtypes.len() - 1]);
+        let first = rest.dtypes[0];
+        let last = rest.dtypes[rest.dtypes.len() - 1];
         [ColumnInfo::new("kind", first, 1), ColumnInfo::new("spin", last, rest.max_width.min(3))]
     });
     let in_slots = spec.slots.iter().map(|slot| column(&slot.info(), slot.largest, frame));

@@ -18,12 +18,15 @@ pub(super) fn fill(frames: &mut Vec<Frame>, round_trip: impl Fn(&[Frame]) -> Opt
     find_blanks(&meta, String::new(), &mut blanks);
     for (pointer, value) in blanks.into_iter().take(MOST_VALUES) {
         let mut changed = meta.clone();
-        changed.pointer_mut(&pointer).into_iter().for_each(|blank| *blank = value.clone());
+        if let Some(blank) = changed.pointer_mut(&pointer) {
+            *blank = value.clone();
+        }
         let given: Meta = serde_json::from_value(changed.clone()).expect("metadata is any JSON object");
         let with_meta = |frame: &Frame| Frame { meta: given.clone(), ..frame.clone() };
         let tried: Vec<Frame> = frames.iter().map(with_meta).collect();
         if round_trip(&tried) == Some(plain.iter().map(with_meta).collect()) {
-            (*frames, meta) = (tried, changed);
+            *frames = tried;
+            meta = changed;
         }
     }
 }
@@ -35,8 +38,16 @@ fn find_blanks(json: &Json, pointer: String, blanks: &mut Vec<(String, Json)>) {
         find_blanks(inner, format!("{pointer}/{}", key.replace('~', "~0").replace('/', "~1")), blanks);
     };
     match json {
-        Json::Object(entries) => entries.iter().for_each(|(key, inner)| descend(key, inner)),
-        Json::Array(items) => items.iter().enumerate().for_each(|(index, inner)| descend(&index.to_string(), inner)),
+        Json::Object(entries) => {
+            for (key, inner) in entries {
+                descend(key, inner);
+            }
+        }
+        Json::Array(items) => {
+            for (index, inner) in items.iter().enumerate() {
+                descend(&index.to_string(), inner);
+            }
+        }
         Json::Number(zero) if zero.as_u64() == Some(0) => blanks.push((pointer, number.into())),
         Json::Number(zero) if zero.as_f64() == Some(0.0) => blanks.push((pointer, (number as f64 + 0.25).into())),
         Json::String(text) if text.is_empty() => blanks.push((pointer, format!("t{number:02}").into())),

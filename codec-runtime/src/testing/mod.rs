@@ -96,7 +96,8 @@ impl Sample {
     #[doc(hidden)]
     #[track_caller]
     pub fn write<F: Format>(mut self) -> Written {
-        let (registry, format) = (Registry::new().with::<F>(), F::DESCRIPTION);
+        let registry = Registry::new().with::<F>();
+        let format = F::DESCRIPTION;
         self.options = self.options.format(format.name);
         let name = Path::new("sample").with_extension(format.extensions.first().unwrap_or(&""));
         if self.frames.is_empty() {

@@ -144,9 +144,12 @@ impl TextTable {
         let columns = layout.placed().map_err(|error| error.at_offset(start))?;
         let width = columns.iter().map(|column| column.info.width).sum();
         let wrapped = wrapped || !lists.is_empty();
-        let find = |input: &Input, offset, count| match wrapped {
-            true => TextBlock::words_with_lists(input, offset, count, width, &places),
-            false => TextBlock::lines(input, offset, count, width),
+        let find = |input: &Input, offset, count| {
+            if wrapped {
+                TextBlock::words_with_lists(input, offset, count, width, &places)
+            } else {
+                TextBlock::lines(input, offset, count, width)
+            }
         };
         let (block, len) = match file_of::<R>() {
             Some(file) => match find(&file, start, count) {

@@ -48,7 +48,8 @@ impl HostFile {
 
 impl ForeignBytes for HostFile {
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
-        let (into, len) = (buffer.as_mut_ptr().cast(), buffer.len());
+        let len = buffer.len();
+        let into = buffer.as_mut_ptr().cast();
         // SAFETY: `self` keeps the handle valid, and the room is a slice that is borrowed mutably for the call.
         RawError::catch(|error| unsafe { (self.host.read)(self.handle, offset, into, len, error) })
     }

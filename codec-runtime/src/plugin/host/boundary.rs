@@ -263,7 +263,8 @@ impl OpenedFrame {
         let buffers: Vec<RawBuffer> = columns.iter().zip(values).map(buffer).collect();
         let mut labels: Collector<LoadedLabels> = Collector::new(vec![None; buffers.len()]);
         let load = self.reader.functions.load;
-        let (first, count) = (rows.start as u64, rows.len() as u64);
+        let first = rows.start as u64;
+        let count = rows.len() as u64;
         // SAFETY: the frame is open. `StoredTable` has checked that the rows and the columns exist, each once. Each
         // buffer is the whole of a `Vec` of its column's type that is borrowed mutably until this returns, and any
         // bytes are valid numbers. The labels are the type that `set_labels` takes them for.

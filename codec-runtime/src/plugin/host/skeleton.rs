@@ -45,7 +45,10 @@ impl Described {
             serde_json::from_str(&json)
                 .map_err(|error| Error::invalid(format_args!("the metadata is no JSON object: {error}")))
         };
-        (self.meta, self.encoding) = (parse(meta)?, parse(encoding)?);
+        // Neither is set unless both parse.
+        let meta = parse(meta)?;
+        self.encoding = parse(encoding)?;
+        self.meta = meta;
         Ok(())
     }
 }
