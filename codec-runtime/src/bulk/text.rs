@@ -94,7 +94,7 @@ impl<const N: usize> BinWrite for Text<N> {
 
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
-enum Stored {
+enum TextOrBytes {
     Text(String),
     Bytes(Vec<u8>),
 }
@@ -103,15 +103,15 @@ impl<const N: usize> Serialize for Text<N> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let used = self.0.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
         let text = String::from_utf8(self.0[..used].to_vec());
-        text.map_or_else(|error| Stored::Bytes(error.into_bytes()), Stored::Text).serialize(serializer)
+        text.map_or_else(|error| TextOrBytes::Bytes(error.into_bytes()), TextOrBytes::Text).serialize(serializer)
     }
 }
 
 impl<'de, const N: usize> Deserialize<'de> for Text<N> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        match Stored::deserialize(deserializer)? {
-            Stored::Text(text) => Self::filled(text.as_bytes()),
-            Stored::Bytes(bytes) => Self::filled(&bytes),
+        match TextOrBytes::deserialize(deserializer)? {
+            TextOrBytes::Text(text) => Self::filled(text.as_bytes()),
+            TextOrBytes::Bytes(bytes) => Self::filled(&bytes),
         }
         .map_err(serde::de::Error::custom)
     }

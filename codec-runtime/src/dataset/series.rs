@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::listing::{Entry, Key};
+use super::listing::{Key, ListedEntry};
 use super::member::{Identified, Member};
 use super::salvage::{is_cut_off, warn_of_skipped};
 use super::{OpenOptions, count_frames, parts};
@@ -55,7 +55,7 @@ impl FormatReader for OpenEntry {
 
 pub(super) struct Series {
     opener: Opener,
-    entries: Vec<Entry>,
+    entries: Vec<ListedEntry>,
     /// The formats that the files' names promise, or `None` if one name promises nothing.
     formats: Option<Vec<FormatInfo>>,
     /// The first frame of each entry, as far as the entries before it have been counted.
@@ -68,7 +68,7 @@ pub(super) struct Series {
 impl Series {
     pub(super) fn new(
         registry: &Registry,
-        entries: Vec<Entry>,
+        entries: Vec<ListedEntry>,
         options: &OpenOptions,
         context: &Arc<Context>,
     ) -> Result<Self> {
@@ -127,7 +127,7 @@ impl Series {
     }
 }
 
-fn promised_formats<'a>(registry: &'a Registry, entries: &[Entry]) -> Option<Vec<&'a FormatInfo>> {
+fn promised_formats<'a>(registry: &'a Registry, entries: &[ListedEntry]) -> Option<Vec<&'a FormatInfo>> {
     let mut formats: Vec<&FormatInfo> = Vec::new();
     for file in entries.iter().flat_map(|entry| &entry.files) {
         registry.by_extension(file).next()?;

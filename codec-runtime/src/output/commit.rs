@@ -15,7 +15,7 @@ use crate::{Error, ErrorKind, Result};
 
 /// One call that changes what the user sees, or makes it last.
 #[derive(Clone, Debug)]
-enum Step {
+enum CommitStep {
     /// Moves an old file into the staging folder.
     Retire { file: PathBuf, backup: PathBuf },
     /// Gives a new file a name that is free.
@@ -32,7 +32,7 @@ enum Direction {
     Back,
 }
 
-impl Step {
+impl CommitStep {
     fn run(&self, direction: Direction) -> io::Result<()> {
         use Direction::{Back, Forwards};
         match (self, direction) {
@@ -65,8 +65,8 @@ impl Step {
 pub(super) struct Commit<'a> {
     staging: &'a mut Staging,
     hold: Hold,
-    retirements: Vec<Step>,
-    placements: Vec<Step>,
+    retirements: Vec<CommitStep>,
+    placements: Vec<CommitStep>,
     /// The folders whose names change.
     folders: BTreeSet<PathBuf>,
 }
@@ -82,7 +82,7 @@ impl<'a> Commit<'a> {
         let old_files = self.staging_beside(file)?.join(OLD_FILES);
         fs::create_dir_all(&old_files)?;
         let backup = old_files.join(file.file_name().unwrap_or_default());
-        self.retirements.push(Step::Retire { file: file.to_owned(), backup });
+        self.retirements.push(CommitStep::Retire { file: file.to_owned(), backup });
         Ok(())
     }
 
@@ -95,12 +95,12 @@ impl<'a> Commit<'a> {
             inherit_access(&staged, old)?;
             let backup = staging.join("replaced");
             if is_alone && fs::hard_link(&file, &backup).is_ok() {
-                self.placements.push(Step::Swap { staged, file, backup });
+                self.placements.push(CommitStep::Swap { staged, file, backup });
                 return Ok(());
             }
             self.remove(&file)?;
         }
-        self.placements.push(Step::Place { staged, file });
+        self.placements.push(CommitStep::Place { staged, file });
         Ok(())
     }
 
@@ -114,20 +114,20 @@ impl<'a> Commit<'a> {
         if target.old.is_some() {
             self.remove(&target.path)?;
         }
-        self.placements.push(Step::Place { staged: folder, file: target.path.clone() });
+        self.placements.push(CommitStep::Place { staged: folder, file: target.path.clone() });
         self.folders.insert(target.path.clone());
         Ok(())
     }
 
     /// Makes the change. If it `is_durable`, it is on the disk before the old files are deleted.
     pub(super) fn run(self, is_durable: bool) -> Result<()> {
-        self.run_with(is_durable, Step::run)
+        self.run_with(is_durable, CommitStep::run)
     }
 
-    fn run_with(self, is_durable: bool, mut run: impl FnMut(&Step, Direction) -> io::Result<()>) -> Result<()> {
-        let mut steps: Vec<Step> = self.retirements.into_iter().rev().chain(self.placements).collect();
+    fn run_with(self, is_durable: bool, mut run: impl FnMut(&CommitStep, Direction) -> io::Result<()>) -> Result<()> {
+        let mut steps: Vec<CommitStep> = self.retirements.into_iter().rev().chain(self.placements).collect();
         if is_durable {
-            steps.extend(self.folders.into_iter().map(|folder| Step::Flush { folder }));
+            steps.extend(self.folders.into_iter().map(|folder| CommitStep::Flush { folder }));
         }
         for (done, step) in steps.iter().enumerate() {
             let Err(error) = run(step, Direction::Forwards) else { continue };

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::order::by_path;
-use super::{Entry, Lister, keys, not_found, part_names, sequences, some_names};
+use super::{ListedEntry, Lister, keys, not_found, part_names, sequences, some_names};
 use crate::source::Wrapper;
 use crate::{Error, FormatInfo, Hint, Result, Setting};
 
@@ -51,7 +51,7 @@ impl FormatGroup<'_> {
 }
 
 impl<'a> Lister<'a> {
-    pub(super) fn in_folder(&self, folder: &Path) -> Result<Vec<Entry>> {
+    pub(super) fn in_folder(&self, folder: &Path) -> Result<Vec<ListedEntry>> {
         let contents = FolderContents::of(folder)?;
         let mut groups = self.groups(&contents.files);
         let key_folders = &contents.key_folders;
@@ -69,7 +69,7 @@ impl<'a> Lister<'a> {
         let files = self.files_to_read(folder, chosen.files);
         if part_names::are_parts(&files, description) {
             self.warn_of_other_formats(folder, chosen.format, &groups);
-            return Ok(vec![Entry { files, keys: Vec::new() }]);
+            return Ok(vec![ListedEntry { files, keys: Vec::new() }]);
         }
         if description.is_index {
             sequences::check_indexes(folder, &files, description.has_many_frames)?;
@@ -78,7 +78,7 @@ impl<'a> Lister<'a> {
             self.warn_of_other_formats(folder, chosen.format, &groups);
         }
         sequences::check_one_series(folder, &files)?;
-        Ok(files.into_iter().map(Entry::of).collect())
+        Ok(files.into_iter().map(ListedEntry::of).collect())
     }
 
     /// The files of each format that has any. The format that is meant comes last.

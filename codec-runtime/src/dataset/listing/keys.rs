@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::folder::{FolderContents, no_known_file};
 use super::order::by_path;
-use super::{Entry, Lister, part_names, some_names};
+use super::{ListedEntry, Lister, part_names, some_names};
 use crate::table::{Binding, Origin, StoredFrame, derive};
 use crate::{ColumnInfo, DType, Error, Result, Values};
 
@@ -102,14 +102,15 @@ impl Key {
 }
 
 impl Lister<'_> {
-    pub(super) fn in_key_folders(&self, folder: &Path, key_folders: &[PathBuf]) -> Result<Vec<Entry>> {
+    pub(super) fn in_key_folders(&self, folder: &Path, key_folders: &[PathBuf]) -> Result<Vec<ListedEntry>> {
         let mut entries = Vec::new();
         for key_folder in key_folders {
             self.add_key_folder(key_folder, Vec::new(), &mut entries)?;
         }
         let Some(first) = entries.first().cloned() else { return Err(no_known_file(folder)) };
 
-        let names_of = |entry: &Entry| entry.keys.iter().map(|key| key.name.as_str()).collect::<Vec<_>>().join("/");
+        let names_of =
+            |entry: &ListedEntry| entry.keys.iter().map(|key| key.name.as_str()).collect::<Vec<_>>().join("/");
         if let Some(odd) = entries.iter().find(|entry| names_of(entry) != names_of(&first)) {
             let message = format!("some folders have the keys `{}`, and others `{}`", names_of(&first), names_of(odd));
             return Err(Error::invalid(message).in_file(folder).with_hint("open one of the folders"));
@@ -128,7 +129,7 @@ impl Lister<'_> {
         Ok(entries)
     }
 
-    fn add_key_folder(&self, folder: &Path, mut keys: Vec<Key>, entries: &mut Vec<Entry>) -> Result<()> {
+    fn add_key_folder(&self, folder: &Path, mut keys: Vec<Key>, entries: &mut Vec<ListedEntry>) -> Result<()> {
         keys.extend(key_of(folder));
         self.context.limits.check_nesting(keys.len() as u64).map_err(|error| error.in_file(folder))?;
         let contents = FolderContents::of(folder)?;
@@ -150,7 +151,7 @@ impl Lister<'_> {
             return Err(Error::invalid(message).in_file(folder).with_hint("open this folder alone"));
         }
         self.warn_of_other_formats(folder, chosen.format, &groups);
-        entries.push(Entry { files, keys });
+        entries.push(ListedEntry { files, keys });
         Ok(())
     }
 }

@@ -22,14 +22,14 @@ use crate::{Error, ErrorKind, FormatInfo, Registry, Result};
 
 /// One step of a listing: a file, or the part files of one table.
 #[derive(Clone, Debug)]
-pub(super) struct Entry {
+pub(super) struct ListedEntry {
     /// At least one.
     pub files: Vec<PathBuf>,
     /// The `key=value` folders that it lies in.
     pub keys: Vec<Key>,
 }
 
-impl Entry {
+impl ListedEntry {
     fn of(file: PathBuf) -> Self {
         Self { files: vec![file], keys: Vec::new() }
     }
@@ -54,7 +54,7 @@ pub(super) struct Lister<'a> {
 }
 
 impl<'a> Lister<'a> {
-    pub(super) fn list(&self, paths: &[PathBuf]) -> Result<Vec<Entry>> {
+    pub(super) fn list(&self, paths: &[PathBuf]) -> Result<Vec<ListedEntry>> {
         let mut entries = Vec::new();
         let mut files = Vec::new();
         for path in paths {
@@ -66,7 +66,7 @@ impl<'a> Lister<'a> {
                 (Err(error), None) => return Err(Error::from(error).in_file(path)),
             }
         }
-        entries.extend(self.without_further_parts(files).into_iter().map(Entry::of));
+        entries.extend(self.without_further_parts(files).into_iter().map(ListedEntry::of));
         if entries.is_empty() {
             return Err(Error::usage("there is no file to open"));
         }

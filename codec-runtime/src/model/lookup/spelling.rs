@@ -29,7 +29,7 @@ impl Mark {
 }
 
 /// One way to read a name as a component. It counts only if other columns have the rest of the vector.
-pub(super) struct Part {
+pub(super) struct NamePart {
     pub stem: String,
     pub mark: Mark,
     /// The axis, counted from 0, or the number as it is written.
@@ -42,7 +42,7 @@ pub(super) struct Spelling {
     /// The key without the `c_` that LAMMPS puts before the name of a compute.
     pub compute: Option<String>,
     pub unit: String,
-    pub parts: Vec<Part>,
+    pub parts: Vec<NamePart>,
 }
 
 impl Spelling {
@@ -98,13 +98,13 @@ fn key_of(name: &str) -> String {
     key
 }
 
-fn parts_of(name: &str) -> Vec<Part> {
+fn parts_of(name: &str) -> Vec<NamePart> {
     let mut parts = Vec::new();
     let mut add = |stem: &str, mark: Mark, index| {
         let stem = key_of(stem.trim_matches(SEPARATORS));
         // `xx`, `xy`, `xz` belong to a tensor.
         if !(mark.is_axis() && AXES[..3].contains(&stem.as_str())) {
-            parts.push(Part { stem, mark, index });
+            parts.push(NamePart { stem, mark, index });
         }
     };
 

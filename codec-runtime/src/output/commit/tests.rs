@@ -23,7 +23,7 @@ struct Trial {
     before: BTreeMap<String, String>,
     after: BTreeMap<String, String>,
     /// The steps that were tried forwards.
-    steps: Vec<Step>,
+    steps: Vec<CommitStep>,
     result: Result<()>,
 }
 
@@ -66,7 +66,9 @@ fn the_index_goes_first_and_comes_last_and_then_the_folder_is_flushed() {
     let Trial { after, steps, result, .. } = trial(&["a", "c", "index"], &["b"], |_| false);
     result.unwrap();
     assert_eq!(after.into_values().collect::<Vec<_>>(), ["new a", "new c", "new index"]);
-    let [Step::Retire { file: first, .. }, .., Step::Place { file: last, .. }, Step::Flush { .. }] = &steps[..] else {
+    let [CommitStep::Retire { file: first, .. }, .., CommitStep::Place { file: last, .. }, CommitStep::Flush { .. }] =
+        &steps[..]
+    else {
         panic!("{steps:?}");
     };
     assert!(first.ends_with("index") && last.ends_with("index"));
