@@ -15,14 +15,14 @@ const HEADER_STEP: u32 = 512;
 
 /// How a file was stored, so that a rewrite gives the same bytes.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Storage {
+pub(super) struct ChpfStorage {
     version: u16,
     flags: u16,
     header_size: u32,
     compression: Compression,
 }
 
-impl Storage {
+impl ChpfStorage {
     pub(super) fn of(&Preamble { version, flags, header_size, .. }: &Preamble, rows: &Block) -> Self {
         Self { version, flags, header_size, compression: rows.compression() }
     }
@@ -33,20 +33,33 @@ impl File {
         let options = writing.options();
         let infos: Vec<&ColumnInfo> = self.rows.layout().columns().collect();
         let needs_names = infos.iter().enumerate().any(|(column, info)| info.name != default_name(column));
-        let inherited = self.source.filter(|_| options.version != Some(Version::V1)).map(|source| source.compression);
-        let compression = options.compression.or(inherited).unwrap_or_default();
-        let least_version = if needs_names { 3 } else { 1 + u16::from(compression != Compression::None) };
+        // Version 1 cannot keep the compression of the source.
+        let inherited = match self.source {
+            Some(source) if options.version != Some(Version::V1) => source.compression,
+            _ => Compression::None,
+        };
+        let compression = options.compression.unwrap_or(inherited);
+        let least_version = if needs_names {
+            3
+        } else if compression != Compression::None {
+            2
+        } else {
+            1
+        };
         let version = match options.version {
             Some(Version::V1) if compression != Compression::None => {
                 return Err(Error::usage("ChPF version 1 has no compression"));
             }
-            Some(version) => 1 + code_of(&[Version::V1, Version::V2, Version::V3], &version),
+            Some(Version::V1) => 1,
+            Some(Version::V2) => 2,
+            Some(Version::V3) => 3,
             None => self.source.map_or(3, |source| source.version.clamp(least_version, 3)),
         };
         if needs_names && version < 3 {
             let lost = format_args!("the column names, which version {version} lacks");
             writing.report(ChangeKind::MetaDropped, "names", lost)?;
         }
+        // Flags and padding are inherited only within one version.
         let source = self.source.filter(|source| source.version == version);
         let mut flags = source.map_or(0, |source| source.flags);
         if version == 3 && (needs_names || source.is_none()) {

@@ -7,7 +7,7 @@ use codec_runtime::format::Compression;
 use codec_runtime::prelude::*;
 use codec_runtime::{DType, Error, Limits, Reading, Result, RowLayout};
 
-use super::header::Storage;
+use super::header::ChpfStorage;
 use super::{ReadOptions, WriteOptions};
 
 /// By their codes.
@@ -43,10 +43,10 @@ pub struct File {
     #[br(parse_with = Block::until_eof, args(columns.row(), columns.stated_compression().or(options.compression)))]
     #[codec(table = "particles", scalars = DType::ALL)]
     pub rows: Block,
-    #[br(calc = Some(Storage::of(&preamble, &rows)))]
+    #[br(calc = Some(ChpfStorage::of(&preamble, &rows)))]
     #[bw(ignore)]
     #[codec(encoding = "chpf")]
-    pub(super) source: Option<Storage>,
+    pub(super) source: Option<ChpfStorage>,
 }
 
 /// The first bytes of every version.
@@ -106,11 +106,15 @@ pub(super) fn code_of<T: PartialEq>(by_code: &[T], value: &T) -> u16 {
 }
 
 fn types_of(codes: Vec<u16>) -> Result<Vec<DType>> {
-    let dtype = |(column, code): (usize, u16)| {
-        let unknown = || Error::unsupported(format!("column {column} has the type code {code}, whose size is unknown"));
-        TYPES.get(usize::from(code)).copied().ok_or_else(unknown)
-    };
-    codes.into_iter().enumerate().map(dtype).collect::<Result<_>>().map_err(|error| error.in_field("types"))
+    let mut types = Vec::with_capacity(codes.len());
+    for (column, code) in codes.into_iter().enumerate() {
+        let Some(&dtype) = TYPES.get(usize::from(code)) else {
+            let message = format!("column {column} has the type code {code}, whose size is unknown");
+            return Err(Error::unsupported(message).in_field("types"));
+        };
+        types.push(dtype);
+    }
+    Ok(types)
 }
 
 fn known_compression(code: Option<u16>) -> Result<Option<u16>> {
@@ -148,10 +152,14 @@ impl ColumnList {
             String::from_utf8(name.to_vec()).unwrap_or_else(|_| name.iter().map(|&byte| char::from(byte)).collect())
         };
         let mut taken = HashSet::new();
-        self.types.iter().enumerate().fold(RowLayout::new(), |row, (column, &dtype)| {
-            let name = self.names.get(column).map_or_else(|| default_name(column), text);
-            let name = if taken.insert(name.clone()) { name } else { format!("{name}_{}", default_name(column)) };
-            row.column(name, dtype, 1)
-        })
+        let mut row = RowLayout::new();
+        for (column, &dtype) in self.types.iter().enumerate() {
+            let mut name = self.names.get(column).map_or_else(|| default_name(column), text);
+            while !taken.insert(name.clone()) {
+                name = format!("{name}_{}", default_name(column));
+            }
+            row = row.column(name, dtype, 1);
+        }
+        row
     }
 }

@@ -104,6 +104,16 @@ fn salvage_keeps_the_complete_rows_of_a_cut_stream() {
 }
 
 #[test]
+fn a_recurring_name_does_not_become_that_of_another_column() {
+    let preamble = bytes![to_le_bytes: b"ChPF", 3_u16, 2_u16, 36_u32, 3_u32];
+    // Three `u8` columns and no compression, then the names and the padding.
+    let columns = bytes![to_le_bytes: 4_u16, 4_u16, 4_u16, 0_u16, b"a_c2\0a\0a\0", b"\0\0\0"];
+    let frame = &read([preamble, columns, vec![1, 2, 3]].concat(), &OpenOptions::new()).unwrap()[0];
+    let names: Vec<&str> = frame.tables[0].columns().iter().map(Column::name).collect();
+    assert_eq!(names, ["a_c2", "a", "a_c2_c2"]);
+}
+
+#[test]
 fn names_are_kept_or_refused() {
     let named = |name: &str| write(&[frame_of([Column::new(name, vec![1_u8])])], "chpf", CreateOptions::new());
     let frame = &read(named("θ \"<&>\n\x1b[0m").unwrap(), &OpenOptions::new()).unwrap()[0];
