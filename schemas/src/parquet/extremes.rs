@@ -73,7 +73,8 @@ impl Extremes {
     }
 
     fn include_bits<const N: usize>(&mut self, numbers: &[[u8; N]], bits_of: impl Fn([u8; N]) -> i64) {
-        let (mut least, mut greatest) = (self.least, self.greatest);
+        let mut least = self.least;
+        let mut greatest = self.greatest;
         let mut nans = 0;
         for &number in numbers {
             let key = self.flip(bits_of(number));
@@ -84,7 +85,8 @@ impl Extremes {
                 greatest = greatest.max(key);
             }
         }
-        (self.least, self.greatest) = (least, greatest);
+        self.least = least;
+        self.greatest = greatest;
         self.nans += nans;
     }
 

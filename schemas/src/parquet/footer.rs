@@ -5,7 +5,7 @@ use codec_runtime::{Error, Limits, Result};
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader};
 
 use super::from_parquet;
-use super::thrift::{Kind, Thrift};
+use super::thrift::{Thrift, ThriftType};
 use crate::arrow::common::{check_places, check_room, contain, read_footer, size};
 
 pub(super) const MAGIC: &[u8; 4] = b"PAR1";
@@ -28,34 +28,46 @@ pub(super) fn read(input: &Input) -> Result<(ParquetMetaData, u64)> {
         check_room(thrift.items * BYTES_PER_ITEM + bytes.len() as u64)?;
         let metadata = ParquetMetaDataReader::decode_metadata(&bytes).map_err(from_parquet)?;
         let metadata = without_absent_dictionaries(metadata)?;
-        check_row_groups(&metadata, offset).map(|()| (metadata, offset))
+        check_row_groups(&metadata, offset)?;
+        Ok((metadata, offset))
     };
     contain(decode).map_err(|error| error.in_field("footer").at_offset(offset))
 }
 
 /// Passes over `FileMetaData`, which shows that its lists have the items that they state.
 fn skim(thrift: &mut Thrift<&[u8]>, limits: &Limits) -> Result<()> {
-    thrift.fields(Kind::Struct, &mut |thrift, id, kind| match id {
+    thrift.fields(ThriftType::Struct, &mut |thrift, id, kind| match id {
+        // `version` and `num_rows`
         1 | 3 => thrift.integer(kind).map(drop),
         2 => skim_schema(thrift, kind, limits).map_err(|error| error.in_field("schema")),
+        // `row_groups`, `key_value_metadata` and `column_orders`
         4 | 5 | 7 => thrift.list(kind, &mut Thrift::skip),
+        // `created_by`
         6 => thrift.binary(kind).map(drop),
         _ => thrift.skip(kind),
     })
 }
 
 /// Bounds the tree that a list of `SchemaElement`s describes, depth first.
-fn skim_schema(thrift: &mut Thrift<&[u8]>, kind: Kind, limits: &Limits) -> Result<()> {
+fn skim_schema(thrift: &mut Thrift<&[u8]>, kind: ThriftType, limits: &Limits) -> Result<()> {
     // For each open group, its children to come and the length of its path. Each column gets a copy of its path.
     let mut groups: Vec<(u64, u64)> = Vec::new();
-    let (mut columns, mut path_bytes) = (0, 0);
+    let mut columns = 0;
+    let mut path_bytes = 0;
     thrift.list(kind, &mut |thrift, kind| {
-        let (mut path_len, mut children) = (groups.last().map_or(0, |group| group.1), 0);
-        thrift.fields(kind, &mut |thrift, id, kind| match id {
-            4 => thrift.binary(kind).map(|name_len| path_len += name_len + size_of::<String>() as u64),
-            5 => thrift.count(kind).map(|count| children = count),
-            1..=9 => thrift.integer(kind).map(drop),
-            _ => thrift.skip(kind),
+        let mut path_len = groups.last().map_or(0, |&(_, path_len)| path_len);
+        let mut children = 0;
+        thrift.fields(kind, &mut |thrift, id, kind| {
+            match id {
+                // `name`
+                4 => path_len += thrift.binary(kind)? + size_of::<String>() as u64,
+                // `num_children`
+                5 => children = thrift.count(kind)?,
+                // The others up to `field_id` are numbers.
+                1..=9 => _ = thrift.integer(kind)?,
+                _ => thrift.skip(kind)?,
+            }
+            Ok(())
         })?;
         if let Some((to_come, _)) = groups.last_mut() {
             *to_come -= 1;
@@ -64,14 +76,16 @@ fn skim_schema(thrift: &mut Thrift<&[u8]>, kind: Kind, limits: &Limits) -> Resul
             limits.check_columns(children)?;
             groups.push((children, path_len));
         } else {
-            (columns, path_bytes) = (columns + 1, path_bytes + path_len);
+            columns += 1;
+            path_bytes += path_len;
         }
         limits.check_nesting(groups.len() as u64)?;
         if groups.len() > MOST_LEVELS {
             return Err(Error::unsupported(format_args!("there are more than {MOST_LEVELS} levels")));
         }
         while groups.pop_if(|(to_come, _)| *to_come == 0).is_some() {}
-        limits.check_columns(columns).and_then(|()| limits.check_header_bytes(path_bytes))
+        limits.check_columns(columns)?;
+        limits.check_header_bytes(path_bytes)
     })
 }
 
@@ -92,20 +106,24 @@ pub(super) fn place(chunk: &ColumnChunkMetaData) -> (i64, i64) {
     (chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset()), chunk.compressed_size())
 }
 
+fn check_chunk(chunk: &ColumnChunkMetaData, rows: i64) -> Result<()> {
+    if chunk.file_path().is_some_and(|path| !path.is_empty()) {
+        return Err(Error::unsupported("the values lie in another file"));
+    }
+    let values = chunk.num_values();
+    let is_list = chunk.column_descr().max_rep_level() > 0;
+    if values < rows || (values > rows && !is_list) {
+        return Err(Error::invalid(format_args!("{values} values, but the row group has {rows} rows")));
+    }
+    Ok(())
+}
+
 fn check_row_groups(metadata: &ParquetMetaData, data_end: u64) -> Result<()> {
     let mut rows = 0_u64;
     for group in metadata.row_groups() {
         rows = rows.saturating_add(size(group.num_rows())?);
         for chunk in group.columns() {
-            let (values, is_list) = (chunk.num_values(), chunk.column_descr().max_rep_level() > 0);
-            let error = if chunk.file_path().is_some_and(|path| !path.is_empty()) {
-                Error::unsupported("the values lie in another file")
-            } else if values < group.num_rows() || (values > group.num_rows() && !is_list) {
-                Error::invalid(format_args!("{values} values, but the row group has {} rows", group.num_rows()))
-            } else {
-                continue;
-            };
-            return Err(error.in_field(chunk.column_path().string()));
+            check_chunk(chunk, group.num_rows()).map_err(|error| error.in_field(chunk.column_path().string()))?;
         }
     }
     let stated = size(metadata.file_metadata().num_rows())?;

@@ -8,7 +8,7 @@ pub(super) fn all_repeat(mut levels: &[u8], count: usize, level: u8) -> bool {
     let mut done = 0;
     while done < count {
         match next_run(&mut levels) {
-            Some(Run::Repeated { len, level: found }) if found == level => done += len,
+            Some(LevelRun::Repeated { len, level: found }) if found == level => done += len,
             _ => return false,
         }
     }
@@ -23,11 +23,12 @@ pub(super) fn are_even_lists(mut levels: &[u8], count: usize, width: usize) -> b
     while done < count {
         let mut to_next_start = done.next_multiple_of(width) - done;
         match next_run(&mut levels) {
-            Some(Run::Repeated { len, level: 0 }) if to_next_start == 0 && (len == 1 || width == 1) => done += len,
-            Some(Run::Repeated { len, level: 1 }) if len <= to_next_start => done += len,
-            Some(Run::Packed(groups)) => {
+            Some(LevelRun::Repeated { len, level: 0 }) if to_next_start == 0 && (len == 1 || width == 1) => done += len,
+            Some(LevelRun::Repeated { len, level: 1 }) if len <= to_next_start => done += len,
+            Some(LevelRun::Packed(groups)) => {
                 for &group in groups.iter().take((count - done).div_ceil(8)) {
                     let zeros = if to_next_start < 8 { starts << to_next_start } else { 0 };
+                    // Each bit has to be 1 but those of `zeros`. The shift drops any beyond `count`.
                     let padding = 8 - (count - done).min(8);
                     if (group ^ !zeros) << padding != 0 {
                         return false;
@@ -45,8 +46,8 @@ pub(super) fn are_even_lists(mut levels: &[u8], count: usize, width: usize) -> b
 /// Appends the repetition and the definition levels of a version 1 page with `count` numbers in lists of `width`.
 pub(super) fn write_even_lists(count: usize, width: usize, page: &mut Vec<u8>) {
     let groups = count.div_ceil(8);
-    let group =
-        |index: usize| (0..8).fold(0, |bits, bit| bits | u8::from(!(8 * index + bit).is_multiple_of(width)) << bit);
+    let level = |item: usize| u8::from(!item.is_multiple_of(width));
+    let group = |index: usize| (0..8).map(|bit| level(8 * index + bit) << bit).sum();
     // After `width` groups the pattern starts again.
     let pattern: Vec<u8> = (0..width.min(groups)).map(group).collect();
     write_run(groups << 1 | 1, &pattern.repeat(groups.div_ceil(width))[..groups], page);
@@ -66,7 +67,7 @@ fn write_run(mut header: usize, body: &[u8], page: &mut Vec<u8>) {
     page.extend(body);
 }
 
-enum Run<'a> {
+enum LevelRun<'a> {
     Repeated {
         len: usize,
         level: u8,
@@ -75,15 +76,15 @@ enum Run<'a> {
     Packed(&'a [u8]),
 }
 
-fn next_run<'a>(levels: &mut &'a [u8]) -> Option<Run<'a>> {
+fn next_run<'a>(levels: &mut &'a [u8]) -> Option<LevelRun<'a>> {
     let mut header = 0;
     for shift in [0, 7, 14, 21] {
         let byte = *levels.split_off_first()?;
         header |= usize::from(byte & 0x7f) << shift;
         if byte < 0x80 {
             return match header & 1 {
-                0 => Some(Run::Repeated { len: header >> 1, level: *levels.split_off_first()? }),
-                _ => levels.split_off(..header >> 1).map(Run::Packed),
+                0 => Some(LevelRun::Repeated { len: header >> 1, level: *levels.split_off_first()? }),
+                _ => levels.split_off(..header >> 1).map(LevelRun::Packed),
             };
         }
     }

@@ -67,7 +67,8 @@ impl Format for Parquet {
     }
 
     fn open(input: &Input, (): &()) -> Result<Box<dyn FormatReader>> {
-        Ok(Box::new(common::read_frame(Box::new(reader::File::open(input)?), input)?))
+        let file = reader::ParquetFile::open(input)?;
+        Ok(Box::new(common::read_frame(Box::new(file), input)?))
     }
 
     fn capabilities(_: &WriteOptions) -> Option<Capabilities> {
@@ -75,7 +76,7 @@ impl Format for Parquet {
     }
 
     fn create(output: Output, options: &WriteOptions) -> Result<Box<dyn FormatWriter>> {
-        Ok(Box::new(writer::Writer::new(output, options)?))
+        Ok(Box::new(writer::ParquetWriter::new(output, options)?))
     }
 }
 

@@ -13,16 +13,16 @@ use super::expansion::read_body;
 use super::pages::{PageHeader, PageHeaders, PageKind};
 
 /// The first error of a page, since the crate passes errors on as text.
-pub(super) type Failure = Arc<OnceLock<Error>>;
+pub(super) type PageFailure = Arc<OnceLock<Error>>;
 
 pub(super) struct Pages {
     source: Source,
     headers: Peekable<PageHeaders>,
-    failure: Failure,
+    failure: PageFailure,
 }
 
 impl Pages {
-    pub(super) fn new(headers: PageHeaders, failure: Failure) -> Self {
+    pub(super) fn new(headers: PageHeaders, failure: PageFailure) -> Self {
         Self { source: headers.source().clone(), headers: headers.peekable(), failure }
     }
 

@@ -8,13 +8,20 @@ use parquet::basic::{Compression, Type};
 use parquet::file::metadata::ColumnChunkMetaData;
 
 use super::footer::place;
-use super::thrift::{Kind, Thrift};
+use super::thrift::{Thrift, ThriftType};
 use crate::arrow::common::{check_room, size};
 
 /// About the length of a page header.
 const HEADER_BUFFER_BYTES: usize = 128;
-/// The code of a kind of page that readers pass over.
+/// The codes of `PageType`. Readers pass over an index page.
+const DATA_PAGE: u64 = 0;
 const INDEX_PAGE: u64 = 1;
+const DICTIONARY_PAGE: u64 = 2;
+const DATA_PAGE_V2: u64 = 3;
+/// The ids of the fields of `PageHeader` that hold the header of each kind.
+const DATA_HEADER: i16 = 5;
+const DICTIONARY_HEADER: i16 = 7;
+const V2_HEADER: i16 = 8;
 /// `DELTA_LENGTH_BYTE_ARRAY` and `DELTA_BYTE_ARRAY`, whose pages state further counts of their own.
 const TEXT_ENCODINGS: [u64; 2] = [6, 7];
 
@@ -115,7 +122,11 @@ impl PageHeaders {
             _ => page.levels_len(),
         };
         let most_len = match self.physical_type {
-            Type::BYTE_ARRAY => self.limits.check_frame_bytes(expanded_len).map(|()| expanded_len)?,
+            // A text can have any length, so only the limit bounds it.
+            Type::BYTE_ARRAY => {
+                self.limits.check_frame_bytes(expanded_len)?;
+                expanded_len
+            }
             _ => values * (self.number_bytes.max(8) + MOST_BYTES_OF_LEVELS) + MOST_PADDING,
         };
         if !(least_len..=most_len).contains(&expanded_len) {
@@ -138,7 +149,11 @@ impl Iterator for PageHeaders {
             match self.read() {
                 Ok(None) => {}
                 Ok(Some(page)) => return Some(Ok(page)),
-                Err(error) => return Some(Err(error.at_offset(std::mem::replace(&mut self.offset, self.end)))),
+                Err(error) => {
+                    let error = error.at_offset(self.offset);
+                    self.offset = self.end;
+                    return Some(Err(error));
+                }
             }
         }
         None
@@ -147,7 +162,8 @@ impl Iterator for PageHeaders {
 
 /// Checks all headers of a chunk, and that they have the values that the footer states.
 pub(super) fn check(chunk: &ColumnChunkMetaData, source: &Source, limits: &Limits) -> Result<()> {
-    let (stated, number_bytes) = (size(chunk.num_values())?, number_bytes(chunk));
+    let stated = size(chunk.num_values())?;
+    let number_bytes = number_bytes(chunk);
     limits.check_frame_bytes(stated.saturating_mul(number_bytes))?;
     if chunk.column_descr().max_rep_level() > 0 {
         // One list could have all values, and the crate would grow its buffers for them and their levels.
@@ -209,40 +225,47 @@ impl PageHeader {
     fn read(&mut self, thrift: &mut Thrift<impl BufRead>) -> Result<bool> {
         let mut code = None;
         let mut details = None;
-        thrift.fields(Kind::Struct, &mut |thrift, id, kind| match id {
-            1 => thrift.count(kind).map(|found| code = Some(found)),
-            2 => thrift.count(kind).map(|len| self.expanded_len = len),
-            3 => thrift.count(kind).map(|len| self.stored_len = len),
-            4 => thrift.integer(kind).map(drop),
-            5 | 7 | 8 if details.is_none() => {
-                details = Some(id);
-                thrift.fields(kind, &mut |thrift, inner, kind| self.read_detail(thrift, (id, inner), kind))
+        thrift.fields(ThriftType::Struct, &mut |thrift, id, kind| {
+            match id {
+                1 => code = Some(thrift.count(kind)?),
+                2 => self.expanded_len = thrift.count(kind)?,
+                3 => self.stored_len = thrift.count(kind)?,
+                // The checksum.
+                4 => _ = thrift.integer(kind)?,
+                DATA_HEADER | DICTIONARY_HEADER | V2_HEADER => {
+                    if details.is_some() {
+                        return Err(Error::invalid("a page has headers of several kinds"));
+                    }
+                    details = Some(id);
+                    thrift.fields(kind, &mut |thrift, inner, kind| self.read_detail(thrift, (id, inner), kind))?;
+                }
+                _ => thrift.skip(kind)?,
             }
-            5 | 7 | 8 => Err(Error::invalid("a page has headers of several kinds")),
-            _ => thrift.skip(kind),
+            Ok(())
         })?;
         self.kind = match (code, details) {
-            (Some(0), Some(5)) => PageKind::Data,
-            (Some(2), Some(7)) => PageKind::Dictionary,
-            (Some(3), Some(8)) => PageKind::DataV2,
+            (Some(DATA_PAGE), Some(DATA_HEADER)) => PageKind::Data,
+            (Some(DICTIONARY_PAGE), Some(DICTIONARY_HEADER)) => PageKind::Dictionary,
+            (Some(DATA_PAGE_V2), Some(V2_HEADER)) => PageKind::DataV2,
             (Some(INDEX_PAGE), _) => return Ok(false),
             _ => return Err(Error::invalid("a page is of no known kind, or lacks the header of its kind")),
         };
         Ok(true)
     }
 
-    /// A field of `DataPageHeader` (5), `DictionaryPageHeader` (7) or `DataPageHeaderV2` (8).
-    fn read_detail(&mut self, thrift: &mut Thrift<impl BufRead>, ids: (i16, i16), kind: Kind) -> Result<()> {
+    /// A field of `DataPageHeader`, `DictionaryPageHeader` or `DataPageHeaderV2`, by that header's id and its own.
+    fn read_detail(&mut self, thrift: &mut Thrift<impl BufRead>, ids: (i16, i16), kind: ThriftType) -> Result<()> {
         match ids {
             (_, 1) => self.values = thrift.count(kind)?,
-            (5 | 7, 2) | (8, 4) => self.encoding = thrift.count(kind)?,
-            (5, 3) => self.definition_encoding = thrift.count(kind)?,
-            (5, 4) => self.repetition_encoding = thrift.count(kind)?,
-            (8, 2) => self.nulls = thrift.count(kind)?,
-            (8, 3) => self.rows = thrift.count(kind)?,
-            (8, 5) => self.definition_len = thrift.count(kind)?,
-            (8, 6) => self.repetition_len = thrift.count(kind)?,
-            (8, 7) if !kind.flag()? => self.compression = Compression::UNCOMPRESSED,
+            (DATA_HEADER | DICTIONARY_HEADER, 2) | (V2_HEADER, 4) => self.encoding = thrift.count(kind)?,
+            (DATA_HEADER, 3) => self.definition_encoding = thrift.count(kind)?,
+            (DATA_HEADER, 4) => self.repetition_encoding = thrift.count(kind)?,
+            (V2_HEADER, 2) => self.nulls = thrift.count(kind)?,
+            (V2_HEADER, 3) => self.rows = thrift.count(kind)?,
+            (V2_HEADER, 5) => self.definition_len = thrift.count(kind)?,
+            (V2_HEADER, 6) => self.repetition_len = thrift.count(kind)?,
+            // `is_compressed`
+            (V2_HEADER, 7) if !kind.flag()? => self.compression = Compression::UNCOMPRESSED,
             _ => thrift.skip(kind)?,
         }
         Ok(())

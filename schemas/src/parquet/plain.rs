@@ -13,7 +13,7 @@ use crate::arrow::common::PlainNumbers;
 
 /// How a column lies in its pages.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(super) struct PlainShape {
     number_bytes: usize,
     width: usize,
     is_list: bool,
@@ -21,7 +21,7 @@ pub(super) struct Shape {
     present: u8,
 }
 
-impl Shape {
+impl PlainShape {
     /// `None` unless the field has numbers, or lists of them, that Parquet stores at their own size.
     pub(super) fn of(field: &Field, stored: &ColumnDescriptor, width: usize) -> Option<Self> {
         use DataType::*;
@@ -49,8 +49,12 @@ impl Shape {
             if page.kind == PageKind::DataV2 || !are_stored {
                 return rest.split_off(..stated_len as usize);
             }
+            // In version 1 the levels follow their length.
+            if encoding != Encoding::RLE as u64 {
+                return None;
+            }
             let len = u32::from_le_bytes(*rest.split_off(..4)?.as_array()?);
-            rest.split_off(..len as usize).filter(|_| encoding == Encoding::RLE as u64)
+            rest.split_off(..len as usize)
         };
         let repetition = next_levels(page.repetition_len, page.repetition_encoding, self.is_list)?;
         let definition = next_levels(page.definition_len, page.definition_encoding, self.present > 0)?;
@@ -64,7 +68,7 @@ impl Shape {
 /// The numbers of a column chunk, for as long as its pages are plain.
 pub(super) struct PlainPages {
     headers: PageHeaders,
-    shape: Shape,
+    shape: PlainShape,
     /// The bytes of numbers to pass over before any are handed out.
     skipped: u64,
     /// The body of the page that is being handed out, and how much of it is done.
@@ -73,7 +77,7 @@ pub(super) struct PlainPages {
 }
 
 impl PlainPages {
-    pub(super) fn new(headers: PageHeaders, shape: Shape, first_row: usize) -> Self {
+    pub(super) fn new(headers: PageHeaders, shape: PlainShape, first_row: usize) -> Self {
         let skipped = first_row as u64 * (shape.width * shape.number_bytes) as u64;
         Self { headers, shape, skipped, body: Vec::new(), done: 0 }
     }
@@ -96,7 +100,8 @@ impl PlainPages {
             && self.skipped == 0
             && let Some(room) = target.split_off_mut(..body_len)
         {
-            return read_body(self.headers.source(), &page, room).map(|()| true);
+            read_body(self.headers.source(), &page, room)?;
+            return Ok(true);
         }
         if self.body.capacity() < body_len {
             self.body = zeroed(body_len)?;

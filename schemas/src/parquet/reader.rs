@@ -13,13 +13,13 @@ use parquet::column::page::{PageIterator, PageReader};
 use parquet::errors::{ParquetError, Result as ParquetResult};
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, RowGroupMetaData};
 
-use super::page_reader::{Failure, Pages};
+use super::page_reader::{PageFailure, Pages};
 use super::pages::PageHeaders;
-use super::plain::{PlainPages, Shape};
+use super::plain::{PlainPages, PlainShape};
 use super::{footer, from_parquet, pages, schema};
 use crate::arrow::common::{ChunkedFile, Pieces, PlainNumbers, contain, from_arrow};
 
-pub(super) struct File {
+pub(super) struct ParquetFile {
     input: Input,
     metadata: ParquetMetaData,
     schema: Schema,
@@ -29,7 +29,7 @@ pub(super) struct File {
     checked: Vec<AtomicUsize>,
 }
 
-impl File {
+impl ParquetFile {
     pub(super) fn open(input: &Input) -> Result<Self> {
         let (metadata, offset) = footer::read(input)?;
         let schema = contain(|| schema::arrow_schema(metadata.file_metadata(), input.limits()))
@@ -77,7 +77,7 @@ fn as_dictionary(field: &Field) -> Option<Fields> {
     (*field.data_type() == DataType::Utf8).then(|| vec![Field::new(field.name(), dictionary, true)].into())
 }
 
-impl ChunkedFile for File {
+impl ChunkedFile for ParquetFile {
     fn most_open_columns(&self) -> usize {
         // Each holds a page, however few its rows are.
         128
@@ -104,8 +104,14 @@ impl ChunkedFile for File {
             let is_required = column.column_descr().max_def_level() == column.column_descr().max_rep_level();
             Some(!is_required && column.statistics()?.null_count_opt()? > 0)
         };
-        let mut columns = (0..self.metadata.num_row_groups()).flat_map(|chunk| self.columns(chunk, field));
-        columns.try_fold(false, |found, column| Some(found || has_nulls(column)?))
+        for chunk in 0..self.metadata.num_row_groups() {
+            for column in self.columns(chunk, field) {
+                if has_nulls(column)? {
+                    return Some(true);
+                }
+            }
+        }
+        Some(false)
     }
 
     fn unreadable_text(&self, field: usize) -> Option<&'static str> {
@@ -123,7 +129,9 @@ impl ChunkedFile for File {
         width: usize,
     ) -> Result<Option<Box<dyn PlainNumbers>>> {
         let column = self.column(chunk, field);
-        let Some(shape) = Shape::of(self.schema.field(field), column.column_descr(), width) else { return Ok(None) };
+        let Some(shape) = PlainShape::of(self.schema.field(field), column.column_descr(), width) else {
+            return Ok(None);
+        };
         let rows = rows(self.metadata.row_group(chunk)) as u64;
         if rows.checked_mul(width as u64) != Some(self.numbers(chunk, field)) {
             return Ok(None);
@@ -133,7 +141,7 @@ impl ChunkedFile for File {
     }
 
     fn read(&self, chunk: usize, field: usize, first_row: usize, piece_rows: usize) -> Result<Pieces> {
-        let failure = Failure::default();
+        let failure = PageFailure::default();
         let only = OneField {
             metadata: &self.metadata,
             group: self.metadata.row_group(chunk),
@@ -146,13 +154,15 @@ impl ChunkedFile for File {
         let hint = as_dictionary(self.schema.field(field));
         let levels =
             parquet_to_arrow_field_levels(&schema, ProjectionMask::all(), hint.as_ref()).map_err(from_parquet)?;
-        let selection = (first_row > 0)
-            .then(|| vec![RowSelector::skip(first_row), RowSelector::select(only.num_rows() - first_row)].into());
+        let rest = || vec![RowSelector::skip(first_row), RowSelector::select(only.num_rows() - first_row)];
+        let selection = if first_row > 0 { Some(rest().into()) } else { None };
         let piece_rows = piece_rows.min(only.num_rows());
         let batches = ParquetRecordBatchReader::try_new_with_row_groups(&levels, &only, piece_rows, selection);
-        Ok(Box::new(batches.map_err(from_parquet)?.map(move |batch| {
-            Ok(batch.map_err(|error| failure.get().cloned().unwrap_or_else(|| from_arrow(error)))?.column(0).clone())
-        })))
+        let pieces = batches.map_err(from_parquet)?.map(move |batch| match batch {
+            Ok(batch) => Ok(batch.column(0).clone()),
+            Err(error) => Err(failure.get().cloned().unwrap_or_else(|| from_arrow(error))),
+        });
+        Ok(Box::new(pieces))
     }
 }
 
@@ -163,7 +173,7 @@ struct OneField<'a> {
     columns: &'a [ColumnChunkMetaData],
     source: Source,
     limits: &'a Limits,
-    failure: Failure,
+    failure: PageFailure,
 }
 
 impl RowGroups for OneField<'_> {
@@ -174,7 +184,8 @@ impl RowGroups for OneField<'_> {
     fn column_chunks(&self, leaf: usize) -> ParquetResult<Box<dyn PageIterator>> {
         let headers = PageHeaders::new(&self.columns[leaf], &self.source, self.limits);
         let headers = headers.map_err(|error| ParquetError::External(Box::new(error)))?;
-        Ok(Box::new(OneChunk(Some(Box::new(Pages::new(headers, self.failure.clone()))))))
+        let pages = Box::new(Pages::new(headers, self.failure.clone()));
+        Ok(Box::new(OneChunk(Some(pages))))
     }
 
     fn row_groups(&self) -> Box<dyn Iterator<Item = &RowGroupMetaData> + '_> {

@@ -22,8 +22,10 @@ pub(super) fn alone(field: &TypePtr) -> Result<SchemaDescriptor> {
 /// A field for each of the file's own, and the metadata that is read.
 pub(super) fn arrow_schema(metadata: &FileMetaData, limits: &Limits) -> Result<Schema> {
     let value = |key: &str| metadata.key_value_metadata()?.iter().find(|pair| pair.key == key)?.value.as_ref();
-    let hints = value(ARROW_SCHEMA_META_KEY).map(|text| decode_hints(text, limits)).transpose();
-    let hints = hints.map_err(|error| error.in_field(ARROW_SCHEMA_META_KEY))?.unwrap_or_else(Schema::empty);
+    let hints = match value(ARROW_SCHEMA_META_KEY) {
+        Some(text) => decode_hints(text, limits).map_err(|error| error.in_field(ARROW_SCHEMA_META_KEY))?,
+        None => Schema::empty(),
+    };
     let field = |(index, field): (usize, &TypePtr)| {
         let hint = hints.fields().get(index).filter(|hint| hint.name() == field.name());
         let data_type = data_type(field, hint.map(|hint| hint.data_type()))?;
@@ -32,8 +34,13 @@ pub(super) fn arrow_schema(metadata: &FileMetaData, limits: &Limits) -> Result<S
         Ok(Field::new(field.name(), data_type, true).with_metadata(metadata))
     };
     let fields = metadata.schema().get_fields().iter().enumerate().map(field).collect::<Result<Vec<_>>>()?;
-    let entry = |key: &str| Some((key.to_owned(), value(key).or(hints.metadata.get(key))?.clone()));
-    Ok(Schema::new_with_metadata(fields, [KEY, PANDAS_KEY].into_iter().filter_map(entry).collect::<HashMap<_, _>>()))
+    let mut entries = HashMap::new();
+    for key in [KEY, PANDAS_KEY] {
+        if let Some(text) = value(key).or(hints.metadata.get(key)) {
+            entries.insert(key.to_owned(), text.clone());
+        }
+    }
+    Ok(Schema::new_with_metadata(fields, entries))
 }
 
 /// Parquet's own type, unless the hint adds the length of lists, or that integers are durations or the like.
@@ -41,14 +48,18 @@ fn data_type(field: &TypePtr, hint: Option<&DataType>) -> Result<DataType> {
     let own = parquet_to_arrow_schema(&alone(field)?, None).ok();
     let own = own.and_then(|own| Some(own.fields().first()?.data_type().clone())).unwrap_or(DataType::Null);
     let Some((dtype, _)) = column_type(&own) else { return Ok(own) };
-    Ok(hint.filter(|hint| column_type(hint).is_none_or(|(hinted, _)| hinted == dtype)).cloned().unwrap_or(own))
+    let Some(hint) = hint else { return Ok(own) };
+    let is_contradicted = column_type(hint).is_some_and(|(hinted, _)| hinted != dtype);
+    Ok(if is_contradicted { own } else { hint.clone() })
 }
 
 /// The schema that Arrow writers leave in the metadata: an IPC message in base64.
 fn decode_hints(text: &str, limits: &Limits) -> Result<Schema> {
     let bytes = base64_simd::forgiving_decode_to_vec(text.as_bytes()).map_err(|_| Error::invalid("it is no base64"))?;
     let message = match &bytes[..] {
-        [0xff, 0xff, 0xff, 0xff, _, _, _, _, message @ ..] | message => message,
+        // A mark and a length come first, except in old files.
+        [0xff, 0xff, 0xff, 0xff, _, _, _, _, message @ ..] => message,
+        message => message,
     };
     let message = arrow_ipc::root_as_message_with_opts(&verifier(message, limits), message).map_err(from_flatbuffer)?;
     let schema = message.header_as_schema().ok_or_else(|| Error::invalid("the message is no schema"))?;

@@ -9,7 +9,7 @@ const MOST_LEVELS: usize = 32;
 
 /// The type of a value, as it is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum ThriftType {
     /// The boolean of a field, which has no bytes of its own.
     Flag(bool),
     Byte,
@@ -20,7 +20,7 @@ pub(super) enum Kind {
     Struct,
 }
 
-impl Kind {
+impl ThriftType {
     fn of(header: u8) -> Result<Self> {
         Ok(match header & 0xf {
             code @ (1 | 2) => Self::Flag(code == 1),
@@ -35,7 +35,9 @@ impl Kind {
     }
 
     pub(super) fn flag(self) -> Result<bool> {
-        self.expect(Self::Flag(self == Self::Flag(true))).map(|()| self == Self::Flag(true))
+        let value = self == Self::Flag(true);
+        self.expect(Self::Flag(value))?;
+        Ok(value)
     }
 
     /// The crate reads a known field as its usual type, so with any other it would see what we have not checked.
@@ -64,46 +66,53 @@ impl<R: BufRead> Thrift<R> {
     /// Calls `visit` with the id and the kind of each field of a struct. It has to read or skip the value.
     pub(super) fn fields(
         &mut self,
-        kind: Kind,
-        visit: &mut dyn FnMut(&mut Self, i16, Kind) -> Result<()>,
+        kind: ThriftType,
+        visit: &mut dyn FnMut(&mut Self, i16, ThriftType) -> Result<()>,
     ) -> Result<()> {
-        kind.expect(Kind::Struct)?;
+        kind.expect(ThriftType::Struct)?;
         self.descend()?;
         let mut id = 0_i16;
         while let header @ 1.. = self.byte()? {
+            // The upper half is the step from the last id, or 0 if the id follows in full.
             let next = match header >> 4 {
-                0 => self.integer(Kind::Integer)?.try_into().ok(),
+                0 => self.integer(ThriftType::Integer)?.try_into().ok(),
                 step => id.checked_add(step.into()),
             };
             id = next.ok_or_else(|| Error::invalid("the id of a Thrift field overflows"))?;
-            visit(self, id, Kind::of(header)?)?;
+            visit(self, id, ThriftType::of(header)?)?;
         }
         self.depth -= 1;
         Ok(())
     }
 
     /// Calls `visit` for each item of a list. It has to read or skip the item.
-    pub(super) fn list(&mut self, kind: Kind, visit: &mut dyn FnMut(&mut Self, Kind) -> Result<()>) -> Result<()> {
-        kind.expect(Kind::List)?;
+    pub(super) fn list(
+        &mut self,
+        kind: ThriftType,
+        visit: &mut dyn FnMut(&mut Self, ThriftType) -> Result<()>,
+    ) -> Result<()> {
+        kind.expect(ThriftType::List)?;
         self.descend()?;
         let header = self.byte()?;
         let len = if header >> 4 == 0xf { self.varint()? } else { (header >> 4).into() };
         for _ in 0..len {
-            let kind = Kind::of(header)?;
+            let kind = ThriftType::of(header)?;
             self.items += 1;
-            visit(self, if matches!(kind, Kind::Flag(_)) { Kind::Byte } else { kind })?;
+            // In a list, a boolean takes a byte.
+            visit(self, if matches!(kind, ThriftType::Flag(_)) { ThriftType::Byte } else { kind })?;
         }
         self.depth -= 1;
         Ok(())
     }
 
-    pub(super) fn integer(&mut self, kind: Kind) -> Result<i64> {
-        kind.expect(Kind::Integer)?;
-        self.varint().map(|zigzag| (zigzag >> 1).cast_signed() ^ -(zigzag & 1).cast_signed())
+    pub(super) fn integer(&mut self, kind: ThriftType) -> Result<i64> {
+        kind.expect(ThriftType::Integer)?;
+        let zigzag = self.varint()?;
+        Ok((zigzag >> 1).cast_signed() ^ -(zigzag & 1).cast_signed())
     }
 
     /// An `i32` that is a count or a length.
-    pub(super) fn count(&mut self, kind: Kind) -> Result<u64> {
+    pub(super) fn count(&mut self, kind: ThriftType) -> Result<u64> {
         match self.integer(kind)? {
             count @ 0..=0x7fff_ffff => Ok(count.cast_unsigned()),
             other => Err(Error::invalid(format_args!("{other} is no count or length"))),
@@ -111,21 +120,22 @@ impl<R: BufRead> Thrift<R> {
     }
 
     /// Skips a string, and returns its length.
-    pub(super) fn binary(&mut self, kind: Kind) -> Result<u64> {
-        kind.expect(Kind::Binary)?;
+    pub(super) fn binary(&mut self, kind: ThriftType) -> Result<u64> {
+        kind.expect(ThriftType::Binary)?;
         let len = self.varint()?;
-        self.pass(len).map(|()| len)
+        self.pass(len)?;
+        Ok(len)
     }
 
-    pub(super) fn skip(&mut self, kind: Kind) -> Result<()> {
+    pub(super) fn skip(&mut self, kind: ThriftType) -> Result<()> {
         match kind {
-            Kind::Flag(_) => Ok(()),
-            Kind::Byte => self.pass(1),
-            Kind::Integer => self.varint().map(drop),
-            Kind::Double => self.pass(8),
-            Kind::Binary => self.binary(kind).map(drop),
-            Kind::List => self.list(kind, &mut Self::skip),
-            Kind::Struct => self.fields(kind, &mut |thrift, _, kind| thrift.skip(kind)),
+            ThriftType::Flag(_) => Ok(()),
+            ThriftType::Byte => self.pass(1),
+            ThriftType::Integer => self.varint().map(drop),
+            ThriftType::Double => self.pass(8),
+            ThriftType::Binary => self.binary(kind).map(drop),
+            ThriftType::List => self.list(kind, &mut Self::skip),
+            ThriftType::Struct => self.fields(kind, &mut |thrift, _, kind| thrift.skip(kind)),
         }
     }
 
@@ -148,14 +158,16 @@ impl<R: BufRead> Thrift<R> {
 
     fn byte(&mut self) -> Result<u8> {
         let byte = self.buffered()?[0];
-        self.pass(1).map(|()| byte)
+        self.pass(1)?;
+        Ok(byte)
     }
 
     fn pass(&mut self, mut len: u64) -> Result<()> {
         while len > 0 {
             let step = len.min(self.buffered()?.len() as u64);
             self.reader.consume(step as usize);
-            (len, self.position) = (len - step, self.position + step);
+            self.position += step;
+            len -= step;
         }
         Ok(())
     }

@@ -30,13 +30,13 @@ const PAGE_ROWS: usize = 1 << 18;
 /// The crate copies a chunk in small pieces, and a file takes large ones faster.
 const WRITTEN_BYTES: usize = 512 << 10;
 
-pub(super) struct Writer {
+pub(super) struct ParquetWriter {
     output: Output,
     codec: Codec,
     row_group_rows: Option<usize>,
 }
 
-impl Writer {
+impl ParquetWriter {
     pub(super) fn new(output: Output, options: &WriteOptions) -> Result<Self> {
         let codec = match zstd_level(options.level, options.compression == Compression::Zstd)? {
             Some(level) => Codec::ZSTD(ZstdLevel::try_new(level).map_err(from_parquet)?),
@@ -52,7 +52,7 @@ impl Writer {
     fn properties(&self, outgoing: &Outgoing) -> WriterProperties {
         // The envelope is in the stored Arrow schema too, but only Arrow readers look there.
         let metadata = outgoing.schema.metadata.iter().map(|(key, text)| KeyValue::new(key.clone(), text.clone()));
-        let builder = WriterProperties::builder()
+        let mut builder = WriterProperties::builder()
             .set_compression(self.codec)
             .set_key_value_metadata(Some(metadata.collect()))
             .set_data_page_row_count_limit(PAGE_ROWS)
@@ -63,14 +63,14 @@ impl Writer {
             .set_dictionary_enabled(false);
         let (of_table, of_series) = outgoing.schema.fields().split_at(outgoing.table.info().columns.len());
         let of_labels = of_table.iter().filter(|field| matches!(field.data_type(), DataType::Dictionary(..)));
-        of_labels
-            .chain(of_series)
-            .fold(builder, |builder, field| builder.set_column_dictionary_enabled(field.name().as_str().into(), true))
-            .build()
+        for field in of_labels.chain(of_series) {
+            builder = builder.set_column_dictionary_enabled(field.name().as_str().into(), true);
+        }
+        builder.build()
     }
 }
 
-impl FormatWriter for Writer {
+impl FormatWriter for ParquetWriter {
     fn write_frame(&mut self, frame: &StoredFrame) -> Result<()> {
         let outgoing = Outgoing::new(frame, &self.output)?;
         let fitting = (ROW_GROUP_BYTES / outgoing.table.info().row_bytes().max(1)).clamp(1, MOST_ROW_GROUP_ROWS);

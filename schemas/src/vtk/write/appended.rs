@@ -8,7 +8,7 @@ use std::io::{Seek, SeekFrom, Write};
 use codec_runtime::format::{Sink, StoredTable};
 use codec_runtime::{Result, Table};
 
-use super::binary::Binary;
+use super::binary::EncodedArray;
 use crate::vtk::{Compression, Encoding, WriteOptions};
 
 /// A table up to this size is loaded whole, which saves the seeks.
@@ -22,12 +22,12 @@ pub fn is_read_once(table: &StoredTable, options: &WriteOptions, sink: &Sink) ->
 }
 
 /// Writes the arrays. Those that are not computed are all of one table.
-pub fn write(arrays: &[Binary], options: &WriteOptions, sink: &mut Sink) -> Result<()> {
+pub fn write(arrays: &[EncodedArray], options: &WriteOptions, sink: &mut Sink) -> Result<()> {
     let table = arrays.iter().find(|binary| !binary.array.is_computed).map(|binary| &binary.array.table);
     let Some(table) = table.filter(|table| is_read_once(table, options, sink)) else {
         return arrays.iter().try_for_each(|binary| binary.write(sink));
     };
-    sink.reserve(arrays.iter().map(Binary::stored_len).sum());
+    sink.reserve(arrays.iter().map(EncodedArray::stored_len).sum());
     let mut places = Vec::new();
     for binary in arrays {
         if binary.array.is_computed {
@@ -40,14 +40,17 @@ pub fn write(arrays: &[Binary], options: &WriteOptions, sink: &mut Sink) -> Resu
     }
     let end = sink.position();
     table.for_each_batch(|first, batch| {
-        places.iter().try_for_each(|&(binary, place)| write_share(binary, place, first, batch, sink))
+        for &(binary, place) in &places {
+            write_share(binary, place, first, batch, sink)?;
+        }
+        Ok(())
     })?;
     sink.seek(SeekFrom::Start(end))?;
     Ok(())
 }
 
 /// Writes what a batch, which starts at row `first`, has of the array whose values start at `place`.
-fn write_share(binary: &Binary, place: u64, first: usize, batch: &Table, sink: &mut Sink) -> Result<()> {
+fn write_share(binary: &EncodedArray, place: u64, first: usize, batch: &Table, sink: &mut Sink) -> Result<()> {
     let array = binary.array;
     let start = array.rows.start.max(first);
     let end = array.rows.end.min(first + batch.len());

@@ -10,7 +10,7 @@ use crate::vtk::vocabulary::{NUMBER_TYPES, word_for};
 use crate::vtk::xml::quoted;
 
 /// Some rows of one column of a table.
-pub struct Array {
+pub struct OutgoingArray {
     pub table: StoredTable,
     pub column: usize,
     pub rows: Range<usize>,
@@ -20,19 +20,17 @@ pub struct Array {
     pub attributes: String,
 }
 
-impl Array {
+impl OutgoingArray {
     /// The array under the name `name`.
     pub fn new(name: &str, table: &StoredTable, column: usize, rows: Range<usize>) -> Result<Self> {
         let info = &table.info().columns[column];
         let ColumnInfo { dtype, width, .. } = *info;
-        let name = match name {
-            "" => Err(Error::unsupported("a VTK array needs a name, and a column has none")),
-            name => quoted(name),
-        };
-        let (name, dtype) = (
-            name.map_err(|error| error.suggest(Hint::new("rename it with {}", [Setting::any_map()])))?,
-            word_for(NUMBER_TYPES, dtype),
-        );
+        let advise = |error: Error| error.suggest(Hint::new("rename it with {}", [Setting::any_map()]));
+        if name.is_empty() {
+            return Err(advise(Error::unsupported("a VTK array needs a name, and a column has none")));
+        }
+        let name = quoted(name).map_err(advise)?;
+        let dtype = word_for(NUMBER_TYPES, dtype);
         let mut attributes = format!("type=\"{dtype}\" Name={name} NumberOfComponents=\"{width}\"");
         for (index, component) in info.component_names().unwrap_or_default().iter().enumerate() {
             if !component.is_empty() {

@@ -8,7 +8,7 @@ use codec_runtime::format::{Buffers, Sink, StoredTable, zeroed};
 use codec_runtime::{Block, Cancellation, Column, Error, ErrorKind, Hint, Result, RowLayout, Setting};
 use rayon::prelude::*;
 
-use super::array::Array;
+use super::array::OutgoingArray;
 use super::base64;
 use crate::vtk::compression::{BLOCK_BYTES, Compressor};
 use crate::vtk::header::{CompressedHeader, PlainHeader, Word, to_bytes};
@@ -22,16 +22,16 @@ pub fn endian_of(options: &WriteOptions) -> Endian {
 }
 
 /// An array whose size in the file is known. Plain values are not loaded for that.
-pub struct Binary<'a> {
-    pub array: &'a Array,
+pub struct EncodedArray<'a> {
+    pub array: &'a OutgoingArray,
     pub header: Vec<u8>,
     compressed_blocks: Option<Vec<Vec<u8>>>,
     endian: Endian,
     is_raw: bool,
 }
 
-impl<'a> Binary<'a> {
-    pub fn new(array: &'a Array, options: &WriteOptions, cancellation: &Cancellation) -> Result<Self> {
+impl<'a> EncodedArray<'a> {
+    pub fn new(array: &'a OutgoingArray, options: &WriteOptions, cancellation: &Cancellation) -> Result<Self> {
         let endian = endian_of(options);
         let blocks = match options.compression {
             Compression::None => None,
@@ -48,7 +48,8 @@ impl<'a> Binary<'a> {
     /// The bytes that [`write`](Self::write) writes.
     pub fn stored_len(&self) -> u64 {
         let compressed = self.compressed_blocks.as_ref().map(|blocks| blocks.iter().map(Vec::len).sum());
-        let (header, data) = (self.header.len(), compressed.unwrap_or(self.array.byte_count()));
+        let header = self.header.len();
+        let data = compressed.unwrap_or(self.array.byte_count());
         match compressed {
             _ if self.is_raw => header as u64 + data as u64,
             Some(_) => base64::letters_for(header) + base64::letters_for(data),
@@ -57,14 +58,20 @@ impl<'a> Binary<'a> {
     }
 
     pub fn write(&self, sink: &mut Sink) -> Result<()> {
-        let (array, header) = (self.array, self.header.as_slice());
+        let array = self.array;
+        let header = self.header.as_slice();
         match (&self.compressed_blocks, self.is_raw) {
             (None, true) => {
                 sink.write_all(header)?;
                 self.write_rows(&array.table, array.rows.clone(), sink)?;
             }
             (None, false) => base64::write([header, load(array, self.endian)?.values().as_bytes()], sink)?,
-            (Some(blocks), true) => [&self.header].into_iter().chain(blocks).try_for_each(|it| sink.write_all(it))?,
+            (Some(blocks), true) => {
+                sink.write_all(header)?;
+                for block in blocks {
+                    sink.write_all(block)?;
+                }
+            }
             // VTK refuses one stream for both.
             (Some(blocks), false) => {
                 base64::write([header], sink)?;
@@ -82,7 +89,7 @@ impl<'a> Binary<'a> {
     }
 }
 
-fn load(array: &Array, endian: Endian) -> Result<Column> {
+fn load(array: &OutgoingArray, endian: Endian) -> Result<Column> {
     let column = array.load()?;
     if endian == Endian::NATIVE {
         return Ok(column);
@@ -106,10 +113,11 @@ fn compress(bytes: &[u8], options: &WriteOptions, cancellation: &Cancellation) -
 
 fn header<W: Word>(byte_count: usize, blocks: Option<&[Vec<u8>]>, endian: Endian) -> Result<Vec<u8>> {
     let word = |size: usize| {
-        let error = |_| Error::new(ErrorKind::OutOfRange, format_args!("the size {size} does not fit a 32-bit header"));
-        W::try_from(size)
-            .map_err(error)
-            .map_err(|error| error.suggest(Hint::new("use {}", [Setting::option("header-type", "uint64")])))
+        W::try_from(size).map_err(|_| {
+            let message = format!("the size {size} does not fit a 32-bit header");
+            let hint = Hint::new("use {}", [Setting::option("header-type", "uint64")]);
+            Error::new(ErrorKind::OutOfRange, message).suggest(hint)
+        })
     };
     let Some(blocks) = blocks else { return to_bytes(&PlainHeader { byte_count: word(byte_count)? }, endian) };
     let header = CompressedHeader {

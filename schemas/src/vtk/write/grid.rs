@@ -6,7 +6,7 @@ use codec_runtime::Result;
 use codec_runtime::format::{Output, Sink, StoredFrame, StoredTable};
 
 use super::appended::is_read_once;
-use super::array::Array;
+use super::array::OutgoingArray;
 use super::node::{Node, write_file};
 use super::points::{VERTEX, active_arrays, loaded_if_small, report_lost_role};
 use crate::vtk::vocabulary::{FILE_TYPES, FileType, ROLES, TIME_ARRAYS, word_for};
@@ -37,11 +37,12 @@ fn body(
     let roles = role_attributes(frame, table, options, output)?;
     let mut children = Vec::new();
     if let Some(time) = frame.time {
-        let mut array = Array::computed(TIME_ARRAYS[0], 1, move |_| time)?;
+        let mut array = OutgoingArray::computed(TIME_ARRAYS[0], 1, move |_| time)?;
         array.attributes.push_str(" NumberOfTuples=\"1\"");
         children.push(Node::section("FieldData", "", vec![array]));
     }
     let count = usize::from(options.pieces).min(table.len().max(1));
+    // The first pieces take one row more, until the remainder is used up.
     let start_of = |index: usize| index * (table.len() / count) + index.min(table.len() % count);
     for index in 0..count {
         children.push(piece(table, start_of(index)..start_of(index + 1), &roles, file_type, options)?);
@@ -57,10 +58,10 @@ fn piece(
     options: &WriteOptions,
 ) -> Result<Node> {
     let columns = table.info().columns.iter().enumerate().skip(1);
-    let point_data = columns.map(|(column, info)| Array::new(&info.name, table, column, rows.clone()));
+    let point_data = columns.map(|(column, info)| OutgoingArray::new(&info.name, table, column, rows.clone()));
     let mut children = vec![
         Node::section("PointData", roles, point_data.collect::<Result<_>>()?),
-        Node::section("Points", "", vec![Array::new("Points", table, 0, rows.clone())?]),
+        Node::section("Points", "", vec![OutgoingArray::new("Points", table, 0, rows.clone())?]),
     ];
     let cells = if options.cells.unwrap_or(options.encoding != Encoding::Ascii) { rows.len() } else { 0 };
     let mut attributes = format!(" NumberOfPoints=\"{}\"", rows.len());
@@ -73,17 +74,17 @@ fn piece(
     } else {
         attributes += &format!(" NumberOfCells=\"{cells}\"");
         let mut arrays = vertices(cells)?;
-        arrays.push(Array::computed("types", cells, |_| VERTEX)?);
+        arrays.push(OutgoingArray::computed("types", cells, |_| VERTEX)?);
         children.push(Node::section("Cells", "", arrays));
     }
     Ok(Node::Element { name: "Piece", attributes, children })
 }
 
 /// Cell `i` is point `i`, and ends at `i + 1`.
-fn vertices(count: usize) -> Result<Vec<Array>> {
+fn vertices(count: usize) -> Result<Vec<OutgoingArray>> {
     let counting = |(name, first): (&str, usize)| match i32::try_from(count) {
-        Ok(_) => Array::computed(name, count, move |index| (first + index) as i32),
-        Err(_) => Array::computed(name, count, move |index| (first + index) as i64),
+        Ok(_) => OutgoingArray::computed(name, count, move |index| (first + index) as i32),
+        Err(_) => OutgoingArray::computed(name, count, move |index| (first + index) as i64),
     };
     [("connectivity", 0), ("offsets", 1)].into_iter().map(counting).collect()
 }

@@ -54,7 +54,8 @@ pub struct GridWriter {
 
 impl GridWriter {
     pub fn new(output: Output, file_type: FileType, options: &WriteOptions) -> Result<Self> {
-        check_options(options).map(|()| Self { output, file_type, options: options.clone() })
+        check_options(options)?;
+        Ok(Self { output, file_type, options: options.clone() })
     }
 }
 

@@ -5,9 +5,9 @@ use std::io::Write;
 use codec_runtime::Result;
 use codec_runtime::format::Sink;
 
-use super::array::Array;
+use super::array::OutgoingArray;
 use super::ascii;
-use super::binary::{Binary, endian_of};
+use super::binary::{EncodedArray, endian_of};
 use crate::vtk::vocabulary::{BYTE_ORDERS, COMPRESSORS, FILE_TYPES, FileType, HEADER_TYPES, word_for};
 use crate::vtk::{Compression, Encoding, HeaderType, WriteOptions};
 
@@ -18,11 +18,11 @@ pub enum Node {
         attributes: String,
         children: Vec<Node>,
     },
-    Array(Array),
+    Array(OutgoingArray),
 }
 
 impl Node {
-    pub fn section(name: &'static str, attributes: &str, arrays: Vec<Array>) -> Self {
+    pub fn section(name: &'static str, attributes: &str, arrays: Vec<OutgoingArray>) -> Self {
         Self::Element { name, attributes: attributes.into(), children: arrays.into_iter().map(Self::Array).collect() }
     }
 }
@@ -44,7 +44,8 @@ pub fn write_file(body: &Node, file_type: FileType, options: &WriteOptions, sink
 fn root_attributes(file_type: FileType, options: &WriteOptions) -> String {
     let is_binary = options.encoding != Encoding::Ascii;
     let version = if is_binary && options.header_type == HeaderType::UInt64 { "1.0" } else { "0.1" };
-    let (name, order) = (word_for(FILE_TYPES, file_type), word_for(BYTE_ORDERS, endian_of(options)));
+    let name = word_for(FILE_TYPES, file_type);
+    let order = word_for(BYTE_ORDERS, endian_of(options));
     let mut attributes = format!("type=\"{name}\" version=\"{version}\" byte_order=\"{order}\"");
     if is_binary {
         attributes += &format!(" header_type=\"{}\"", word_for(HEADER_TYPES, options.header_type));
@@ -59,7 +60,7 @@ struct NodeWriter<'a, 's> {
     sink: &'s mut Sink,
     options: &'s WriteOptions,
     /// The arrays that follow the XML, and the offset of the next one.
-    appended: Vec<Binary<'a>>,
+    appended: Vec<EncodedArray<'a>>,
     offset: u64,
 }
 
@@ -70,13 +71,15 @@ impl<'a> NodeWriter<'a, '_> {
             Node::Array(array) => self.write_array(array, &indent),
             Node::Element { name, attributes, children } => {
                 writeln!(self.sink, "{indent}<{name}{attributes}>")?;
-                children.iter().try_for_each(|child| self.write(child, depth + 1))?;
+                for child in children {
+                    self.write(child, depth + 1)?;
+                }
                 Ok(writeln!(self.sink, "{indent}</{name}>")?)
             }
         }
     }
 
-    fn write_array(&mut self, array: &'a Array, indent: &str) -> Result<()> {
+    fn write_array(&mut self, array: &'a OutgoingArray, indent: &str) -> Result<()> {
         write!(self.sink, "{indent}<DataArray {}", array.attributes)?;
         match self.options.encoding {
             Encoding::Ascii => {
@@ -85,12 +88,12 @@ impl<'a> NodeWriter<'a, '_> {
             }
             Encoding::Inline => {
                 writeln!(self.sink, " format=\"binary\">")?;
-                Binary::new(array, self.options, &self.sink.cancellation())?.write(self.sink)?;
+                EncodedArray::new(array, self.options, &self.sink.cancellation())?.write(self.sink)?;
                 writeln!(self.sink)?;
             }
             Encoding::Raw | Encoding::Base64 => {
                 writeln!(self.sink, " format=\"appended\" offset=\"{}\"/>", self.offset)?;
-                let binary = Binary::new(array, self.options, &self.sink.cancellation())?;
+                let binary = EncodedArray::new(array, self.options, &self.sink.cancellation())?;
                 self.offset += binary.stored_len();
                 self.appended.push(binary);
                 return Ok(());
