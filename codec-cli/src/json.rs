@@ -1,10 +1,8 @@
 //! JSON whose numbers read back exactly.
 
-use codec_runtime::text::write_number;
+use codec_runtime::text::{is_control, write_number};
 use codec_runtime::{Element, Values, with_values};
 use serde_json::Value;
-
-use crate::terminal;
 
 /// Appends a number. Non-finite ones are the strings `"NaN"`, `"inf"` and `"-inf"`.
 pub fn push_number<T: Element>(number: T, json: &mut Vec<u8>) {
@@ -27,7 +25,7 @@ pub fn float(value: Option<f64>) -> Value {
 /// One line of JSON. It escapes more than JSON asks for, since it may reach a terminal.
 pub fn text(value: &Value) -> String {
     let escaped = |letter: char| {
-        if terminal::is_unsafe(letter) { format!("\\u{:04x}", u32::from(letter)) } else { letter.into() }
+        if is_control(letter) { format!("\\u{:04x}", u32::from(letter)) } else { letter.into() }
     };
     value.to_string().chars().map(escaped).collect()
 }

@@ -20,13 +20,13 @@ mod signals;
 mod terminal;
 
 use std::ffi::OsString;
-use std::io;
+use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use clap::FromArgMatches;
 use codec_runtime::{Error, ErrorKind, Registry, Result};
 
-use crate::arguments::Arguments;
+use crate::arguments::{Arguments, Command};
 
 /// Runs the command that the process's arguments give, with these formats and those of the user's plugins.
 ///
@@ -49,15 +49,43 @@ pub fn run_with(mut registry: Registry, words: Vec<OsString>) -> u8 {
             return if error.use_stderr() { 2 } else { 0 };
         }
     };
-    registry.load_plugins().iter().for_each(terminal::warning);
-    match use_threads(arguments.threads).and_then(|()| commands::run(arguments.command, &registry, &name)) {
+    for warning in registry.load_plugins() {
+        terminal::warning(warning);
+    }
+    match execute(arguments, &registry, &name) {
         Ok(status) => u8::from(status != ExitCode::SUCCESS),
+        // The reader has all that it wants, as `head` does.
         Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe) => 0,
         Err(error) => {
             terminal::error(&error);
             if error.kind() == ErrorKind::Usage { 2 } else { 1 }
         }
     }
+}
+
+fn execute(arguments: Arguments, registry: &Registry, program_name: &str) -> Result<ExitCode> {
+    use_threads(arguments.threads)?;
+    let out = &mut BufWriter::with_capacity(64 << 10, io::stdout());
+    let mut status = ExitCode::SUCCESS;
+    match arguments.command {
+        Command::Formats(formats) => formats.run(registry, out)?,
+        Command::Info(info) => info.run(registry, out)?,
+        Command::Dump(dump) => dump.run(registry, out)?,
+        Command::Convert(convert) => convert.run(registry)?,
+        Command::Check(check) => status = check.run(registry, out)?,
+        Command::Layout(layout) => layout.run(registry, out)?,
+        Command::Stats(stats) => stats.run(registry, out)?,
+        #[cfg(feature = "plot")]
+        Command::Plot(plot) => plot.run(registry)?,
+        Command::Completions { shell } => {
+            // Into memory, since the generator panics if a write fails.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut arguments::command(program_name), program_name, &mut script);
+            out.write_all(&script)?;
+        }
+    }
+    out.flush()?;
+    Ok(status)
 }
 
 fn use_threads(threads: Option<u16>) -> Result<()> {

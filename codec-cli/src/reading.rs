@@ -11,6 +11,15 @@ use codec_runtime::{Dataset, Error, ErrorKind, Limits, OpenOptions, Registry, Re
 
 use crate::terminal;
 
+// The arguments of every command that reads a dataset. A doc comment would become part of its help.
+#[derive(Args)]
+pub struct DatasetArguments {
+    #[command(flatten)]
+    pub selecting: Selecting,
+    #[command(flatten)]
+    pub opening: Opening,
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
 pub struct Opening {
@@ -62,7 +71,8 @@ fn span(text: &str) -> Result<Span, String> {
     let number =
         |text: &str| text.trim().parse::<usize>().map_err(|_| "expected A..B, A.., ..B or one number".to_owned());
     let Some((start, end)) = text.split_once("..") else {
-        return number(text).map(|index| Span { range: index..index.saturating_add(1), is_single: true });
+        let index = number(text)?;
+        return Ok(Span { range: index..index.saturating_add(1), is_single: true });
     };
     let start = if start.is_empty() { 0 } else { number(start)? };
     let end = match end.strip_prefix('=') {
@@ -74,9 +84,10 @@ fn span(text: &str) -> Result<Span, String> {
 }
 
 fn pair(text: &str) -> Result<(String, String), String> {
-    let (key, value) =
-        text.split_once('=').filter(|(key, _)| !key.is_empty()).ok_or("expected a name, = and a value")?;
-    Ok((key.into(), value.into()))
+    match text.split_once('=') {
+        Some((key, value)) if !key.is_empty() => Ok((key.into(), value.into())),
+        _ => Err("expected a name, = and a value".into()),
+    }
 }
 
 /// The names in `a,b,c`. A comma that belongs to a name is written `\,`.
@@ -88,19 +99,22 @@ fn names_in(list: &str) -> Vec<String> {
 /// A number with an optional binary unit: `64G`, `64GiB`.
 fn amount(text: &str) -> Option<u64> {
     let text = text.to_ascii_uppercase();
-    let (digits, unit) = text.split_at(text.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(text.len()));
-    let power = ["", "K", "M", "G", "T"]
-        .iter()
-        .position(|known| *known == unit.trim_end_matches("IB").trim_end_matches('B'))?;
+    let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+    let prefix = unit.trim_end_matches("IB").trim_end_matches('B');
+    let power = ["", "K", "M", "G", "T"].iter().position(|known| *known == prefix)?;
     digits.parse::<u64>().ok()?.checked_mul(1 << (10 * power))
 }
 
 /// A dataset whose warnings are printed, also if the command fails.
-pub struct Opened(pub Dataset);
+pub struct Opened {
+    pub dataset: Dataset,
+}
 
 impl Opened {
     pub fn print_warnings(&self) {
-        self.0.take_warnings().iter().for_each(terminal::warning);
+        for warning in self.dataset.take_warnings() {
+            terminal::warning(warning);
+        }
     }
 }
 
@@ -117,11 +131,14 @@ impl Opening {
 
     /// With only some of the format options.
     pub fn open_with(&self, registry: &Registry, paths: &[PathBuf], options: &[(String, String)]) -> Result<Opened> {
-        let start = OpenOptions::new().limits(self.limits()?).salvage(self.salvage);
-        let start = self.from.iter().fold(start, OpenOptions::format);
-        let options =
-            options.iter().fold(start, |all, (key, value)| all.option(key.strip_prefix("in.").unwrap_or(key), value));
-        registry.open_with(paths, &options).map(Opened)
+        let mut all = OpenOptions::new().limits(self.limits()?).salvage(self.salvage);
+        if let Some(format) = &self.from {
+            all = all.format(format);
+        }
+        for (key, value) in options {
+            all = all.option(key.strip_prefix("in.").unwrap_or(key), value);
+        }
+        Ok(Opened { dataset: registry.open_with(paths, &all)? })
     }
 
     fn limits(&self) -> Result<Limits> {
@@ -146,10 +163,20 @@ impl Opening {
 
 impl Selecting {
     pub fn select(&self) -> Select {
-        let select = self.table.iter().fold(Select::new(), Select::table);
-        let select = self.columns.iter().fold(select, Select::columns);
-        let select = self.rows.iter().fold(select, |select, rows| select.rows(rows.range.clone()));
-        self.map.iter().fold(select, |select, (name, sources)| select.map(name, names_in(sources)))
+        let mut select = Select::new();
+        if let Some(table) = &self.table {
+            select = select.table(table);
+        }
+        if let Some(columns) = &self.columns {
+            select = select.columns(columns);
+        }
+        if let Some(rows) = &self.rows {
+            select = select.rows(rows.range.clone());
+        }
+        for (name, sources) in &self.map {
+            select = select.map(name, names_in(sources));
+        }
+        select
     }
 
     pub fn frame_range(&self) -> Range<usize> {
@@ -185,13 +212,15 @@ impl Selecting {
         let range = self.frame_range();
         let select = self.select();
         let mut count = 0;
-        for (index, frame) in self.frame_numbers().zip(opened.0.frames_from(range.start).step_by(self.step())) {
+        let frames = opened.dataset.frames_from(range.start).step_by(self.step());
+        for (index, frame) in self.frame_numbers().zip(frames) {
             opened.print_warnings();
             visit(index, select.apply(frame?)?)?;
             count += 1;
         }
         if count == 0 && self.frames.is_some() {
-            opened.0.frame(range.start)?;
+            // The dataset's own error says more, if the range starts beyond its end.
+            opened.dataset.frame(range.start)?;
             return Err(Error::new(ErrorKind::Missing, format_args!("the range {range:?} holds no frame")));
         }
         Ok(())

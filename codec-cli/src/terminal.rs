@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use codec_runtime::text::{count_of, is_control, write_number};
 use codec_runtime::{Values, with_values};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use unicode_width::UnicodeWidthStr;
@@ -12,15 +13,16 @@ use unicode_width::UnicodeWidthStr;
 /// The bar that is showing, which messages have to go above.
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
-/// Control characters, and those that reorder or break a line.
-pub fn is_unsafe(letter: char) -> bool {
-    letter.is_control() || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
+/// ANSI codes.
+const RED: u8 = 31;
+const YELLOW: u8 = 33;
+const CYAN: u8 = 36;
 
+/// The text with an escape for each character that a terminal would act on.
 pub fn clean(text: impl Display) -> String {
     let mut cleaned = String::new();
     for letter in text.to_string().chars() {
-        if is_unsafe(letter) { cleaned.extend(letter.escape_default()) } else { cleaned.push(letter) }
+        if is_control(letter) { cleaned.extend(letter.escape_default()) } else { cleaned.push(letter) }
     }
     cleaned
 }
@@ -37,29 +39,25 @@ fn message(label: &str, colour: u8, text: impl Display) {
 }
 
 pub fn error(text: impl Display) {
-    message("error", 31, text);
+    message("error", RED, text);
 }
 
 pub fn warning(text: impl Display) {
-    message("warning", 33, text);
+    message("warning", YELLOW, text);
 }
 
 pub fn loss(text: impl Display) {
-    message("loss", 33, text);
+    message("loss", YELLOW, text);
 }
 
 pub fn note(text: impl Display) {
-    message("note", 36, text);
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    message("note", CYAN, text);
 }
 
 /// One number, as text that reads back exactly.
 pub fn number(values: &Values, index: usize) -> String {
     let mut text = Vec::new();
-    with_values!(values, numbers => codec_runtime::text::write_number(numbers[index], &mut text));
+    with_values!(values, numbers => write_number(numbers[index], &mut text));
     String::from_utf8_lossy(&text).into_owned()
 }
 
@@ -84,7 +82,9 @@ impl Grid {
     pub fn push(&mut self, cells: impl IntoIterator<Item = impl Display>) {
         let row: Vec<String> = cells.into_iter().map(clean).collect();
         self.widths.resize(self.widths.len().max(row.len()), 0);
-        self.widths.iter_mut().zip(&row).for_each(|(width, cell)| *width = cell.width().max(*width));
+        for (width, cell) in self.widths.iter_mut().zip(&row) {
+            *width = cell.width().max(*width);
+        }
         self.rows.push(row);
     }
 
@@ -131,16 +131,22 @@ impl Bar {
             self.bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
             self.bar.set_length(total.map_or(u64::MAX, |total| total as u64 * Self::STEPS));
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
-            BAR.lock().into_iter().for_each(|mut showing| *showing = Some(self.bar.clone()));
+            set_showing(Some(self.bar.clone()));
         }
-        self.bar.set_message(counted(done as usize, "frame"));
+        self.bar.set_message(count_of(done as usize, "frame"));
         self.bar.set_position((done * Self::STEPS as f64) as u64);
+    }
+}
+
+fn set_showing(bar: Option<ProgressBar>) {
+    if let Ok(mut showing) = BAR.lock() {
+        *showing = bar;
     }
 }
 
 impl Drop for Bar {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
-        BAR.lock().into_iter().for_each(|mut showing| *showing = None);
+        set_showing(None);
     }
 }

@@ -6,10 +6,11 @@ use std::process::ExitCode;
 
 use clap::Args;
 use codec_runtime::format::StoredFrame;
+use codec_runtime::text::count_of;
 use codec_runtime::{Error, ErrorKind, Registry, Result, Table};
 
-use crate::reading::{Opened, Opening, Selecting};
-use crate::terminal::{self, Bar, clean, counted};
+use crate::reading::{DatasetArguments, Opened};
+use crate::terminal::{self, Bar, clean};
 
 /// So many faulty frames in a row end a dataset's check: a header can claim four billion.
 const MOST_FAULTS_IN_A_ROW: usize = 1000;
@@ -20,19 +21,17 @@ pub struct Check {
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
-    selecting: Selecting,
-    #[command(flatten)]
-    opening: Opening,
+    reading: DatasetArguments,
 }
 
 #[derive(Default)]
-struct Tally {
+struct CheckTally {
     frames: usize,
     rows: usize,
     faults: usize,
 }
 
-impl Tally {
+impl CheckTally {
     /// Bad usage is no fault of the file, and ends the command.
     fn fault(&mut self, error: Error) -> Result<()> {
         if error.kind() == ErrorKind::Usage {
@@ -48,36 +47,43 @@ impl Check {
     pub fn run(self, registry: &Registry, out: &mut impl Write) -> Result<ExitCode> {
         let mut status = ExitCode::SUCCESS;
         for path in &self.paths {
-            let mut tally = Tally::default();
-            match self.opening.open(registry, std::slice::from_ref(path)) {
+            let mut tally = CheckTally::default();
+            match self.reading.opening.open(registry, std::slice::from_ref(path)) {
                 Ok(opened) => self.check_frames(&opened, &mut tally)?,
                 Err(error) => tally.fault(error)?,
             }
-            let verdict = if tally.faults == 0 { "ok".into() } else { counted(tally.faults, "fault") };
-            let (frames, rows) = (counted(tally.frames, "sound frame"), counted(tally.rows, "row"));
+            let verdict = if tally.faults == 0 { "ok".into() } else { count_of(tally.faults, "fault") };
+            let frames = count_of(tally.frames, "sound frame");
+            let rows = count_of(tally.rows, "row");
             let printed =
                 writeln!(out, "{}: {verdict}; {frames}, {rows}", clean(path.display())).and_then(|()| out.flush());
             if tally.faults > 0 {
                 status = ExitCode::FAILURE;
             }
             // The status matters more than a closed pipe.
-            printed.or_else(|error| if status == ExitCode::FAILURE { Ok(()) } else { Err(error) })?;
+            if status == ExitCode::SUCCESS {
+                printed?;
+            }
         }
         Ok(status)
     }
 
-    fn check_frames(&self, opened: &Opened, tally: &mut Tally) -> Result<()> {
-        let (range, select, bar) = (self.selecting.frame_range(), self.selecting.select(), Bar::new(true));
-        let (total, mut faults_in_a_row) = (self.selecting.frame_count(&opened.0), 0);
-        for (done, index) in self.selecting.frame_numbers().enumerate() {
-            let Some(frame) = opened.0.frames_from(index).next() else {
-                let absent = self
-                    .selecting
-                    .frames
-                    .as_ref()
-                    .filter(|_| index == range.start)
-                    .and_then(|_| opened.0.frame(index).err());
-                return absent.map_or(Ok(()), |error| tally.fault(error));
+    fn check_frames(&self, opened: &Opened, tally: &mut CheckTally) -> Result<()> {
+        let selecting = &self.reading.selecting;
+        let select = selecting.select();
+        let total = selecting.frame_count(&opened.dataset);
+        let bar = Bar::new(true);
+        let mut faults_in_a_row = 0;
+        for (done, index) in selecting.frame_numbers().enumerate() {
+            let Some(frame) = opened.dataset.frames_from(index).next() else {
+                // The end is a fault only if `--frames` starts beyond it.
+                if done == 0
+                    && selecting.frames.is_some()
+                    && let Err(error) = opened.dataset.frame(index)
+                {
+                    tally.fault(error)?;
+                }
+                return Ok(());
             };
             let before = tally.faults;
             match frame.and_then(|frame| select.apply(frame)) {
@@ -87,8 +93,12 @@ impl Check {
                 Err(error) => tally.fault(error)?,
             }
             opened.print_warnings();
-            faults_in_a_row = if tally.faults > before { faults_in_a_row + 1 } else { 0 };
-            tally.frames += usize::from(faults_in_a_row == 0);
+            if tally.faults > before {
+                faults_in_a_row += 1;
+            } else {
+                faults_in_a_row = 0;
+                tally.frames += 1;
+            }
             if faults_in_a_row == MOST_FAULTS_IN_A_ROW {
                 terminal::note(format_args!(
                     "{faults_in_a_row} frames in a row are faulty; those after frame {index} were not checked"
@@ -100,10 +110,11 @@ impl Check {
     }
 }
 
-fn check_values(frame: &StoredFrame, tally: &mut Tally, progress: impl Fn(f64)) -> Result<()> {
+fn check_values(frame: &StoredFrame, tally: &mut CheckTally, progress: impl Fn(f64)) -> Result<()> {
     for (index, table) in frame.tables.iter().enumerate() {
         let show_progress = |first: usize, _: &Table| {
-            progress((index as f64 + first as f64 / table.len() as f64) / frame.tables.len() as f64);
+            let tables_done = index as f64 + first as f64 / table.len() as f64;
+            progress(tables_done / frame.tables.len() as f64);
             Ok(())
         };
         let read = if table.is_checked() { Ok(()) } else { table.for_each_batch(show_progress) };

@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use codec_runtime::text::count_of;
 use codec_runtime::{ChangeKind, Conversion, CreateOptions, Error, FormatInfo, Registry, Result};
 
-use crate::reading::{Opening, Selecting, Span};
+use crate::reading::{DatasetArguments, Span};
 use crate::signals;
-use crate::terminal::{self, Bar, counted};
+use crate::terminal::{self, Bar};
 
 #[derive(Args)]
 pub struct Convert {
@@ -33,29 +34,29 @@ pub struct Convert {
     #[arg(short, long)]
     quiet: bool,
     #[command(flatten)]
-    selecting: Selecting,
-    #[command(flatten)]
-    opening: Opening,
+    reading: DatasetArguments,
 }
 
 impl Convert {
     pub fn run(self, registry: &Registry) -> Result<()> {
-        let format =
-            self.to.as_ref().map_or_else(|| registry.format_for(&self.output), |name| registry.format(name))?;
+        let format = match &self.to {
+            Some(name) => registry.format(name)?,
+            None => registry.format_for(&self.output)?,
+        };
         let mut options = CreateOptions::new().format(format.name()).strict(self.strict).force(self.force);
         let mut for_reading = Vec::new();
-        for (key, value) in &self.opening.options {
+        for (key, value) in &self.reading.opening.options {
             match writer_key(key, format, registry)? {
                 Some(key) => options = options.option(key, value),
                 None => for_reading.push((key.clone(), value.clone())),
             }
         }
-        let opened = self.opening.open_with(registry, &self.inputs, &for_reading)?;
+        let opened = self.reading.opening.open_with(registry, &self.inputs, &for_reading)?;
         signals::clean_up_when_interrupted();
         let bar = Bar::new(!self.quiet);
-        let conversion = Conversion::new(&opened.0).select(self.selecting.select()).resume(self.resume);
-        let conversion = conversion.every(self.selecting.step());
-        let conversion = match self.selecting.frames {
+        let conversion = Conversion::new(&opened.dataset).select(self.reading.selecting.select()).resume(self.resume);
+        let conversion = conversion.every(self.reading.selecting.step());
+        let conversion = match self.reading.selecting.frames {
             Some(Span { range, is_single: true }) => conversion.frame(range.start),
             Some(Span { range, .. }) => conversion.frames(range),
             None => conversion,
@@ -73,11 +74,8 @@ impl Convert {
             }
         }
         if !self.quiet && report.skipped > 0 {
-            terminal::note(format_args!(
-                "wrote {}, and found {} finished",
-                counted(report.frames, "frame"),
-                report.skipped
-            ));
+            let written = count_of(report.frames, "frame");
+            terminal::note(format_args!("wrote {written}, and found {} finished", report.skipped));
         }
         Ok(())
     }
@@ -88,13 +86,16 @@ fn writer_key<'a>(key: &'a str, writer: &FormatInfo, registry: &Registry) -> Res
     let for_writing = writer.write_options();
     let for_reading: Vec<_> = registry.formats().iter().flat_map(FormatInfo::read_options).collect();
     let plain = key.to_lowercase().replace('_', "-");
-    match key.strip_prefix("out.") {
-        Some(key) => Ok(Some(key)),
-        None if for_writing.iter().any(|option| option.key == plain) => Ok(Some(key)),
-        None if key.starts_with("in.") || for_reading.iter().any(|option| option.key == plain) => Ok(None),
-        None => {
-            Err(Error::usage(format_args!("there is no option `{key}` for writing {}, or for reading", writer.name()))
-                .with_candidates(key, for_reading.iter().chain(&for_writing).map(|option| option.key.as_str())))
-        }
+    if let Some(key) = key.strip_prefix("out.") {
+        return Ok(Some(key));
     }
+    if for_writing.iter().any(|option| option.key == plain) {
+        return Ok(Some(key));
+    }
+    if key.starts_with("in.") || for_reading.iter().any(|option| option.key == plain) {
+        return Ok(None);
+    }
+    let message = format!("there is no option `{key}` for writing {}, or for reading", writer.name());
+    let known = for_reading.iter().chain(&for_writing).map(|option| option.key.as_str());
+    Err(Error::usage(message).with_candidates(key, known))
 }

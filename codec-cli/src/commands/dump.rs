@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 use codec_runtime::format::{Codebook, StoredTable};
+use codec_runtime::text::count_of;
 use codec_runtime::{Column, ColumnInfo, Limits, Registry, Result, with_values};
 
 use crate::json;
-use crate::reading::{Opening, Selecting};
-use crate::terminal::{Grid, clean, counted, float, number};
+use crate::reading::DatasetArguments;
+use crate::terminal::{Grid, clean, float, number};
 
 /// JSON has each column whole, so a table larger than this is read once for each column.
 const WHOLE_TABLE_BYTES: usize = 64 << 20;
@@ -25,16 +26,14 @@ pub struct Dump {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    selecting: Selecting,
-    #[command(flatten)]
-    opening: Opening,
+    reading: DatasetArguments,
 }
 
 impl Dump {
     pub fn run(self, registry: &Registry, out: &mut impl Write) -> Result<()> {
-        let opened = self.opening.open(registry, &self.paths)?;
-        let first_row = self.selecting.rows.as_ref().map_or(0, |rows| rows.range.start);
-        self.selecting.for_each_frame(&opened, |index, frame| {
+        let opened = self.reading.opening.open(registry, &self.paths)?;
+        let first_row = self.reading.selecting.rows.as_ref().map_or(0, |rows| rows.range.start);
+        self.reading.selecting.for_each_frame(&opened, |index, frame| {
             let table = frame.default_table().cloned().unwrap_or_else(|_| codec_runtime::Table::default().into());
             let is_small = table.info().row_bytes().saturating_mul(table.len()) <= WHOLE_TABLE_BYTES;
             // Loaded first, so that a fault leaves no half of a frame in the output.
@@ -52,7 +51,9 @@ impl Dump {
 fn as_json(index: usize, time: Option<f64>, table: &StoredTable, out: &mut impl Write) -> Result<()> {
     write!(out, r#"{{"index":{index},"time":{},"rows":{},"columns":["#, json::float(time), table.len())?;
     for place in 0..table.info().columns.len() {
-        out.write_all(if place == 0 { b"" } else { b"," })?;
+        if place > 0 {
+            out.write_all(b",")?;
+        }
         column_as_json(&table.only(&[place])?, out)?;
     }
     Ok(out.write_all(b"]}\n")?)
@@ -80,7 +81,9 @@ fn column_as_json(table: &StoredTable, out: &mut impl Write) -> Result<()> {
             text.push(b',');
             json::push_number(number, &mut text);
         });
-        Ok(out.write_all(&text[usize::from(first == 0)..])?)
+        // The column's first number has no comma before it.
+        let start = if first == 0 { 1 } else { 0 };
+        Ok(out.write_all(&text[start..])?)
     })?;
     out.write_all(b"]")?;
 
@@ -95,7 +98,7 @@ fn column_as_json(table: &StoredTable, out: &mut impl Write) -> Result<()> {
 
 fn as_text(index: usize, time: Option<f64>, table: &StoredTable, first_row: usize, out: &mut impl Write) -> Result<()> {
     let time = time.map_or(String::new(), |time| format!(", time {}", float(time)));
-    writeln!(out, "frame {index}{time}: table {}, {}", clean(table.name()), counted(table.len(), "row"))?;
+    writeln!(out, "frame {index}{time}: table {}, {}", clean(table.name()), count_of(table.len(), "row"))?;
     let titles: Vec<String> = table.info().columns.iter().flat_map(component_titles).collect();
     let aligned_rows = ALIGNED_CELLS / (titles.len() + 1) + 1;
     let mut grid = Grid::new(0, ">");

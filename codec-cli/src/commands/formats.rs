@@ -19,7 +19,9 @@ impl Formats {
             return describe(registry.format(name)?, out);
         }
         for (index, format) in registry.formats().iter().enumerate() {
-            out.write_all(if index == 0 { b"" } else { b"\n" })?;
+            if index > 0 {
+                writeln!(out)?;
+            }
             describe(format, out)?;
         }
         Ok(())
@@ -27,7 +29,8 @@ impl Formats {
 }
 
 fn describe(format: &FormatInfo, out: &mut impl Write) -> Result<()> {
-    let (description, capabilities) = (format.description(), format.capabilities());
+    let description = format.description();
+    let capabilities = format.capabilities();
     let extensions: Vec<String> = description.extensions.iter().map(|extension| format!(".{extension}")).collect();
     let extensions = if extensions.is_empty() { String::new() } else { format!(" ({})", extensions.join(", ")) };
     let summary = if description.summary.is_empty() { String::new() } else { format!(": {}", description.summary) };
@@ -37,8 +40,10 @@ fn describe(format: &FormatInfo, out: &mut impl Write) -> Result<()> {
     if let Some(library) = format.plugin() {
         writeln!(out, "  from the plugin {}", clean(library.display()))?;
     }
-    for line in capabilities.map(|capabilities| capabilities.to_string()).unwrap_or_default().lines() {
-        writeln!(out, "  {line}")?;
+    if let Some(capabilities) = capabilities {
+        for line in capabilities.to_string().lines() {
+            writeln!(out, "  {line}")?;
+        }
     }
     for (side, options) in [("reading", format.read_options()), ("writing", format.write_options())] {
         for option in options {

@@ -7,7 +7,7 @@ use clap::Args;
 use codec_runtime::format::StoredFrame;
 use codec_runtime::{FormatInfo, Registry, Result, RowLayout};
 
-use crate::reading::{Opening, Selecting};
+use crate::reading::DatasetArguments;
 use crate::terminal::{Grid, clean};
 
 #[derive(Args)]
@@ -16,53 +16,65 @@ pub struct Layout {
     #[arg(value_name = "FORMAT|PATH")]
     subject: PathBuf,
     #[command(flatten)]
-    selecting: Selecting,
-    #[command(flatten)]
-    opening: Opening,
+    reading: DatasetArguments,
 }
 
 impl Layout {
     pub fn run(self, registry: &Registry, out: &mut impl Write) -> Result<()> {
-        let is_name = |text: &&str| *text != "-" && !text.contains(['.', '/', '\\', '*']) && !self.subject.is_file();
-        match self.subject.to_str().filter(is_name).map(|name| registry.format(name)) {
-            Some(Ok(format)) => return of_format(format, out),
-            Some(Err(error)) if !self.subject.exists() => return Err(error),
-            _ => {}
+        if let Some(name) = self.possible_name() {
+            match registry.format(name) {
+                Ok(format) => return of_format(format, out),
+                Err(error) if !self.subject.exists() => return Err(error),
+                // It is a folder or a pipe.
+                Err(_) => {}
+            }
         }
-        let opened = self.opening.open(registry, std::slice::from_ref(&self.subject))?;
-        let is_whole_file = opened.0.format().is_some_and(|format| !format.description().has_many_frames);
-        if !self.selecting.chooses_frames() {
-            return of_frame(0, &self.selecting.select().apply(opened.0.frame(0)?)?, is_whole_file, out);
+        let opened = self.reading.opening.open(registry, std::slice::from_ref(&self.subject))?;
+        let is_whole_file = opened.dataset.format().is_some_and(|format| !format.description().has_many_frames);
+        if !self.reading.selecting.chooses_frames() {
+            let frame = self.reading.selecting.select().apply(opened.dataset.frame(0)?)?;
+            return of_frame(0, &frame, is_whole_file, out);
         }
-        self.selecting.for_each_frame(&opened, |index, frame| of_frame(index, &frame, is_whole_file, out))
+        self.reading.selecting.for_each_frame(&opened, |index, frame| of_frame(index, &frame, is_whole_file, out))
+    }
+
+    /// The subject, unless it is a file or is spelled like a path.
+    fn possible_name(&self) -> Option<&str> {
+        let text = self.subject.to_str()?;
+        let is_path = text == "-" || text.contains(['.', '/', '\\', '*']) || self.subject.is_file();
+        if is_path { None } else { Some(text) }
     }
 }
 
 fn of_format(format: &FormatInfo, out: &mut impl Write) -> Result<()> {
     let layouts: Vec<String> = format.layouts().iter().map(ToString::to_string).collect();
-    match layouts.is_empty() {
-        true if format.plugin().is_some() => {
-            Ok(writeln!(out, "{} is in a plugin, which shows no structs", format.name())?)
-        }
-        true => Ok(writeln!(out, "{} has no struct of fixed size", format.name())?),
-        false => Ok(writeln!(out, "{}", layouts.join("\n\n"))?),
+    if !layouts.is_empty() {
+        writeln!(out, "{}", layouts.join("\n\n"))?;
+    } else if format.plugin().is_some() {
+        writeln!(out, "{} is in a plugin, which shows no structs", format.name())?;
+    } else {
+        writeln!(out, "{} has no struct of fixed size", format.name())?;
     }
+    Ok(())
 }
 
 /// With `is_whole_file`, the bytes before the first block and after the last are this frame's too.
 fn of_frame(index: usize, frame: &StoredFrame, is_whole_file: bool, out: &mut impl Write) -> Result<()> {
-    let mut blocks: Vec<_> =
-        frame.tables.iter().flat_map(|table| table.blocks().into_iter().map(|block| (table.name(), block))).collect();
+    let mut blocks = Vec::new();
+    for table in &frame.tables {
+        blocks.extend(table.blocks().into_iter().map(|block| (table.name(), block)));
+    }
     blocks.sort_by(|(_, a), (_, b)| (&a.path, a.bytes.start).cmp(&(&b.path, b.bytes.start)));
     if blocks.is_empty() {
         return Ok(writeln!(out, "frame {index} has no binary blocks")?);
     }
     for file in blocks.chunk_by(|(_, a), (_, b)| a.path == b.path) {
-        let path: &Path = &file[0].1.path;
+        let (_, first) = &file[0];
+        let path: &Path = &first.path;
         writeln!(out, "frame {index} in {}", clean(path.display()))?;
         let mut grid = Grid::new(2, ">><");
         grid.push(["offset", "bytes", "table", "rows", "row"]);
-        let mut end = if is_whole_file || index == 0 { 0 } else { file[0].1.bytes.start };
+        let mut end = if is_whole_file || index == 0 { 0 } else { first.bytes.start };
         let gap = |grid: &mut Grid, start: u64, end: u64| {
             if start < end {
                 grid.push([start.to_string(), (end - start).to_string(), "(skeleton)".into()]);
@@ -70,23 +82,24 @@ fn of_frame(index: usize, frame: &StoredFrame, is_whole_file: bool, out: &mut im
         };
         for (table, block) in file {
             gap(&mut grid, end, block.bytes.start);
-            let row = row_text(&block.layout) + &block.coding.map_or(String::new(), |coding| format!("; {coding}"));
-            let size = block.bytes.end - block.bytes.start;
-            grid.push([
-                block.bytes.start.to_string(),
-                size.to_string(),
-                (*table).into(),
-                format!("{:?}", block.rows),
-                row,
-            ]);
+            let mut row = row_text(&block.layout);
+            if let Some(coding) = block.coding {
+                row += &format!("; {coding}");
+            }
+            let offset = block.bytes.start.to_string();
+            let size = (block.bytes.end - block.bytes.start).to_string();
+            grid.push([offset, size, (*table).into(), format!("{:?}", block.rows), row]);
             end = end.max(block.bytes.end);
         }
-        gap(&mut grid, end, path.metadata().ok().filter(|_| is_whole_file).map_or(0, |metadata| metadata.len()));
+        if is_whole_file && let Ok(metadata) = path.metadata() {
+            gap(&mut grid, end, metadata.len());
+        }
         grid.print(out)?;
     }
     Ok(())
 }
 
 fn row_text(layout: &RowLayout) -> String {
-    format!("{} bytes: {}", layout.size(), layout.columns().map(ToString::to_string).collect::<Vec<_>>().join(", "))
+    let columns: Vec<String> = layout.columns().map(ToString::to_string).collect();
+    format!("{} bytes: {}", layout.size(), columns.join(", "))
 }

@@ -5,13 +5,14 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
+use codec_runtime::text::count_of;
 use codec_runtime::{ColumnStatistics, Registry, Result, Statistics, Summary};
 use serde_json::{Value, json};
 
 use super::dump::component_titles;
 use crate::json;
-use crate::reading::{Opening, Selecting};
-use crate::terminal::{Bar, Grid, counted, float, number};
+use crate::reading::DatasetArguments;
+use crate::terminal::{Bar, Grid, float, number};
 
 /// The most frequent texts of a column of labels are listed; `--json` has more.
 const MOST_SHOWN_TEXTS: usize = 20;
@@ -25,18 +26,20 @@ pub struct Stats {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    selecting: Selecting,
-    #[command(flatten)]
-    opening: Opening,
+    reading: DatasetArguments,
 }
 
 impl Stats {
     pub fn run(self, registry: &Registry, out: &mut impl Write) -> Result<()> {
-        let opened = self.opening.open(registry, &self.paths)?;
-        let (mut statistics, mut frames, mut rows) = (Statistics::default(), 0, 0_usize);
-        let (bar, total) = (Bar::new(true), self.selecting.frame_count(&opened.0));
-        self.selecting.for_each_frame(&opened, |_, frame| {
+        let opened = self.reading.opening.open(registry, &self.paths)?;
+        let total = self.reading.selecting.frame_count(&opened.dataset);
+        let bar = Bar::new(true);
+        let mut statistics = Statistics::default();
+        let mut frames = 0_usize;
+        let mut rows = 0_usize;
+        self.reading.selecting.for_each_frame(&opened, |_, frame| {
             if let Ok(table) = frame.default_table() {
+                // It has no batch, but its columns are to be listed.
                 if table.is_empty() {
                     statistics.add(&table.load()?);
                 }
@@ -52,10 +55,11 @@ impl Stats {
         })?;
         drop(bar);
         if self.json {
-            let all = json!({ "frames": frames, "rows": rows, "columns": statistics.columns().iter().map(column_json).collect::<Value>() });
+            let columns: Value = statistics.columns().iter().map(column_json).collect();
+            let all = json!({ "frames": frames, "rows": rows, "columns": columns });
             return Ok(writeln!(out, "{}", json::text(&all))?);
         }
-        writeln!(out, "{}, {}", counted(frames, "frame"), counted(rows, "row"))?;
+        writeln!(out, "{}, {}", count_of(frames, "frame"), count_of(rows, "row"))?;
         let mut grid = Grid::new(0, "<<>");
         grid.push(["column", "type", "min", "max", "mean", "non-finite"]);
         let (labelled, numeric): (Vec<_>, Vec<_>) =
@@ -68,7 +72,10 @@ impl Stats {
             }
         }
         grid.print(out)?;
-        labelled.into_iter().try_for_each(|column| print_label_counts(column, out))
+        for column in labelled {
+            print_label_counts(column, out)?;
+        }
+        Ok(())
     }
 }
 

@@ -32,18 +32,18 @@ impl Canvas {
 
     /// Fills a rectangle, with both its corners.
     pub fn fill(&mut self, [left, top]: [i32; 2], [right, bottom]: [i32; 2], colour: [u8; 3]) {
-        (top..=bottom).for_each(|y| (left..=right).for_each(|x| self.set(x, y, colour)));
+        for y in top..=bottom {
+            for x in left..=right {
+                self.set(x, y, colour);
+            }
+        }
     }
 
     pub fn outline(&mut self, [left, top]: [i32; 2], [right, bottom]: [i32; 2]) {
-        for (from, to) in [
-            ([left, top], [right, top]),
-            ([left, bottom], [right, bottom]),
-            ([left, top], [left, bottom]),
-            ([right, top], [right, bottom]),
-        ] {
-            self.fill(from, to, INK);
-        }
+        self.fill([left, top], [right, top], INK);
+        self.fill([left, bottom], [right, bottom], INK);
+        self.fill([left, top], [left, bottom], INK);
+        self.fill([right, top], [right, bottom], INK);
     }
 
     /// One line of text, with `y` at its middle.
@@ -76,9 +76,9 @@ impl DrawTarget for Canvas {
     type Error = Infallible;
 
     fn draw_iter<I: IntoIterator<Item = Pixel<Rgb888>>>(&mut self, pixels: I) -> Result<(), Infallible> {
-        pixels
-            .into_iter()
-            .for_each(|Pixel(point, colour)| self.set(point.x, point.y, [colour.r(), colour.g(), colour.b()]));
+        for Pixel(point, colour) in pixels {
+            self.set(point.x, point.y, [colour.r(), colour.g(), colour.b()]);
+        }
         Ok(())
     }
 }

@@ -5,11 +5,14 @@ use embedded_graphics::text::Alignment;
 
 use super::canvas::{Canvas, INK, LETTER_WIDTH};
 use super::nearest::Nearest;
-use super::particles::{Extent, Particles};
+use super::particles::{PlotExtent, PlottedParticles};
 use super::scale::{Interval, Ruler};
 
-/// Around the plot: left, top, right and bottom.
-const MARGINS: [i32; 4] = [110, 44, 150, 56];
+/// The pixels around the plot.
+const LEFT_MARGIN: i32 = 110;
+const TOP_MARGIN: i32 = 44;
+const RIGHT_MARGIN: i32 = 150;
+const BOTTOM_MARGIN: i32 = 56;
 const BAR_GAP: i32 = 18;
 const BAR_WIDTH: i32 = 18;
 const TICK: i32 = 5;
@@ -27,8 +30,10 @@ pub struct Figure {
 }
 
 impl Figure {
-    pub fn new(size: (u32, u32), extent: &Extent, radius: Option<u8>) -> Self {
-        let (width, height) = (size.0 as i32 - MARGINS[0] - MARGINS[2], size.1 as i32 - MARGINS[1] - MARGINS[3]);
+    pub fn new(size: (u32, u32), extent: &PlotExtent, radius: Option<u8>) -> Self {
+        let width = size.0 as i32 - LEFT_MARGIN - RIGHT_MARGIN;
+        let height = size.1 as i32 - TOP_MARGIN - BOTTOM_MARGIN;
+        // A fifth of the distance between particles that are spread evenly.
         let by_number = (f64::from(width * height) / extent.shown.max(1) as f64).sqrt() / 5.0;
         let radius = radius.map_or((by_number as i32).min(6), i32::from);
         // Both axes get the same scale, so that a ball stays round.
@@ -51,12 +56,12 @@ impl Figure {
         }
     }
 
-    pub fn draw(&self, particles: &Particles, title: &str) -> Result<Canvas> {
+    pub fn draw(&self, particles: &PlottedParticles, title: &str) -> Result<Canvas> {
         let mut canvas = Canvas::new(self.size);
         self.draw_particles(particles, &mut canvas)?;
         self.draw_axes(particles.axis_titles(), &mut canvas);
         self.draw_colour_bar(&particles.colour_title, &particles.labels(), &mut canvas);
-        canvas.text(title, [MARGINS[0], MARGINS[1] / 2], Alignment::Left);
+        canvas.text(title, [LEFT_MARGIN, TOP_MARGIN / 2], Alignment::Left);
         Ok(canvas)
     }
 
@@ -68,18 +73,19 @@ impl Figure {
         self.height - 1 - ((interval.fraction(value) * f64::from(self.height)) as i32).min(self.height - 1)
     }
 
-    fn nearest(&self, particles: &Particles) -> Result<Nearest> {
+    fn nearest(&self, particles: &PlottedParticles) -> Result<Nearest> {
         let pixels = (self.width * self.height) as usize;
         let columns = Ruler::new(self.across, self.width);
         let rows = Ruler::new(self.up, self.height);
-        let (width, last_row) = (self.width as usize, self.height as usize - 1);
+        let width = self.width as usize;
+        let last_row = self.height as usize - 1;
         particles.fold(Nearest::new(pixels)?, move |nearest, point| {
             let pixel = (last_row - rows.pixel_of(point.up)) * width + columns.pixel_of(point.across);
             nearest.add(pixel, point.depth, point.value);
         })
     }
 
-    fn draw_particles(&self, particles: &Particles, canvas: &mut Canvas) -> Result<()> {
+    fn draw_particles(&self, particles: &PlottedParticles, canvas: &mut Canvas) -> Result<()> {
         // The nearest particle at each pixel first, so that the work of drawing discs does not grow with their number.
         let can_overlap = self.radius > 0;
         let discs = self.nearest(particles)?.finish(can_overlap);
@@ -89,7 +95,8 @@ impl Figure {
             square.filter(|(dx, dy)| dx * dx + dy * dy <= self.radius * (self.radius + 1)).collect();
         for (index, value) in discs {
             let colour = if value.is_finite() { colour(self.value.fraction(value)) } else { GREY };
-            let (x, y) = (MARGINS[0] + index % self.width, MARGINS[1] + index / self.width);
+            let x = LEFT_MARGIN + index % self.width;
+            let y = TOP_MARGIN + index / self.width;
             for &(dx, dy) in &disc {
                 // A darker rim tells overlapping discs apart.
                 let is_rim = self.radius >= 3 && dx * dx + dy * dy > self.radius * (self.radius - 1);
@@ -99,25 +106,31 @@ impl Figure {
         Ok(())
     }
 
+    /// As many ticks along the horizontal axis as there is room for their labels.
+    fn ticks_across(&self) -> Vec<(f64, String)> {
+        for count in (2..=self.width as u32 / 80).rev() {
+            let ticks = self.across.ticks(count);
+            let longest = ticks.iter().map(|(_, label)| label.len()).max().unwrap_or(0);
+            if (longest as i32 + 2) * LETTER_WIDTH * ticks.len() as i32 <= self.width {
+                return ticks;
+            }
+        }
+        self.across.ticks(2)
+    }
+
     fn draw_axes(&self, [across, up]: [&str; 2], canvas: &mut Canvas) {
-        let ([left, top], [right, bottom]) =
-            ([MARGINS[0] - 1, MARGINS[1] - 1], [MARGINS[0] + self.width, MARGINS[1] + self.height]);
+        let left = LEFT_MARGIN - 1;
+        let top = TOP_MARGIN - 1;
+        let right = LEFT_MARGIN + self.width;
+        let bottom = TOP_MARGIN + self.height;
         canvas.outline([left, top], [right, bottom]);
-        let fits = |ticks: &Vec<(f64, String)>| {
-            ticks.iter().all(|(_, label)| (label.len() as i32 + 2) * LETTER_WIDTH * ticks.len() as i32 <= self.width)
-        };
-        for (value, label) in (2..=self.width as u32 / 80)
-            .rev()
-            .map(|count| self.across.ticks(count))
-            .find(fits)
-            .unwrap_or_else(|| self.across.ticks(2))
-        {
-            let x = MARGINS[0] + self.column_of(value);
+        for (value, label) in self.ticks_across() {
+            let x = LEFT_MARGIN + self.column_of(value);
             canvas.fill([x, bottom], [x, bottom + TICK], INK);
             canvas.text(&label, [x, bottom + 17], Alignment::Center);
         }
         for (value, label) in self.up.ticks(self.height as u32 / 70) {
-            let y = MARGINS[1] + self.row_of(self.up, value);
+            let y = TOP_MARGIN + self.row_of(self.up, value);
             canvas.fill([left - TICK, y], [left, y], INK);
             canvas.text(&label, [left - TICK - 4, y], Alignment::Right);
         }
@@ -126,14 +139,12 @@ impl Figure {
     }
 
     fn draw_colour_bar(&self, title: &str, labels: &[String], canvas: &mut Canvas) {
-        let (left, top) = (MARGINS[0] + self.width + BAR_GAP, MARGINS[1]);
+        let left = LEFT_MARGIN + self.width + BAR_GAP;
+        let top = TOP_MARGIN;
         let right = left + BAR_WIDTH;
         for row in 0..self.height {
-            canvas.fill(
-                [left, top + row],
-                [right, top + row],
-                colour(1.0 - f64::from(row) / f64::from(self.height - 1)),
-            );
+            let fraction = 1.0 - f64::from(row) / f64::from(self.height - 1);
+            canvas.fill([left, top + row], [right, top + row], colour(fraction));
         }
         canvas.outline([left, top - 1], [right, top + self.height]);
         let ticks = match labels {
@@ -145,6 +156,7 @@ impl Figure {
             canvas.fill([right, y], [right + TICK, y], INK);
             canvas.text(&label, [right + TICK + 4, y], Alignment::Left);
         }
+        // A long title starts further left, so that it ends within the picture.
         let start = left.min(self.size.0 as i32 - (title.chars().count() as i32 + 1) * LETTER_WIDTH);
         canvas.text(title, [start, top + self.height + 40], Alignment::Left);
     }

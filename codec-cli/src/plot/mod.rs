@@ -10,13 +10,14 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use codec_runtime::text::count_of;
 use codec_runtime::{CreateOptions, Error, Registry, Result};
 
 use self::figure::Figure;
-use self::particles::Particles;
-use crate::reading::{Opened, Opening, Selecting};
+use self::particles::PlottedParticles;
+use crate::reading::{DatasetArguments, Opened};
 use crate::signals;
-use crate::terminal::{self, counted};
+use crate::terminal::{self};
 
 #[derive(Args)]
 pub struct Plot {
@@ -45,9 +46,7 @@ pub struct Plot {
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
-    selecting: Selecting,
-    #[command(flatten)]
-    opening: Opening,
+    reading: DatasetArguments,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -63,7 +62,14 @@ enum Projection {
 impl Projection {
     /// The horizontal axis, the vertical one, and that of the depth.
     fn axes(self) -> [usize; 3] {
-        [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]][self as usize]
+        match self {
+            Self::Xy => [0, 1, 2],
+            Self::Xz => [0, 2, 1],
+            Self::Yx => [1, 0, 2],
+            Self::Yz => [1, 2, 0],
+            Self::Zx => [2, 0, 1],
+            Self::Zy => [2, 1, 0],
+        }
     }
 }
 
@@ -78,36 +84,34 @@ impl Plot {
         if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
             return Err(Error::usage("the picture's name has to end in .png").in_file(&self.output));
         }
-        if self.selecting.frames.as_ref().is_some_and(|frames| frames.range.len() != 1) {
+        if self.reading.selecting.frames.as_ref().is_some_and(|frames| frames.range.len() != 1) {
             return Err(Error::usage("a picture shows one frame").with_hint("choose it with --frames N"));
         }
-        let opened = self.opening.open(registry, &self.paths)?;
+        let opened = self.reading.opening.open(registry, &self.paths)?;
         signals::clean_up_when_interrupted();
         let options = CreateOptions::new().force(self.force);
-        options.write_file(&self.output, &opened.0, |sink| Ok(sink.write_all(&self.draw(&opened)?)?))
+        options.write_file(&self.output, &opened.dataset, |sink| Ok(sink.write_all(&self.draw(&opened)?)?))
     }
 
     /// The bytes of the picture.
     fn draw(&self, opened: &Opened) -> Result<Vec<u8>> {
-        let frame = self.selecting.select().apply(opened.0.frame(self.selecting.frame_range().start)?)?;
-        let particles = Particles::new(&frame, self.projection.axes(), self.color.as_deref(), self.log);
-        let particles = particles.map_err(|error| error.in_file(opened.0.path()))?;
+        let selecting = &self.reading.selecting;
+        let frame = opened.dataset.frame(selecting.frame_range().start)?;
+        let frame = selecting.select().apply(frame)?;
+        let particles = PlottedParticles::new(&frame, self.projection.axes(), self.color.as_deref(), self.log);
+        let particles = particles.map_err(|error| error.in_file(opened.dataset.path()))?;
         let extent = particles.extent()?;
         if extent.hidden > 0 {
-            terminal::warning(format_args!(
-                "left out {} without a finite position",
-                counted(extent.hidden, "particle")
-            ));
+            let hidden = count_of(extent.hidden, "particle");
+            terminal::warning(format_args!("left out {hidden} without a finite position"));
         }
         if extent.grey > 0 {
-            terminal::warning(format_args!(
-                "drew {} in grey, whose value has no colour",
-                counted(extent.grey, "particle")
-            ));
+            let grey = count_of(extent.grey, "particle");
+            terminal::warning(format_args!("drew {grey} in grey, whose value has no colour"));
         }
-        let name = opened.0.path().file_name().unwrap_or_default().to_string_lossy();
+        let name = opened.dataset.path().file_name().unwrap_or_default().to_string_lossy();
         let time = frame.time.map_or(String::new(), |time| format!(", time {}", scale::short(time)));
-        let title = format!("{name}: {}{time}", counted(extent.shown, "particle"));
+        let title = format!("{name}: {}{time}", count_of(extent.shown, "particle"));
         let png = Figure::new(self.size, &extent, self.radius).draw(&particles, &title)?.to_png();
         png.map_err(|error| Error::from(error).in_file(&self.output))
     }

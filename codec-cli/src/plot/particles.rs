@@ -9,7 +9,7 @@ use super::scale::Interval;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
-pub struct Particles {
+pub struct PlottedParticles {
     /// The position, and then the colour's column unless that is the position or the depth.
     table: StoredTable,
     axes: [usize; 3],
@@ -20,7 +20,7 @@ pub struct Particles {
     codebook: RefCell<Codebook>,
 }
 
-pub struct Point {
+pub struct PlotPoint {
     pub across: f64,
     pub up: f64,
     pub depth: f64,
@@ -28,7 +28,7 @@ pub struct Point {
 }
 
 #[derive(Default)]
-pub struct Extent {
+pub struct PlotExtent {
     pub across: Interval,
     pub up: Interval,
     pub value: Interval,
@@ -37,7 +37,7 @@ pub struct Extent {
     pub grey: usize,
 }
 
-impl Particles {
+impl PlottedParticles {
     pub fn new(frame: &StoredFrame, axes: [usize; 3], colour: Option<&str>, is_logarithmic: bool) -> Result<Self> {
         let names = ["position"].into_iter().chain(colour.filter(|name| !name.eq_ignore_ascii_case("position")));
         let table = Select::new().columns(names).apply(frame.clone())?.default_table()?.clone();
@@ -74,9 +74,10 @@ impl Particles {
         if !self.is_logarithmic {
             return if self.is_coloured_by_depth { Ok(None) } else { self.colour_values(column).map(Some) };
         }
-        let (floats, component) = match self.is_coloured_by_depth {
-            true => (column.cast(DType::F64)?, self.axes[2]),
-            false => (self.colour_values(column)?, 0),
+        let (floats, component) = if self.is_coloured_by_depth {
+            (column.cast(DType::F64)?, self.axes[2])
+        } else {
+            (self.colour_values(column)?, 0)
         };
         let rows = floats.as_slice::<f64>().unwrap_or_default().chunks_exact(floats.width());
         let logarithm = |row: &[f64]| row.get(component).unwrap_or(&0.0).log10();
@@ -98,7 +99,7 @@ impl Particles {
     }
 
     /// Hands over every point that has a finite position, with a state that is handed on from point to point.
-    pub fn fold<S>(&self, state: S, visit: impl Fn(&mut S, Point) + Copy) -> Result<S> {
+    pub fn fold<S>(&self, state: S, visit: impl Fn(&mut S, PlotPoint) + Copy) -> Result<S> {
         let mut state = Some(state);
         self.table.for_each_batch(|_, batch| {
             let position = &batch.columns()[0];
@@ -125,7 +126,7 @@ impl Particles {
         width: usize,
         values: Option<&[f64]>,
         mut state: S,
-        visit: impl Fn(&mut S, Point),
+        visit: impl Fn(&mut S, PlotPoint),
     ) -> S {
         let axes = self.axes;
         for (row, position) in positions.chunks_exact(width).enumerate() {
@@ -135,14 +136,14 @@ impl Particles {
             let depth = coordinate(axes[2]);
             let value = values.map_or(depth, |values| values[row]);
             if across.is_finite() && up.is_finite() {
-                visit(&mut state, Point { across, up, depth, value });
+                visit(&mut state, PlotPoint { across, up, depth, value });
             }
         }
         state
     }
 
-    pub fn extent(&self) -> Result<Extent> {
-        let extent = self.fold(Extent::default(), |extent, point| {
+    pub fn extent(&self) -> Result<PlotExtent> {
+        let extent = self.fold(PlotExtent::default(), |extent, point| {
             extent.across.include(point.across);
             extent.up.include(point.up);
             if point.value.is_finite() {
@@ -152,6 +153,6 @@ impl Particles {
             }
             extent.shown += 1;
         })?;
-        Ok(Extent { hidden: self.table.len() - extent.shown, ..extent })
+        Ok(PlotExtent { hidden: self.table.len() - extent.shown, ..extent })
     }
 }

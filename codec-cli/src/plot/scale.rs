@@ -59,12 +59,11 @@ impl Interval {
     pub fn ticks(self, count: u32) -> Vec<(f64, String)> {
         let rough = self.half() / f64::from(count.max(2)) * 2.0;
         let power = 10_f64.powf(rough.log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .into_iter()
-            .map(|factor| factor * power)
-            .find(|step| *step >= rough)
-            .unwrap_or(10.0 * power);
-        let (last_digit, first_digit) = (step.log10().floor(), self.low.abs().max(self.high.abs()).log10().floor());
+        let round_steps = [power, 2.0 * power, 5.0 * power];
+        let step = round_steps.into_iter().find(|step| *step >= rough).unwrap_or(10.0 * power);
+        // The powers of ten of the digits that a label needs.
+        let first_digit = self.low.abs().max(self.high.abs()).log10().floor();
+        let last_digit = step.log10().floor();
         let label = |value: f64| match value {
             0.0 => "0".to_owned(),
             _ if (-3.0..6.0).contains(&first_digit) => format!("{value:.*}", (-last_digit).max(0.0) as usize),
