@@ -355,15 +355,18 @@ impl From<binrw::Error> for Error {
 /// The variant that got past its tag has the cause; the others merely did not match.
 fn from_variants(pos: u64, variants: Vec<(&'static str, binrw::Error)>) -> Error {
     let names = listing(variants.iter().map(|(name, _)| *name));
-    let mut found = String::new();
+    // Without tags, the variants are chosen by what came before them.
+    let mut message = format!("the fields before it fit none of {names}");
     for (_, error) in variants {
         match error {
-            binrw::Error::BadMagic { found: tag, .. } => found = format!(", found {tag:?}"),
+            binrw::Error::BadMagic { found, .. } => {
+                message = format!("expected the tag of one of {names}, found {found:?}")
+            }
             binrw::Error::AssertFail { pos: at, .. } if at == pos => {}
             cause => return cause.into(),
         }
     }
-    Error::invalid(format_args!("expected the tag of one of {names}{found}")).at_offset(pos)
+    Error::invalid(message).at_offset(pos)
 }
 
 /// binrw names the field only in the text of a backtrace frame.

@@ -1,6 +1,6 @@
 //! Fits the columns of one table to slots: those of a format, or of a typed view.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::derived::{Binding, Origin, derive};
 use super::meaning::carry_meaning;
@@ -121,17 +121,24 @@ fn made_up(slot: &Slot) -> Option<Binding> {
     Some(Binding { info: slot.info(), origin })
 }
 
-/// Warns where numbers were made up while columns that may hold the true ones go unused.
+/// Warns where a slot was made up or left out while columns that may hold its numbers go unused.
 fn warn_of_lookalikes(spec: &TableSpec, bindings: &[Binding], finder: &Finder, notes: &Notes) {
     let used: HashSet<usize> = bindings.iter().flat_map(Binding::sources).collect();
-    let is_made_up = |binding: &&Binding| match &binding.origin {
+    let is_made_up = |binding: &Binding| match &binding.origin {
         Origin::Whole(_) | Origin::Computed(_) => false,
         Origin::Components(components) => components.len() < binding.info.width,
         Origin::Constant(_) | Origin::RowNumbers(_) => true,
     };
-    let made_up: HashSet<&str> = bindings.iter().filter(is_made_up).map(|binding| &*binding.info.name).collect();
+    let is_made_up: HashMap<&str, bool> =
+        bindings.iter().map(|binding| (&*binding.info.name, is_made_up(binding))).collect();
 
-    for slot in spec.slots.iter().filter(|slot| made_up.contains(slot.name.as_str())) {
+    for slot in &spec.slots {
+        let outcome = match is_made_up.get(slot.name.as_str()) {
+            Some(true) => "made up numbers for",
+            // A format with room for any column keeps the lookalikes under their own names.
+            None if spec.rest.is_none() => "wrote no",
+            _ => continue,
+        };
         let mut lookalikes = finder.lookalikes(&slot.names());
         lookalikes.retain(|lookalike| lookalike.columns.iter().any(|column| !used.contains(column)));
         if lookalikes.is_empty() {
@@ -140,7 +147,7 @@ fn warn_of_lookalikes(spec: &TableSpec, bindings: &[Binding], finder: &Finder, n
         let columns = lookalikes.iter().flat_map(|lookalike| &lookalike.columns);
         let unused = columns.filter(|column| !used.contains(column));
         let names: Vec<&str> = unused.map(|&column| finder.columns()[column].name.as_str()).collect();
-        let mut detail = Hint::from(format!("{} and made up numbers for `{}`", quoted(&names), slot.name));
+        let mut detail = Hint::from(format!("{} and {outcome} `{}`", quoted(&names), slot.name));
         if let Some(suggestion) = finder.suggestion(&slot.name, &lookalikes) {
             detail = detail.followed_by("; ").followed_by(suggestion);
         }

@@ -272,7 +272,8 @@ impl StoredTable {
         if rows.is_empty() {
             return Ok(());
         }
-        let step = BATCH_BYTES.checked_div(self.row_bytes(columns)).unwrap_or(usize::MAX).max(1);
+        let batch_bytes = BATCH_BYTES.min(self.limits.frame_bytes.try_into().unwrap_or(usize::MAX));
+        let step = batch_bytes.checked_div(self.row_bytes(columns)).unwrap_or(usize::MAX).max(1);
         let load = |first: usize, buffers: &mut Buffers| {
             self.load_part(first..rows.end.min(first.saturating_add(step)), columns, buffers)
         };

@@ -18,9 +18,18 @@ fn table(spec: &TableSpec, frame: usize) -> Table {
         let last = rest.dtypes[rest.dtypes.len() - 1];
         [ColumnInfo::new("kind", first, 1), ColumnInfo::new("spin", last, rest.max_width.min(3))]
     });
-    let in_slots = spec.slots.iter().map(|slot| column(&slot.info(), slot.largest, frame));
+    let in_slots = spec
+        .slots
+        .iter()
+        .map(|slot| if slot.holds_labels { labels(&slot.name) } else { column(&slot.info(), slot.largest, frame) });
     let columns = in_slots.chain(further.map(|info| column(&info, None, frame)));
     Table::new(&spec.name, columns.collect()).expect("the columns of a format have different names")
+}
+
+/// A text format would read numbers in such a slot back as labels, so it gets labels from the start.
+fn labels(name: &str) -> Column {
+    let column = Column::new(name, Vec::from_iter(0..ROWS as u32));
+    column.with_labels((0..ROWS).map(|code| format!("kind{code}"))).expect("each code has a label")
 }
 
 /// The values follow from the name, so that a field which moves takes them along. Every type holds them exactly.

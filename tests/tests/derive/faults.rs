@@ -7,6 +7,7 @@ use codec_runtime::{Column, CreateOptions, DType, Registry, Result, RowLayout};
 use codec_tests::bytes;
 use codec_tests::cookbook::Grain;
 use codec_tests::cookbook::alternatives::HotGrain;
+use codec_tests::cookbook::optional::Heat;
 use codec_tests::support::{assert_says, frame_of, values};
 
 use crate::cookbook::{grain, read};
@@ -33,6 +34,36 @@ fn two_optional_blocks_with_one_column_are_alternatives() {
         values::<f32>(&read::<Either>(bytes![to_le_bytes: b"EITH", 1_u8, grain(), 9_f32])[0], "temperature"),
         [9.0]
     );
+}
+
+#[derive(BinRead, BinWrite, Columnar)]
+#[brw()]
+struct Position {
+    position: [f32; 3],
+}
+
+#[binrw]
+#[brw(little, magic = b"SOME")]
+#[derive(Codec)]
+#[codec(name = "sometimes")]
+struct Sometimes {
+    #[bw(calc = positions.is_some().into())]
+    has_positions: u8,
+    #[br(count = 1)]
+    #[codec(table = "particles")]
+    heat: Rows<Heat>,
+    #[br(if(has_positions != 0), count = 1)]
+    #[codec(table = "particles")]
+    positions: Option<Rows<Position>>,
+}
+
+#[test]
+fn leaving_out_a_block_beside_likely_columns_is_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let frame = frame_of(["temperature", "px", "py", "pz"].map(|name| Column::new(name, vec![1_f32])));
+    let options = CreateOptions::new().format("sometimes");
+    let report = Registry::new().with::<Sometimes>().write_with(folder.path().join("out"), &frame, &options).unwrap();
+    assert_says(report, &["wrote no `position`", "--map position=px,py,pz"]);
 }
 
 #[test]

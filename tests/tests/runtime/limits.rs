@@ -40,4 +40,11 @@ fn a_frame_beyond_the_limit_can_be_read_in_batches() {
     assert_eq!(dataset.read::<Frame>(0).unwrap_err().kind(), ErrorKind::Limit);
     let batches = dataset.batches::<Table>(0, &Select::new(), 400).unwrap();
     assert_eq!(batches.map(|batch| batch.unwrap().len()).collect::<Vec<_>>(), [400, 400, 200]);
+    let mut lens = Vec::new();
+    let note_len = |_, batch: &Table| {
+        lens.push(batch.len());
+        Ok(())
+    };
+    dataset.frame(0).unwrap().tables[0].for_each_batch(note_len).unwrap();
+    assert_eq!(lens, [500, 500]);
 }

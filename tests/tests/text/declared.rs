@@ -179,3 +179,8 @@ fn plain_binrw_reads_and_writes_the_same_structs() {
     step.write(&mut written).unwrap();
     assert_eq!(written.into_inner(), text.as_bytes());
 }
+
+#[test]
+fn a_format_with_labels_passes_the_kit() {
+    codec_runtime::check_format!(Probes);
+}
