@@ -38,7 +38,7 @@ pub enum Command {
     /// Lists what each format can hold, and its options
     #[command(after_help = "Examples:\n  {name} formats\n  {name} formats vtp")]
     Formats(Formats),
-    /// Shows frames, tables, columns and metadata, without reading the values
+    /// Shows frames, tables, columns and metadata
     #[command(after_help = "Examples:\n  {name} info impact.ssf\n  {name} info run.pvd --frames 10..12 --json")]
     Info(Info),
     /// Prints values
@@ -90,5 +90,13 @@ pub fn command(name: &str) -> clap::Command {
         let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
         command.after_help(examples.replace("{plot}", PLOT_EXAMPLE).replace("{name}", name))
     };
-    with_name(Arguments::command()).display_name(name).mut_subcommands(with_name)
+    let with_usage = |command: clap::Command| {
+        let paths = match command.get_name() {
+            "convert" => "convert [OPTIONS] <IN>... <OUT>",
+            "plot" => "plot [OPTIONS] <PATH>... <OUT.png>",
+            _ => return command,
+        };
+        command.override_usage(format!("{name} {paths}"))
+    };
+    with_name(Arguments::command()).display_name(name).mut_subcommands(with_name).mut_subcommands(with_usage)
 }

@@ -3,7 +3,7 @@
 use std::iter::StepBy;
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use codec_runtime::format::StoredFrame;
@@ -103,6 +103,16 @@ fn amount(text: &str) -> Option<u64> {
     let prefix = unit.trim_end_matches("IB").trim_end_matches('B');
     let power = ["", "K", "M", "G", "T"].iter().position(|known| *known == prefix)?;
     digits.parse::<u64>().ok()?.checked_mul(1 << (10 * power))
+}
+
+/// Parts the inputs of a command from its output, which is the last path.
+///
+/// They are one list to clap. As two arguments, it would take any path before a flag for the output.
+pub fn inputs_and_output(paths: &[PathBuf]) -> Result<(&[PathBuf], &Path)> {
+    match paths.split_last() {
+        Some((output, inputs)) if !inputs.is_empty() => Ok((inputs, output)),
+        _ => Err(Error::usage("expected an input and an output, and found only one path")),
+    }
 }
 
 /// A dataset whose warnings are printed, also if the command fails.

@@ -6,18 +6,16 @@ use clap::Args;
 use codec_runtime::text::count_of;
 use codec_runtime::{ChangeKind, Conversion, CreateOptions, Error, FormatInfo, Registry, Result};
 
-use crate::reading::{DatasetArguments, Span};
+use crate::reading::{DatasetArguments, Span, inputs_and_output};
 use crate::signals;
 use crate::terminal::{self, Bar};
 
 #[derive(Args)]
 pub struct Convert {
-    /// Files, folders or patterns, read as one series in natural order
-    #[arg(required = true, value_name = "IN")]
-    inputs: Vec<PathBuf>,
-    /// A file, a folder, or - for standard output. Several frames of a one-frame format are numbered: OUT_0000.ext
-    #[arg(value_name = "OUT")]
-    output: PathBuf,
+    /// IN: files, folders or patterns, read as one series in natural order. OUT: a file, a folder, or - for standard
+    /// output. Several frames of a one-frame format are numbered: OUT_0000.ext
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
     /// The output's format, whatever its extension says
     #[arg(long, value_name = "FORMAT")]
     to: Option<String>,
@@ -39,9 +37,10 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self, registry: &Registry) -> Result<()> {
+        let (inputs, output) = inputs_and_output(&self.paths)?;
         let format = match &self.to {
             Some(name) => registry.format(name)?,
-            None => registry.format_for(&self.output)?,
+            None => registry.format_for(output)?,
         };
         let mut options = CreateOptions::new().format(format.name()).strict(self.strict).force(self.force);
         let mut for_reading = Vec::new();
@@ -51,7 +50,7 @@ impl Convert {
                 None => for_reading.push((key.clone(), value.clone())),
             }
         }
-        let opened = self.reading.opening.open_with(registry, &self.inputs, &for_reading)?;
+        let opened = self.reading.opening.open_with(registry, inputs, &for_reading)?;
         signals::clean_up_when_interrupted();
         let bar = Bar::new(!self.quiet);
         let conversion = Conversion::new(&opened.dataset).select(self.reading.selecting.select()).resume(self.resume);
@@ -63,7 +62,7 @@ impl Convert {
         };
         let report = conversion
             .on_progress(move |progress| bar.set(progress.done, progress.total))
-            .write(&self.output, &options)?;
+            .write(output, &options)?;
         opened.print_warnings();
         for change in &report.changes {
             match change.kind {

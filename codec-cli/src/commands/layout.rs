@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use codec_runtime::format::StoredFrame;
+use codec_runtime::text::count_of;
 use codec_runtime::{FormatInfo, Registry, Result, RowLayout};
 
 use crate::reading::DatasetArguments;
@@ -101,5 +102,5 @@ fn of_frame(index: usize, frame: &StoredFrame, is_whole_file: bool, out: &mut im
 
 fn row_text(layout: &RowLayout) -> String {
     let columns: Vec<String> = layout.columns().map(ToString::to_string).collect();
-    format!("{} bytes: {}", layout.size(), columns.join(", "))
+    format!("{}: {}", count_of(layout.size(), "byte"), columns.join(", "))
 }

@@ -7,7 +7,7 @@ mod particles;
 mod scale;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use codec_runtime::text::count_of;
@@ -15,18 +15,15 @@ use codec_runtime::{CreateOptions, Error, Registry, Result};
 
 use self::figure::Figure;
 use self::particles::PlottedParticles;
-use crate::reading::{DatasetArguments, Opened};
+use crate::reading::{DatasetArguments, Opened, inputs_and_output};
 use crate::signals;
-use crate::terminal::{self};
+use crate::terminal;
 
 #[derive(Args)]
 pub struct Plot {
-    /// A file or a series. Its first frame is drawn, unless --frames names another
+    /// A file or a series, and last the picture. The first frame is drawn, unless --frames names another
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// The picture
-    #[arg(value_name = "OUT.png")]
-    output: PathBuf,
     /// The horizontal and the vertical axis. Particles with a greater third coordinate are in front
     #[arg(long, default_value = "xy", visible_alias = "axes")]
     projection: Projection,
@@ -81,20 +78,21 @@ fn size(text: &str) -> Result<(u32, u32), String> {
 
 impl Plot {
     pub fn run(self, registry: &Registry) -> Result<()> {
-        if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-            return Err(Error::usage("the picture's name has to end in .png").in_file(&self.output));
+        let (inputs, output) = inputs_and_output(&self.paths)?;
+        if !output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+            return Err(Error::usage("the picture's name has to end in .png").in_file(output));
         }
         if self.reading.selecting.frames.as_ref().is_some_and(|frames| frames.range.len() != 1) {
             return Err(Error::usage("a picture shows one frame").with_hint("choose it with --frames N"));
         }
-        let opened = self.reading.opening.open(registry, &self.paths)?;
+        let opened = self.reading.opening.open(registry, inputs)?;
         signals::clean_up_when_interrupted();
         let options = CreateOptions::new().force(self.force);
-        options.write_file(&self.output, &opened.dataset, |sink| Ok(sink.write_all(&self.draw(&opened)?)?))
+        options.write_file(output, &opened.dataset, |sink| Ok(sink.write_all(&self.draw(&opened, output)?)?))
     }
 
     /// The bytes of the picture.
-    fn draw(&self, opened: &Opened) -> Result<Vec<u8>> {
+    fn draw(&self, opened: &Opened, output: &Path) -> Result<Vec<u8>> {
         let selecting = &self.reading.selecting;
         let frame = opened.dataset.frame(selecting.frame_range().start)?;
         let frame = selecting.select().apply(frame)?;
@@ -113,6 +111,6 @@ impl Plot {
         let time = frame.time.map_or(String::new(), |time| format!(", time {}", scale::short(time)));
         let title = format!("{name}: {}{time}", count_of(extent.shown, "particle"));
         let png = Figure::new(self.size, &extent, self.radius).draw(&particles, &title)?.to_png();
-        png.map_err(|error| Error::from(error).in_file(&self.output))
+        png.map_err(|error| Error::from(error).in_file(output))
     }
 }

@@ -10,6 +10,7 @@ fn mistakes_get_their_status_and_the_near_miss() {
         (2, "convert run.pool a.chpf -o compresion=zstd", "did you mean `compression`?"),
         (2, "dump run.pool --frames 3..1", "it ends before it starts"),
         (2, "dump run.pool --limit frame-byte=1", "did you mean `frame-bytes`?"),
+        (2, "convert run.pool", "expected an input and an output"),
         (2, "convert run.pool run.pool --force", "which is an input"),
         (1, "dump run.pool --columns postion", "did you mean `position`?"),
         (1, "dump run.pool --frames 3", "there is no frame 3"),
@@ -58,4 +59,12 @@ fn every_nth_frame_counts_from_the_first_that_is_chosen() {
     shell.run(0, "convert long.pool.gz a.csv --every 4");
     assert_eq!(shell.names(), ["a_0000.csv", "a_0004.csv", "long.pool.gz", "run.pool"]);
     shell.run(2, "dump run.pool --every 0");
+}
+
+#[test]
+fn a_flag_may_stand_between_the_paths() {
+    let shell = Shell::new();
+    shell.run(0, "convert run.pool --frames 0 a.csv");
+    shell.run(0, "plot run.pool --frames 0 a.png");
+    assert_eq!(shell.names(), ["a.csv", "a.png", "run.pool"]);
 }

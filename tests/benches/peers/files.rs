@@ -51,6 +51,23 @@ pub fn rows(folder: &Path, python: &Python) {
     }
 }
 
+/// Gaussian splats, which have 62 floats to a row.
+pub fn splats(folder: &Path, python: &Python) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut column = |name: String, width: usize| {
+        let numbers: Vec<f32> = (0..1_000_000 * width).map(|_| random.f32()).collect();
+        Column::from_values(name, width, numbers.into()).unwrap()
+    };
+    let mut columns = vec![column("position".into(), 3)];
+    columns.extend((0..59).map(|index| column(format!("f_rest_{index}"), 1)));
+    let frame = frame_of(columns);
+    let path = folder.join("splats.ply");
+    write(&path, &frame, &[]);
+    File::open(&path).unwrap().sync_all().unwrap();
+    let peers = vec![peer("plyfile", Target::Faster(5.0), || python.call(("plyfile_read", &path)))];
+    race("PLY, 1M rows of 62 f32: read", crc_of_frame(frame), || lap(|| read(&path), crc_of_frame), peers);
+}
+
 /// A million particles with 15 arrays: three of vectors, two of tensors, nine of scalars and one of indices.
 fn state_columns() -> Vec<Column> {
     let mut random = fastrand::Rng::with_seed(1);

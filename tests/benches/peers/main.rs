@@ -28,6 +28,7 @@ const AS_COMMAND: &str = "PARTCODEC_BENCH_AS_COMMAND";
 const PARTS: &[(&str, Part)] = &[
     ("memory", memory::run),
     ("rows", files::rows),
+    ("splats", files::splats),
     ("frames", frames::run),
     ("ssf", files::state),
     ("binpool", binpool::run),

@@ -13,6 +13,7 @@ from typing import Any
 import chemfiles
 import numpy as np
 import ovito.io
+import plyfile  # type: ignore[import-untyped]
 import polars as pl
 from numpy.typing import NDArray
 from vtkmodules.util import numpy_support
@@ -88,6 +89,13 @@ def read_bytes(path: str) -> Lap:
 def write_bytes(source: str, path: str) -> Lap:
     data = np.fromfile(source, np.uint8)
     return lap(lambda: data.tofile(path), lambda _: 0)
+
+
+def plyfile_read(path: str) -> Lap:
+    def check(columns: list[Array]) -> int:
+        return crc([np.column_stack(columns[:3]), *columns[3:]])
+
+    return lap(lambda: columns_of(plyfile.PlyData.read(path)["vertex"].data), check)
 
 
 def vtk_read(path: str) -> Lap:

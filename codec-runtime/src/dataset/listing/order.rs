@@ -1,4 +1,7 @@
 //! Natural order: `run_2` before `run_10`.
+//!
+//! The order decides the numbers of frames, so it may never change. That rules out the crates for it: `natord` reads
+//! leading zeros as a fraction, and `alphanumeric-sort` minds case and orders `01` after `1`.
 
 use std::cmp::Ordering;
 use std::path::Path;
