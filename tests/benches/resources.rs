@@ -64,7 +64,8 @@ fn binary_formats() {
     measure("The skeleton of a 1 GiB ChPF file, as `info` reads it", "skeleton", &path);
 
     for frames in [100, 1000] {
-        let (folder, frame) = (new_folder(), frame(particles(100_000)));
+        let folder = new_folder();
+        let frame = frame(particles(100_000));
         let mut writer = registry.create(folder.path().join("run.ptfx")).unwrap();
         (0..frames).for_each(|_| writer.write(&frame).unwrap());
         writer.finish().unwrap();
@@ -75,7 +76,8 @@ fn binary_formats() {
         );
     }
 
-    let (folder, frame) = (new_folder(), flat_frame(particles(100)));
+    let folder = new_folder();
+    let frame = flat_frame(particles(100));
     let mut writer = registry.create(folder.path().join("run.chpf")).unwrap();
     (0..100_000).for_each(|_| writer.write(&frame).unwrap());
     writer.finish().unwrap();

@@ -22,7 +22,8 @@ fn disc(count: usize) -> BodyColumns {
         let radius = 0.15 + random.f64().powf(1.5);
         let spread = (random.f64() - random.f64()) * random.f64() * 2.0;
         let (sin, cos) = (std::f64::consts::PI * (index % 2) as f64 + 4.0 * radius + spread).sin_cos();
-        let (height, speed) = ((random.f64() - 0.5) * 0.05, radius.powf(-0.5));
+        let height = (random.f64() - 0.5) * 0.05;
+        let speed = radius.powf(-0.5);
         Body { position: [radius * cos, radius * sin, height], velocity: [speed * sin, -speed * cos, 0.0], mass: 1e-6 }
     };
     (0..count).map(body).collect()

@@ -60,9 +60,8 @@ impl Convert {
             Some(Span { range, .. }) => conversion.frames(range),
             None => conversion,
         };
-        let report = conversion
-            .on_progress(move |progress| bar.set(progress.done, progress.total))
-            .write(output, &options)?;
+        let report =
+            conversion.on_progress(move |progress| bar.set(progress.done, progress.total)).write(output, &options)?;
         opened.print_warnings();
         for change in &report.changes {
             match change.kind {

@@ -14,7 +14,8 @@ fn restricted(shell: &Shell, status: i32, restriction: &str, line: &str) -> Stri
 /// A conversion over an older output, which has written some frames and waits for more.
 fn stalled_conversion(shell: &Shell, prelude: &str) -> Child {
     shell.run(0, "convert run.pool out.ptfx --frames 1");
-    let (before, stream) = (shell.names(), std::fs::read(shell.path().join("run.pool")).unwrap());
+    let before = shell.names();
+    let stream = std::fs::read(shell.path().join("run.pool")).unwrap();
     let mut child = Command::new("sh")
         .args(["-c", &format!("{prelude}; exec \"$0\" convert - out.ptfx --force"), BINARY])
         .current_dir(shell.path())

@@ -71,7 +71,8 @@ fn check_reports_every_fault() {
 
 #[test]
 fn names_cannot_reach_the_terminal_or_break_json() {
-    let (shell, name) = (Shell::new(), "a\x1b[2J\"\n\u{9b}b");
+    let shell = Shell::new();
+    let name = "a\x1b[2J\"\n\u{9b}b";
     shell.write("odd.pool", &[Table::new(name, vec![Column::new(name, vec![1_u8, 2])]).unwrap().into()]);
     for (status, line) in [
         (0, "info odd.pool"),
@@ -103,8 +104,8 @@ fn plot_puts_particles_where_they_are() {
         let found = pixels.chunks(3).enumerate().filter(|(_, pixel)| **pixel == colour.as_array());
         found.map(|(index, _)| (index % 500, index / 500)).min().unwrap()
     };
-    let (cold, hot) =
-        (leftmost(colorous::VIRIDIS.eval_continuous(0.0)), leftmost(colorous::VIRIDIS.eval_continuous(1.0)));
+    let cold = leftmost(colorous::VIRIDIS.eval_continuous(0.0));
+    let hot = leftmost(colorous::VIRIDIS.eval_continuous(1.0));
     assert!(hot.0 - cold.0 > 100 && (hot.0 - cold.0).abs_diff(cold.1 - hot.1) <= 2, "{cold:?} {hot:?}");
 }
 

@@ -37,7 +37,8 @@ pub(crate) enum Bytes<'a> {
 
 /// Loads `count` rows that start at row `first` of the block.
 fn load(plan: &Plan<'_>, bytes: Bytes<'_>, first: usize, count: usize, columns: &mut [&mut [u8]]) -> Result<()> {
-    let (skipped, len) = (first as u64 * plan.stride as u64, count * plan.stride);
+    let skipped = first as u64 * plan.stride as u64;
+    let len = count * plan.stride;
     let (source, start) = match bytes {
         Bytes::Slice(slice) => return split_held(plan, &slice[skipped as usize..][..len], skipped, columns),
         Bytes::Source(source, offset) => (source, offset + skipped),
@@ -136,7 +137,10 @@ pub(crate) fn split(
         let first = index * task_rows;
         load(&plan, bytes, first, task_rows.min(count - first), &mut shares).err()
     };
-    with_threads(|| tasks.into_par_iter().enumerate().find_map_first(run)).map_or(Ok(()), Err)
+    match with_threads(|| tasks.into_par_iter().enumerate().find_map_first(run)) {
+        Some(error) => Err(error),
+        None => Ok(()),
+    }
 }
 
 /// Splits `count` rows into all their columns.

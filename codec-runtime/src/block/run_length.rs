@@ -20,7 +20,8 @@ struct Runs {
 
 impl Runs {
     fn new(coded: &Source, offset: u64, stride: usize, endian: Endian) -> Self {
-        let (row, previous) = (vec![0; stride], vec![0; stride]);
+        let row = vec![0; stride];
+        let previous = vec![0; stride];
         Self {
             coded: BufReader::new(coded.reader(offset)),
             endian,

@@ -216,7 +216,8 @@ impl Block {
             Coding::RunLength => Some("run-length"),
             Coding::Lists => Some("with lists"),
         };
-        let (path, layout) = (place.source.path().to_owned(), self.layout.inheriting(place.endian));
+        let path = place.source.path().to_owned();
+        let layout = self.layout.inheriting(place.endian);
         Some(BlockInfo { path, bytes: place.bytes.clone(), rows, layout, coding })
     }
 

@@ -81,7 +81,8 @@ impl BlockTable {
         rows: usize,
         content: Filling,
     ) -> Result<()> {
-        let (mut columns, mut first) = (Vec::new(), None);
+        let mut columns = Vec::new();
+        let mut first = None;
         for info in infos {
             let index = *self.index_of.entry(info.name.clone()).or_insert(self.filled.len());
             if index == self.filled.len() {
@@ -183,7 +184,9 @@ impl BlockTable {
         } else {
             jobs.into_iter().find_map(run)
         };
-        failure.map_or(Ok(()), Err)?;
+        if let Some(error) = failure {
+            return Err(error);
+        }
         infos().zip(values).map(|(info, values)| Column::from_values(&info.name, info.width, values)).collect()
     }
 }

@@ -96,7 +96,9 @@ impl Compression {
         let open = move |coded: &Source| BufReader::with_capacity(128 << 10, coded.reader(offset));
         let mut input = open(coded);
         let mut decoder = self.decoder(&mut input)?;
-        let (mut piece, mut kept, mut len) = (vec![0; 128 << 10], Vec::new(), 0);
+        let mut piece = vec![0; 128 << 10];
+        let mut kept = Vec::new();
+        let mut len = 0;
         let failure = loop {
             let count = match decoder.read(&mut piece) {
                 Ok(0) => break None,

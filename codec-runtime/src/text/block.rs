@@ -226,7 +226,10 @@ impl TextBlock {
                 Err(fault) => faults.push(fault),
             }
         }
-        faults.into_iter().min_by_key(|fault| fault.offset).map_or(Ok(codebooks), Err)
+        if let Some(first) = faults.into_iter().min_by_key(|fault| fault.offset) {
+            return Err(first);
+        }
+        Ok(codebooks)
     }
 
     fn locate(&self, fault: Fault, piece: &PlacedPiece, text: &[u8]) -> Error {

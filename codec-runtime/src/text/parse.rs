@@ -71,7 +71,10 @@ impl PieceParser<'_> {
                 *slot = value;
             }
         }
-        first_bad.map_or(Ok(()), |(row, field)| Err(self.no_value(column, row, field)))
+        if let Some((row, field)) = first_bad {
+            return Err(self.no_value(column, row, field));
+        }
+        Ok(())
     }
 
     #[cold]

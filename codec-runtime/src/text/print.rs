@@ -105,7 +105,8 @@ pub fn write_rows(
         next.resize((rows - first).min(step).div_ceil(piece_rows), Vec::new());
         let print_piece = |(index, room): (usize, &mut Vec<u8>)| {
             // The lengths of neighbouring pieces share a cache line, which threads would fight over.
-            let (start, mut text) = (first + index * piece_rows, std::mem::take(room));
+            let start = first + index * piece_rows;
+            let mut text = std::mem::take(room);
             text.clear();
             (start..rows.min(start + piece_rows)).for_each(|row| print(row, &mut text));
             *room = text;

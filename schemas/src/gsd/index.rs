@@ -129,7 +129,8 @@ impl Ledger {
             }
             let Some(column) = block.layout().columns().next() else { continue };
             let kind = 1 + TYPES.iter().take_while(|&&dtype| dtype != column.dtype).count() as u8;
-            let (rows, width) = (block.len() as u64, column.width.try_into()?);
+            let rows = block.len() as u64;
+            let width = column.width.try_into()?;
             entries.push(Entry { frame, rows, offset: self.end, width, name: self.numbers[name], kind });
             self.end += rows * column.row_bytes() as u64;
         }

@@ -175,7 +175,10 @@ fn type_names(index: &Index, name: String) -> binrw::BinResult<Vec<String>> {
     // Where no frame names the types, their numbers may go beyond the default, and stay numbers.
     let default = (name == "particles/types" && index.names.contains_key(&name)).then(|| "A".into());
     let stored = chunk(reader, endian, (index.own_or_first(&name), &name))?;
-    Ok(stored.map_or(Ok(Vec::from_iter(default)), |block| block.texts())?)
+    match stored {
+        Some(block) => Ok(block.texts()?),
+        None => Ok(Vec::from_iter(default)),
+    }
 }
 
 /// A quantity that any frame stores is a column of every frame. What was logged for each row follows.

@@ -42,7 +42,10 @@ pub(super) fn row(names: &[String], first_row: &[String]) -> TextLayout {
 pub(super) fn holds((): &(), frame: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {
     let source = source_table(frame);
     let infos = source.map_or(&[][..], |table| &table.info().columns);
-    let keeps_labels = source.map_or(Ok(true), labels_read_back)?;
+    let keeps_labels = match source {
+        Some(table) => labels_read_back(table)?,
+        None => true,
+    };
     let whole = |name: &str| {
         let slot = Slot::new(name, DType::I64, 1).optional();
         if keeps_labels || TEXT.contains(&name) { slot.or_labels() } else { slot }

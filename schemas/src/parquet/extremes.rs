@@ -60,7 +60,8 @@ impl Extremes {
 
     /// Whether these numbers lie within the range so far, as nearly all do. This loop becomes vector instructions.
     fn has_all_within(&self, run: &[[u8; 4]; RUN_LEN]) -> bool {
-        let (least, greatest) = (top(self.least), top(self.greatest));
+        let least = top(self.least);
+        let greatest = top(self.greatest);
         let always_flipped = top(self.always_flipped);
         let flipped_if_negative = top(self.flipped_if_negative);
         let mut outside = 0_u32;

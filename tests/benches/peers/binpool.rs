@@ -24,8 +24,8 @@ fn crate_writes(path: &Path, columns: &ParticleColumns) {
 }
 
 fn crate_reads(path: &Path) -> ParticleColumns {
-    let (input, mut columns) =
-        (&mut BufReader::with_capacity(BUFFER_BYTES, File::open(path).unwrap()), ParticleColumns::default());
+    let input = &mut BufReader::with_capacity(BUFFER_BYTES, File::open(path).unwrap());
+    let mut columns = ParticleColumns::default();
     while let (Some(state), tag, id) = State::read(input).unwrap() {
         let ParticleColumns { id: ids, position, a, b, c, d } = &mut columns;
         match id {
@@ -38,7 +38,9 @@ fn crate_reads(path: &Path) -> ParticleColumns {
 }
 
 pub fn run(folder: &Path, _: &Python) {
-    let (columns, path, out) = (particles(1_000_000), folder.join("in.pool"), folder.join("out.pool"));
+    let columns = particles(1_000_000);
+    let path = folder.join("in.pool");
+    let out = folder.join("out.pool");
     let source = frame(columns.clone());
     crate_writes(&path, &columns);
     let theirs = || lap(|| crate_reads(&path), |columns| crc_of_frame(frame(columns)));

@@ -145,7 +145,8 @@ fn crc_of_scalars(frame: &Frame) -> u32 {
 pub fn zstd(folder: &Path, _: &Python) {
     make_input(folder);
     let line = "convert in.chpf out.chpf -o out.compression=zstd";
-    let (out, packed) = (folder.join("out.chpf"), folder.join("zstd.chpf"));
+    let out = folder.join("out.chpf");
+    let packed = folder.join("zstd.chpf");
     command(folder, line, |_| 0);
     fs::rename(&out, &packed).unwrap();
     settle(&packed);

@@ -18,7 +18,8 @@ pub fn rows(folder: &Path, python: &Python) {
     let formats = [("ChPF", "chpf", ".chpf", 512), ("PTFX", "ptfx", "_0000.bin", 4)];
     for (format, extension, rows_suffix, header_bytes) in formats {
         let frame = if format == "ChPF" { flat_frame(particles(ROWS)) } else { frame(particles(ROWS)) };
-        let (path, rows) = (folder.join(format!("in.{extension}")), folder.join(format!("in{rows_suffix}")));
+        let path = folder.join(format!("in.{extension}"));
+        let rows = folder.join(format!("in{rows_suffix}"));
         write(&path, &frame, &[]);
         File::open(&rows).unwrap().sync_all().unwrap();
         let with_binrw = || {
@@ -83,10 +84,13 @@ fn state_columns() -> Vec<Column> {
 }
 
 pub fn state(folder: &Path, python: &Python) {
-    let (frame, path, out) = (frame_of(state_columns()), folder.join("in.ssf"), folder.join("out.ssf"));
+    let frame = frame_of(state_columns());
+    let path = folder.join("in.ssf");
+    let out = folder.join("out.ssf");
     write(&path, &frame, &[]);
     File::open(&path).unwrap().sync_all().unwrap();
-    let (values, bytes) = (crc_of_frame(frame.clone()), crc([&fs::read(&path).unwrap()[..]]));
+    let values = crc_of_frame(frame.clone());
+    let bytes = crc([&fs::read(&path).unwrap()[..]]);
     let whole = || lap(|| read(&path), crc_of_frame);
     let peers =
         vec![peer("numpy reading the bytes", Target::Within(1.2), || python.call(("read_bytes", &path))).giving(bytes)];

@@ -55,10 +55,11 @@ where
     T: Columnar + for<'b> BinRead<Args<'b> = ()>,
     T::Columns: FromIterator<T>,
 {
-    let (room, mut reader) = (RefCell::new(bytes.to_vec()), Cursor::new(bytes));
+    let room = RefCell::new(bytes.to_vec());
+    let mut reader = Cursor::new(bytes);
     let columns: T::Columns = (0..ROWS).map(|_| T::read_le(&mut reader).unwrap()).collect();
-    let (expected, reused) =
-        (crc_of_columns(columns.clone().into_table().unwrap().columns()), RefCell::new(columns.clone()));
+    let expected = crc_of_columns(columns.clone().into_table().unwrap().columns());
+    let reused = RefCell::new(columns.clone());
     let spoil = |()| {
         let mut table = reused.take().into_table().unwrap();
         let checksum = taken_columns(&mut table);
@@ -80,7 +81,8 @@ fn shorten<'a: 'b, 'b>(peer: Peer<'a>) -> Peer<'b> {
 
 fn derived(bytes: &[u8]) {
     let source = particles(ROWS);
-    let (reused, room) = (RefCell::new(source.clone()), RefCell::new(bytes.to_vec()));
+    let reused = RefCell::new(source.clone());
+    let room = RefCell::new(bytes.to_vec());
     fn refill(
         reused: &RefCell<<Particle as Columnar>::Columns>,
         mut next: impl FnMut() -> Particle,

@@ -11,7 +11,8 @@ use crate::race::{Target, crc_of_columns, crc_of_frame, lap, peer, race, read, w
 pub fn run(folder: &Path, _: &Python) {
     // Both are larger than any cache.
     let [(small, small_values), (large, large_values)] = [5_000_000, 50_000_000].map(|rows| {
-        let (frame, path) = (flat_frame(particles(rows)), folder.join(format!("{rows}.chpf")));
+        let frame = flat_frame(particles(rows));
+        let path = folder.join(format!("{rows}.chpf"));
         write(&path, &frame, &[]);
         std::fs::File::open(&path).unwrap().sync_all().unwrap();
         (path, crc_of_frame(frame))

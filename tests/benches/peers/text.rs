@@ -20,10 +20,12 @@ fn crc_of(frame: &Frame, names: &[&str]) -> u32 {
 
 /// Both sides read VTK's file, and each one's output is checked by the other's reader. No file has cells.
 pub fn vtp(folder: &Path, python: &Python) {
-    let (all, source) = (frame(particles(ROWS)), folder.join("source_0000.bin"));
+    let all = frame(particles(ROWS));
+    let source = folder.join("source_0000.bin");
     write(&folder.join("source.ptfx"), &all, &[]);
-    let (frame, path, out) =
-        (frame_of(all.tables[0].columns()[1..].to_vec()), folder.join("in.vtp"), folder.join("out.vtp"));
+    let frame = frame_of(all.tables[0].columns()[1..].to_vec());
+    let path = folder.join("in.vtp");
+    let out = folder.join("out.vtp");
     let check = |frame: Frame| crc_of(&frame, &["position", "a", "b", "c", "d"]);
     let modes = [
         ("ascii", "ascii", "none", Target::Faster(8.0), 4.0),
@@ -51,8 +53,8 @@ pub fn vtp(folder: &Path, python: &Python) {
         by_vtk(());
         let share = 100.0 * size.get() as f64 / path.metadata().unwrap().len() as f64;
         let theirs = || Lap(python.call(("vtk_write", &source, &out, encoding)).0, removed(check(read(&out))));
-        let (work, peers) =
-            (format!("The same: write, {share:.0}% of VTK's size"), vec![peer("VTK", Target::Faster(writing), theirs)]);
+        let work = format!("The same: write, {share:.0}% of VTK's size");
+        let peers = vec![peer("VTK", Target::Faster(writing), theirs)];
         race(&work, check(frame.clone()), || lap(|| write(&out, &frame, &options), by_vtk), peers);
     }
 }

@@ -45,7 +45,8 @@ pub fn read(format: &str, bytes: &[u8]) {
 
 /// Reads a dataset of several files, through the first.
 pub fn read_files(formats: &[&str], names: &[&str], bytes: &[u8]) {
-    let (folder, mut rest) = (tempfile::tempdir().unwrap(), Some(bytes));
+    let folder = tempfile::tempdir().unwrap();
+    let mut rest = Some(bytes);
     for name in names {
         let Some(bytes) = rest else { break };
         let end = bytes.windows(SEPARATOR.len()).position(|window| window == SEPARATOR);

@@ -58,7 +58,8 @@ fn seeded_corruptions_give_a_frame_or_an_error_with_its_place() {
 fn corrupt(sound: &[u8], seed: u64) -> Vec<u8> {
     // The largest 32-bit numbers, as they are and as varints.
     const LARGE: [&[u8]; 3] = [&[0xff, 0xff, 0xff, 0x7f], &[0xfe, 0xff, 0xff, 0xff, 0x0f], &[0xff; 8]];
-    let (mut random, mut bytes) = (fastrand::Rng::with_seed(seed), sound.to_vec());
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut bytes = sound.to_vec();
     for _ in 0..random.usize(1..4) {
         let at = random.usize(..bytes.len() - 8);
         match random.usize(..7) {

@@ -66,7 +66,8 @@ fn dictionaries_halves_and_matrices_are_read_among_fields_of_other_types() {
 
 #[test]
 fn a_strict_conversion_refuses_to_leave_a_column_behind() {
-    let (folder, dataset) = (tempfile::tempdir().unwrap(), open(sample("parquet/duckdb.parquet")).unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let dataset = open(sample("parquet/duckdb.parquet")).unwrap();
     let strict = CreateOptions::new().strict(true);
     let error = Conversion::new(&dataset).write(folder.path().join("a.arrow"), &strict).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Lossy);

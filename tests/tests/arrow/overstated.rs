@@ -59,7 +59,8 @@ fn with_schema(schema: Value) -> Vec<u8> {
 
 /// A file of one column, whose row groups all have the same pages.
 fn with_pages(pages: &[u8], codec: i64, rows: i64, groups: usize) -> Vec<u8> {
-    let (len, path) = (long(pages.len() as i64), list(vec![text("a")]));
+    let len = long(pages.len() as i64);
+    let path = list(vec![text("a")]);
     let chunk = fields([
         (1, int(1)),
         (2, list(vec![int(0)])),
@@ -71,7 +72,8 @@ fn with_pages(pages: &[u8], codec: i64, rows: i64, groups: usize) -> Vec<u8> {
         (9, long(4)),
     ]);
     let row_group = fields([(1, list(vec![fields([(2, long(4)), (3, chunk)])])), (2, len), (3, long(rows))]);
-    let (schema, all_rows) = (list(vec![group("schema", 1), leaf()]), long(rows * groups as i64));
+    let schema = list(vec![group("schema", 1), leaf()]);
+    let all_rows = long(rows * groups as i64);
     file(pages, fields([(1, int(1)), (2, schema), (3, all_rows), (4, list(vec![row_group; groups]))]))
 }
 
@@ -95,7 +97,9 @@ fn the_files_of_these_tests_are_sound_unless_they_overstate() {
 
 #[test]
 fn parquet_pages_that_overstate_are_refused() {
-    let (snappy, brotli, zstd) = (1, 4, 6);
+    let snappy = 1;
+    let brotli = 4;
+    let zstd = 6;
     assert_refused(&with_pages(&data_page(1, MOST, &[0; 4]), brotli, 1, 1), "1 values cannot have 2147483647 bytes");
     for codec in [snappy, zstd] {
         assert_refused(&with_pages(&data_page(MOST / 4, MOST, &[0; 4]), codec, MOST / 4, 1), "cannot expand");

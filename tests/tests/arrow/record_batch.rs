@@ -55,7 +55,8 @@ fn a_table_of_every_type_goes_there_and_back_in_the_same_memory() {
 fn derived_columns_go_there_and_back_in_the_same_memory() {
     let bodies = BodyColumns { id: vec![7, 8], position: vec![[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]] };
     let addresses = |bodies: &BodyColumns| vec![bodies.id.as_ptr().cast::<u8>(), bodies.position.as_ptr().cast()];
-    let (before, expected) = (addresses(&bodies), bodies.clone());
+    let before = addresses(&bodies);
+    let expected = bodies.clone();
     let batch = bodies.into_record_batch().unwrap();
     assert_eq!(batch_addresses(&batch), before);
     assert_eq!(

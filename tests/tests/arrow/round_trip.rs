@@ -52,8 +52,10 @@ fn opensph_files_come_back_byte_for_byte() {
     let strict = CreateOptions::new().strict(true);
     for name in ["attractors.ssf", "empty.ssf", "no-material.ssf", "three-materials.ssf", "plain.sdf", "rle.sdf"] {
         for format in FORMATS {
-            let (folder, source) = (tempfile::tempdir().unwrap(), sample("opensph").join(name));
-            let (between, back) = (folder.path().join("between").with_extension(format), folder.path().join(name));
+            let folder = tempfile::tempdir().unwrap();
+            let source = sample("opensph").join(name);
+            let between = folder.path().join("between").with_extension(format);
+            let back = folder.path().join(name);
             Conversion::new(&open(&source).unwrap()).write(&between, &strict).unwrap();
             Conversion::new(&open(&between).unwrap()).write(&back, &strict).unwrap();
             assert!(std::fs::read(back).unwrap() == std::fs::read(source).unwrap(), "{name} through {format}");
@@ -115,7 +117,8 @@ fn rows_without_a_column_are_reported() {
 
 #[test]
 fn typed_options_choose_the_compression() {
-    let (folder, frame) = (tempfile::tempdir().unwrap(), Frame::from(particles(0..5000)));
+    let folder = tempfile::tempdir().unwrap();
+    let frame = Frame::from(particles(0..5000));
     let size = |name: &str, options: CreateOptions| {
         registry().write_with(folder.path().join(name), &frame, &options).unwrap();
         folder.path().join(name).metadata().unwrap().len()

@@ -46,7 +46,8 @@ fn only_the_selected_columns_and_rows_are_read() {
     for (format, options) in
         [("parquet", &[("compression", "none"), ("row-group-rows", "1000")][..]), ("arrow", &[("compression", "none")])]
     {
-        let (folder, bytes) = (tempfile::tempdir().unwrap(), encode(&particles(0..2000).into(), format, options));
+        let folder = tempfile::tempdir().unwrap();
+        let bytes = encode(&particles(0..2000).into(), format, options);
         let path = folder.path().join("a").with_extension(format);
         std::fs::write(&path, &bytes).unwrap();
         let dataset = open(&path).unwrap();

@@ -60,10 +60,12 @@ fn a_table_keeps_its_own_time_column() {
 #[test]
 fn force_leaves_no_frame_of_a_longer_series() {
     let folder = tempfile::tempdir().unwrap();
-    let (source, target) = (folder.path().join("short.arrow"), folder.path().join("run.parquet"));
+    let source = folder.path().join("short.arrow");
+    let target = folder.path().join("run.parquet");
     write_series(&source, &frames(2));
     write_series(&target, &frames(5));
-    let (dataset, before) = (open(&source).unwrap(), contents(&target));
+    let dataset = open(&source).unwrap();
+    let before = contents(&target);
     assert_eq!(Conversion::new(&dataset).write(&target, &CreateOptions::new()).unwrap_err().kind(), ErrorKind::Exists);
     assert_eq!(contents(&target), before);
     Conversion::new(&dataset).write(&target, &CreateOptions::new().force(true)).unwrap();
@@ -76,7 +78,8 @@ fn a_series_never_replaces_its_own_source() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("run.parquet");
     write_series(&path, &frames(3));
-    let (before, force) = (contents(&path), CreateOptions::new().force(true));
+    let before = contents(&path);
+    let force = CreateOptions::new().force(true);
     assert_eq!(Conversion::new(&open(&path).unwrap()).write(&path, &force).unwrap_err().kind(), ErrorKind::Usage);
     assert_eq!(
         Conversion::new(&open(&path).unwrap()).frames(1..).write(&path, &force).unwrap_err().kind(),
@@ -88,7 +91,8 @@ fn a_series_never_replaces_its_own_source() {
 #[test]
 fn a_cut_off_frame_leaves_no_output_unless_it_is_salvaged() {
     let folder = tempfile::tempdir().unwrap();
-    let (source, target) = (folder.path().join("run.arrow"), folder.path().join("run.parquet"));
+    let source = folder.path().join("run.arrow");
+    let target = folder.path().join("run.parquet");
     write_series(&source, &frames(3));
     std::fs::File::options().write(true).open(source.join("frame_0002.arrow")).unwrap().set_len(100).unwrap();
     let error = Conversion::new(&open(&source).unwrap()).write(&target, &CreateOptions::new()).unwrap_err();
@@ -101,7 +105,8 @@ fn a_cut_off_frame_leaves_no_output_unless_it_is_salvaged() {
 #[test]
 fn one_frame_gets_exactly_the_name_that_is_given() {
     let folder = tempfile::tempdir().unwrap();
-    let (source, target) = (folder.path().join("run.arrow"), folder.path().join("last.parquet"));
+    let source = folder.path().join("run.arrow");
+    let target = folder.path().join("last.parquet");
     write_series(&source, &frames(3));
     Conversion::new(&open(&source).unwrap()).frame(2).write(&target, &CreateOptions::new()).unwrap();
     assert_eq!(decode(&std::fs::read(target).unwrap()).unwrap(), Frame::from(particles(2..6)).with_time(0.5));

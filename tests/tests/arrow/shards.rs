@@ -85,8 +85,10 @@ fn resuming_does_not_read_finished_frames() {
 #[test]
 fn a_frame_that_another_process_finishes_meanwhile_counts_as_finished() {
     let run = Run::new();
-    let (from, to) = (run.path("whole.parquet/frame_0002.parquet"), run.path("shards.parquet/frame_0002.parquet"));
-    let (source, once) = (run.source(), Once::new());
+    let from = run.path("whole.parquet/frame_0002.parquet");
+    let to = run.path("shards.parquet/frame_0002.parquet");
+    let source = run.source();
+    let once = Once::new();
     let report = Conversion::new(&source)
         .frames(2..)
         .resume(true)

@@ -36,7 +36,8 @@ fn behaves_like_a_vector_of_rows() {
 #[test]
 fn memory_is_reused_and_never_copied() {
     let mut bodies: BodyColumns = vec![BODY; 100].into_iter().collect();
-    let (bytes, address) = (bodies.encode().unwrap(), bodies.position.as_ptr());
+    let bytes = bodies.encode().unwrap();
+    let address = bodies.position.as_ptr();
     bodies.decode_from(&bytes).unwrap();
     assert_eq!(bodies.position.as_ptr(), address);
     let bodies = BodyColumns::from_table(bodies.into_table().unwrap()).unwrap();

@@ -22,7 +22,8 @@ pub(crate) fn named<F: Format>() -> OpenOptions {
 
 pub(crate) fn written<F: Format>(frame: &Frame) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
-    let (path, options) = (folder.path().join("out"), CreateOptions::new().format(F::DESCRIPTION.name));
+    let path = folder.path().join("out");
+    let options = CreateOptions::new().format(F::DESCRIPTION.name);
     Registry::new().with::<F>().write_with(&path, frame, &options).unwrap();
     std::fs::read(path).unwrap()
 }

@@ -54,8 +54,10 @@ fn passes_the_kit() {
 
 #[test]
 fn converts_to_chpf_and_back() {
-    let (registry, folder) = (codec_schemas::registry().with::<Snapshot>(), tempfile::tempdir().unwrap());
-    let (chpf, back) = (folder.path().join("a.chpf"), folder.path().join("b.nbd"));
+    let registry = codec_schemas::registry().with::<Snapshot>();
+    let folder = tempfile::tempdir().unwrap();
+    let chpf = folder.path().join("a.chpf");
+    let back = folder.path().join("b.nbd");
     let report = Conversion::new(&registry.open_bytes(file(1.5)).unwrap()).write(&chpf, &CreateOptions::new()).unwrap();
     let kinds: Vec<_> = report.changes.iter().map(|change| change.kind).collect();
     assert_eq!(kinds, [ChangeKind::TimeDropped, ChangeKind::Split]);

@@ -194,8 +194,8 @@ fn threads_and_reused_buffers_give_the_same() {
     // More than one thread's share of 16 MiB, with a last share of one row.
     let rows = 2 * ((16 << 20) / Nested::LAYOUT.size()) + 1;
     let columns = random_columns::<Nested>(rows, &mut fastrand::Rng::with_seed(1));
-    let (mut bytes, mut decoded) =
-        (vec![0xaa; 40 << 20], random_columns::<Nested>(rows + 9, &mut fastrand::Rng::with_seed(2)));
+    let mut bytes = vec![0xaa; 40 << 20];
+    let mut decoded = random_columns::<Nested>(rows + 9, &mut fastrand::Rng::with_seed(2));
     columns.encode_into(&mut bytes).unwrap();
     assert!(bytes == plain_write(columns.iter(), Endian::Little));
     decoded.decode_from(&bytes).unwrap();

@@ -125,7 +125,8 @@ fn the_largest_matrix_has_the_last_type_format() {
 
 /// Frames that grow, shrink, change in places, and gain and lose columns, tables and the time.
 fn changing_frames(seed: u64) -> Vec<Frame> {
-    let (mut random, mut heat) = (fastrand::Rng::with_seed(seed), vec![0_f64; 300]);
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut heat = vec![0_f64; 300];
     let frame = |step: u8| {
         heat.resize(if random.u8(..4) == 0 { random.usize(..400) } else { heat.len() }, 1.0);
         heat.iter_mut().for_each(|value| *value += f64::from(u8::from(random.u8(..9) == 0)));

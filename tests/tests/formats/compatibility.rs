@@ -11,8 +11,8 @@ fn released(folder: &str) -> PathBuf {
 
 /// The first three rows of `samples/ptfx/run.ptfx` went into each file, as far as its format holds these columns.
 fn assert_holds_the_sample(dataset: &Dataset, frame_count: usize, columns: &[&str]) {
-    let (source, select) =
-        (codec_schemas::open(sample("ptfx/run.ptfx")).unwrap(), Select::new().columns(columns.to_vec()));
+    let source = codec_schemas::open(sample("ptfx/run.ptfx")).unwrap();
+    let select = Select::new().columns(columns.to_vec());
     let numbers = |table: Table| -> Vec<Column> {
         table.columns().iter().map(|column| column.cast(DType::F64).unwrap()).collect()
     };
@@ -61,7 +61,8 @@ fn the_metadata_that_parquet_and_arrow_carry_still_restores_its_source() {
     ];
     for (format, name, carrier) in sources {
         let rewritten = |path: PathBuf| {
-            let (folder, dataset) = (tempfile::tempdir().unwrap(), codec_schemas::open(path).unwrap());
+            let folder = tempfile::tempdir().unwrap();
+            let dataset = codec_schemas::open(path).unwrap();
             Conversion::new(&dataset).frame(0).write(folder.path().join(name), &CreateOptions::new()).unwrap();
             std::fs::read(folder.path().join(name)).unwrap()
         };

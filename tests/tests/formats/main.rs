@@ -23,7 +23,8 @@ fn read(bytes: impl Into<Vec<u8>>, options: &OpenOptions) -> Result<Vec<Frame>> 
 
 /// The bytes of a file of these frames.
 fn write(frames: &[Frame], format: &str, options: CreateOptions) -> Result<Vec<u8>> {
-    let (folder, options) = (tempfile::tempdir()?, options.format(format));
+    let folder = tempfile::tempdir()?;
+    let options = options.format(format);
     let mut writer = codec_schemas::registry().create_with(folder.path().join("out"), &options)?;
     frames.iter().try_for_each(|frame| writer.write(frame))?;
     writer.finish()?;

@@ -110,7 +110,8 @@ fn a_foreign_frame_gets_what_opensph_needs() {
         Column::new("density", vec![[0.0; 3]]),
     ];
     let (report, bytes) = written("a.ssf", columns, &CreateOptions::new());
-    let (quantity_count, time_step) = (&bytes[20..28], &bytes[36..44]);
+    let quantity_count = &bytes[20..28];
+    let time_step = &bytes[36..44];
     assert_eq!(quantity_count, 1_i64.to_le_bytes());
     assert_eq!(time_step, 0.1_f64.to_le_bytes());
     assert_eq!(values::<f64>(&read(bytes, &OpenOptions::new()).unwrap()[0], "h"), [0.5]);
@@ -152,7 +153,8 @@ fn runs_that_opensph_would_misread_are_written_plain() {
         assert_eq!(report.changes.iter().any(|change| change.kind == ChangeKind::Recoded), !is_coded);
         is_coded
     };
-    let (apart, together) = ([[1.0; 3], [2.0; 3]], [[1.0; 3]; 2]);
+    let apart = [[1.0; 3], [2.0; 3]];
+    let together = [[1.0; 3]; 2];
     assert!(is_coded(together, [1.0, 1.0], [0.0, 0.0]));
     assert!(is_coded(apart, [0.0, -0.0], [1.0, f32::NAN]));
     assert!(!is_coded(apart, [1.0, 1.0], [0.0, -0.0]));

@@ -50,10 +50,12 @@ fn crate_writes(worlds: &[World]) -> Vec<u8> {
 
 /// The loop of a user of the crate, which skips custom blocks as the format asks.
 fn crate_reads(mut bytes: &[u8]) -> Vec<World> {
-    let (mut worlds, input) = (Vec::<World>::new(), &mut bytes);
+    let mut worlds = Vec::<World>::new();
+    let input = &mut bytes;
     while let (Some(state), tag, id) = State::read(input).unwrap() {
         if tag > 64_000 {
-            let (mut size, mut offset) = (0, 0);
+            let mut size = 0;
+            let mut offset = 0;
             let state =
                 state.read_bytes(&mut size, input).unwrap().read_offset_instance_id(&mut offset, input).unwrap();
             *input = &input[size as usize..];

@@ -92,7 +92,8 @@ fn a_sidecar_that_contradicts_the_sizes_is_an_error_even_for_salvage() {
 
 #[test]
 fn unknown_sidecar_keys_survive_a_rewrite() {
-    let (folder, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let out = tempfile::tempdir().unwrap();
     rewrite(
         &dataset(folder.path(), 4, 1, Some(br#"{"solver": "x", "scalarFields": [{"name": "T", "unit": "K"}]}"#)),
         out.path(),

@@ -103,7 +103,9 @@ fn tipsy_is_listed_detected_and_read_in_parts() {
 
     // The mass and the position, and then the velocity, the softening and the potential.
     let dark = |mass: f32| bytes![to_be_bytes: mass, 1_f32, 2_f32, 3_f32, vec![0; 20]];
-    let (time, total, dimensions) = (0.5_f64, 2_u32, 3_u32);
+    let time = 0.5_f64;
+    let total = 2_u32;
+    let dimensions = 3_u32;
     let counts = bytes![to_be_bytes: 0_u32, 2_u32, 0_u32, vec![0; 4]];
     let file = bytes![to_be_bytes: time, total, dimensions, counts, dark(5.0), dark(6.0)];
     let dataset = registry.open_stream(Cursor::new(file), &OpenOptions::new()).unwrap();

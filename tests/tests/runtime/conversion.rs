@@ -38,8 +38,8 @@ fn a_value_that_would_change_its_meaning_is_always_an_error() {
 
 #[test]
 fn missing_positions_show_the_mapping_that_works() {
-    let (dataset, folder) =
-        (codec_schemas::open(sample("chpf/v1-every-type.chpf")).unwrap(), tempfile::tempdir().unwrap());
+    let dataset = codec_schemas::open(sample("chpf/v1-every-type.chpf")).unwrap();
+    let folder = tempfile::tempdir().unwrap();
     let convert =
         |select| Conversion::new(&dataset).select(select).write(folder.path().join("a.ssf"), &CreateOptions::new());
     assert_says(convert(Select::new()).unwrap_err(), &["it has c0, c1, c2", "--map position=c8,c9,c10"]);

@@ -98,10 +98,12 @@ fn check_arrival(source: &Frame, target: &Frame, changes: &[Change], case: &str)
 }
 
 fn convert_to_each(path: &Path, formats: &[&FormatInfo]) -> [usize; 2] {
-    let (dataset, mut outcomes) = (codec_schemas::open(path).unwrap(), [0, 0]);
+    let dataset = codec_schemas::open(path).unwrap();
+    let mut outcomes = [0, 0];
     let source: Frame = dataset.read(0).unwrap();
     for format in formats {
-        let (loose, strict) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+        let loose = tempfile::tempdir().unwrap();
+        let strict = tempfile::tempdir().unwrap();
         let name = format!("out.{}", format.description().extensions[0]);
         let convert = |folder: &Path, is_strict| {
             Conversion::new(&dataset).frame(0).write(folder.join(&name), &CreateOptions::new().strict(is_strict))

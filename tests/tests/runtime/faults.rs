@@ -12,7 +12,8 @@ fn frame() -> Frame {
 
 #[test]
 fn a_fault_in_a_late_frame_leaves_the_old_output_as_it_was() {
-    let (registry, source) = (codec_schemas::registry(), tempfile::tempdir().unwrap());
+    let registry = codec_schemas::registry();
+    let source = tempfile::tempdir().unwrap();
     listing(sample("ptfx"))
         .iter()
         .for_each(|name| _ = fs::copy(sample("ptfx").join(name), source.path().join(name)).unwrap());
@@ -72,7 +73,8 @@ fn a_series_cannot_replace_files_that_it_has_yet_to_read() {
     (0..3).for_each(|_| writer.write(&frame()).unwrap());
     writer.finish().unwrap();
     let dataset = || codec_schemas::open(&folder).unwrap();
-    let (path, options) = (folder.path().join("run.chpf"), CreateOptions::new().force(true));
+    let path = folder.path().join("run.chpf");
+    let options = CreateOptions::new().force(true);
     assert_says(Conversion::new(&dataset()).frames(..2).write(&path, &options).unwrap_err(), &["which is an input"]);
     let later = folder.path().join("run_0002.chpf");
     assert_says(Conversion::new(&dataset()).frame(0).write(later, &options).unwrap_err(), &["which is an input"]);

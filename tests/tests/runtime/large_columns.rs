@@ -24,7 +24,8 @@ fn any_rows_of_a_planar_file_have_their_values() {
     ];
     for (name, key, value) in cases {
         let folder = tempfile::tempdir().unwrap();
-        let (path, options) = (folder.path().join(name), CreateOptions::new().option(key, value));
+        let path = folder.path().join(name);
+        let options = CreateOptions::new().option(key, value);
         codec_schemas::registry().write_with(&path, &frame(0..ROWS, 0), &options).unwrap();
         let dataset = codec_schemas::open(&path).unwrap();
         for rows in [0..ROWS, 7..ROWS - 9, 250_001..ROWS] {
@@ -40,7 +41,8 @@ fn any_rows_of_a_planar_file_have_their_values() {
 #[test]
 fn a_partial_update_changes_only_its_rows() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, options) = (folder.path().join("a.pool"), CreateOptions::new().option("changes-only", "true"));
+    let path = folder.path().join("a.pool");
+    let options = CreateOptions::new().option("changes-only", "true");
     let mut writer = codec_schemas::registry().create_with(&path, &options).unwrap();
     [0, 50_000].into_iter().for_each(|changed| writer.write(&frame(0..ROWS, changed)).unwrap());
     writer.finish().unwrap();

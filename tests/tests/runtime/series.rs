@@ -20,7 +20,8 @@ fn write_series(path: &Path, steps: std::ops::Range<u32>, options: &CreateOption
 
 #[test]
 fn a_folder_a_pattern_and_a_list_open_in_natural_order() {
-    let (registry, folder) = (codec_schemas::registry(), tempfile::tempdir().unwrap());
+    let registry = codec_schemas::registry();
+    let folder = tempfile::tempdir().unwrap();
     let paths = [10, 2, 1, 100].map(|step| {
         let path = folder.path().join(format!("größe {step}.{}", if step == 2 { "CHPF" } else { "chpf" }));
         registry.write(&path, &frame(step)).map(|_| path).unwrap()
@@ -60,10 +61,12 @@ fn only_the_files_that_are_asked_for_are_read() {
 
 #[test]
 fn many_frames_become_numbered_files_and_parts_keep_their_numbers() {
-    let (source, whole, parts) =
-        (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let source = tempfile::tempdir().unwrap();
+    let whole = tempfile::tempdir().unwrap();
+    let parts = tempfile::tempdir().unwrap();
     write_series(&source.path().join("a.pool"), 0..4, &CreateOptions::new()).unwrap();
-    let (dataset, options) = (codec_schemas::open(&source).unwrap(), CreateOptions::new());
+    let dataset = codec_schemas::open(&source).unwrap();
+    let options = CreateOptions::new();
     Conversion::new(&dataset).write(whole.path().join("b.chpf"), &options).unwrap();
     assert_eq!(listing(&whole), ["b_0000.chpf", "b_0001.chpf", "b_0002.chpf", "b_0003.chpf"]);
 
@@ -130,7 +133,8 @@ fn a_writer_reports_a_type_that_changes_within_a_parquet_folder() {
 #[test]
 fn parts_are_refused_where_salvage_shifts_the_numbers() {
     for (extension, cut, is_refused) in [("chpf", 1, true), ("chpf", 2, false), ("pool", 1, true), ("pool", 2, false)] {
-        let (source, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+        let source = tempfile::tempdir().unwrap();
+        let out = tempfile::tempdir().unwrap();
         let path = |step| source.path().join(format!("run_{step}.{extension}"));
         (0..3).for_each(|step| _ = codec_schemas::registry().write(path(step), &frame(step)).unwrap());
         fs::File::options().write(true).open(path(cut)).unwrap().set_len(30).unwrap();
@@ -174,7 +178,8 @@ fn a_live_writer_leaves_its_frames_when_it_dies() {
 
 #[test]
 fn every_nth_frame_is_taken_and_the_others_are_not_opened() {
-    let (source, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let source = tempfile::tempdir().unwrap();
+    let out = tempfile::tempdir().unwrap();
     write_series(&source.path().join("a.chpf"), 0..8, &CreateOptions::new()).unwrap();
     for skipped in [0, 2, 3, 5, 6] {
         fs::write(source.path().join(format!("a_000{skipped}.chpf")), "unreadable").unwrap();
@@ -200,7 +205,8 @@ fn every_nth_frame_is_taken_and_the_others_are_not_opened() {
 
 #[test]
 fn every_nth_frame_removes_none_of_an_older_series_and_names_those_between() {
-    let (source, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let source = tempfile::tempdir().unwrap();
+    let out = tempfile::tempdir().unwrap();
     write_series(&source.path().join("a.pool"), 0..4, &CreateOptions::new()).unwrap();
     write_series(&out.path().join("b.chpf"), 10..14, &CreateOptions::new()).unwrap();
     let dataset = codec_schemas::open(&source).unwrap();

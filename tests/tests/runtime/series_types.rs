@@ -29,7 +29,8 @@ fn a_column_has_one_type_wherever_its_fraction_is_and_parts_give_the_same_bytes(
     for warm in 0..4 {
         let (_source, dataset) = series(4, warm);
         let out = tempfile::tempdir().unwrap();
-        let (whole, parts) = (out.path().join("whole.parquet"), out.path().join("parts.parquet"));
+        let whole = out.path().join("whole.parquet");
+        let parts = out.path().join("parts.parquet");
         let report = Conversion::new(&dataset).write(&whole, &CreateOptions::new().strict(true)).unwrap();
         assert_eq!((report.frames, report.to_string()), (4, "retyped `heat` from u32 to f64\n".into()));
         assert_eq!(heats(&whole), (0..4).map(|step| if step == warm { 0.5 } else { 0.0 }).collect::<Vec<_>>());

@@ -40,7 +40,8 @@ fn an_unclear_decimal_mark_is_refused() {
 
 #[test]
 fn an_unclear_header_is_refused() {
-    let (values, two) = ("x f64 [1.5]; y f64 [2.5]", ["line 1: ", "row of units", "-o header=1 -o first-row=3"]);
+    let values = "x f64 [1.5]; y f64 [2.5]";
+    let two = ["line 1: ", "row of units", "-o header=1 -o first-row=3"];
     assert_settled("x,y\nm,m\n1.5,2.5\n", &two, "header=1 first-row=3", values);
     assert_settled("x,y\nm,\n1.5,2.5\n", &two, "header=1 first-row=3", values);
     let numbered = "n,x,y,z\n-,m,m,\n1,1,1,1\n2,1,1,1\n";

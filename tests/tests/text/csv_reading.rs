@@ -64,7 +64,9 @@ fn what_is_skipped_is_told() {
 #[test]
 fn files_of_other_programs() {
     let of = |name: &str| outcome(fs::read(sample(name)).unwrap(), "");
-    let (x, y, z) = ("f64 [0.5, -1.25, 1e-9]", "f64 [2.0, 0.1, 1234.5]", "f64 [0.0, 3.75, -8.0]");
+    let x = "f64 [0.5, -1.25, 1e-9]";
+    let y = "f64 [2.0, 0.1, 1234.5]";
+    let z = "f64 [0.0, 3.75, -8.0]";
     let material = r#"material ["glass", "steel, \"hard\"", "two\nlines"]"#;
     let pandas = [
         &format!("c0 u32 [0.0, 1.0, 2.0]; x {x}; y {y}; z {z}; r f64 [0.25, NaN, 0.125]; {material}"),

@@ -82,7 +82,8 @@ fn no_rows_leave_the_header() {
 
 #[test]
 fn the_separator_suits_the_extension_and_the_decimal_mark() {
-    let (folder, source) = (tempfile::tempdir().unwrap(), frame_of(vec![Column::new("v.a", vec![[0.5, 1.0]])]));
+    let folder = tempfile::tempdir().unwrap();
+    let source = frame_of(vec![Column::new("v.a", vec![[0.5, 1.0]])]);
     let path = folder.path().join("pile.TSV");
     codec_schemas::registry().write(&path, &source).unwrap();
     assert_eq!(std::fs::read_to_string(path).unwrap(), "v.a_x\tv.a_y\n0.5\t1.0\n");

@@ -131,7 +131,8 @@ fn what_json_cannot_hold_is_refused() {
     let mass = Column::new("mass", vec![1.0, f64::NAN]);
     assert_eq!(refusal(&with_column(at_rest(2), mass)), "mass[1]: JSON cannot hold NaN");
     assert_eq!(refusal(&at_rest(1).with_time(f64::INFINITY)), "time: JSON cannot hold inf");
-    let (mut source, mut settings) = (at_rest(1), Simulation::default());
+    let mut source = at_rest(1);
+    let mut settings = Simulation::default();
     settings.objects.walls.push(Wall::new([0.0, f64::NAN, 0.0], [0.0; 3]));
     source.meta.insert("demdf", &settings).unwrap();
     assert_eq!(refusal(&source), "objects.walls.normal: JSON cannot hold NaN or infinity");

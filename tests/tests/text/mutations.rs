@@ -34,7 +34,8 @@ const SCRAPS: [&[u8]; 24] = [
 ];
 
 fn survives(format: &str, samples: &[&str], options: &[&str]) {
-    let (mut random, mut read_count) = (fastrand::Rng::with_seed(11), 0);
+    let mut random = fastrand::Rng::with_seed(11);
+    let mut read_count = 0;
     let originals: Vec<Vec<u8>> = samples.iter().map(|name| fs::read(sample(name)).unwrap()).collect();
     for _ in 0..800 {
         let mut bytes = random.choice(&originals).unwrap().clone();
@@ -43,7 +44,8 @@ fn survives(format: &str, samples: &[&str], options: &[&str]) {
             let end = bytes.len().min(start + random.usize(..4).pow(2));
             bytes.splice(start..end, random.choice(SCRAPS).unwrap().iter().copied());
         }
-        let (text, options) = (String::from_utf8_lossy(&bytes), reading(format, random.choice(options).unwrap()));
+        let text = String::from_utf8_lossy(&bytes);
+        let options = reading(format, random.choice(options).unwrap());
         let Ok((frame, _)) = read(&bytes, &options) else { continue };
         match write(&frame, &writing(format, "")) {
             Ok((written, report)) => {

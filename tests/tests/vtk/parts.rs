@@ -52,7 +52,8 @@ fn outline_of(data_sets: &[(u32, &str, &str)]) -> Vec<String> {
 #[test]
 fn an_empty_part_stays_its_table() {
     for empty in ["0.vtp", "blank.vtp"] {
-        let (first, second) = ("part='0'", "part='1'");
+        let first = "part='0'";
+        let second = "part='1'";
         let data_sets = [(0, first, empty), (0, second, "wall.vtp"), (1, first, "1.vtp"), (1, second, "wall.vtp")];
         assert_eq!(outline_of(&data_sets), ["*particles 0, part_1 2", "*particles 1, part_1 2"]);
     }
@@ -66,7 +67,9 @@ fn a_step_that_does_not_list_the_particles_has_none() {
 
 #[test]
 fn pieces_are_joined_also_if_some_are_late_or_always_empty() {
-    let (idle, late, busy) = ("part='0'", "part='1'", "part='2'");
+    let idle = "part='0'";
+    let late = "part='1'";
+    let busy = "part='2'";
     let data_sets = [
         (0, idle, "blank.vtp"),
         (0, late, "blank.vtp"),
@@ -80,7 +83,8 @@ fn pieces_are_joined_also_if_some_are_late_or_always_empty() {
 
 #[test]
 fn a_late_piece_is_joined_though_the_run_has_gained_arrays() {
-    let (early, late) = ("part='0'", "part='1'");
+    let early = "part='0'";
+    let late = "part='1'";
     let data_sets = [(0, early, "wall.vtp"), (0, late, "blank.vtp"), (1, early, "2.vtp"), (1, late, "1.vtp")];
     assert_eq!(outline_of(&data_sets), ["*particles 2", "*particles 3"]);
 }
@@ -88,7 +92,8 @@ fn a_late_piece_is_joined_though_the_run_has_gained_arrays() {
 #[test]
 fn named_parts_keep_their_names_and_the_first_is_the_default() {
     for key in ["name", "group"] {
-        let (fluid, wall) = (&*format!("{key}='fluid'"), &*format!("{key}='wall'"));
+        let fluid = &*format!("{key}='fluid'");
+        let wall = &*format!("{key}='wall'");
         let data_sets = [(0, fluid, "blank.vtp"), (0, wall, "2.vtp"), (1, fluid, "3.vtp"), (1, wall, "2.vtp")];
         assert_eq!(outline_of(&data_sets), ["*fluid 0, wall 2", "*fluid 3, wall 2"]);
     }
@@ -116,7 +121,8 @@ fn a_part_of_another_kind_is_reported_and_hides_nothing() {
 #[test]
 fn salvage_keeps_the_particles_beside_a_lost_wall_but_never_the_wall_alone() {
     let folder = folder();
-    let (first, second) = ("part='0'", "part='1'");
+    let first = "part='0'";
+    let second = "part='1'";
     let data_sets = [(0, first, "3.vtp"), (0, second, "lost.vtp"), (1, first, "lost.vtp"), (1, second, "wall.vtp")];
     let path = collection(&folder, &data_sets);
     assert_says(open(&path).unwrap().frame(0).unwrap_err(), &["lost.vtp", "--salvage"]);

@@ -107,7 +107,8 @@ fn salvage_reads_the_points_of_a_file_that_is_cut_in_its_cells() {
 fn seeded_damage_gives_an_error_or_a_table_of_the_stated_shape() {
     let mut random = fastrand::Rng::with_seed(3);
     for name in SAME_PARTICLES {
-        let (original, mut refused) = (sample_bytes(name), 0);
+        let original = sample_bytes(name);
+        let mut refused = 0;
         for _ in 0..150 {
             let mut bytes = original.clone();
             for _ in 0..random.usize(1..4) {

@@ -22,7 +22,8 @@ fn shown(name: &str, options: WriteOptions) -> String {
     let (bytes, _) = write(name, &Frame::from(particles(0..2)).with_time(0.5), options).unwrap();
     let text = String::from_utf8_lossy(&bytes);
     let Some((xml, _)) = text.split_once("\"raw\">\n   _") else { return text.into() };
-    let (head, tail) = (format!("{xml}\"raw\">\n   _"), "\n  </AppendedData>\n</VTKFile>\n");
+    let head = format!("{xml}\"raw\">\n   _");
+    let tail = "\n  </AppendedData>\n</VTKFile>\n";
     let data = bytes[head.len()..].strip_suffix(tail.as_bytes()).unwrap();
     let line =
         |(index, bytes): (usize, &[u8])| format!("\n{:4}: {bytes:02x?}", 16 * index).replace([',', '[', ']'], "");

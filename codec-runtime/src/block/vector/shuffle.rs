@@ -58,7 +58,8 @@ impl Shuffle {
         let mut shuffle =
             Self { group_rows: LINE >> alignment, leading_rows: 0, lines: Vec::new(), last_sources: Vec::new() };
         for (stream, (row, address)) in outputs.iter().enumerate().filter(|(_, (row, _))| !row.is_empty()) {
-            let (first, advance) = (address.wrapping_neg() % LINE, shuffle.group_rows * row.len());
+            let first = address.wrapping_neg() % LINE;
+            let advance = shuffle.group_rows * row.len();
             for offset in (first..first + advance).step_by(LINE) {
                 shuffle.push(Window { stream, offset, advance }, row, inputs);
             }

@@ -46,7 +46,8 @@ pub(super) fn steps<P>(shuffle: &Shuffle, lists: Vec<Vec<P>>) -> Vec<Vec<Step<P>
         let ahead = AHEAD_BYTES.min(MOST_PASSES_AHEAD * pass).max(2 * pass);
         coming.extend((ahead..ahead + pass).step_by(LINE).map(|offset| CellPlace::from(&Window { offset, ..*window })));
     }
-    let (total, mut done) = (lists.iter().map(Vec::len).sum::<usize>(), 0);
+    let total = lists.iter().map(Vec::len).sum::<usize>();
+    let mut done = 0;
     let mut step = |permutation| {
         done += 1;
         Step { permutation, coming: coming[(done - 1) * coming.len() / total] }

@@ -58,7 +58,8 @@ pub(crate) fn size(stated: i64) -> Result<u64> {
 pub(crate) fn check_places(places: impl Iterator<Item = (i64, i64)>, room: u64) -> Result<()> {
     let mut total = 0;
     for (offset, len) in places {
-        let (offset, len) = (size(offset)?, size(len)?);
+        let offset = size(offset)?;
+        let len = size(len)?;
         if offset + len > room {
             return Err(Error::invalid(format_args!("{len} bytes at offset {offset} do not lie within {room} bytes")));
         }
