@@ -16,8 +16,9 @@ import pytest
 from distributed import Client, LocalCluster
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "docs" / "examples" / "shard_with_dask.py"
-FRAMES = 11
-SHARD_FRAMES = 4
+# So many that the processes, which agree on types by a sample of the frames, look only at every other one.
+FRAMES = 291
+SHARD_FRAMES = 100
 # Only ends a test that would otherwise hang.
 PATIENCE_SECONDS = 300
 
@@ -109,18 +110,19 @@ def test_shards_equal_one_conversion(client, source, whole, tmp_path):
 
 
 def test_shards_equal_one_conversion_after_a_worker_is_killed(client, source, whole, tmp_path):
-    # A named pipe in the place of frame 6 holds the worker of the frames 4..8 in the middle of its shard.
-    output, frame, aside = tmp_path / "shards.parquet", source / "step_6.arrow", tmp_path / "aside"
+    # A named pipe in the place of frame 103 holds the worker of the frames 100..200 in the middle of its shard.
+    output, frame, aside = tmp_path / "shards.parquet", source / "step_103.arrow", tmp_path / "aside"
     frame.rename(aside)
     os.mkfifo(frame)
     with example(client, source, output) as run:
         with open_once_read(frame, run):
-            worker, child = converting(client, "4..8")
-            assert [(output / f"frame_000{number}.parquet").exists() for number in range(4, 8)] == [1, 1, 0, 0]
+            worker, child = converting(client, "100..200")
+            finished = [number for number in range(100, 200) if (output / f"frame_0{number}.parquet").exists()]
+            assert finished == [100, 101, 102]
             aside.replace(frame)
             worker.kill()
             child.kill()
-        assert finish(run) == ["note: wrote 2 frames, and found 2 finished"]
+        assert finish(run) == ["note: wrote 97 frames, and found 3 finished"]
     assert contents(output) == whole
 
 

@@ -121,5 +121,5 @@ def test_labels_and_booleans_pass_through_csv(partcodec, tmp_path):
     partcodec("convert", "--strict", tmp_path / "theirs.csv", tmp_path / "ours.parquet")
     assert_same(pd.read_parquet(tmp_path / "ours.parquet"), expected)
     partcodec("convert", tmp_path / "ours.parquet", tmp_path / "ours.csv")
-    assert_same(pd.read_csv(tmp_path / "ours.csv", float_precision="round_trip"), expected)
+    assert_same(pd.read_csv(tmp_path / "ours.csv"), expected)
     assert_same(duckdb.read_csv(str(tmp_path / "ours.csv")).fetchnumpy(), expected)

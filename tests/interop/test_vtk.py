@@ -199,9 +199,12 @@ def test_a_collection_lists_frames_that_vtk_reads(partcodec, source, tmp_path):
     short = seeded_columns(5)
     partcodec("convert", source, vtk_write(source.with_name("then.vtu"), short), tmp_path / "R&D run.pvd")
     listed = ElementTree.parse(tmp_path / "R&D run.pvd").findall("Collection/DataSet")
-    assert [float(entry.get("timestep")) for entry in listed] == [TIME, TIME]
+    # The two times are equal, and ParaView would overlay the frames if they were listed so.
+    assert [float(entry.get("timestep")) for entry in listed] == [0, 1]
     for entry, expected in zip(listed, [COLUMNS, short], strict=True):
-        assert_same(columns_of(vtk_read(tmp_path / entry.get("file"))), expected)
+        grid = vtk_read(tmp_path / entry.get("file"))
+        assert grid.GetFieldData().GetArray("TimeValue").GetValue(0) == TIME
+        assert_same(columns_of(grid), expected)
 
 
 @pytest.mark.parametrize("storage", STORAGES[:1] + STORAGES[1::7], ids="-".join)

@@ -16,6 +16,7 @@ Dump = Callable[..., list[dict[str, Any]]]
 
 DATA_SETS = {"polydata": vtk.vtkPolyData, "unstructured-grid": vtk.vtkUnstructuredGrid}
 ENCODINGS = {"ascii": vtk.VTK_ASCII, "binary": vtk.VTK_BINARY}
+VERSIONS = ["2.0", "3.0", "4.2", "5.1"]
 SAMPLES = Path(__file__).parents[1] / "samples" / "vtk"
 
 
@@ -37,7 +38,7 @@ def source(tmp_path_factory: pytest.TempPathFactory) -> Path:
     return path
 
 
-@pytest.mark.parametrize("choice", itertools.product(DATA_SETS, ENCODINGS, ["2.0", "3.0", "4.2", "5.1"]), ids="-".join)
+@pytest.mark.parametrize("choice", list(itertools.product(DATA_SETS, ENCODINGS, VERSIONS)), ids="-".join)
 def test_vtk_reads_ours(partcodec: Run, source: Path, tmp_path: Path, choice: tuple[str, ...]) -> None:
     options = [f"-o{key}={value}" for key, value in zip(["dataset", "encoding", "version"], choice, strict=True)]
     partcodec("convert", "--strict", source, tmp_path / "ours.vtk", *options)
