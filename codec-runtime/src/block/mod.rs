@@ -14,6 +14,7 @@ pub(crate) use direct::Stretch;
 pub(crate) use engine::{Bytes, decode, encode, read_now, split, whole_rows, write};
 pub(crate) use lists::walk_lists;
 pub(crate) use run_length::{RunWriter, expand_runs};
+pub(crate) use vector::with_best_instructions;
 
 /// With fewer rows, handing a table's blocks to other threads costs more than it saves.
 pub(crate) const ROWS_WORTH_THREADS: usize = 1 << 15;

@@ -12,8 +12,8 @@ use crate::{Error, Result, RowLayout};
 
 /// With fewer rows, making a program costs more than it saves.
 const ROWS_WORTH_PROGRAM: usize = 1 << 14;
-/// The program of a wider row would not stay in the cache.
-const WIDEST_PROGRAMMED_ROW: usize = 256;
+/// A program's work for each byte grows with the row, and that of tiles does not.
+const WIDEST_PROGRAMMED_ROW: usize = 64;
 /// Output of this size would leave the cache anyway before it is used.
 const UNCACHED_BYTES: usize = 8 << 20;
 /// The stage of a tile of wider rows would not stay in the cache itself.

@@ -1,8 +1,10 @@
 //! Vectors from planes: three scalar columns of one type, such as `x`, `y` and `z`.
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 
 use super::StoredTable;
+use crate::block::with_best_instructions;
 use crate::{Buffers, Column, Result, with_dtype};
 
 /// So many rows of three `f64` planes stay in the second-level cache until they are interleaved.
@@ -29,13 +31,16 @@ pub(super) fn load(table: &StoredTable, planes: [usize; 3], first: usize, room: 
 /// Fills `room` with the vectors of these planes, which have as many rows as it.
 pub(super) fn interleave(planes: [&Column; 3], room: &mut [u8]) {
     let bytes = planes.map(|plane| plane.values().as_bytes());
-    with_dtype!(planes[0].dtype(), T => interleave_numbers::<{ size_of::<T>() }>(bytes, room));
+    with_dtype!(planes[0].dtype(), T => interleave_numbers::<T>(bytes.map(cast_slice), cast_slice_mut(room)));
 }
 
-fn interleave_numbers<const SIZE: usize>(planes: [&[u8]; 3], room: &mut [u8]) {
-    let [x, y, z] = planes.map(|plane| plane.as_chunks::<SIZE>().0);
-    let vectors = room.as_chunks_mut::<SIZE>().0.as_chunks_mut::<3>().0;
-    for (vector, ((x, y), z)) in vectors.iter_mut().zip(x.iter().zip(y).zip(z)) {
-        *vector = [*x, *y, *z];
-    }
+fn interleave_numbers<T: Copy>([x, y, z]: [&[T]; 3], vectors: &mut [[T; 3]]) {
+    with_best_instructions(
+        #[inline(always)]
+        || {
+            for (vector, ((x, y), z)) in vectors.iter_mut().zip(x.iter().zip(y).zip(z)) {
+                *vector = [*x, *y, *z];
+            }
+        },
+    );
 }

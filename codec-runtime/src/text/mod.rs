@@ -12,9 +12,9 @@
 mod blanks;
 mod block;
 mod column;
+mod digits;
 mod encoding;
 mod file;
-mod instructions;
 mod line_counting;
 mod lines;
 mod lists;

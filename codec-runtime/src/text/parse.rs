@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::column::Reading;
-use super::instructions::with_best_instructions;
 use super::plain::with_plain;
 use super::short::short_number;
 use super::{BadField, Fault, Fields, Syntax, TextBlock, TextColumn, excerpt, parse_number};
+use crate::block::with_best_instructions;
 use crate::model::{Codebook, Exact};
 use crate::{Element, Error, with_dtype};
 
@@ -143,7 +143,11 @@ fn number<T: Element>(text: &[u8], field: Range<usize>, mark: u8, syntax: &dyn S
         #[inline(always)]
         |plain| plain.value(),
     );
-    plain.or_else(|| unusual_number(&text[field], syntax))
+    // `or_else` would not be inlined here, and cost a call for each number.
+    if plain.is_some() {
+        return plain;
+    }
+    unusual_number(&text[field], syntax)
 }
 
 #[inline(never)]

@@ -5,47 +5,28 @@
 
 use bytemuck::cast;
 
+use super::digits::{LONG, long_number};
 use super::rounding::{nearest_f32, nearest_f64};
 use super::scan::matches;
 use crate::model::Exact;
 use crate::{DType, Element};
 
-/// Digits are loaded eight at a time, back from their end, so a window begins this far before its field.
-const LEAD: usize = 24;
-/// The bytes after the sign that are looked at. A field has to be shorter.
+/// Digits are loaded back from their end, so a window begins this far before its field.
+const LEAD: usize = LONG + 1;
+/// The bytes of a field that are looked at. It has to be shorter.
 const SPAN: usize = 32;
-/// Any number of this many digits fits `u64`.
-const MOST_DIGITS: usize = 19;
 
-const POWERS_OF_TEN: [u64; MOST_DIGITS + 1] = {
-    let mut powers = [1; MOST_DIGITS + 1];
-    let mut exponent = 1;
-    while exponent <= MOST_DIGITS {
-        powers[exponent] = 10 * powers[exponent - 1];
-        exponent += 1;
-    }
-    powers
-};
-
-/// The `LEAD` bytes from index `n` on turn the last `n` of as many characters into digits, and the others into 0.
-const DIGIT_MASKS: [u8; 2 * LEAD] = {
-    let mut masks = [0; 2 * LEAD];
-    let mut index = LEAD;
-    while index < masks.len() {
-        masks[index] = 0x0f;
-        index += 1;
-    }
-    masks
-};
+/// The `LONG` bytes from index `n` on turn the last `n` of as many characters into digits, and the others into 0.
+const DIGIT_MASKS: [[u8; LONG]; 2] = [[0; LONG], [0x0f; LONG]];
 
 /// A field with the bytes around it, so that every load has a fixed size.
-type Window = [u8; 64];
+type Window = [u8; LEAD + SPAN];
 
 /// The parts of a plain decimal.
 pub(super) struct Plain<'a> {
     window: &'a Window,
-    /// Where the digits start in the window.
-    start: usize,
+    /// Where the digits end in the field.
+    digits_end: usize,
     pub is_negative: bool,
     pub whole_digits: usize,
     /// The byte after the whole digits, if it is a decimal mark.
@@ -84,84 +65,67 @@ fn window_at_edge(field: &[u8]) -> Window {
 impl<'a> Plain<'a> {
     #[inline(always)]
     fn new(window: &'a Window, len: usize, marks: [u8; 2]) -> Option<Self> {
-        let is_negative = window[LEAD] == b'-';
-        let sign_len = usize::from(is_negative | (window[LEAD] == b'+'));
-        let start = LEAD + sign_len;
-        let len = len.wrapping_sub(sign_len);
         if len >= SPAN {
             return None;
         }
-        let body: &[u8; SPAN] = window[start..].first_chunk()?;
+        let field: &[u8; SPAN] = window.last_chunk()?;
+        let is_negative = field[0] == b'-';
+        let has_sign = is_negative | (field[0] == b'+');
         // The end of the field counts as no digit, so both searches stop there at the latest.
-        let non_digits = !(matches(body, [(b'0', b'9')]) as u32) | u32::MAX << len;
-        let whole_digits = non_digits.trailing_zeros() as usize % SPAN;
-        let next = body[whole_digits];
-        let has_mark = (whole_digits < len) & ((next == marks[0]) | (next == marks[1]));
+        let non_digits = !(matches(field, [(b'0', b'9')]) as u32 | u32::from(has_sign)) | u32::MAX << len;
+        let whole_end = non_digits.trailing_zeros() as usize % SPAN;
+        let next = field[whole_end];
+        let has_mark = (whole_end < len) & ((next == marks[0]) | (next == marks[1]));
         let digits_end = (non_digits & non_digits.wrapping_sub(has_mark.into())).trailing_zeros() as usize % SPAN;
-        let digits = digits_end - usize::from(has_mark);
-        if digits == 0 {
+        let whole_digits = whole_end.checked_sub(has_sign.into())?;
+        let fraction_digits = digits_end - whole_end - usize::from(has_mark);
+        if whole_digits + fraction_digits == 0 {
             return None;
         }
-        let exponent = if digits_end == len { None } else { Some(exponent_of(body.get(digits_end..len)?)?) };
+        let exponent = if digits_end == len { None } else { Some(exponent_of(field.get(digits_end..len)?)?) };
         let mark = has_mark.then_some(next);
-        Some(Self { window, start, is_negative, whole_digits, mark, fraction_digits: digits - whole_digits, exponent })
+        Some(Self { window, digits_end, is_negative, whole_digits, mark, fraction_digits, exponent })
     }
 
     /// Whether it begins with the digit 0.
     pub(super) fn has_leading_zero(&self) -> bool {
-        self.window[self.start] == b'0'
+        matches!(self.window[LEAD..], [b'0', ..] | [b'-' | b'+', b'0', ..])
     }
 
     /// The nearest `T`. `None` if it takes more care to tell.
     #[inline(always)]
     pub(super) fn value<T: Element>(&self) -> Option<T> {
-        let whole_end = self.start + self.whole_digits;
-        let whole = self.digits_before(whole_end, self.whole_digits)?;
-        if !T::DTYPE.is_float() {
-            if self.mark.is_some() || self.exponent.is_some() {
-                return None;
-            }
-            let sign = if self.is_negative { -1 } else { 1 };
-            return Some(T::nearest(Exact::Signed(sign * i64::try_from(whole).ok()?))?.0);
-        }
-        let fraction = self.digits_before(whole_end + 1 + self.fraction_digits, self.fraction_digits)?;
-        // A leading `0.` takes no room.
-        let significant_digits = usize::from(whole != 0) * (self.whole_digits + self.fraction_digits);
-        if significant_digits > MOST_DIGITS {
-            return None;
-        }
-        let digits = whole * POWERS_OF_TEN[self.fraction_digits.min(MOST_DIGITS)] + fraction;
+        let digits = long_number(self.digits()?)?;
         let exponent = self.exponent.unwrap_or(0) - self.fraction_digits as i32;
         match T::DTYPE {
             DType::F64 => nearest_f64(self.is_negative, digits, exponent).map(cast),
             DType::F32 => nearest_f32(self.is_negative, digits, exponent).map(cast),
-            _ => None,
+            DType::F16 => None,
+            _ if self.mark.is_some() || self.exponent.is_some() => None,
+            _ => {
+                let sign = if self.is_negative { -1 } else { 1 };
+                Some(T::nearest(Exact::Signed(sign * i64::try_from(digits).ok()?))?.0)
+            }
         }
     }
 
-    /// The number that the `count` digits before `end` spell, if it is below 10^19.
+    /// All the digits in a row, with zeros before them.
     #[inline(always)]
-    fn digits_before(&self, end: usize, count: usize) -> Option<u64> {
-        let characters: &[u8; LEAD] = self.window.get(end.wrapping_sub(LEAD)..)?.first_chunk()?;
-        let masks: &[u8; LEAD] = DIGIT_MASKS.get(count..)?.first_chunk()?;
-        let group = |index: usize| {
-            let word = |bytes: &[u8; LEAD]| u64::from_le_bytes(bytes.as_chunks().0[index]);
-            eight_digits(word(characters) & word(masks))
-        };
-        if count <= 8 {
-            return Some(group(2));
+    fn digits(&self) -> Option<[u8; LONG]> {
+        let before = |end: usize| self.window.get(..end)?.last_chunk::<LONG>();
+        let mask_of = |count: usize| DIGIT_MASKS.as_flattened()[count % LONG..].first_chunk::<LONG>();
+        let end = LEAD + self.digits_end;
+        let in_place = before(end)?;
+        // The whole digits move up into the place of the mark.
+        let moved = before(end - usize::from(self.mark.is_some()))?;
+        let fraction = mask_of(self.fraction_digits)?;
+        let all = mask_of(self.whole_digits + self.fraction_digits)?;
+        let mut digits = [0; LONG];
+        for place in 0..LONG {
+            digits[place] = in_place[place] & fraction[place] | moved[place] & all[place] & !fraction[place];
         }
-        let highest = group(0);
-        (highest < 1000).then(|| highest * POWERS_OF_TEN[16] + group(1) * POWERS_OF_TEN[8] + group(2))
+        Some(digits)
     }
-}
-
-/// The number whose digits are these bytes, the lowest byte first. Each step joins neighbours into wider lanes.
-#[inline(always)]
-pub(super) fn eight_digits(digits: u64) -> u64 {
-    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
-    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
-    fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
 /// The value of `e-05` and the like, with up to three digits.

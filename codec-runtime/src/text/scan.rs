@@ -1,6 +1,6 @@
 //! Finds bytes in text 64 at a time, as the bits of a mask, and turns those bits into offsets.
 
-use super::instructions::with_best_instructions;
+use crate::block::with_best_instructions;
 
 /// The bytes that one mask covers. Bit `i` stands for byte `i`.
 pub(super) const BLOCK: usize = 64;
@@ -50,27 +50,31 @@ fn portable_matches_16<const N: usize>(bytes: &[u8; 16], ranges: ByteRanges<N>) 
     gather(flags as u64) | gather((flags >> 64) as u64) << 8
 }
 
-/// A bit for each of up to 64 bytes that lies in one of the ranges.
+/// A bit for each of 32 or 64 bytes that lies in one of the ranges.
 #[inline(always)]
 pub(super) fn matches<const LEN: usize, const N: usize>(bytes: &[u8; LEN], ranges: ByteRanges<N>) -> u64 {
     let mut mask = 0;
-    for (index, part) in bytes.as_chunks().0.iter().enumerate() {
-        mask |= u64::from(matches_16(part, ranges)) << (16 * index);
+    // In pairs, which the compiler makes into single instructions where it has AVX2.
+    for (index, [low, high]) in bytes.as_chunks().0.as_chunks().0.iter().enumerate() {
+        let pair = u32::from(matches_16(low, ranges)) | u32::from(matches_16(high, ranges)) << 16;
+        mask |= u64::from(pair) << (32 * index);
     }
     mask
 }
 
 /// Hands each block to `visit`, with its offset, until that returns `false`. The last is filled up with `filler`.
 ///
-/// There is always a last block, so that the end of the text is seen as a change to the filler.
+/// There is always a last block, so that the end of the text is seen as a change to the filler. What `visit` owns can
+/// stay in registers, and what it borrows cannot.
 #[inline(always)]
-pub(super) fn for_each_block(text: &[u8], filler: u8, mut visit: impl FnMut(usize, &[u8; BLOCK]) -> bool) {
+pub(super) fn for_each_block(text: &[u8], filler: u8, visit: impl FnMut(usize, &[u8; BLOCK]) -> bool) {
     let (blocks, rest) = text.as_chunks();
     let mut last = [filler; BLOCK];
     last[..rest.len()].copy_from_slice(rest);
     with_best_instructions(
         #[inline(always)]
         || {
+            let mut visit = visit;
             for index in 0..blocks.len() + 1 {
                 if !visit(index * BLOCK, blocks.get(index).unwrap_or(&last)) {
                     return;
@@ -104,7 +108,7 @@ pub(super) fn push_word_bounds(text: &[u8], bounds: &mut Vec<u32>) {
         text,
         b' ',
         #[inline(always)]
-        |offset, block| {
+        move |offset, block| {
             let blanks = matches(block, BLANKS);
             push_offsets(blanks ^ (blanks << 1 | was_blank), offset, bounds);
             was_blank = blanks >> (BLOCK - 1);

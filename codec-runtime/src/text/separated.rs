@@ -39,18 +39,19 @@ impl Fields {
         let mut is_decimal = vec![true; self.width];
         let mut grammar = DecimalGrammar::default();
         let mut fields = self.spans().iter().zip((0..self.width).cycle()).peekable();
+        let verdicts = &mut is_decimal;
         for_each_block(
             text,
             b'\n',
             #[inline(always)]
-            |block_start, block| {
+            move |block_start, block| {
                 let mut faults = grammar.faults(block, separator);
                 while faults != 0 {
                     // A field that ends too early has its fault in the byte after it.
                     let offset = block_start + faults.trailing_zeros() as usize;
                     while fields.next_if(|([_, end], _)| (*end as usize) < offset).is_some() {}
                     let Some(&(_, column)) = fields.peek() else { return false };
-                    is_decimal[column] = false;
+                    verdicts[column] = false;
                     faults &= faults - 1;
                 }
                 true
@@ -64,13 +65,13 @@ impl Fields {
 fn push_field_bounds(text: &[u8], separator: u8, bounds: &mut Vec<u32>) -> Option<usize> {
     let mut after_stop = Shifter::set();
     let mut after_return = Shifter::default();
-    let mut lines = 0;
-    let mut faults = 0;
+    let mut outcome = Some(0);
+    let lines = &mut outcome;
     for_each_block(
         text,
         b'\n',
         #[inline(always)]
-        |offset, block| {
+        move |offset, block| {
             let in_text = u64::MAX.unbounded_shr(BLOCK.saturating_sub(text.len() - offset) as u32);
             let returns = matches(block, [(b'\r', b'\r')]);
             let feeds = matches(block, [(b'\n', b'\n')]);
@@ -79,13 +80,17 @@ fn push_field_bounds(text: &[u8], separator: u8, bounds: &mut Vec<u32>) -> Optio
             let follows_stop = after_stop.next(stops);
             let empty_fields = stops & follows_stop & !second_halves;
             let special = matches(block, [(0, b'%'), (b'/', b'/')]) & !stops;
-            faults |= (empty_fields | special) & in_text;
-            lines += ((returns | feeds) & !second_halves & in_text).count_ones() as usize;
+            if (empty_fields | special) & in_text != 0 {
+                *lines = None;
+                return false;
+            }
+            let line_ends = (returns | feeds) & !second_halves & in_text;
+            *lines = lines.map(|earlier| earlier + line_ends.count_ones() as usize);
             push_offsets(stops ^ follows_stop, offset, bounds);
-            faults == 0
+            true
         },
     );
-    (faults == 0).then_some(lines)
+    outcome
 }
 
 /// Moves the masks of one block after another up by a byte.

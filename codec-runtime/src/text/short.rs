@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::cast;
 
-use super::plain::eight_digits;
+use super::digits::eight_digits;
 use crate::model::Exact;
 use crate::{DType, Element};
 

@@ -114,21 +114,14 @@ fn derived(bytes: &[u8]) {
         lap(work, |()| taken(&room))
     };
     let decoders = vec![peer("binrw", Target::Faster(3.0), with_binrw), peer("deku", Target::Faster(3.0), with_deku)];
+    let is_limited = std::env::var("PARTCODEC_INSTRUCTIONS").is_ok_and(|set| set == "avx2");
     both_ways::<Particle>(
         "32-byte rows",
         bytes,
-        [if uses_avx512() { 1.25 } else { 1.3 }; 2],
+        [if is_limited { 1.3 } else { 1.25 }; 2],
         decoders,
         vec![peer("binrw", Target::Faster(5.0), binrw_encodes)],
     );
-}
-
-fn uses_avx512() -> bool {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx512vbmi") {
-        return matches!(std::env::var("PARTCODEC_INSTRUCTIONS").as_deref(), Err(_) | Ok("" | "avx512"));
-    }
-    false
 }
 
 /// Races rows of `width` floats, in a layout that is made at run time.

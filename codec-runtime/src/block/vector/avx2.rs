@@ -24,13 +24,18 @@ macro_rules! with_sizes {
     };
 }
 
-/// Shows that the processor has AVX2, since only [`detect`](Self::detect) makes one.
+/// Shows that the processor has AVX2 and the bit instructions of the same age, since only [`detect`](Self::detect) makes one.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::block) struct Avx2(());
 
 impl Avx2 {
     pub fn detect() -> Option<Self> {
-        is_x86_feature_detected!("avx2").then_some(Self(()))
+        let has_all = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("popcnt");
+        has_all.then_some(Self(()))
     }
 
     /// Copies the bundle out of the first rows into the column of each slot. Returns how many of `count` it has done.
@@ -91,14 +96,14 @@ impl Avx2 {
         unsafe { _mm_sfence() };
     }
 
-    /// Runs `work`, which is compiled with AVX2 as far as it is inlined.
+    /// Runs `work`, which is compiled with these instructions as far as it is inlined.
     #[inline]
     pub fn enabled<T>(self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
         fn run<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
-        // SAFETY: `self` shows that AVX2 is there.
+        // SAFETY: `run` needs only the five features that it enables, and `self` shows that each was detected.
         unsafe { run(work) }
     }
 }

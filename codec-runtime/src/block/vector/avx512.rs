@@ -14,6 +14,12 @@ impl Avx512 {
     pub fn detect() -> Option<Self> {
         (is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("avx512vbmi")).then_some(Self(()))
     }
+
+    /// On AMD's processors, tiles with AVX2 beat a program for every layout of the benchmark.
+    pub fn is_fastest(self) -> bool {
+        let vendor = __cpuid(0);
+        [vendor.ebx, vendor.edx, vendor.ecx].map(u32::to_le_bytes).as_flattened() != b"AuthenticAMD"
+    }
 }
 
 /// A window of 64 bytes, and a bit for each byte of the line that it supplies.

@@ -32,6 +32,17 @@ pub(super) use {
 
 const VARIABLE: &str = "PARTCODEC_INSTRUCTIONS";
 
+/// Runs `work`, of which there is a second copy for AVX2.
+///
+/// Only what is inlined gains from that, so mark the closure and its callees `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn with_best_instructions<T>(work: impl FnOnce() -> T) -> T {
+    match Instructions::chosen() {
+        Ok(Instructions { avx2: Some(avx2), .. }) => avx2.enabled(work),
+        _ => work(),
+    }
+}
+
 /// The vector instructions that may be used.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Instructions {
@@ -46,11 +57,12 @@ impl Instructions {
         let avx2 = Avx2::detect();
         let avx512 = Avx512::detect();
         let mut sets = Vec::new();
-        if avx512.is_some() {
-            sets.push(Self { name: "avx512", avx2, avx512 });
-        }
         if avx2.is_some() {
             sets.push(Self { name: "avx2", avx2, avx512: None });
+        }
+        if let Some(found) = avx512 {
+            let place = if found.is_fastest() { 0 } else { sets.len() };
+            sets.insert(place, Self { name: "avx512", avx2, avx512 });
         }
         sets.push(Self { name: "portable", avx2: None, avx512: None });
         sets

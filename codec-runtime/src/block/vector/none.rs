@@ -38,6 +38,10 @@ impl Avx512 {
     pub fn detect() -> Option<Self> {
         None
     }
+
+    pub fn is_fastest(self) -> bool {
+        match self {}
+    }
 }
 
 pub(in crate::block) struct Program(Avx512);
