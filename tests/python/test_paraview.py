@@ -62,6 +62,12 @@ result["offered"] = factory.GetSupportedFileTypes(simple.servermanager.ActiveCon
     assert extensions <= set(re.findall(r"\*\.([\w.]+)", result["offered"]))
 
 
+def test_position_and_velocity_in_another_letter_case(tmp_path: Path) -> None:
+    partcodec.write(tmp_path / "a.arrow", {"Position": [[1.0, 2, 3]], "Velocity": [4.0]})
+    result = run_paraview('result = fetch(simple.OpenDataFile("a.arrow"))', tmp_path)
+    assert (result["points"], result["arrays"]) == ([[1, 2, 3]], {"Velocity": [4]})
+
+
 def test_settings_for_reading(tmp_path: Path) -> None:
     (tmp_path / "pile.log").write_text("x;y;z;id\n1;2;3;4\n")
     path = tmp_path / "cut.chpf"

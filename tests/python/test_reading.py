@@ -90,6 +90,13 @@ def test_selections(series: Path, atoms: Path) -> None:
     assert frame.select(map={"pair": ["mass", "x"]})["pair"][0].tolist() == [16.0, 0.5]
 
 
+def test_an_option_takes_a_list(tmp_path: Path) -> None:
+    (tmp_path / "a.csv").write_text("a,b,c\n1,2,3\n")
+    frame = partcodec.open(tmp_path / "a.csv", options={"floats": ["a", "c"]})[0]
+    assert [frame[name].dtype.kind == "f" for name in "abc"] == [True, False, True]
+    assert "has 1 row of" in repr(frame)
+
+
 def test_other_tables() -> None:
     frame = partcodec.open(SAMPLES / "opensph" / "attractors.ssf")[0]
     assert (frame.tables, frame.table) == (["particles", "attractors"], "particles")

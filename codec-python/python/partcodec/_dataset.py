@@ -31,7 +31,7 @@ def open(
         salvage: Reads the complete rows and frames of cut-off data, and warns of what is missing.
         limits: New values for `frame_bytes`, `header_bytes`, `columns` or `nesting`.
     """
-    counts = tuple((name, _settings.count(value, name)) for name, value in (limits or {}).items())
+    counts = tuple((name, _settings.count(value, name)) for name, value in _settings.entries(limits, "limits"))
     opening = Opening(_settings.absolute_sources(paths), format, _settings.option_texts(options), salvage, counts)
     return Dataset(Source.open(opening))
 

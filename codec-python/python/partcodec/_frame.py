@@ -187,7 +187,8 @@ class Frame:
         columns = ", ".join(f"{name} ({info})" for name, info in self.schema.items())
         others = ", ".join(name for name in self.tables if name != self.table)
         more = f"; other tables: {others}" if others else ""
-        return f"<partcodec.Frame {self.index}{time}, {self.table} has {len(self)} rows of {columns}{more}>"
+        rows = "1 row" if len(self) == 1 else f"{len(self)} rows"
+        return f"<partcodec.Frame {self.index}{time}, {self.table} has {rows} of {columns}{more}>"
 
     def _column(self, name: str) -> _native.Column:
         if not isinstance(name, str):

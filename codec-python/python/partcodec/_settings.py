@@ -5,14 +5,15 @@ import operator
 import os
 import sys
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple, SupportsIndex
+from typing import NamedTuple, SupportsIndex, TypeVar
 
 from ._errors import ArgumentTypeError, UsageError
 
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Iterable[PathLike]
 Names = str | Iterable[str]
-Options = Mapping[str, str | bool | int | float]
+Options = Mapping[str, str | bool | int | float | list[str] | tuple[str, ...]]
+Value = TypeVar("Value")
 
 STANDARD_STREAM = "-"
 
@@ -59,8 +60,22 @@ def absolute_sources(paths: Paths) -> tuple[str, ...]:
     return tuple(absolute(path, may_be_pattern=True) for path in paths)
 
 
+def entries(given: Mapping[str, Value] | None, what: str) -> Iterable[tuple[str, Value]]:
+    if given is None:
+        return ()
+    if not isinstance(given, Mapping):
+        raise ArgumentTypeError(f"{what} has to be a dict, not {type(given).__name__}")
+    return given.items()
+
+
+def option_text(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(str(item) for item in value)
+    return str(value)
+
+
 def option_texts(options: Options | None) -> tuple[tuple[str, str], ...]:
-    return tuple((key, str(value)) for key, value in (options or {}).items())
+    return tuple((key, option_text(value)) for key, value in entries(options, "options"))
 
 
 def names(given: Names) -> tuple[str, ...]:
@@ -101,5 +116,5 @@ def selection(
         if step != 1:
             raise UsageError("rows cannot have a step; slice the arrays instead")
         span = (start, end)
-    mappings = tuple((name, names(sources)) for name, sources in (map or {}).items())
+    mappings = tuple((name, names(sources)) for name, sources in entries(map, "map"))
     return Selection(table, None if columns is None else names(columns), span, mappings)

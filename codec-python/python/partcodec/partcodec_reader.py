@@ -90,11 +90,18 @@ def time_steps(times: list[float | None]) -> list[float]:
     return [float(index) for index in range(len(times))]
 
 
+def found_name(table: partcodec.Frame, name: str) -> str | None:
+    """What a quantity is called once it is selected. A whole column keeps its own letter case."""
+    return table.select(columns=name).columns[0] if name in table else None
+
+
 def array_names(table: partcodec.Frame) -> list[str]:
     """The columns, and the velocity as one vector even where the file has its components apart."""
-    names = [name for name in table.columns if name != "position"]
-    if "velocity" not in names and "velocity" in table:
-        names.append("velocity")
+    position = found_name(table, "position")
+    names = [name for name in table.columns if name != position]
+    velocity = found_name(table, "velocity")
+    if velocity is not None and velocity not in names:
+        names.append(velocity)
     return names
 
 
@@ -253,14 +260,15 @@ class PartcodecReader(VTKPythonAlgorithmBase):
     def _fill(self, output: Any, table: partcodec.Frame) -> None:
         if self._position_columns:
             table = table.select(map={"position": [name.strip() for name in self._position_columns.split(",")]})
-        if "position" not in table:
+        position = found_name(table, "position")
+        if position is None:
             columns = ", ".join(table.columns)
             raise partcodec.MissingError(f"set Position Columns to the coordinates among {columns}, as in a,b,c")
         ticked = [name for name in array_names(table) if self._arrays.ArrayIsEnabled(name)]
-        table = table.select(columns=["position", *ticked])
+        table = table.select(columns=[position, *ticked])
         schema = table.schema
         columns_by_name = table.to_dict()
-        output.SetPoints(to_points(columns_by_name.pop("position")))
+        output.SetPoints(to_points(columns_by_name.pop(position)))
         output.SetVerts(vertices(len(table)))
         for name, values in columns_by_name.items():
             output.GetPointData().AddArray(to_vtk_array(name, values, schema[name]))

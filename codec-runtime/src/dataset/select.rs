@@ -34,7 +34,7 @@ impl Select {
         Self { table: Some(name.into()), ..self }
     }
 
-    /// Only these columns, in this order. They are found by the shared rule.
+    /// Only these columns, in this order. They are found by the shared rule, and each comes only once.
     #[must_use]
     pub fn columns(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { columns: Some(names.into_iter().map(Into::into).collect()), ..self }
@@ -98,7 +98,11 @@ impl Select {
             Some(names) => {
                 let finder = Finder::new(columns);
                 let bind = |name: &String| Ok(Binding::found(columns, name, locate(&mapped, &finder, name)?));
-                names.iter().map(bind).collect::<Result<_>>()?
+                let mut bindings: Vec<Binding> = names.iter().map(bind).collect::<Result<_>>()?;
+                // `mass` and `Mass` may find the same column.
+                let mut seen = HashSet::new();
+                bindings.retain(|binding| seen.insert(binding.info.name.clone()));
+                bindings
             }
         };
         let rows = self.rows.as_ref().map_or(0..table.len(), |rows| {
