@@ -42,7 +42,7 @@ fn the_command_lists_reads_and_converts_a_plugins_format() {
 
     run(&shell, "plugins", 0, "convert galaxy.tipsy stars.vtp --table stars");
     assert!(shell.run(0, "dump stars.vtp --json").contains("[1.5,2.5,3.5]"));
-    assert!(run(&shell, "plugins", 2, "convert stars.vtp back.tipsy").contains("only read"));
+    assert!(run(&shell, "plugins", 2, "convert stars.vtp back.tipsy").contains("tipsy files are only read"));
 }
 
 #[test]

@@ -85,7 +85,7 @@ impl FormatInfo {
             detect,
             first_part: |_| None,
             open,
-            maker: |_| Err(Error::usage("the format of a plugin is only read")),
+            maker: |_| Err(Error::usage("a plugin cannot write")),
             plugin: Some(library.into()),
         }
     }
@@ -136,6 +136,9 @@ impl FormatInfo {
     }
 
     pub(crate) fn writer_maker(&self, settings: &Settings) -> Result<WriterMaker> {
+        if self.plugin.is_some() {
+            return Err(Error::usage(format_args!("{} files are only read, since a plugin cannot write", self.name())));
+        }
         settings.check(&[&self.writing], &format!("writing {}", self.name()))?;
         (self.maker)(settings)
     }

@@ -65,6 +65,10 @@ impl FormatWriter for CsvWriter {
         if columns.is_empty() {
             return Err(Error::unsupported("a CSV file needs a column, and the frame has none"));
         }
+        // The reader tells the separator, and the rows from the header, by the numbers.
+        if !table.is_empty() && columns.iter().all(|column| column.labels().is_some()) {
+            return Err(Error::unsupported("a CSV file needs a column of numbers, and the frame has only labels"));
+        }
         for ColumnInfo { name, .. } in columns.iter().filter(|column| column.dtype == DType::F32) {
             self.output.report_column(ChangeKind::Rounded, name, "to the digits that f32 needs")?;
         }

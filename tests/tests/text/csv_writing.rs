@@ -90,3 +90,11 @@ fn the_separator_suits_the_extension_and_the_decimal_mark() {
     assert_eq!(write(&source, &writing("csv", "decimal=comma")).unwrap().0, "v.a_x;v.a_y\n0,5;1,0\n");
     assert_eq!(write(&source, &writing("csv", "decimal=comma separator=comma")).unwrap_err().kind(), ErrorKind::Usage);
 }
+
+#[test]
+fn a_table_of_labels_alone_is_refused_since_it_would_not_be_read() {
+    let labels = codec_schemas::open(sample("arrow/growing-dictionary.arrow")).unwrap();
+    let error = convert(&labels, &writing("csv", "")).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Unsupported);
+    assert!(error.to_string().contains("needs a column of numbers"), "{error}");
+}
