@@ -47,7 +47,7 @@ pub(super) fn are_even_lists(mut levels: &[u8], count: usize, width: usize) -> b
 pub(super) fn write_even_lists(count: usize, width: usize, page: &mut Vec<u8>) {
     let groups = count.div_ceil(8);
     let level = |item: usize| u8::from(!item.is_multiple_of(width));
-    let group = |index: usize| (0..8).map(|bit| level(8 * index + bit) << bit).sum();
+    let group = |index: usize| (0..8).map(|bit| level(8 * index + bit) << bit).sum::<u8>();
     // After `width` groups the pattern starts again.
     let pattern: Vec<u8> = (0..width.min(groups)).map(group).collect();
     write_run(groups << 1 | 1, &pattern.repeat(groups.div_ceil(width))[..groups], page);
