@@ -158,5 +158,5 @@ fn filling_in_beside_a_likely_column_is_a_warning() {
 fn a_column_that_two_names_find_is_selected_once() {
     let select = Select::new().columns(["mass", "id", "Mass", "id"]);
     let table: Table = select.apply(frame_with("id|Mass").into()).unwrap().read().unwrap();
-    assert_eq!(table.info().names().collect::<Vec<_>>(), ["Mass", "id"]);
+    assert_eq!(table.columns().iter().map(Column::name).collect::<Vec<_>>(), ["Mass", "id"]);
 }
