@@ -55,6 +55,7 @@ pub fn derive_fixed_layout(input: TokenStream) -> TokenStream {
 /// | struct | `order_from = 84_u32`, `order_from = Start` | the byte order is that in which the file starts with this |
 /// | struct | `time = header.time` | a time inside a field |
 /// | struct | `repeated` | the struct recurs to the end of the file, a frame each |
+/// | struct | `rows_are_particles` | readers take a row's place for the particle, so rows are written in the order of `id` |
 /// | struct | `files = header.files` | a frame is split into so many files: `name.0`, `name.1`, ... |
 /// | struct | `allow_trailing` | bytes after the struct are reported, not refused |
 /// | struct | `salvageable` | the error for a cut-off file mentions salvage |

@@ -14,6 +14,7 @@ pub fn format_impl(file: &FileStruct) -> TokenStream {
     let summary = file.summary();
     let many_frames = (file.has("repeated") || file.frames().is_some()).then(|| quote!(.many_frames().stream()));
     let row_salvage = file.has("salvageable").then(|| quote!(.row_salvage()));
+    let rows_are_particles = file.has("rows_are_particles").then(|| quote!(.rows_are_particles()));
     let (open, create) = match file.frames() {
         Some(_) => (quote!(open_frames), quote!(create_frames)),
         None => (quote!(open), quote!(create)),
@@ -55,7 +56,7 @@ pub fn format_impl(file: &FileStruct) -> TokenStream {
             #first_part
 
             fn capabilities(__options: &Self::WriteOptions) -> ::core::option::Option<__codec::format::Capabilities> {
-                ::core::option::Option::Some(<#this as __codec::format::Mapping>::capabilities(__options, ::core::option::Option::None))
+                ::core::option::Option::Some(<#this as __codec::format::Mapping>::capabilities(__options, ::core::option::Option::None) #rows_are_particles)
             }
 
             fn create(

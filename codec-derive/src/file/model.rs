@@ -9,7 +9,7 @@ use crate::attribute::{AttributeItem, codec_items, has, items, runtime_path};
 use crate::bounds::Bounds;
 use crate::errors::Errors;
 
-const FLAGS: [&str; 5] = ["repeated", "allow_trailing", "salvageable", "manual", "part"];
+const FLAGS: [&str; 6] = ["repeated", "rows_are_particles", "allow_trailing", "salvageable", "manual", "part"];
 const VALUES: [&str; 12] = [
     "name",
     "extensions",

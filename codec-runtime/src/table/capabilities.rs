@@ -24,6 +24,7 @@ pub struct Capabilities {
     pub(crate) other_tables: Option<TableSpec>,
     pub(crate) meta_keys: Vec<String>,
     pub(crate) holds_all_meta: bool,
+    pub(crate) rows_are_particles: bool,
 }
 
 impl Capabilities {
@@ -68,6 +69,14 @@ impl Capabilities {
     #[must_use]
     pub fn all_meta(self) -> Self {
         Self { holds_all_meta: true, ..self }
+    }
+
+    /// Its readers take a row's place for the particle, so rows from another format are sorted by their `id`.
+    ///
+    /// This holds for the whole file: say it in [`Format::capabilities`](crate::format::Format::capabilities).
+    #[must_use]
+    pub fn rows_are_particles(self) -> Self {
+        Self { rows_are_particles: true, ..self }
     }
 }
 

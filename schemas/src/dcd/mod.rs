@@ -26,7 +26,7 @@ options! {
 /// CHARMM, NAMD and LAMMPS trajectories.
 #[binrw]
 #[derive(Debug, Codec)]
-#[codec(name = "dcd", extensions = ["dcd"], signature = Start, order_from = Start)]
+#[codec(name = "dcd", extensions = ["dcd"], signature = Start, order_from = Start, rows_are_particles)]
 #[codec(write_options = WriteOptions, prepare = Self::choose_order)]
 pub struct Dcd {
     #[br(temp, restore_position)]

@@ -56,7 +56,7 @@ codec_runtime::options! {
 #[binrw]
 #[brw(little)]
 #[derive(Debug, Codec)]
-#[codec(name = "gsd", extensions = ["gsd"], magic_of = Header)]
+#[codec(name = "gsd", extensions = ["gsd"], magic_of = Header, rows_are_particles)]
 #[codec(write_options = WriteOptions, prepare = Self::add_frame)]
 pub struct Gsd {
     #[br(assert(header.schema.to_string() == "hoomd", "expected the schema `hoomd`, found `{}`", header.schema))]

@@ -24,6 +24,7 @@ use crate::header_words::{is_text, source_table};
 #[brw(little)]
 #[derive(Clone, Debug, Codec)]
 #[codec(name = "xyz", extensions = ["xyz", "extxyz"], repeated, signature = Signature, prepare = Self::complete)]
+#[codec(rows_are_particles)]
 pub struct Xyz {
     #[br(temp, restore_position, if(frame_index() == 0), try, assert(point.is_none(), lacks_count()))]
     #[bw(ignore)]
