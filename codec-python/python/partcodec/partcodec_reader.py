@@ -42,7 +42,7 @@ paraview_plugin_version = partcodec.__version__
 # ParaView reads these itself, with their cells. Claiming them would make it ask each time which reader to use.
 PARAVIEWS_OWN = {"csv", "tsv", "ply", "pvd", "pvtp", "pvtu", "vtk", "vtm", "vtp", "vtu"}
 PLAIN = sorted({extension for format in partcodec.formats() for extension in format.extensions} - PARAVIEWS_OWN)
-EXTENSIONS = [extension + wrapper for extension in PLAIN for wrapper in ("", ".gz", ".zst")]
+EXTENSIONS = [extension + wrapper for extension in PLAIN for wrapper in ("", ".gz", ".zst", ".bz2", ".xz")]
 
 FILE_NAMES_XML = """
 <StringVectorProperty name="FileNames" command="AddFileName" clean_command="RemoveFileNames" repeat_command="1"

@@ -177,6 +177,10 @@ impl Wrapper {
             Self::Gzip => Ok(Compressor(Encoder::Gzip(flate2::write::GzEncoder::new(writer, Default::default())))),
             #[cfg(feature = "zstd")]
             Self::Zstd => Compression::Zstd.compressor(writer),
+            Self::Bzip2 | Self::Xz => {
+                let error = Error::unsupported(format_args!("{} is only read", self.name()));
+                Err(error.with_hint("a name that ends in `.zst` or `.gz` compresses the output"))
+            }
             #[cfg(not(all(feature = "zlib", feature = "zstd")))]
             _ => {
                 drop(writer);

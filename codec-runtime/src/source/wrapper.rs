@@ -16,15 +16,19 @@ const PIECE_BYTES: usize = 128 << 10;
 pub(crate) enum Wrapper {
     Gzip,
     Zstd,
+    Bzip2,
+    Xz,
 }
 
 impl Wrapper {
-    const ALL: [Self; 2] = [Self::Gzip, Self::Zstd];
+    const ALL: [Self; 4] = [Self::Gzip, Self::Zstd, Self::Bzip2, Self::Xz];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Gzip => "gzip",
             Self::Zstd => "zstd",
+            Self::Bzip2 => "bzip2",
+            Self::Xz => "xz",
         }
     }
 
@@ -32,6 +36,8 @@ impl Wrapper {
         match self {
             Self::Gzip => "gz",
             Self::Zstd => "zst",
+            Self::Bzip2 => "bz2",
+            Self::Xz => "xz",
         }
     }
 
@@ -40,6 +46,8 @@ impl Wrapper {
             // The third byte is the method, which is always deflate.
             Self::Gzip => &[0x1f, 0x8b, 0x08],
             Self::Zstd => &[0x28, 0xb5, 0x2f, 0xfd],
+            Self::Bzip2 => b"BZh",
+            Self::Xz => b"\xfd7zXZ\0",
         }
     }
 
@@ -73,7 +81,10 @@ impl Wrapper {
     }
 
     fn can_start_with(self, head: &[u8]) -> bool {
-        let Ok(mut decoder) = self.decoder(head) else { return true };
+        let Ok(mut decoder) = self.decoder(head) else {
+            // Without a decoder to ask, three letters prove too little.
+            return self != Self::Bzip2;
+        };
         !decoder.read(&mut [0]).is_err_and(|error| error.kind() != io::ErrorKind::UnexpectedEof)
     }
 
@@ -84,7 +95,17 @@ impl Wrapper {
             Self::Gzip => Ok(Box::new(flate2::bufread::MultiGzDecoder::new(coded))),
             #[cfg(feature = "zstd")]
             Self::Zstd => Ok(Box::new(zstd::Decoder::with_buffer(coded)?)),
-            #[cfg(not(all(feature = "zlib", feature = "zstd")))]
+            #[cfg(feature = "bzip2")]
+            Self::Bzip2 => Ok(Box::new(bzip2::bufread::MultiBzDecoder::new(coded))),
+            #[cfg(feature = "xz")]
+            Self::Xz => {
+                use liblzma::stream::{CONCATENATED, Stream};
+                // A header can ask for a dictionary of 4 GiB. That of `xz -9` has 64 MiB.
+                let memory = crate::Limits::in_force().frame_bytes.max(128 << 20);
+                let stream = Stream::new_stream_decoder(memory, CONCATENATED).map_err(io::Error::from)?;
+                Ok(Box::new(liblzma::bufread::XzDecoder::new_stream(coded, stream)))
+            }
+            #[allow(unreachable_patterns, reason = "all features may be on")]
             _ => {
                 drop(coded);
                 Err(self.not_built_in())
@@ -92,9 +113,8 @@ impl Wrapper {
         }
     }
 
-    #[cfg(not(all(feature = "zlib", feature = "zstd")))]
     pub(crate) fn not_built_in(self) -> Error {
-        let feature = if self == Self::Gzip { "zlib" } else { "zstd" };
+        let feature = if self == Self::Gzip { "zlib" } else { self.name() };
         Error::unsupported(format_args!("{} needs the feature `{feature}` of codec-runtime", self.name()))
     }
 }

@@ -1,4 +1,4 @@
-//! gzip and Zstandard around a whole file. The streams that are read come from flate2 and zstd, not from our writer.
+//! Compression around a whole file. The streams that are read come from other crates, not from our writer.
 
 use std::fs;
 use std::io::{Cursor, Read, Seek, Write};
@@ -23,8 +23,19 @@ fn zstandard(bytes: &[u8]) -> Vec<u8> {
     zstd::encode_all(bytes, 1).unwrap()
 }
 
+fn bzip2(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn xz(bytes: &[u8]) -> Vec<u8> {
+    liblzma::encode_all(bytes, 0).unwrap()
+}
+
 type Compress = fn(&[u8]) -> Vec<u8>;
-const WRAPPERS: [(&str, Compress); 2] = [("gz", gzip), ("zst", zstandard)];
+const WRAPPERS: [(&str, Compress); 4] = [("gz", gzip), ("zst", zstandard), ("bz2", bzip2), ("xz", xz)];
+const WRITTEN: [&str; 2] = ["gz", "zst"];
 
 const SAMPLES: [&str; 7] = [
     "chpf/v2-zlib.chpf",
@@ -83,7 +94,9 @@ fn every_format_reads_the_same_inside_a_wrapper_whatever_the_name_says() {
 fn all_members_are_read() {
     let skippable_frame = [0x50, 0x2a, 0x4d, 0x18, 1, 0, 0, 0, 0xff];
     let texts = [&b"id\n1\n2"[..], b"", b"0\n3\n"];
-    for packed in [texts.map(gzip).concat(), [&skippable_frame[..], &texts.map(zstandard).concat()].concat()] {
+    let mut files = WRAPPERS.map(|(_, compress)| texts.map(compress).concat()).to_vec();
+    files.push([&skippable_frame[..], &texts.map(zstandard).concat()].concat());
+    for packed in files {
         let frame = registry().open_bytes(packed).unwrap().read(0).unwrap();
         assert_eq!(values::<u32>(&frame, "id"), [1, 20, 3]);
     }
@@ -111,7 +124,7 @@ fn a_stream_is_held_a_frame_at_a_time_and_can_be_read_in_any_order() {
     // Far less than the 4 MB of all frames.
     let mut limits = Limits::default();
     limits.frame_bytes = 512 << 10;
-    for (extension, compress) in WRAPPERS {
+    for (extension, compress) in &WRAPPERS[..2] {
         open_as(
             &format!("a.pool.{extension}"),
             &compress(&pool(100, 10_000)),
@@ -211,6 +224,22 @@ fn a_wrong_checksum_is_an_error_even_with_salvage() {
     }
 }
 
+#[test]
+fn damage_to_bzip2_and_xz_is_an_error() {
+    for (name, mut packed) in [("a.csv.bz2", bzip2(b"id\n1\n")), ("a.csv.xz", xz(b"id\n1\n"))] {
+        // A checksum in both: of the first block, and of the stream's header.
+        packed[10] ^= 1;
+        open_as(name, &packed, &OpenOptions::new(), |dataset| assert_says(outcome(dataset), &["stream is damaged"]));
+    }
+}
+
+#[test]
+fn a_text_may_start_like_bzip2() {
+    open_as("a.csv", b"BZh9,id\n1,2\n", &OpenOptions::new(), |dataset| {
+        assert_eq!(values::<u32>(&dataset.unwrap().read(0).unwrap(), "id"), [2]);
+    });
+}
+
 /// A format whose own files are gzip streams of one byte for each particle.
 struct Gzipped;
 
@@ -256,7 +285,7 @@ fn a_compressed_file_holds_the_bytes_of_the_plain_one() {
             folder.path().join(name)
         };
         let plain = fs::read(write(format!("a.{own}"))).unwrap();
-        for (extension, _) in WRAPPERS {
+        for extension in WRITTEN {
             assert!(unpack(&write(format!("a.{own}.{extension}"))) == plain, "{own}.{extension}");
         }
     }
@@ -271,12 +300,13 @@ fn a_series_is_numbered_before_both_extensions() {
     assert_eq!(unpack(&folder.path().join("a_0001.csv.gz")), b"step\n1\n");
     assert_says(write("b.pvd.gz").unwrap_err(), &["several files, and gzip holds only one"]);
     assert_says(write("b.zst").unwrap_err(), &["no extension to tell the format by"]);
+    assert_says(write("b.csv.xz").unwrap_err(), &["xz is only read"]);
     assert_eq!(listing(&folder), ["a_0000.csv.gz", "a_0001.csv.gz"]);
 }
 
 #[test]
 fn salvage_reads_the_frames_of_a_live_writer_that_died() {
-    for (extension, _) in WRAPPERS {
+    for extension in WRITTEN {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join(format!("a.pool.{extension}"));
         let mut writer = registry().create_with(&path, &CreateOptions::new().live(true)).unwrap();
@@ -324,7 +354,7 @@ impl FormatWriter for Counted {
 
 #[test]
 fn a_format_can_go_back_to_fill_in_a_count() {
-    for (extension, _) in WRAPPERS {
+    for extension in WRITTEN {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join(format!("a.counted.{extension}"));
         let mut writer = Registry::new().with::<Counted>().create(&path).unwrap();
