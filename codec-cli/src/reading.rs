@@ -58,6 +58,9 @@ pub struct Selecting {
     /// Makes one column of others, or renames one, as in position=c0,c1,c2
     #[arg(long, value_name = "NAME=A,B,C", value_parser = pair)]
     map: Vec<(String, String)>,
+    /// Sorts the rows of each frame by this column, before --rows chooses among them
+    #[arg(long, value_name = "COLUMN")]
+    sort: Option<String>,
 }
 
 #[derive(Clone)]
@@ -185,6 +188,9 @@ impl Selecting {
         }
         for (name, sources) in &self.map {
             select = select.map(name, names_in(sources));
+        }
+        if let Some(column) = &self.sort {
+            select = select.sort(column);
         }
         select
     }

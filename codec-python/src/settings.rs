@@ -13,6 +13,7 @@ pub struct Opening {
     options: Vec<(String, String)>,
     salvage: bool,
     limits: Vec<(String, u64)>,
+    sort: Option<String>,
 }
 
 impl Opening {
@@ -23,6 +24,9 @@ impl Opening {
         }
         for (key, value) in &self.options {
             options = options.option(key, value);
+        }
+        if let Some(column) = &self.sort {
+            options = options.sort(column);
         }
         registry.open_with(&self.paths, &options)
     }
@@ -82,6 +86,7 @@ pub struct Creating {
     strict: bool,
     force: bool,
     live: bool,
+    keep_order: bool,
 }
 
 impl Creating {
@@ -93,6 +98,6 @@ impl Creating {
         for (key, value) in &self.options {
             options = options.option(key, value);
         }
-        options.cancellation(cancellation.clone())
+        options.keep_order(self.keep_order).cancellation(cancellation.clone())
     }
 }

@@ -58,6 +58,12 @@ pub enum ChangeKind {
     Recoded,
     /// Files that are named like frames of the new series, and are none, were left as they are. See its `names`.
     Kept,
+    /// The rows were put in the order of their ids, since the format's readers take the row for the particle.
+    Sorted,
+    /// Rows change their particles from frame to frame, and the format has no ids to say so. A loss.
+    IdentityDropped,
+    /// Several rows have one id, in a format whose readers take the row for the particle. Show it as a warning.
+    IdsRepeated,
 }
 
 impl ChangeKind {
@@ -66,7 +72,15 @@ impl ChangeKind {
         use ChangeKind::*;
         matches!(
             self,
-            Rounded | Dropped | TableDropped | TimeRounded | TimeDropped | MetaDropped | Omitted | LabelsDropped
+            Rounded
+                | Dropped
+                | TableDropped
+                | TimeRounded
+                | TimeDropped
+                | MetaDropped
+                | Omitted
+                | LabelsDropped
+                | IdentityDropped
         )
     }
 
@@ -78,6 +92,7 @@ impl ChangeKind {
             | Self::TimeDropped
             | Self::MetaDropped
             | Self::Omitted
+            | Self::IdentityDropped
             | Self::LabelsDropped => "dropped",
             Self::Retyped => "retyped",
             Self::Renamed | Self::TableRenamed => "renamed",
@@ -92,6 +107,8 @@ impl ChangeKind {
             Self::PassedOver => "passed over",
             Self::Recoded => "stored",
             Self::Kept => "kept",
+            Self::Sorted => "sorted",
+            Self::IdsRepeated => "found",
         }
     }
 }

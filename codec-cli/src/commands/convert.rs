@@ -12,7 +12,7 @@ use crate::terminal::{self, Bar};
 
 #[derive(Args)]
 pub struct Convert {
-    /// IN: files, folders or patterns, read as one series in natural order. OUT: a file, a folder, or - for standard
+    /// IN: files, folders or patterns, read as one series. OUT: a file, a folder, or - for standard
     /// output. Several frames of a one-frame format are numbered: OUT_0000.ext
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -28,6 +28,9 @@ pub struct Convert {
     /// Skips the frames whose numbered files exist
     #[arg(long)]
     resume: bool,
+    /// Does not sort the rows by id for a format that knows a particle by its row, such as DCD
+    #[arg(long)]
+    keep_order: bool,
     /// Hides the report and the progress bar
     #[arg(short, long)]
     quiet: bool,
@@ -43,6 +46,7 @@ impl Convert {
             None => registry.format_for(output)?,
         };
         let mut options = CreateOptions::new().format(format.name()).strict(self.strict).force(self.force);
+        options = options.keep_order(self.keep_order);
         let mut for_reading = Vec::new();
         for (key, value) in &self.reading.opening.options {
             match writer_key(key, format, registry)? {
@@ -65,7 +69,7 @@ impl Convert {
         opened.print_warnings();
         for change in &report.changes {
             match change.kind {
-                ChangeKind::PassedOver => terminal::warning(change),
+                ChangeKind::PassedOver | ChangeKind::IdsRepeated => terminal::warning(change),
                 _ if self.quiet => {}
                 kind if kind.is_loss() => terminal::loss(change),
                 _ => terminal::note(change),

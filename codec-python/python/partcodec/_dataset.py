@@ -21,19 +21,23 @@ def open(
     options: Options | None = None,
     salvage: bool = False,
     limits: Mapping[str, int] | None = None,
+    sort: str | None = None,
 ) -> Dataset:
     """Opens a file, a folder, a glob pattern or a list of them as one sequence of frames. No values are read.
 
     Args:
-        paths: The files of a series are taken in natural order. "-" is standard input.
+        paths: They are read in the order given, unless they differ only in numbers. "-" is standard input.
         format: The format's name, whatever the content and the extension say.
         options: The format's reading options, as the command `partcodec formats` lists them.
         salvage: Reads the complete rows and frames of cut-off data, and warns of what is missing.
         limits: New values for `frame_bytes`, `header_bytes`, `columns` or `nesting`.
+        sort: The column by which the rows of every frame are sorted, such as "id".
     """
     counts = tuple((name, _settings.count(value, name)) for name, value in _settings.entries(limits, "limits"))
-    opening = Opening(_settings.absolute_sources(paths), format, _settings.option_texts(options), salvage, counts)
-    return Dataset(Source.open(opening))
+    if sort is not None and not isinstance(sort, str):
+        raise ArgumentTypeError(f"sort has to be a column's name, not {type(sort).__name__}")
+    texts = _settings.option_texts(options)
+    return Dataset(Source.open(Opening(_settings.absolute_sources(paths), format, texts, salvage, counts, sort)))
 
 
 class Dataset:

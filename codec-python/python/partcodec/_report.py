@@ -57,6 +57,6 @@ def announce(fields: dict[str, Any]) -> Report:
     for change in report.changes:
         if change.is_loss:
             warn(change.text, LossWarning)
-        elif change.kind == "PassedOver":
+        elif change.kind in ("PassedOver", "IdsRepeated"):
             warn(change.text)
     return report

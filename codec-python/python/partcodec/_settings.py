@@ -24,6 +24,7 @@ class Opening(NamedTuple):
     options: tuple[tuple[str, str], ...] = ()
     salvage: bool = False
     limits: tuple[tuple[str, int], ...] = ()
+    sort: str | None = None
 
 
 class Selection(NamedTuple):
@@ -40,6 +41,7 @@ class Creating(NamedTuple):
     strict: bool
     force: bool
     live: bool = False
+    keep_order: bool = False
 
 
 def absolute(path: PathLike, *, may_be_pattern: bool = False) -> str:

@@ -25,6 +25,7 @@ def write(
     options: Options | None = None,
     strict: bool = False,
     force: bool = False,
+    keep_order: bool = False,
 ) -> Report:
     """Writes one frame. The file appears whole or not at all, and each loss is a `LossWarning`.
 
@@ -38,8 +39,10 @@ def write(
         options: The format's writing options, as the command `partcodec formats` lists them.
         strict: Raises `LossError`, and writes nothing, if anything would be lost.
         force: Replaces an existing file.
+        keep_order: Does not sort the rows by `id` for a format that knows a particle by its row, such as DCD.
     """
-    creating = Creating(_settings.absolute(path), format, _settings.option_texts(options), strict, force)
+    texts = _settings.option_texts(options)
+    creating = Creating(_settings.absolute(path), format, texts, strict, force, keep_order=keep_order)
     return announce(_native.write(_to_frame(data, time, meta), creating))
 
 
@@ -51,12 +54,14 @@ def create(
     strict: bool = False,
     force: bool = False,
     live: bool = False,
+    keep_order: bool = False,
 ) -> Writer:
     """Starts a series, to be written in a `with` block. A format of one frame gets numbered files.
 
     Nothing appears before the block ends, unless `live` lets each frame appear at once. The rest is as for `write`.
     """
-    return Writer(Creating(_settings.absolute(path), format, _settings.option_texts(options), strict, force, live))
+    texts = _settings.option_texts(options)
+    return Writer(Creating(_settings.absolute(path), format, texts, strict, force, live, keep_order))
 
 
 class Writer:
@@ -122,6 +127,7 @@ def convert(
     strict: bool = False,
     force: bool = False,
     resume: bool = False,
+    keep_order: bool = False,
 ) -> Report:
     """Converts a dataset of any size, as the command `partcodec convert` does. Ctrl-C stops it, and leaves nothing.
 
@@ -135,7 +141,8 @@ def convert(
     `table`, `columns`, `rows` and `map` are as for `Frame.select`, and the rest is as for `write`.
     """
     selection = _settings.selection(table, columns, rows, map)
-    creating = Creating(_settings.absolute(destination), format, _settings.option_texts(options), strict, force)
+    texts = _settings.option_texts(options)
+    creating = Creating(_settings.absolute(destination), format, texts, strict, force, keep_order=keep_order)
     if not isinstance(source, Dataset):
         opening = Opening(_settings.absolute_sources(source))
         if not _counts_from_the_end(frames):

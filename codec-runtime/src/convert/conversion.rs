@@ -153,7 +153,7 @@ impl<'a> Conversion<'a> {
         let mut writer = Writer::new(destination, true)?;
         let later = range.step_by(self.step).skip(1).map_while(|index| dataset.try_frame(index).transpose());
         for frame in std::iter::once(Ok(first)).chain(later) {
-            meter.measure(self.select.apply(frame?)?, |frame| writer.write_stored(frame))?;
+            meter.measure(writer.destination.select(&self.select, frame?)?, |frame| writer.write_stored(frame))?;
         }
         writer.finish()
     }
@@ -263,7 +263,8 @@ impl<'a> Conversion<'a> {
                 Some(frame) => Ok(frame),
                 None => self.dataset.try_frame(index).transpose()?,
             };
-            let frame = frame.and_then(|frame| types.apply(self.select.apply(frame)?, index, &destination.notes));
+            let frame = frame.and_then(|frame| destination.select(&self.select, frame));
+            let frame = frame.and_then(|frame| types.apply(frame, index, &destination.notes));
             Some(frame.map(|frame| (index, frame)))
         });
         let convert = |(index, frame): (usize, StoredFrame)| {

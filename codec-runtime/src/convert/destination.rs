@@ -6,6 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use super::particle_order::ParticleOrder;
 use super::plan::fit;
 use crate::format::{Description, FormatWriter};
 use crate::options::Options;
@@ -14,7 +15,7 @@ use crate::registry::{Settings, WriterMaker};
 use crate::report::Notes;
 use crate::source::Wrapper;
 use crate::table::StoredFrame;
-use crate::{Cancellation, Dataset, Error, Hint, Registry, Result, Setting};
+use crate::{Cancellation, Dataset, Error, Hint, Registry, Result, Select, Setting};
 
 /// How to write.
 ///
@@ -28,6 +29,7 @@ pub struct CreateOptions {
     is_strict: bool,
     force: bool,
     is_live: bool,
+    keeps_order: bool,
     cancellation: Option<Cancellation>,
 }
 
@@ -79,6 +81,14 @@ impl CreateOptions {
         Self { is_live, ..self }
     }
 
+    /// Writes the rows in the order that they have, also to a format whose readers take the row for the particle.
+    ///
+    /// Otherwise such a format gets them sorted by their `id`.
+    #[must_use]
+    pub fn keep_order(self, keeps_order: bool) -> Self {
+        Self { keeps_order, ..self }
+    }
+
     /// Lets another thread stop the write or the conversion. Files that have not appeared by then never do.
     #[must_use]
     pub fn cancellation(self, cancellation: Cancellation) -> Self {
@@ -116,6 +126,8 @@ pub(super) struct Destination {
     /// The compression that the name asks for.
     wrapper: Option<Wrapper>,
     maker: WriterMaker,
+    /// `None` unless the format's rows are the particles.
+    order: Option<ParticleOrder>,
     pipe: Option<Arc<Pipe>>,
 }
 
@@ -151,6 +163,9 @@ impl Destination {
             None => registry.format_for(path)?,
         };
         let maker = format.writer_maker(&options.settings)?;
+        let is_rewrite = source.and_then(Dataset::format).is_some_and(|source| source.name() == format.name());
+        let sorts = !options.keeps_order && !is_rewrite;
+        let order = maker.capabilities.rows_are_particles.then(|| ParticleOrder::new(format.name(), sorts));
         let pipe: Option<Box<dyn Write + Send>> = match pipe {
             None if path == Path::new("-") => Some(Box::new(std::io::stdout())),
             // A named pipe or a device is written to, never replaced.
@@ -168,6 +183,7 @@ impl Destination {
             is_live: options.is_live,
             wrapper: if is_folder(path) { None } else { registry.wrapper_for(path) },
             maker,
+            order,
             pipe: pipe.map(|pipe| Arc::new(Mutex::new(Some(pipe)))),
         })
     }
@@ -238,14 +254,28 @@ impl Destination {
         (self.maker.create)(output).map_err(|error| error.in_file(path))
     }
 
+    /// The selected part of a frame, for [`write`](Self::write).
+    pub(super) fn select(&self, select: &Select, frame: StoredFrame) -> Result<StoredFrame> {
+        if self.order.is_some() { ParticleOrder::select(select, frame) } else { select.apply(frame) }
+    }
+
     /// Fits a frame to the format, and writes it.
     pub(super) fn write(&self, writer: &mut dyn FormatWriter, frame: &StoredFrame, number: usize) -> Result<()> {
         let mut capabilities = self.maker.capabilities.clone();
         let notes = self.notes.for_frame(number);
         let mut write = || {
             self.policy.check_cancellation()?;
+            let sorted = match &self.order {
+                Some(order) => order.arrange(frame, &notes)?,
+                None => None,
+            };
+            let frame = sorted.as_ref().unwrap_or(frame);
             writer.refine(frame, &mut capabilities)?;
-            writer.write_frame(&fit(frame, &capabilities, self.format.name, &notes)?)?;
+            let fitted = fit(frame, &capabilities, self.format.name, &notes)?;
+            if let Some(order) = &self.order {
+                order.check(&fitted, &notes)?;
+            }
+            writer.write_frame(&fitted)?;
             notes.check()
         };
         write().map_err(|error| self.policy.explain(error).in_file(&self.path))

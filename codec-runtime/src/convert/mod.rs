@@ -3,6 +3,7 @@
 mod conversion;
 mod destination;
 mod numbered;
+mod particle_order;
 mod plan;
 mod progress;
 mod series_types;

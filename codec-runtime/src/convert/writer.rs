@@ -30,7 +30,7 @@ use crate::{Error, Frame, Registry, Result};
 /// ```
 #[must_use = "the files get their names in `finish`"]
 pub struct Writer {
-    destination: Destination,
+    pub(super) destination: Destination,
     files: Files,
     frames: usize,
     /// A frame that failed may be half written, so nothing may follow it.

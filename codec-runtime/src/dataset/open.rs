@@ -5,17 +5,18 @@ use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Dataset;
 use super::listing::Lister;
 use super::member::Identified;
 use super::readers::{Readers, Reopen};
 use super::salvage::Salvaged;
 use super::series::Series;
+use super::{Dataset, Select};
 use crate::format::FormatReader;
 use crate::memory::locked;
 use crate::options::Options;
 use crate::registry::Settings;
 use crate::source::{Context, Input, Source};
+use crate::table::StoredFrame;
 use crate::{Cancellation, FormatInfo, Limits, Registry, Result};
 
 /// How to open a dataset.
@@ -27,6 +28,8 @@ use crate::{Cancellation, FormatInfo, Limits, Registry, Result};
 pub struct OpenOptions {
     pub(super) format: Option<String>,
     pub(super) settings: Settings,
+    /// What is applied to every frame.
+    pub(super) select: Select,
     limits: Limits,
     salvage: bool,
     cancellation: Cancellation,
@@ -71,6 +74,12 @@ impl OpenOptions {
         Self { salvage, ..self }
     }
 
+    /// Sorts the default table of every frame by this column, as [`Select::sort`] does.
+    #[must_use]
+    pub fn sort(self, column: impl Into<String>) -> Self {
+        Self { select: Select::new().sort(column), ..self }
+    }
+
     /// Lets another thread stop the opening, and all reading of the dataset from then on.
     #[must_use]
     pub fn cancellation(self, cancellation: Cancellation) -> Self {
@@ -93,6 +102,8 @@ impl Registry {
     }
 
     /// Opens any number of files, folders and patterns as one dataset. `-` is standard input.
+    ///
+    /// They are read in the order given, except that neighbours whose paths differ only in numbers go by those.
     pub fn open_with(
         &self,
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
@@ -119,7 +130,7 @@ impl Registry {
         };
         let series = open()?;
         let format = series.common_format();
-        let readers = readers(series, Some(open), &paths[0], &context);
+        let readers = readers(series, Some(open), &paths[0], options, &context);
         Ok(self.dataset(readers, format, &paths[0], false, options, context))
     }
 
@@ -156,7 +167,7 @@ impl Registry {
             move || Identified::new(&registry, &input, &options)?.open(&options, false)
         };
         let is_pipe = input.is_pipe();
-        let readers = readers(member, (!is_pipe).then_some(reopen), input.path(), &context);
+        let readers = readers(member, (!is_pipe).then_some(reopen), input.path(), options, &context);
         Ok(self.dataset(readers, Some(format.clone()), input.path(), is_pipe, options, context))
     }
 
@@ -174,16 +185,35 @@ impl Registry {
     }
 }
 
+/// A reader whose frames all get one selection.
+struct Selected<R> {
+    reader: R,
+    select: Select,
+}
+
+impl<R: FormatReader> FormatReader for Selected<R> {
+    fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
+        self.reader.frame(index)?.map(|frame| self.select.apply(frame)).transpose()
+    }
+
+    fn known_len(&self) -> Option<usize> {
+        self.reader.known_len()
+    }
+}
+
 /// The first reader, and the means to open more, each with salvage around it if that is wanted.
 fn readers<R: FormatReader + 'static>(
     first: R,
     reopen: Option<impl Fn() -> Result<R> + Send + Sync + 'static>,
     path: &Path,
+    options: &OpenOptions,
     context: &Arc<Context>,
 ) -> Readers {
+    let select = options.select.clone();
     let path = path.to_owned();
     let context = context.clone();
     let wrap = move |reader: R| -> Box<dyn FormatReader> {
+        let reader = Selected { reader, select: select.clone() };
         if context.salvage { Box::new(Salvaged::new(Box::new(reader), &path, &context)) } else { Box::new(reader) }
     };
     let first = wrap(first);

@@ -4,11 +4,11 @@ use std::collections::HashSet;
 use std::ops::{Bound, Range, RangeBounds};
 
 use crate::error::listing;
-use crate::model::{Component, Finder};
-use crate::table::{Binding, StoredFrame, StoredTable, derive};
+use crate::model::{Component, Finder, component_name};
+use crate::table::{Binding, RowOrder, StoredFrame, StoredTable, derive};
 use crate::{Error, ErrorKind, Result};
 
-/// What to read of a frame. Columns, rows and mappings apply to the chosen table, else to the default one.
+/// What to read of a frame. Columns, rows, mappings and the order apply to the chosen table, else to the default one.
 ///
 /// ```
 /// let select = codec_runtime::Select::new().map("position", ["c0", "c1", "c2"]).columns(["position"]).rows(..1000);
@@ -19,6 +19,7 @@ pub struct Select {
     columns: Option<Vec<String>>,
     rows: Option<Range<usize>>,
     maps: Vec<(String, Vec<String>)>,
+    sort: Option<String>,
     pub(super) narrows: bool,
 }
 
@@ -53,6 +54,19 @@ impl Select {
         self
     }
 
+    /// Sorts the rows by this column, before [`rows`](Self::rows) chooses among them. It need not be selected.
+    ///
+    /// Equal values keep their order, and NaN comes last. The columns are then loaded whole, even for a batch.
+    #[must_use]
+    pub fn sort(self, column: impl Into<String>) -> Self {
+        Self { sort: Some(column.into()), ..self }
+    }
+
+    /// The same rows with every column, or `None` if this has them all.
+    pub(crate) fn with_all_columns(&self) -> Option<Self> {
+        self.columns.is_some().then(|| Self { columns: None, ..self.clone() })
+    }
+
     /// Lets a typed view round numbers to its narrower types. One that would change its meaning stays an error.
     #[must_use]
     pub fn narrow(self, narrows: bool) -> Self {
@@ -70,12 +84,12 @@ impl Select {
             })?;
             frame.tables = vec![table.clone()];
         }
-        if self.columns.is_none() && self.rows.is_none() && self.maps.is_empty() {
+        if self.columns.is_none() && self.rows.is_none() && self.maps.is_empty() && self.sort.is_none() {
             return Ok(frame);
         }
         let Some(index) = frame.default_index() else { return Ok(frame) };
-        let table = &frame.tables[index];
-        frame.tables[index] = self.apply_to(table, &mut frame.omitted).map_err(|error| error.in_file(table.path()))?;
+        let path = frame.tables[index].path().to_owned();
+        self.apply_to(&mut frame, index).map_err(|error| error.in_file(path))?;
         if frame.default_index() != Some(index) {
             // With fewer rows it is no longer the default, and whoever asks for that would get another table.
             let chosen = frame.tables.remove(index);
@@ -86,18 +100,21 @@ impl Select {
         Ok(frame)
     }
 
-    fn apply_to(&self, table: &StoredTable, omitted: &mut Vec<String>) -> Result<StoredTable> {
-        let mapped = if self.maps.is_empty() {
-            table.clone()
-        } else {
-            derive(table, 0..table.len(), self.mapped(table, omitted)?, None)?
-        };
-        let columns = &mapped.info().columns;
+    fn apply_to(&self, frame: &mut StoredFrame, index: usize) -> Result<()> {
+        if !self.maps.is_empty() {
+            let table = &frame.tables[index];
+            frame.tables[index] = derive(table, 0..table.len(), self.mapped(table, &mut frame.omitted)?, None)?;
+        }
+        if let Some(name) = &self.sort {
+            sort(frame, index, name)?;
+        }
+        let table = &frame.tables[index];
+        let columns = &table.info().columns;
         let bindings = match &self.columns {
             None => (0..columns.len()).map(|column| Binding::whole(columns, column)).collect(),
             Some(names) => {
                 let finder = Finder::new(columns);
-                let bind = |name: &String| Ok(Binding::found(columns, name, locate(&mapped, &finder, name)?));
+                let bind = |name: &String| Ok(Binding::found(columns, name, locate(table, &finder, name)?));
                 let mut bindings: Vec<Binding> = names.iter().map(bind).collect::<Result<_>>()?;
                 // `mass` and `Mass` may find the same column.
                 let mut seen = HashSet::new();
@@ -109,7 +126,8 @@ impl Select {
             let end = rows.end.min(table.len());
             rows.start.min(end)..end
         });
-        derive(&mapped, rows, bindings, None)
+        frame.tables[index] = derive(table, rows, bindings, None)?;
+        Ok(())
     }
 
     /// The table's columns, with each mapping in the place of its first source.
@@ -145,6 +163,24 @@ impl Select {
         }
         Ok(bindings)
     }
+}
+
+fn sort(frame: &mut StoredFrame, index: usize, name: &str) -> Result<()> {
+    frame.is_sorted = true;
+    let table = &frame.tables[index];
+    // A frame without rows may lack the columns of the others.
+    if table.is_empty() {
+        return Ok(());
+    }
+    let columns = &table.info().columns;
+    let key = Binding::found(columns, name, locate(table, &Finder::new(columns), name)?);
+    let width = key.info.width;
+    if width > 1 {
+        let error = Error::usage(format_args!("rows cannot be sorted by `{name}`, which has {width} components"));
+        return Err(error.with_hint(format_args!("name one of them, such as `{}`", component_name(name, 0, width))));
+    }
+    let key = derive(table, 0..table.len(), vec![key], None)?;
+    frame.sort_table(index, RowOrder::by(key))
 }
 
 fn locate(table: &StoredTable, finder: &Finder, name: &str) -> Result<Vec<Component>> {

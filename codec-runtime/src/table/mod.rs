@@ -12,6 +12,8 @@ mod meaning;
 mod overlay;
 mod planes;
 mod recoding;
+mod row_order;
+mod sorted;
 mod stored_frame;
 mod stored_table;
 
@@ -22,5 +24,7 @@ pub(crate) use common_columns::{CommonColumns, are_alike};
 pub(crate) use derived::{Binding, Origin, derive};
 pub(crate) use overlay::overlay;
 pub use recoding::Recoding;
+pub(crate) use row_order::keys_of;
+pub(crate) use sorted::RowOrder;
 pub use stored_frame::StoredFrame;
 pub use stored_table::{BlockInfo, StoredTable, TableSource};

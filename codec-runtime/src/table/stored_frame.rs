@@ -22,6 +22,10 @@ pub struct StoredFrame {
     pub(crate) omitted_with_settings: Vec<Hint>,
     /// Its number in a dataset that salvage reads, with what was left out before it counted in.
     pub(crate) source_number: Option<usize>,
+    /// Whether the user has chosen the order of its rows.
+    pub(crate) is_sorted: bool,
+    /// The ids of the default table's rows, where a conversion has selected other columns.
+    pub(crate) ids: Option<StoredTable>,
 }
 
 impl StoredFrame {

@@ -122,6 +122,8 @@ struct SampleFiles {
 
 impl SampleFiles {
     fn write(registry: &Registry, name: &Path, frames: &[Frame], options: &CreateOptions) -> Result<Self> {
+        // What reads back is compared row by row.
+        let options = &options.clone().keep_order(true);
         let folder = tempfile::tempdir()?;
         let main = folder.path().join(name);
         let report = match frames {

@@ -59,6 +59,8 @@ fn check_arrival(source: &Frame, target: &Frame, changes: &[Change], case: &str)
         changes.iter().find(|change| change.kind == kind && change.names.iter().any(|named| named == name))
     };
     let has = |kind| changes.iter().any(|change| change.kind == kind);
+    let sorted = || Select::new().sort("id").apply(source.clone().into()).unwrap().load().unwrap();
+    let source = &if has(ChangeKind::Sorted) { sorted() } else { source.clone() };
     if source.time.is_some() {
         assert_eq!(
             source.time != target.time,

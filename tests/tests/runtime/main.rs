@@ -12,6 +12,7 @@ mod labels;
 mod large_columns;
 mod limits;
 mod names;
+mod row_order;
 mod series;
 mod series_types;
 mod threads;
