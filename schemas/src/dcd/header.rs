@@ -4,6 +4,8 @@ use codec_runtime::Marker;
 use codec_runtime::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::cell::LAST_VERSION_WITH_ANGLES;
+
 /// What NAMD, VMD and LAMMPS write, and so what every reader takes.
 const USUAL_VERSION: i32 = 24;
 
@@ -11,19 +13,43 @@ const USUAL_VERSION: i32 = 24;
 #[derive(Clone, Copy, BinRead)]
 pub(super) enum Start {
     #[br(magic = 84_u32)]
-    Short(Cord),
+    Short(#[expect(dead_code)] Vector),
     #[br(magic = 84_u64)]
-    Long(Cord),
+    Long(#[expect(dead_code)] Vector),
 }
 
-#[derive(Clone, Copy, BinRead)]
-#[br(magic = b"CORD")]
-pub(super) struct Cord;
+/// What the records x, y and z are of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, BinRead, BinWrite, Serialize, Deserialize)]
+pub(super) enum Vector {
+    #[default]
+    #[brw(magic = b"CORD")]
+    Position,
+    #[brw(magic = b"VELD")]
+    Velocity,
+}
+
+impl Vector {
+    pub(super) fn column(self) -> &'static str {
+        match self {
+            Self::Position => "position",
+            Self::Velocity => "velocity",
+        }
+    }
+}
+
+/// The records that each frame has after its cell.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Records {
+    pub vector: Vector,
+    pub has_fourth: bool,
+    pub has_charges: bool,
+}
 
 #[binrw]
-#[brw(magic = b"CORD")]
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Header {
+    #[serde(default)]
+    vector: Vector,
     pub frames: u32,
     first_step: i32,
     steps_per_frame: i32,
@@ -35,6 +61,7 @@ pub(super) struct Header {
     version_ahead: i32,
     #[br(args(version_ahead))]
     dialect: Dialect,
+    /// For CHARMM, the first is 1 if each frame ends with the charges.
     spare: [i32; 7],
     /// CHARMM's, or 0 for X-PLOR.
     pub version: i32,
@@ -94,8 +121,12 @@ impl Header {
         matches!(self.dialect, Dialect::Charmm { has_cell, .. } if has_cell != 0)
     }
 
-    pub(super) fn has_fourth(&self) -> bool {
-        matches!(self.dialect, Dialect::Charmm { has_fourth, .. } if has_fourth != 0)
+    pub(super) fn records(&self) -> Records {
+        Records {
+            vector: self.vector,
+            has_fourth: matches!(self.dialect, Dialect::Charmm { has_fourth, .. } if has_fourth != 0),
+            has_charges: self.version != 0 && self.spare[0] == 1,
+        }
     }
 
     fn time_step(&self) -> f64 {
@@ -112,13 +143,25 @@ impl Header {
     }
 
     /// Makes the header that of frames which hold all atoms, and these records.
-    pub(super) fn announce(&mut self, has_box: bool, has_fourth: bool) {
+    pub(super) fn announce(&mut self, has_box: bool, records: Records) {
+        let Records { vector, has_fourth, has_charges } = records;
+        self.vector = vector;
+        if self.spare[0] == 1 && !has_charges {
+            self.spare[0] = 0;
+        }
         // A source's cell of zeros is no box, and is kept all the same.
         let has_cell = has_box || self.has_cell();
         self.fixed_atoms = 0;
         self.steps_per_frame = self.steps_per_frame.max(1);
         if has_cell || has_fourth || matches!(self.dialect, Dialect::Charmm { .. }) {
             self.set_charmm(self.time_step() as f32, has_cell, has_fourth);
+        }
+    }
+
+    /// For cells with angles, which the readers that go by the version would take for a matrix.
+    pub(super) fn announce_angles(&mut self) {
+        if self.version > LAST_VERSION_WITH_ANGLES {
+            self.version = USUAL_VERSION;
         }
     }
 
@@ -144,7 +187,7 @@ impl Header {
         let fits = |unit: &f64| (start.abs() + interval.abs()) / unit < i32::MAX.into();
         let units = [self.time_step(), 1.0, greatest_common_divisor(start, interval)];
         let unit = units.into_iter().filter(is_whole).find(fits).unwrap_or(interval);
-        self.set_charmm(unit as f32, self.has_cell(), self.has_fourth());
+        self.set_charmm(unit as f32, self.has_cell(), self.records().has_fourth);
         self.first_step = (start / unit).round() as i32;
         self.steps_per_frame = ((interval / unit).round() as i32).max(1);
     }

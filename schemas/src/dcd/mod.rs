@@ -9,11 +9,14 @@ mod cell;
 mod header;
 
 use binrw::Endian;
+use codec_runtime::format::{Slot, StoredFrame, TableSpec};
 use codec_runtime::prelude::*;
-use codec_runtime::{ChangeKind, Error, Marker, Reading, Result, SimulationBox, Writing, options};
+use codec_runtime::{ChangeKind, DType, Error, Marker, Reading, Recoding, Result, SimulationBox, Writing, options};
 
 use self::cell::UnitCell;
-use self::header::{Header, Start, Titles};
+use self::header::{Header, Records, Start, Titles, Vector};
+
+const PARTICLES: &str = "particles";
 
 options! {
     /// How to write DCD.
@@ -90,12 +93,21 @@ struct Step<M: Marker> {
     #[br(temp, calc = if frame_index() == 0 { atoms } else { atoms - header.fixed_atoms })]
     #[bw(ignore)]
     count: u32,
+    #[br(calc = header.records().vector)]
+    #[bw(ignore)]
+    #[codec(skip, prepare = take_vector)]
+    vector: Vector,
     #[br(count = count)]
-    #[codec(table = "particles", group(position = [x, y, z]))]
+    #[codec(table = PARTICLES, columns = holds_vector)]
+    #[codec(recode = Recoding::new().group(vector.column(), ["x", "y", "z"]))]
     points: PlanarRecords<Point, M>,
-    #[br(if(header.has_fourth()), count = count)]
+    #[br(if(header.records().has_fourth), count = count)]
     #[codec(table = "particles")]
     fourth: Option<Record<Rows<Fourth>, M>>,
+    // Fixed atoms have changing charges too.
+    #[br(if(header.records().has_charges), count = atoms)]
+    #[codec(table = PARTICLES, columns = holds_charge)]
+    charges: Option<Record<Rows<Charge>, M>>,
 }
 
 #[derive(BinRead, BinWrite, Columnar)]
@@ -114,6 +126,12 @@ struct Fourth {
 
 #[derive(BinRead, BinWrite, Columnar)]
 #[brw()]
+struct Charge {
+    charge: f32,
+}
+
+#[derive(BinRead, BinWrite, Columnar)]
+#[brw()]
 struct FreeAtom {
     /// Counted from 1.
     number: u32,
@@ -121,6 +139,31 @@ struct FreeAtom {
 
 fn rows_of(free: FreeAtomColumns) -> Vec<usize> {
     free.number.iter().map(|&number| number.wrapping_sub(1) as usize).collect()
+}
+
+/// Few programs read velocities or charges, so only a frame from such a file is written with them.
+fn records_of_source(frame: Option<&StoredFrame>) -> Result<Records> {
+    let Some(frame) = frame else { return Ok(Header::default().records()) };
+    Ok(frame.encoding.section("dcd").get::<Header>("header")?.unwrap_or_default().records())
+}
+
+fn holds_vector(_: &(), frame: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {
+    let table = frame.and_then(|frame| frame.default_table().ok());
+    let has_position = table.is_some_and(|table| table.info().find("position").is_some());
+    let vector = if has_position { Vector::Position } else { records_of_source(frame)?.vector };
+    Ok(vec![TableSpec::new(PARTICLES).slot(Slot::new(vector.column(), DType::F32, 3))])
+}
+
+fn holds_charge(_: &(), frame: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {
+    let charge = records_of_source(frame)?.has_charges.then(|| Slot::new("charge", DType::F32, 1).optional());
+    Ok(vec![TableSpec::new(PARTICLES).slots(charge)])
+}
+
+fn take_vector(vector: &mut Vector, writing: &Writing) -> Result<()> {
+    if writing.frame().default_table()?.info().columns.iter().any(|column| column.name == Vector::Velocity.column()) {
+        *vector = Vector::Velocity;
+    }
+    Ok(())
 }
 
 impl Dcd {
@@ -143,9 +186,15 @@ impl<M: Marker> Run<M> {
     fn admit_frame(&mut self, writing: &Writing) -> Result<()> {
         let index = writing.frame_index();
         let Some(step) = self.steps.latest_mut() else { return Ok(()) };
+        let records =
+            Records { vector: step.vector, has_fourth: step.fourth.is_some(), has_charges: step.charges.is_some() };
         if index == 0 {
             *self.atoms = step.points.len().try_into()?;
-            self.header.announce(step.cell.is_some(), step.fourth.is_some());
+            self.header.announce(step.cell.is_some(), records);
+        }
+        if records != self.header.records() {
+            let message = format!("DCD has the same columns in all frames, but frame {index} differs from the first");
+            return Err(Error::unsupported(message));
         }
         if step.points.len() != *self.atoms as usize {
             let counts = format!("frame {index} has {} particles and the first {}", step.points.len(), *self.atoms);
@@ -156,6 +205,9 @@ impl<M: Marker> Run<M> {
             writing.report(ChangeKind::TimeRounded, "time", "the times to equal steps in single precision")?;
         }
         let stored = UnitCell::nearest(step.cell, step.stored_cell.as_deref(), self.header.version);
+        if index == 0 && step.cell.is_some() && step.stored_cell.as_deref() != Some(&stored) {
+            self.header.announce_angles();
+        }
         step.stored_cell = self.header.has_cell().then_some(stored.into());
         if step.stored_cell.as_ref().and_then(|cell| cell.to_box(self.header.version)) != step.cell {
             let lost = if self.header.has_cell() { "all of the box but its lengths and angles" } else { "the box" };

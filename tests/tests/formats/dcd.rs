@@ -97,10 +97,69 @@ fn a_cell_has_degrees_cosines_or_a_matrix() {
         cell.map(|cell| cell.edges.map(|edge| edge.map(|number| (number * 1e3).round() / 1e3)))
     };
     let slanted = Some([[2.0, 0.0, 0.0], [2.0, 3.464, 0.0], [0.0, 0.0, 5.0]]);
-    assert_eq!(edges(24, [2.0, 60.0, 4.0, 90.0, 90.0, 5.0]), slanted);
-    assert_eq!(edges(24, [2.0, 0.5, 4.0, 0.0, 0.0, 5.0]), slanted);
-    assert_eq!(edges(36, [2.0, 0.5, 4.0, 0.0, 0.0, 5.0]), Some([[2.0, 0.5, 0.0], [0.5, 4.0, 0.0], [0.0, 0.0, 5.0]]));
-    assert_eq!(edges(24, [0.0; 6]), None);
+    let matrix = |[a, xy, b, xz, yz, c]: [f64; 6]| Some([[a, xy, xz], [xy, b, yz], [xz, yz, c]]);
+    for version in [24, 36] {
+        assert_eq!(edges(version, [2.0, 60.0, 4.0, 90.0, 90.0, 5.0]), slanted);
+        assert_eq!(edges(version, [2.0, 0.5, 4.0, 0.0, 0.0, 5.0]), slanted);
+        assert_eq!(
+            edges(version, [500.0, 90.0, 500.0, 90.0, 90.0, 500.0]),
+            matrix([500.0, 0.0, 500.0, 0.0, 0.0, 500.0])
+        );
+        for cell in [[9.659, 2.588, 9.659, 0.0, 0.0, 10.0], [480.0, -96.0, 480.0, -96.0, -96.0, 480.0]] {
+            assert_eq!(edges(version, cell), matrix(cell));
+        }
+        assert_eq!(edges(version, [0.0; 6]), None);
+    }
+    // These make sense either way.
+    for cell in [[30.0, 0.26, 40.0, 0.0, 0.0, 50.0], [60.0, 14.0, 60.0, 14.0, 14.0, 60.0]] {
+        assert_eq!(edges(36, cell), matrix(cell));
+        assert_eq!(edges(24, cell).unwrap()[0], [cell[0], 0.0, 0.0]);
+    }
+}
+
+#[test]
+fn a_new_box_in_a_file_of_late_charmm_keeps_its_lengths_and_angles() {
+    let step = || [vec![[10_f64, -2.0, 10.0, 0.0, 0.0, 10.0].map(f64::to_le_bytes).concat()], planes(&[1.0])].concat();
+    let source = file([start(&[(0, 2), (2, 1), (9, 1_f32.to_bits()), (10, 1), (19, 36)], 1), step(), step()]);
+    let all = read(source.clone(), &OpenOptions::new()).unwrap();
+    assert!(write(&all, "dcd", CreateOptions::new().strict(true)).unwrap() == source);
+    let edges = [[10.0, 0.0, 0.0], [5.0, 75_f64.sqrt(), 0.0], [0.0, 0.0, 10.0]];
+    for (first_changed, version) in [(0, 24), (1, 36)] {
+        let mut all = all.clone();
+        for frame in &mut all[first_changed..] {
+            frame.meta.insert("box", &SimulationBox { origin: [0.0; 3], edges, periodic: [true; 3] }).unwrap();
+        }
+        let bytes = write(&all, "dcd", CreateOptions::new()).unwrap();
+        assert_eq!(bytes[84], version);
+        let back: SimulationBox = read(bytes, &OpenOptions::new()).unwrap()[1].meta.get("box").unwrap().unwrap();
+        assert!(back.edges.concat().iter().zip(edges.concat()).all(|(back, sent)| (back - sent).abs() < 1e-9));
+    }
+}
+
+#[test]
+fn charges_end_each_frame_if_the_header_says_so() {
+    let words = [(0, 2), (2, 1), (9, 1_f32.to_bits()), (11, 1), (12, 1)];
+    let step = |x: f32| [planes(&[x]), vec![floats(&[0.0]), floats(&[-x])]].concat();
+    let source = file([start(&words, 1), step(1.0), step(2.0)]);
+    let mut all = read(source.clone(), &OpenOptions::new()).unwrap();
+    assert_eq!((all.len(), x_of(&all[1]), values::<f32>(&all[1], "charge")), (2, vec![2.0], vec![-2.0]));
+    assert!(write(&all, "dcd", CreateOptions::new().strict(true)).unwrap() == source);
+
+    // Few readers know the record, so charges from elsewhere stay out.
+    all[1].encoding = Default::default();
+    assert_says(write(&all[1..], "dcd", CreateOptions::new().strict(true)).unwrap_err(), &["`charge`"]);
+    assert_says(write(&all, "dcd", CreateOptions::new()).unwrap_err(), &["frame 1 differs from the first"]);
+}
+
+#[test]
+fn a_velocity_file_has_velocities_and_stays_one() {
+    let mut source = file([start(&[(0, 1), (2, 1), (9, 1_f32.to_bits())], 1), planes(&[1.0])]);
+    source[4..8].copy_from_slice(b"VELD");
+    let mut all = read(source.clone(), &OpenOptions::new()).unwrap();
+    assert_eq!(all[0].tables[0].columns(), [Column::new("velocity", vec![[1_f32, 11.0, 21.0]])]);
+    assert!(write(&all, "dcd", CreateOptions::new().strict(true)).unwrap() == source);
+    all[0].tables = point(0.0).tables;
+    assert_eq!(&write(&all, "dcd", CreateOptions::new()).unwrap()[4..8], b"CORD");
 }
 
 #[test]
