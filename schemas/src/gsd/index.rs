@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{Read, Seek, SeekFrom};
+use std::sync::OnceLock;
 
 use codec_runtime::DType::{self, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
 use codec_runtime::binrw::{BinResult, Endian};
@@ -51,6 +52,9 @@ pub(super) struct Index {
     entries: BTreeMap<(u64, u16), Entry>,
     #[br(calc = entries.values().last().map_or(0, |last| last.frame as usize + 1))]
     pub frame_count: usize,
+    /// The first frame whose logged time is no step, once that has been looked for.
+    #[br(default)]
+    pub first_counted: OnceLock<usize>,
 }
 
 /// Version 1 gives each name 64 bytes, and version 2 packs them. An empty name ends the list.
@@ -71,17 +75,28 @@ fn in_use(all: &Rows<Entry>, names: usize) -> Result<BTreeMap<(u64, u16), Entry>
         }
         Ok(((entry.frame, entry.name), entry))
     };
-    all.load()?.iter().take_while(|entry| entry.offset != 0).map(keyed).collect()
+    let entries = all.load()?;
+    // The last entry tells the number of frames, and the free ones come after it.
+    let place = |entry: Entry| if entry.offset == 0 { u64::MAX } else { entry.frame };
+    if let Some(before) = entries.iter().zip(entries.iter().skip(1)).position(|(a, b)| place(a) > place(b)) {
+        let message = format!("the index is out of order: its entry {} cannot follow the one before", before + 1);
+        return Err(Error::invalid(message));
+    }
+    entries.iter().take_while(|entry| entry.offset != 0).map(keyed).collect()
 }
 
 impl Index {
     /// A chunk of the frame that is being parsed.
     pub(super) fn own(&self, name: &str) -> Option<Entry> {
-        self.entries.get(&(frame_index() as u64, *self.names.get(name)?)).copied()
+        self.of_frame(frame_index(), name)
+    }
+
+    pub(super) fn of_frame(&self, frame: usize, name: &str) -> Option<Entry> {
+        self.entries.get(&(frame as u64, *self.names.get(name)?)).copied()
     }
 
     pub(super) fn own_or_first(&self, name: &str) -> Option<Entry> {
-        self.own(name).or(self.entries.get(&(0, *self.names.get(name)?)).copied())
+        self.own(name).or(self.of_frame(0, name))
     }
 }
 

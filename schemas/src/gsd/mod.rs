@@ -1,6 +1,7 @@
 //! GSD, the trajectories of HOOMD-blue. This is its schema, which says what the chunks mean.
 
 mod index;
+mod time;
 
 use std::sync::Arc;
 
@@ -10,12 +11,11 @@ use codec_runtime::prelude::*;
 use codec_runtime::{ChangeKind, Column, Error, Reading, Recoding, Result, SimulationBox, Writing, name_of_table};
 
 use self::index::{Addition, Header, Index, Ledger, TEXT, TYPES, chunk, value};
+use self::time::{STEP_OF_TIME, TIME, is_step};
 
 const STEP: &str = "configuration/step";
 const DIMENSIONS: &str = "configuration/dimensions";
 const BOX: &str = "configuration/box";
-/// The schema has no place for a time that is no step.
-const TIME: &str = "log/partcodec/time";
 
 /// A chunk of the schema: its name, its type and its default row.
 type Quantity = (&'static str, DType, &'static [i8]);
@@ -82,7 +82,10 @@ struct Step {
     #[br(parse_with = value(index.own_or_first(STEP), Option::unwrap_or_default))]
     #[codec(skip)]
     step: u64,
-    #[br(parse_with = value(index.own(TIME), |time| time.or(Some(step as f64))))]
+    #[br(parse_with = time::logged_time, args(&index, step))]
+    #[codec(skip)]
+    logged_time: Option<f64>,
+    #[br(calc = logged_time.or(Some(step as f64)))]
     #[codec(time)]
     time: Option<f64>,
     #[br(parse_with = value(index.own_or_first(DIMENSIONS), |count| count == Some(2_u8)))]
@@ -106,12 +109,15 @@ struct Step {
 
 impl Step {
     fn report_rest(&self, reading: &mut Reading) -> Result<()> {
-        let mut kept = Vec::from([STEP, DIMENSIONS, BOX, TIME].map(String::from));
+        let mut kept = Vec::from([STEP, DIMENSIONS, BOX, TIME, STEP_OF_TIME].map(String::from));
         for group in &self.groups {
             kept.extend(group.chunks()?.into_iter().map(|(name, _)| name));
         }
         for name in self.chunk_names.iter().filter(|name| !kept.contains(name)) {
             reading.omit(format_args!("the chunk `{name}`"));
+        }
+        if self.logged_time.is_none() && self.chunk_names.iter().any(|name| name == TIME) {
+            reading.warn(format_args!("a step has changed since `{TIME}` was written, so the step is the time"));
         }
         if self.step as f64 as u128 != u128::from(self.step) {
             reading.omit("the last digits of the step, which is beyond 2^53");
@@ -128,14 +134,16 @@ impl Gsd {
             writing.report(ChangeKind::Filled, "time", "the step with the number of the frame")?;
         }
         let time = step.time.unwrap_or(frame as f64);
-        self.ledger.counts_frames |= time as u64 as f64 != time;
+        self.ledger.counts_frames |= !is_step(time);
+        let number = if self.ledger.counts_frames { frame } else { time as u64 };
         let real = writing.frame().tables[0].info().columns[0].dtype;
         let settings = [
-            Column::new(STEP, vec![if self.ledger.counts_frames { frame } else { time as u64 }]),
+            Column::new(STEP, vec![number]),
             Column::new(DIMENSIONS, vec![if step.is_flat { 2_u8 } else { 3 }]),
             Column::new(BOX, writing.centred_box(real, [true, true, !step.is_flat])?.to_vec()).cast(real)?,
             // The gsd package fails on a logged value that the first frame lacks, so all have it.
             Column::new(TIME, vec![time]),
+            Column::new(STEP_OF_TIME, vec![number]),
         ];
         let named = |column: Column| Ok((column.name().to_owned(), Block::of_column(column)?));
         let mut chunks: Vec<(String, Block)> = settings.into_iter().map(named).collect::<Result<_>>()?;

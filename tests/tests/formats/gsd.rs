@@ -155,3 +155,46 @@ fn the_box_passes_through_dcd_and_lammps() {
     let off_centre = frames_of("lammps-binary/triclinic.bin");
     assert_says(write(&off_centre, "gsd", CreateOptions::new().strict(true)).unwrap_err(), &["centred on 0"]);
 }
+
+#[test]
+fn an_index_that_is_out_of_order_is_refused() {
+    let frame_of_second_entry = 256 + 32;
+    let mut late = version_1("hoomd", 1);
+    late[frame_of_second_entry] = 3;
+    let mut with_gap = version_1("hoomd", 1);
+    with_gap[frame_of_second_entry..][..32].fill(0);
+    for bytes in [late, with_gap] {
+        assert_says(read(bytes, &OpenOptions::new()).unwrap_err(), &["the index is out of order", "entry 2"]);
+    }
+}
+
+/// The times of a file of ours in which another program has set these steps, and whether they give a warning.
+fn times_after_edit(times: &[f64], steps: &[u64], is_of_first_release: bool) -> (Vec<f64>, bool) {
+    let sent: Vec<Frame> = times.iter().copied().map(point_at).collect();
+    let mut bytes = write(&sent, "gsd", CreateOptions::new()).unwrap();
+    let number_at = |bytes: &[u8], at: usize| u64::from_le_bytes(bytes[at..][..8].try_into().unwrap()) as usize;
+    // The step has the first name, so it is each frame's first entry.
+    let entries = (number_at(&bytes, 8)..).step_by(32);
+    for (frame, step) in steps.iter().enumerate() {
+        let entry = entries.clone().find(|&entry| number_at(&bytes, entry) == frame).unwrap();
+        let chunk = number_at(&bytes, entry + 16);
+        bytes[chunk..][..8].copy_from_slice(&step.to_le_bytes());
+    }
+    if is_of_first_release {
+        let name = bytes.windows(18).position(|name| name == b"log/partcodec/step").unwrap();
+        bytes[name + 4] = b'_';
+    }
+    let dataset = codec_schemas::registry().open_bytes(bytes).unwrap();
+    let times = frames(&dataset).unwrap().iter().filter_map(|frame| frame.time).collect();
+    (times, warnings(&dataset).contains("a step has changed"))
+}
+
+#[test]
+fn a_changed_step_overrules_the_logged_time() {
+    for is_old in [false, true] {
+        assert_eq!(times_after_edit(&[100.0, 200.0], &[1100, 1200], is_old), (vec![1100.0, 1200.0], true));
+        assert_eq!(times_after_edit(&[100.0, 200.0], &[0, 1], is_old), (vec![0.0, 1.0], true));
+        assert_eq!(times_after_edit(&[0.5, 1.5], &[10, 20], is_old), (vec![10.0, 20.0], true));
+        assert_eq!(times_after_edit(&[7.0, 7.5, 8.0], &[7, 1, 2], is_old), (vec![7.0, 7.5, 8.0], false));
+    }
+}
