@@ -68,7 +68,7 @@ impl Dataset {
         &self.path
     }
 
-    /// The format of the file. That of a series is told by its extensions, and is `None` if they differ.
+    /// The format of the file. That of a series is told by its extensions or signatures, and is `None` if they differ.
     pub fn format(&self) -> Option<&FormatInfo> {
         self.format.as_ref()
     }

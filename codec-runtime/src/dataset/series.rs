@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::listing::{Key, ListedEntry};
+use super::listing::{Key, ListedEntry, Lister};
 use super::member::{Identified, Member};
 use super::salvage::{is_cut_off, warn_of_skipped};
 use super::{OpenOptions, count_frames, parts};
@@ -82,8 +82,16 @@ impl Series {
         Ok(Self { opener, entries, formats, starts: vec![0], cut_files: Vec::new(), current: None })
     }
 
+    /// The format that all names promise, or else the one whose signature all files have.
     pub(super) fn common_format(&self) -> Option<FormatInfo> {
-        self.formats.as_ref().filter(|formats| formats.len() == 1).map(|formats| formats[0].clone())
+        if let Some([only]) = self.formats.as_deref() {
+            return Some(only.clone());
+        }
+        let Opener { registry, context, .. } = &self.opener;
+        let lister = Lister { registry, forced: None, context };
+        let mut formats = self.entries.iter().map(|entry| lister.format_by_content(&entry.files[0]));
+        let first = formats.next()??;
+        formats.all(|format| format.is_some_and(|format| format.name() == first.name())).then(|| first.clone())
     }
 
     fn is_one_frame_each(&self) -> bool {

@@ -33,7 +33,15 @@ pub fn open<M: Declared + ReadsWith<M::ReadOptions>>(
     };
     let mut reading = Reading::new(M::SCHEMA.name, input, 0);
     give(&file, order, &mut reading)?;
-    for name in further_files(input, count_files(&file.value)) {
+    let count = count_files(&file.value);
+    let first = NumberedName::of(input.path()).filter(|name| name.number == 0);
+    if count > 1 && first.is_none() {
+        input.warn(format_args!(
+            "this is one of the {count} files of a frame; open the one that is numbered `.0` to read them all"
+        ));
+        reading.expected_rows.clear();
+    }
+    for name in (1..count).map_while(|number| Some(first.as_ref()?.with_number(number))) {
         let input = decoded::<M>(&input.sibling(name)?)?;
         let file = parse_whole::<M>(&input, byte_order::<M>(&input)?, &options)?;
         reading.continue_with(&input, |reading| {
@@ -177,17 +185,6 @@ impl<M: Declared + Send> FormatReader for HeaderAndFrames<M> {
     fn known_len(&self) -> Option<usize> {
         self.count
     }
-}
-
-/// The names of the other files of a frame that has `count`, if this is its first.
-fn further_files(input: &Input, count: usize) -> impl Iterator<Item = OsString> {
-    let first = NumberedName::of(input.path()).filter(|name| name.number == 0);
-    if count > 1 && first.is_none() {
-        input.warn(format_args!(
-            "this is one of the {count} files of a frame; open the one that is numbered `.0` to read them all"
-        ));
-    }
-    (1..count).map_while(move |number| Some(first.as_ref()?.with_number(number)))
 }
 
 /// A file name with a number behind a dot, such as `snapshot.3` or `snapshot.3.bin`.

@@ -35,6 +35,7 @@ pub struct Reading<'a> {
     own_meta: Meta,
     own_encoding: Meta,
     constants: Vec<(String, ColumnInfo, Values)>,
+    pub(super) expected_rows: Vec<(String, u64)>,
     pub(crate) tables: Tables,
     /// The frame that a `Frames` field is to give, and what that field has found out.
     pub(super) index: usize,
@@ -61,6 +62,11 @@ impl Reading<'_> {
         let info = ColumnInfo::new(column, T::Element::DTYPE, T::WIDTH);
         self.constants.push((table.to_owned(), info, vec![value].into()));
     }
+
+    /// Warns unless the table has this many rows in the end, when those of all the frame's `files` are in it.
+    pub fn expect_rows(&mut self, table: &str, rows: u64) {
+        self.expected_rows.push((table.to_owned(), rows));
+    }
 }
 
 #[doc(hidden)]
@@ -73,6 +79,7 @@ impl<'a> Reading<'a> {
             own_meta: Meta::default(),
             own_encoding: Meta::default(),
             constants: Vec::new(),
+            expected_rows: Vec::new(),
             tables: Tables::default(),
             index,
             is_past_end: false,
@@ -151,6 +158,12 @@ impl<'a> Reading<'a> {
     pub(super) fn finish(self) -> Result<StoredFrame> {
         let mut frame = self.frame;
         frame.tables = self.tables.finish()?;
+        for (name, expected) in self.expected_rows {
+            let found = frame.table(&name).map_or(0, StoredTable::len);
+            if found as u64 != expected {
+                self.input.warn(format_args!("table `{name}` has {found} rows, but the header's total is {expected}"));
+            }
+        }
         for (name, info, value) in self.constants {
             if let Some(table) = frame.tables.iter_mut().find(|table| table.name() == name) {
                 *table = with_constant(table, info, value)?;

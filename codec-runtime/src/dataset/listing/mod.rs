@@ -98,7 +98,7 @@ impl<'a> Lister<'a> {
     }
 
     /// The format whose signature a file has.
-    fn format_by_content(&self, file: &Path) -> Option<&'a FormatInfo> {
+    pub(super) fn format_by_content(&self, file: &Path) -> Option<&'a FormatInfo> {
         signed_format(self.registry, &self.peek(file)?.head().ok()?)
     }
 
