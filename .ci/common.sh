@@ -34,6 +34,7 @@ check_corpus() {
   local command=$1 built_in
   step ../shared/check_corpus.py "$command" --rewrite
   step ../shared/check_corpus.py "$command" ../shared/reported
+  step ../shared/check_corpus.py "$command" ../shared/dialects
   # LAS is no built-in format.
   mapfile -t built_in < <(find ../shared/field -mindepth 2 -maxdepth 2 -type d ! -name las)
   step ../shared/check_corpus.py "$command" --rewrite "${built_in[@]}"
