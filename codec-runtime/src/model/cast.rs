@@ -1,7 +1,5 @@
 //! Conversion between number types that notices every change.
 
-use half::f16;
-
 use super::{Element, Half, Values};
 use crate::{Error, ErrorKind, Result, with_values};
 
@@ -94,9 +92,19 @@ macro_rules! floats {
 }
 
 floats! {
-    Half: |number: Exact| Half(f16::from_f64(number.to_f64())),
+    Half: |number: Exact| nearest_half(number.to_f64()),
     f32: Exact::to_f32,
     f64: Exact::to_f64,
+}
+
+/// `f16::from_f64` rounds to `f32` first, which can turn a number beside a tie into the tie.
+#[inline]
+fn nearest_half(number: f64) -> Half {
+    // The bits that an `f32` lacks are cut off, and its last bit tells whether there were any.
+    const CUT: u64 = (1 << (f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS)) - 1;
+    let bits = number.to_bits();
+    let odd = if bits & CUT == 0 { bits } else { bits & !CUT | (CUT + 1) };
+    Half::from_f32(f64::from_bits(odd) as f32)
 }
 
 /// One component of every row: the numbers at `index`, `index + width`, ...

@@ -1,9 +1,11 @@
 //! Numbers as decimal text, exactly.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 
 use bytemuck::cast;
 
+use crate::model::{Cast, Exact};
 use crate::{DType, Element, Half};
 
 /// Appends the shortest text that reads back as this number. Non-finite floats are `NaN`, `inf` and `-inf`.
@@ -58,12 +60,33 @@ pub fn parse_number<T: Element>(text: &[u8]) -> Option<T> {
     match T::DTYPE {
         DType::F64 => fast_float2::parse::<f64, _>(text).ok().filter(|number| in_range(number.is_infinite())).map(cast),
         DType::F32 => fast_float2::parse::<f32, _>(text).ok().filter(|number| in_range(number.is_infinite())).map(cast),
-        DType::F16 => {
-            let number = half::f16::from_f64(fast_float2::parse(text).ok()?);
-            in_range(number.is_infinite()).then(|| cast(number))
-        }
+        DType::F16 => parse_half(text).map(cast),
         _ => parse_integer(text),
     }
+}
+
+fn parse_half(text: &[u8]) -> Option<Half> {
+    let number: f64 = parse_number(text)?;
+    let nearest = |number| Half::nearest(Exact::Float(number)).map(|(half, _)| half);
+    let is_tie = number.is_finite()
+        && f64::from(number as f32) == number
+        && nearest(number.next_down()) != nearest(number.next_up());
+    if !is_tie {
+        return nearest(number);
+    }
+    // The text may lie nearer to the tie than an `f64` can tell. No tie has as many as 40 digits.
+    let magnitude = match significant_digits(text).cmp(&significant_digits(format!("{number:.40e}").as_bytes())) {
+        Ordering::Less => number.abs().next_down(),
+        Ordering::Equal => number.abs(),
+        Ordering::Greater => number.abs().next_up(),
+    };
+    nearest(magnitude.copysign(number))
+}
+
+fn significant_digits(number: &[u8]) -> String {
+    let mantissa = number.iter().take_while(|byte| !byte.eq_ignore_ascii_case(&b'e'));
+    let digits: String = mantissa.filter(|byte| byte.is_ascii_digit()).map(|&digit| char::from(digit)).collect();
+    digits.trim_matches('0').into()
 }
 
 /// The float that `text` starts with, and the length of its spelling. One beyond the range of `f64` is infinite.
@@ -102,7 +125,7 @@ pub fn parse_leading_number<T: Element>(text: &[u8]) -> Option<(T, usize)> {
     Some((parse_number(&text[..len])?, len))
 }
 
-/// A number as Fortran, Microsoft's C library or a word processor spells it, spelled for [`parse_number`].
+/// A number as Fortran, Mathematica, Microsoft's C library or a word processor spells it, spelled for [`parse_number`].
 ///
 /// Any other text stays as it is.
 ///
@@ -116,7 +139,7 @@ pub fn parse_leading_number<T: Element>(text: &[u8]) -> Option<(T, usize)> {
 pub fn respell_number(text: &[u8]) -> Cow<'_, [u8]> {
     let starts_as_number = matches!(text, [b'0'..=b'9' | b'-' | b'+' | b'.' | 0xe2, ..]) || text.starts_with(b"nan(");
     let Some(text) = starts_as_number.then(|| str::from_utf8(text).ok()).flatten() else { return text.into() };
-    let text = text.replace('\u{2212}', "-");
+    let text = text.replace('\u{2212}', "-").replace("*^", "e");
     let (sign, digits) = text.split_at(usize::from(text.starts_with(['-', '+'])));
     let digits = match digits.trim_end_matches('0') {
         "1.#INF" => "inf".into(),
@@ -124,6 +147,15 @@ pub fn respell_number(text: &[u8]) -> Cow<'_, [u8]> {
         _ => without_fortran_exponent(digits).unwrap_or_else(|| digits.into()),
     };
     format!("{sign}{digits}").into_bytes().into()
+}
+
+/// Like [`respell_number`], where nothing but a number can stand, so that `4d0` is no name.
+pub(crate) fn respell_declared_number(text: &[u8]) -> Vec<u8> {
+    let mut number = respell_number(text).into_owned();
+    if let Some(letter) = number.iter_mut().find(|letter| letter.eq_ignore_ascii_case(&b'd')) {
+        *letter = b'e';
+    }
+    number
 }
 
 /// Fortran marks an exponent with `D` or `Q`, and drops the letter before one of three digits: `-2.5-241`.
@@ -143,7 +175,6 @@ fn without_fortran_exponent(digits: &str) -> Option<String> {
 
 #[inline]
 fn parse_integer<T: Element>(text: &[u8]) -> Option<T> {
-    use crate::model::Exact;
     let (is_negative, digits) = match text {
         [b'-', digits @ ..] => (true, digits),
         [b'+', digits @ ..] | digits => (false, digits),

@@ -240,3 +240,23 @@ fn a_long_block_ends_at_its_last_line_whatever_ends_its_lines() {
         assert!(ids.columns()[0].as_slice::<i64>().unwrap().iter().copied().eq(0..ROWS as i64), "{line_end:?}");
     }
 }
+
+#[test]
+fn a_half_is_rounded_once() {
+    use codec_runtime::half::f16;
+    use codec_runtime::text::parse_number;
+
+    let parsed = |text: String| parse_number::<codec_runtime::Half>(text.as_bytes()).unwrap().0.to_bits();
+    for below in 0..f16::MAX.to_bits() {
+        let tie = (f16::from_bits(below).to_f64() + f16::from_bits(below + 1).to_f64()) / 2.0;
+        let even = below + below % 2;
+        let numbers = codec_runtime::Column::new("x", vec![tie.next_down(), tie, tie.next_up()]);
+        let halves = numbers.cast(codec_runtime::DType::F16).unwrap();
+        let halves = halves.as_slice::<codec_runtime::Half>().unwrap();
+        assert!(halves.iter().map(|half| half.0.to_bits()).eq([below, even, below + 1]), "{tie}");
+        assert_eq!([parsed(format!("{tie:.40}")), parsed(format!("{tie:.40}1"))], [even, below + 1]);
+    }
+    // Just below a tie, and just below the tie with infinity.
+    assert_eq!(parsed("-2050.99999999999999999999".into()), f16::from_f32(-2050.0).to_bits());
+    assert_eq!(parsed("65519.99999999999999999999".into()), f16::MAX.to_bits());
+}
