@@ -1,18 +1,34 @@
 //! Rows whose fields are parted by blanks: one on each line, or with line breaks anywhere.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::file::{PIECE_BYTES, last_line_end, longest_row, too_long};
 use super::line_counting::leading_pieces;
+use super::number::respell_declared_number;
 use super::pipeline::{Scratch, in_order};
 use super::scan::{Stops, count_line_ends, count_word_ends, is_blank, push_word_bounds};
-use super::{Fault, Fields, Piece, Syntax, TextBlock, TextFile, count_lines, excerpt, line_at};
+use super::{CodePage, Fault, Fields, Piece, Syntax, TextBlock, TextFile, count_lines, excerpt, line_at};
 use crate::memory::refit;
 use crate::source::Input;
 use crate::{Error, Result};
 
 /// A row on each line.
-struct Lines;
+struct Lines {
+    /// Whether a line may go on after its row.
+    allows_more: bool,
+    /// It takes the warnings, and has none of the file's bytes.
+    file: Input,
+}
+
+/// What a block of lines may have besides rows of one length.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Leniency {
+    /// The fields that a row needs, if rows may differ in length.
+    pub needed_fields: Option<usize>,
+    /// Whether lines that start with `#` may stand among the rows.
+    pub has_comments: bool,
+}
 
 /// So many words make a row, wherever the lines break.
 struct Words;
@@ -23,19 +39,27 @@ impl Syntax for Lines {
         let width = fields.width;
         let mut line_ends = Stops::new(text, [b'\n', b'\r']);
         let mut start = 0;
+        let mut first_word = 0;
         while start < text.len() {
             let end = line_ends.next().unwrap_or(text.len());
-            let words = &fields.spans()[fields.rows * width..];
+            let words = &fields.spans()[first_word..];
             let is_in_line = |word: &[u32; 2]| (word[0] as usize) < end;
             let has_enough = width == 0 || words.get(width - 1).is_some_and(is_in_line);
+            let mut found = width;
             if !has_enough || words.get(width).is_some_and(is_in_line) {
-                let found = words.partition_point(is_in_line);
-                let line = excerpt(text[start..end].trim_ascii());
-                let message = format!("expected {width} fields, found {found} in {line}");
-                let is_cut_off = found < width && end == text.len();
-                let error = if is_cut_off { Error::truncated(message) } else { Error::invalid(message) };
-                return Err(Fault { offset: start, error });
+                found = words.partition_point(is_in_line);
+                if !has_enough || !self.allows_more {
+                    let line = excerpt(text[start..end].trim_ascii());
+                    let message = format!("expected {width} fields, found {found} in {line}");
+                    let is_cut_off = found < width && end == text.len();
+                    let error = if is_cut_off { Error::truncated(message) } else { Error::invalid(message) };
+                    return Err(Fault { offset: start, error });
+                }
             }
+            if first_word != fields.rows * width {
+                fields.bounds.copy_within(2 * first_word..2 * (first_word + width), 2 * fields.rows * width);
+            }
+            first_word += found;
             fields.rows += 1;
             start = end + 1;
             if text[end..].starts_with(b"\r\n") {
@@ -43,7 +67,22 @@ impl Syntax for Lines {
                 start += 1;
             }
         }
+        if first_word != fields.rows * width {
+            self.file.warn(format_args!("rows have more than {width} fields; the further ones are skipped"));
+        }
         Ok(())
+    }
+
+    fn respell<'a>(&self, field: &'a [u8]) -> Option<Cow<'a, [u8]>> {
+        Some(respell_declared_number(field).into())
+    }
+
+    fn label<'a>(&self, field: &'a [u8]) -> Result<Cow<'a, str>> {
+        if let Ok(text) = str::from_utf8(field) {
+            return Ok(text.into());
+        }
+        self.file.warn("a line is not UTF-8; reading it as Windows-1252");
+        CodePage::default().decode(field).map(Cow::Owned)
     }
 }
 
@@ -69,10 +108,31 @@ impl TextBlock {
     /// read no further than needed. Too few lines, or a last line that lacks both its end and some fields, are an
     /// error of the kind [`Truncated`](crate::ErrorKind::Truncated).
     pub fn lines(input: &Input, offset: u64, rows: usize, width: usize) -> Result<Self> {
-        let take = |text: &[u8], is_rest, most| Ok(take_lines(text, is_rest, most));
-        let leading = leading_pieces(input, offset, rows, width)?;
+        Self::lenient_lines(input, offset, rows, width, Leniency::default())
+    }
+
+    /// Like [`lines`](Self::lines). If rows differ in length, the block has the fields that all have, up to `width`.
+    pub(crate) fn lenient_lines(
+        input: &Input,
+        offset: u64,
+        rows: usize,
+        width: usize,
+        Leniency { needed_fields, has_comments }: Leniency,
+    ) -> Result<Self> {
+        let take = |text: &[u8], is_rest, most| {
+            if has_comments && memchr::memchr(b'#', text).is_some() {
+                return Ok(take_lines_or_comment(input, text, is_rest, most));
+            }
+            Ok(take_lines(text, is_rest, most))
+        };
+        let leading = leading_pieces(input, offset, rows, width, has_comments)?;
         let (pieces, is_ended) = find_rows_after(leading, input, offset, rows, width, take)?;
-        let block = Self::found(input, offset, pieces, width, Lines, is_ended)?;
+        let width = match needed_fields {
+            Some(needed) if needed < width => fewest_fields(input, &pieces)?.clamp(needed, width),
+            _ => width,
+        };
+        let syntax = Lines { allows_more: needed_fields.is_some(), file: input.with_bytes(Vec::new()) };
+        let block = Self::found(input, offset, pieces, width, syntax, is_ended)?;
         // Rows too short for their fields must not make a load set memory aside for them.
         let is_too_short = u128::from(block.end() - offset) < rows as u128 * width as u128;
         if is_too_short {
@@ -200,6 +260,48 @@ fn find_rows_after(
         }
     }
     Ok((pieces, is_ended))
+}
+
+/// The fields of the shortest line in these pieces. A line without its end may be cut off, so it does not count.
+fn fewest_fields(input: &Input, pieces: &[Piece]) -> Result<usize> {
+    let mut left = pieces.iter();
+    let count = |piece: &Piece, scratch: &mut Scratch| {
+        let file = TextFile::part(input, piece.bytes.clone())?;
+        let text = file.text(piece.bytes.clone(), &mut scratch.bytes)?;
+        let mut fewest = usize::MAX;
+        let mut start = 0;
+        for end in Stops::new(text, [b'\n', b'\r']) {
+            if end > start {
+                fewest = fewest.min(count_word_ends(&text[start..=end], usize::MAX).found);
+            }
+            start = end + 1;
+        }
+        Ok(fewest)
+    };
+    let mut fewest = usize::MAX;
+    let keep = |of_piece| {
+        fewest = fewest.min(of_piece);
+        Ok(())
+    };
+    in_order(pieces.len(), |_| Ok(left.next()), count, keep)?;
+    Ok(fewest)
+}
+
+/// The rows before the first comment, or else that comment, as no rows.
+fn take_lines_or_comment(input: &Input, text: &[u8], is_rest: bool, most: usize) -> Taken {
+    let line_start = |mark: usize| {
+        let before = text[..mark].iter().rposition(|byte| !matches!(byte, b' ' | b'\t'));
+        before.map_or(Some(0), |before| matches!(text[before], b'\n' | b'\r').then_some(before + 1))
+    };
+    match memchr::memchr_iter(b'#', text).find_map(line_start) {
+        None => take_lines(text, is_rest, most),
+        Some(0) => {
+            input.warn("lines that start with `#` are skipped");
+            Taken { len: take_lines(text, is_rest, 1).len, rows: 0 }
+        }
+        // With its first byte it is certain that a CR before it is a whole line end.
+        Some(start) => take_lines(&text[..=start], false, most),
+    }
 }
 
 fn take_lines(text: &[u8], is_rest: bool, most: usize) -> Taken {

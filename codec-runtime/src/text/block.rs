@@ -96,6 +96,10 @@ impl TextBlock {
         self.end
     }
 
+    pub(crate) fn width(&self) -> usize {
+        self.width
+    }
+
     pub(crate) fn is_ended(&self) -> bool {
         self.is_ended
     }

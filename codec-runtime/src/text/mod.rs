@@ -29,12 +29,14 @@ mod separated;
 mod short;
 mod syntax;
 
+pub(crate) use blanks::Leniency;
 pub use block::TextBlock;
 pub use column::TextColumn;
 pub use encoding::{CodePage, Encoding, to_utf8};
 pub use file::{Piece, TextFile, line_at};
 pub(crate) use file::{longest_row, too_long};
 pub use lines::{count_lines, count_of, excerpt, is_control};
+pub(crate) use number::respell_declared_number;
 pub use number::{parse_leading_float, parse_leading_number, parse_number, respell_number, write_number};
 pub use print::{label_as_word, write_columns, write_rows};
 pub use scan::Stops;

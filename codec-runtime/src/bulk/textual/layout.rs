@@ -1,7 +1,7 @@
 //! What the fields of a row of text mean.
 
 use crate::layout::{List, PartKind};
-use crate::text::TextColumn;
+use crate::text::{Leniency, TextColumn};
 use crate::{ColumnInfo, DType, Limits, Result, RowLayout};
 
 /// The fields of one row of a [`TextTable`](crate::TextTable), from left to right. A [`RowLayout`] converts to it.
@@ -18,6 +18,7 @@ pub struct TextLayout {
     columns: Vec<(ColumnInfo, Spelling)>,
     /// Each list, with the number of fields before it.
     pub(super) lists: Vec<(usize, List)>,
+    pub(super) leniency: Leniency,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +55,21 @@ impl TextLayout {
     /// Adds a column of one word, which becomes a label.
     pub fn labels(self, name: impl Into<String>) -> Self {
         self.with(ColumnInfo::labelled(name), Spelling::Labels)
+    }
+
+    /// Lets the rows differ in length from here on, unless they are `wrapped`.
+    ///
+    /// A column that is added later is read only if every row has it. Any further fields are skipped with a warning.
+    pub fn optional_rest(mut self) -> Self {
+        self.leniency.needed_fields =
+            Some(self.columns.iter().map(|(info, _)| info.width).fold(0, usize::saturating_add));
+        self
+    }
+
+    /// Skips the lines among the rows that start with `#`, with a warning, unless the rows are `wrapped`.
+    pub fn skipping_comments(mut self) -> Self {
+        self.leniency.has_comments = true;
+        self
     }
 
     fn with(mut self, info: ColumnInfo, spelling: Spelling) -> Self {

@@ -1,6 +1,6 @@
 //! What the words of a header line stand for.
 
-use crate::text::{excerpt, parse_number, respell_number, write_number};
+use crate::text::{excerpt, parse_number, respell_declared_number, write_number};
 use crate::{Element, Error, Half, Result};
 
 /// What a [`Line`](crate::Line) can hold.
@@ -72,7 +72,7 @@ fn next_word<'a>(words: &mut &'a str, expected: &str) -> Result<&'a str> {
 
 fn take_number<T: Element>(words: &mut &str, expected: &str) -> Result<T> {
     let word = next_word(words, expected)?.as_bytes();
-    let number = parse_number(word).or_else(|| parse_number(&respell_number(word)));
+    let number = parse_number(word).or_else(|| parse_number(&respell_declared_number(word)));
     number.ok_or_else(|| Error::invalid(format_args!("expected {expected}, found {}", excerpt(word))))
 }
 

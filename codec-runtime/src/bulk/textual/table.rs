@@ -12,7 +12,7 @@ use crate::bulk::block::{omit_lists, salvager, warn_of_salvage};
 use crate::layout::List;
 use crate::model::DEFAULT_TABLE;
 use crate::report::Notes;
-use crate::source::{Context, Input, Source, file_of, note_text, remaining, rewinding};
+use crate::source::{Context, Input, Source, file_of, note_text, omit, remaining, rewinding};
 use crate::table::StoredTable;
 use crate::text::{TextBlock, label_as_word, line_at, write_columns};
 use crate::{
@@ -141,14 +141,15 @@ impl TextTable {
         let TextTableArgs { count, mut layout, wrapped, always_ended, salvageable } = args;
         let (places, lists): (Vec<usize>, Vec<List>) = std::mem::take(&mut layout.lists).into_iter().unzip();
         let start = reader.stream_position()?;
-        let columns = layout.placed().map_err(|error| error.at_offset(start))?;
+        let leniency = layout.leniency;
+        let mut columns = layout.placed().map_err(|error| error.at_offset(start))?;
         let width = columns.iter().map(|column| column.info.width).sum();
         let wrapped = wrapped || !lists.is_empty();
         let find = |input: &Input, offset, count| {
             if wrapped {
                 TextBlock::words_with_lists(input, offset, count, width, &places)
             } else {
-                TextBlock::lines(input, offset, count, width)
+                TextBlock::lenient_lines(input, offset, count, width, leniency)
             }
         };
         let (block, len) = match file_of::<R>() {
@@ -168,6 +169,14 @@ impl TextTable {
             None => find_in_copy(reader, |input, offset| find(input, offset, count))?,
         };
         omit_lists::<R>(&lists, block.len());
+        if leniency.needed_fields.is_some() && !wrapped && !block.is_empty() {
+            columns.retain(|column| column.fields.iter().all(|&field| field < block.width()));
+            // Other rows are not looked at before they are loaded, which gives a warning.
+            reader.seek(SeekFrom::Start(start))?;
+            if RawLine::read(reader)?.text.split_ascii_whitespace().count() > block.width() {
+                omit::<R>(format!("the fields after the first {} of a row", block.width()));
+            }
+        }
         // People leave out the last line break of a single frame. Programs that write many frames rarely do.
         let is_suspect = !block.is_ended() && (always_ended || frame_index() > 0);
         if is_suspect && let Some(file) = file_of::<R>() {
