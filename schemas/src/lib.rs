@@ -28,6 +28,8 @@ pub mod gsd;
 mod header_words;
 #[cfg(any(feature = "lammps", feature = "lammps-binary"))]
 pub mod lammps;
+#[cfg(any(feature = "lammps", feature = "xyz"))]
+mod lines;
 #[cfg(feature = "opensph")]
 pub mod opensph;
 #[cfg(feature = "parquet")]

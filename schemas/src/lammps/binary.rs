@@ -34,7 +34,7 @@ pub struct BinaryDump {
     #[bw(ignore)]
     #[codec(time)]
     time: Option<f64>,
-    #[br(calc = details.as_ref().and_then(|details| RunState::of(header.step, details.time, &details.units.text)))]
+    #[br(calc = details.as_ref().and_then(|details| RunState::of(Some(header.step), details.time, &details.units.text)))]
     #[bw(ignore)]
     #[codec(meta = "lammps")]
     state: Option<RunState>,

@@ -4,8 +4,8 @@ use codec_runtime::SimulationBox;
 use codec_runtime::prelude::*;
 use serde::{Deserialize, Serialize};
 
-const PERIODIC: u32 = 0;
-const FIXED: u32 = 1;
+pub(super) const PERIODIC: u32 = 0;
+pub(super) const FIXED: u32 = 1;
 
 /// A box as LAMMPS states it.
 #[binrw]

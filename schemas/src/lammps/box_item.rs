@@ -1,10 +1,10 @@
 //! The section `ITEM: BOX BOUNDS` of a text dump.
 
 use codec_runtime::prelude::*;
-use codec_runtime::text::excerpt;
 use codec_runtime::{Error, LineValue, Result};
 
-use super::bounds::{Bounds, Shape};
+use super::bounds::{Bounds, FIXED, PERIODIC, Shape};
+use super::items::Values;
 
 /// The letter of each boundary flag: periodic, fixed, shrink-wrapped, and the same with a minimum.
 const SIDE_LETTERS: [char; 4] = ['p', 'f', 's', 'm'];
@@ -14,16 +14,18 @@ const GENERAL: &str = "abc origin";
 #[binrw]
 pub(super) struct BoxItem {
     #[brw(args("ITEM: BOX BOUNDS"))]
-    heading: KeyedLine<BoxHeading>,
+    pub heading: KeyedLine<BoxHeading>,
     #[br(args(heading.kind))]
     lines: BoxLines,
 }
 
 /// Such as `xy xz yz pp pp fm`.
-struct BoxHeading {
+pub(super) struct BoxHeading {
     /// [`TILTED`], [`GENERAL`] or nothing.
     kind: &'static str,
     sides: [[u32; 2]; 3],
+    /// The boundary flags, unless they are as LAMMPS writes them.
+    pub odd_flags: Option<String>,
 }
 
 /// A line for each axis.
@@ -32,25 +34,26 @@ struct BoxHeading {
 enum BoxLines {
     /// The lower and the upper bound, and a tilt.
     #[br(pre_assert(kind == TILTED))]
-    Tilted([Line<([f64; 2], f64)>; 3]),
+    Tilted([Values<([f64; 2], f64)>; 3]),
     /// An edge, and a component of the origin.
     #[br(pre_assert(kind == GENERAL))]
-    General([Line<([f64; 3], f64)>; 3]),
+    General([Values<([f64; 3], f64)>; 3]),
     #[br(pre_assert(kind.is_empty()))]
-    Orthogonal([Line<[f64; 2]>; 3]),
+    Orthogonal([Values<[f64; 2]>; 3]),
 }
 
 impl LineValue for BoxHeading {
     fn take(words: &mut &str) -> Result<Self> {
         let all = Vec::<String>::take(words)?.join(" ");
-        let kind = [TILTED, GENERAL].into_iter().find(|kind| all.starts_with(kind)).unwrap_or("");
-        let flags = all[kind.len()..].trim_start();
+        let kind = [TILTED, GENERAL].into_iter().find(|kind| all.contains(kind)).unwrap_or("");
+        let others = all.replacen(kind, "", 1);
+        let flags: Vec<&str> = others.split_whitespace().collect();
+        let is_usual = flags.is_empty() || (flags.len() == 3 && flags.iter().all(|flag| usual_sides(flag).is_some()));
+        // Six words are one for each side.
+        let mut axes = flags.iter().step_by(if flags.len() == 6 { 2 } else { 1 });
         // Dumps from before 2011 have no flags. Their readers take them as periodic, which is LAMMPS's default.
-        let sides = sides_of(if flags.is_empty() { "pp pp pp" } else { flags }).ok_or_else(|| {
-            let found = excerpt(flags.as_bytes());
-            Error::invalid(format_args!("expected three boundary flags such as `pp ff fm`, found {found}"))
-        })?;
-        Ok(Self { kind, sides })
+        let sides = [(); 3].map(|()| axes.next().map_or([PERIODIC; 2], |flag| sides_of(flag)));
+        Ok(Self { kind, sides, odd_flags: (!is_usual).then(|| flags.join(" ")) })
     }
 
     fn print(&self, words: &mut Vec<String>) -> Result<()> {
@@ -63,19 +66,23 @@ impl LineValue for BoxHeading {
     }
 }
 
-fn sides_of(flags: &str) -> Option<[[u32; 2]; 3]> {
+fn usual_sides(flag: &str) -> Option<[u32; 2]> {
     let side = |letter: char| SIDE_LETTERS.iter().position(|&known| known == letter).map(|side| side as u32);
-    let axis = |word: &str| word.chars().map(side).collect::<Option<Vec<u32>>>()?.try_into().ok();
-    flags.split(' ').map(axis).collect::<Option<Vec<[u32; 2]>>>()?.try_into().ok()
+    flag.chars().map(side).collect::<Option<Vec<u32>>>()?.try_into().ok()
+}
+
+/// Other programs have flags of their own, such as SPARTA's `oo` and `rs`, but all start the periodic one with `p`.
+fn sides_of(flag: &str) -> [u32; 2] {
+    usual_sides(flag).unwrap_or([if flag.starts_with(['p', 'P']) { PERIODIC } else { FIXED }; 2])
 }
 
 /// The first and the second part of each line.
-fn unzip<T: Copy>(lines: [Line<(T, f64)>; 3]) -> ([T; 3], [f64; 3]) {
-    (lines.map(|Line((first, _))| first), lines.map(|Line((_, second))| second))
+fn unzip<T: Copy + LineValue>(lines: [Values<(T, f64)>; 3]) -> ([T; 3], [f64; 3]) {
+    (lines.map(|Values((first, _))| first), lines.map(|Values((_, second))| second))
 }
 
-fn zip<T: Copy>(first: [T; 3], second: [f64; 3]) -> [Line<(T, f64)>; 3] {
-    [0, 1, 2].map(|axis| Line((first[axis], second[axis])))
+fn zip<T: Copy + LineValue>(first: [T; 3], second: [f64; 3]) -> [Values<(T, f64)>; 3] {
+    [0, 1, 2].map(|axis| Values((first[axis], second[axis])))
 }
 
 impl From<BoxItem> for Bounds {
@@ -98,10 +105,10 @@ impl From<BoxItem> for Bounds {
 impl From<Bounds> for BoxItem {
     fn from(bounds: Bounds) -> Self {
         let (kind, lines) = match bounds.shape {
-            Shape::Orthogonal { ranges } => ("", BoxLines::Orthogonal(ranges.map(Line))),
+            Shape::Orthogonal { ranges } => ("", BoxLines::Orthogonal(ranges.map(Values))),
             Shape::Tilted { ranges, tilts } => (TILTED, BoxLines::Tilted(zip(ranges, tilts))),
             Shape::General { edges, origin } => (GENERAL, BoxLines::General(zip(edges, origin))),
         };
-        Self { heading: KeyedLine(BoxHeading { kind, sides: bounds.sides }), lines }
+        Self { heading: KeyedLine(BoxHeading { kind, sides: bounds.sides, odd_flags: None }), lines }
     }
 }

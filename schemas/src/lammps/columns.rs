@@ -5,39 +5,69 @@ use codec_runtime::{ColumnInfo, DType, Recoding, Result, SimulationBox, Writing}
 
 use crate::header_words::{as_word, source_table};
 
-const WRAPPED: [&str; 3] = ["x", "y", "z"];
-const UNWRAPPED: [&str; 3] = ["xu", "yu", "zu"];
-/// Fractions of the box.
-const SCALED: [[&str; 3]; 2] = [["xs", "ys", "zs"], ["xsu", "ysu", "zsu"]];
-const COORDINATES: [&[&str; 3]; 4] = [&WRAPPED, &UNWRAPPED, &SCALED[0], &SCALED[1]];
+/// The names of the axes, for each kind of coordinate from the best on: wrapped, unwrapped, and both as fractions.
+const COORDINATES: [[&str; 3]; 4] = [["x", "y", "z"], ["xu", "yu", "zu"], ["xs", "ys", "zs"], ["xsu", "ysu", "zsu"]];
 
-/// The first complete triple of coordinates, or else the first pair, as a run in two dimensions has it.
-fn coordinates(names: &[String]) -> &'static [&'static str] {
-    let mut candidates = [3, 2].into_iter().flat_map(|axes| COORDINATES.map(|kind| &kind[..axes]));
-    candidates.find(|kind| kind.iter().all(|axis| names.iter().any(|name| name == axis))).unwrap_or(&WRAPPED)
+/// Three coordinates, or else two, as a run in two dimensions has them. They are of one kind if that is possible.
+fn coordinates(names: &[String]) -> Vec<&'static str> {
+    let is_there = |axis: &&str| names.iter().any(|name| name == axis);
+    for axes in [3, 2] {
+        if let Some(kind) = COORDINATES.iter().find(|kind| kind[..axes].iter().all(is_there)) {
+            return kind[..axes].to_vec();
+        }
+        let best = |axis: usize| COORDINATES.iter().map(|kind| kind[axis]).find(is_there);
+        if let Some(mixed) = (0..axes).map(best).collect() {
+            return mixed;
+        }
+    }
+    COORDINATES[0].to_vec()
 }
 
 #[cfg(feature = "lammps")]
 pub(super) fn is_coordinate(name: &str) -> bool {
-    COORDINATES.iter().any(|kind| kind.contains(&name))
+    COORDINATES.as_flattened().contains(&name)
 }
 
-fn is_scaled(coordinates: &[&str]) -> bool {
-    SCALED.iter().any(|kind| kind[0] == coordinates[0])
+fn is_fraction(coordinate: &str) -> bool {
+    coordinate.contains('s')
+}
+
+/// Whether the position depends on the box.
+pub(super) fn is_scaled(names: &[String]) -> bool {
+    coordinates(names).into_iter().any(is_fraction)
 }
 
 /// Makes `position` of the coordinates, and keeps the order of the columns for a rewrite.
 pub(super) fn recoding(names: &[String], cell: &SimulationBox) -> Recoding {
     let coordinates = coordinates(names);
     let recoding = Recoding::new().group("position", coordinates.iter().copied()).order(names);
-    if is_scaled(coordinates) { recoding.fractions("position", cell) } else { recoding }
+    if !is_scaled(names) {
+        return recoding;
+    }
+    let lengths = (0..coordinates.len()).filter(|&axis| !is_fraction(coordinates[axis]));
+    recoding.fractions("position", &lengths.fold(*cell, with_length_along))
+}
+
+/// The box whose fractions give the same points, where the number for this axis is a length already.
+///
+/// In a tilted box that length also moves the other axes, by the fraction that it stands for.
+fn with_length_along(mut cell: SimulationBox, axis: usize) -> SimulationBox {
+    let edge = cell.edges[axis];
+    let mut step = edge.map(|part| if part == 0.0 { 0.0 } else { part / edge[axis] });
+    step[axis] = 1.0;
+    for point in cell.edges.iter_mut().chain([&mut cell.origin]) {
+        *point = [0, 1, 2].map(|index| point[index] - point[axis] * step[index]);
+    }
+    cell.edges[axis] = step;
+    cell
 }
 
 /// Makes the names of a source fit for writing: the position is stored as lengths, which is exact.
 pub(super) fn unscale(names: &mut Vec<String>, writing: &Writing) -> Result<()> {
     let old = coordinates(names);
-    let lengths = if old[0].ends_with('u') { UNWRAPPED } else { WRAPPED };
-    let new = &lengths[..axes(Some(writing.frame()))];
+    let is_unwrapped = |axis: usize| old.get(axis).unwrap_or(&old[0]).ends_with('u');
+    let length = |axis: usize| COORDINATES[usize::from(is_unwrapped(axis))][axis];
+    let new: Vec<&str> = (0..axes(Some(writing.frame()))).map(length).collect();
     if old != new
         && let Some(place) = names.iter().position(|name| old.contains(&name.as_str()))
     {

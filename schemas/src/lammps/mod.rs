@@ -14,6 +14,8 @@ mod bounds;
 mod box_item;
 mod columns;
 #[cfg(feature = "lammps")]
+mod items;
+#[cfg(feature = "lammps")]
 mod text;
 #[cfg(feature = "lammps")]
 mod text_columns;
@@ -36,8 +38,8 @@ struct RunState {
 
 impl RunState {
     /// `None` if there is nothing to say, so that a conversion has no loss to report.
-    fn of(step: i64, time: Option<f64>, units: &str) -> Option<Self> {
-        let state = Self { step: time.map(|_| step), units: (!units.is_empty()).then(|| units.to_owned()) };
+    fn of(step: Option<i64>, time: Option<f64>, units: &str) -> Option<Self> {
+        let state = Self { step: time.and(step), units: (!units.is_empty()).then(|| units.to_owned()) };
         Some(state).filter(|state| *state != Self::default())
     }
 

@@ -35,7 +35,7 @@ pub(super) fn row(names: &[String], first_row: &[String]) -> TextLayout {
         }
         row.column(name, if is_whole(name) { DType::I64 } else { DType::F64 }, 1)
     };
-    names.iter().enumerate().fold(TextLayout::new(), add)
+    names.iter().enumerate().fold(TextLayout::new().skipping_comments(), add)
 }
 
 /// Each column gets the type that it will be read with.

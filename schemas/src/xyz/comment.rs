@@ -15,6 +15,8 @@ pub(super) struct Comment {
     pub properties: Option<Properties>,
     pub cell: Option<SimulationBox>,
     pub time: Option<f64>,
+    /// How the key of the time is spelled, unless as `Time`.
+    pub time_key: Option<String>,
     pub remarks: Remarks,
 }
 
@@ -40,13 +42,15 @@ impl LineValue for Comment {
         }
         let properties = take_key(&mut keys, "Properties", str::parse)?;
         let cell = take_cell(&mut keys)?;
+        let time_key = find_key(&keys, "Time").filter(|key| *key != "Time").cloned();
         let time = take_time(&mut keys);
-        Ok(Self { properties, cell, time, remarks: Remarks { comment: String::new(), keys } })
+        let time_key = time_key.filter(|key| !keys.contains_key(key));
+        Ok(Self { properties, cell, time, time_key, remarks: Remarks { comment: String::new(), keys } })
     }
 
     fn print(&self, words: &mut Vec<String>) -> Result<()> {
         let Remarks { comment, keys } = &self.remarks;
-        if self.fits_a_plain_file() {
+        if self.properties.is_none() {
             return comment.print_last(words);
         }
         let mut own: Vec<(&str, Value)> = Vec::new();
@@ -59,7 +63,8 @@ impl LineValue for Comment {
         }
         own.extend(self.properties.iter().map(|properties| ("Properties", properties.to_string().into())));
         if let Some(time) = self.time.filter(|&time| Some(time) != number_at(keys, "Timestep")) {
-            own.push(("Time", if time.is_finite() { time.into() } else { time.to_string().into() }));
+            let key = self.time_key.as_deref().unwrap_or("Time");
+            own.push((key, if time.is_finite() { time.into() } else { time.to_string().into() }));
         }
         if !comment.is_empty() {
             own.push(("comment", comment.as_str().into()));
@@ -73,7 +78,7 @@ impl LineValue for Comment {
 
 impl Comment {
     /// Whether the prose alone says all of it.
-    fn fits_a_plain_file(&self) -> bool {
+    pub(super) fn fits_a_plain_file(&self) -> bool {
         let Remarks { comment, keys } = &self.remarks;
         self.properties.as_ref().is_none_or(Properties::are_default)
             && self.cell.is_none()
@@ -103,7 +108,7 @@ fn number_at(keys: &Keys, name: &str) -> Option<f64> {
     number(&text_of(&keys[find_key(keys, name)?])).ok()
 }
 
-fn number(mut word: &str) -> Result<f64> {
+pub(super) fn number(mut word: &str) -> Result<f64> {
     let whole = word;
     let number = f64::take(&mut word).ok().filter(|_| word.is_empty());
     number.ok_or_else(|| Error::invalid(format_args!("expected a number, found {}", excerpt(whole.as_bytes()))))
@@ -139,16 +144,30 @@ fn list_of(numbers: &[f64]) -> Result<Value> {
     Ok(words.join(" ").into())
 }
 
+/// Three edges, or the lengths of three edges along the axes.
+fn edges_of(lattice: &str) -> Result<[[f64; 3]; 3]> {
+    if let Ok([x, y, z]) = list(lattice, number) {
+        return Ok([[x, 0.0, 0.0], [0.0, y, 0.0], [0.0, 0.0, z]]);
+    }
+    let numbers = list::<f64, 9>(lattice, number)?;
+    Ok([0, 3, 6].map(|first| [numbers[first], numbers[first + 1], numbers[first + 2]]))
+}
+
+/// An `Origin` that is no list of numbers says where the data came from, and stays among the keys.
+fn take_origin(keys: &mut Keys) -> Result<Option<[f64; 3]>> {
+    let text = find_key(keys, "Origin").map(|key| text_of(&keys[key])).unwrap_or_default();
+    if items_of(&text).filter(|item| number(item).is_ok()).count() < 2 {
+        return Ok(None);
+    }
+    take_key(keys, "Origin", |text| list(text, number))
+}
+
 fn take_cell(keys: &mut Keys) -> Result<Option<SimulationBox>> {
-    let Some(lattice) = take_key(keys, "Lattice", |text| list::<f64, 9>(text, number))? else { return Ok(None) };
-    let origin = take_key(keys, "Origin", |text| list(text, number))?;
+    let Some(edges) = take_key(keys, "Lattice", edges_of)? else { return Ok(None) };
+    let origin = take_origin(keys)?;
     // One truth value goes for all axes.
     let periodic = take_key(keys, "pbc", |text| truth(text).map(|all| [all; 3]).or_else(|_| list(text, truth)))?;
-    Ok(Some(SimulationBox {
-        origin: origin.unwrap_or_default(),
-        edges: [0, 3, 6].map(|first| [lattice[first], lattice[first + 1], lattice[first + 2]]),
-        periodic: periodic.unwrap_or([true; 3]),
-    }))
+    Ok(Some(SimulationBox { origin: origin.unwrap_or_default(), edges, periodic: periodic.unwrap_or([true; 3]) }))
 }
 
 /// `Time`, or else the step. A `Time` that is no number, such as the hour of the day, stays among the keys.

@@ -7,14 +7,18 @@
 //! # Ok::<(), codec_runtime::Error>(())
 //! ```
 
+mod after_rows;
 mod comment;
+mod first_rows;
 mod pairs;
 mod properties;
 
+use after_rows::{AfterRows, after_rows};
 use codec_runtime::format::{Slot, StoredFrame, StoredTable, TableSpec};
 use codec_runtime::prelude::*;
-use codec_runtime::{DType, Error, Hint, Result, Setting, SimulationBox, Writing};
+use codec_runtime::{DType, Error, Hint, Reading, Result, Setting, SimulationBox, Writing};
 use comment::{Comment, Remarks};
+use first_rows::{FirstRows, first_rows, species_read_back};
 use properties::Properties;
 
 use crate::header_words::{is_text, source_table};
@@ -24,7 +28,7 @@ use crate::header_words::{is_text, source_table};
 #[brw(little)]
 #[derive(Clone, Debug, Codec)]
 #[codec(name = "xyz", extensions = ["xyz", "extxyz"], repeated, signature = Signature, prepare = Self::complete)]
-#[codec(rows_are_particles)]
+#[codec(after_read = Self::warn, rows_are_particles)]
 pub struct Xyz {
     #[br(temp, restore_position, if(frame_index() == 0), try, assert(point.is_none(), lacks_count()))]
     #[bw(ignore)]
@@ -34,23 +38,26 @@ pub struct Xyz {
     count: Line<usize>,
     #[codec(skip)]
     comment: Line<Comment>,
-    /// It shows the columns of a plain file.
-    #[br(temp, restore_position, if(*count > 0 && comment.properties.is_none()), parse_with = unless_eof)]
+    #[br(temp, restore_position, if(*count > 0), parse_with = first_rows, args(*count))]
     #[bw(ignore)]
-    first_row: Option<Line<Vec<String>>>,
-    #[br(temp, calc = comment.properties.clone().unwrap_or_else(|| Properties::plain(&first_row.unwrap_or_default())))]
+    first: FirstRows,
+    #[br(temp, calc = comment.properties.clone().unwrap_or_else(|| Properties::plain(&first)))]
     #[bw(ignore)]
     properties: Properties,
-    #[br(args { count: *count, layout: properties.row() })]
+    #[br(args { count: *count, layout: properties.row(comment.properties.is_some()) })]
     #[codec(table, columns = holds)]
     particles: TextTable,
+    #[br(parse_with = after_rows, args(&first.row))]
+    #[bw(ignore)]
+    #[codec(skip)]
+    after_rows: AfterRows,
 
     // What the frame makes of the comment.
     #[br(calc = comment.time)]
     #[bw(ignore)]
     #[codec(time)]
     time: Option<f64>,
-    #[br(calc = comment.cell)]
+    #[br(calc = comment.cell.or(after_rows.cell))]
     #[bw(ignore)]
     #[codec(meta = "box")]
     cell: Option<SimulationBox>,
@@ -63,6 +70,10 @@ pub struct Xyz {
     #[bw(ignore)]
     #[codec(encoding)]
     logical: Vec<String>,
+    #[br(calc = comment.time_key.clone())]
+    #[bw(ignore)]
+    #[codec(encoding)]
+    time_key: Option<String>,
 }
 
 /// A count above rows of numbers could be any table, so it takes a key of the extended format, or a species.
@@ -105,10 +116,23 @@ fn beyond_integers(table: &StoredTable) -> Result<Vec<Slot>> {
 }
 
 impl Xyz {
+    fn warn(&self, reading: &mut Reading) -> Result<()> {
+        let has_second_box = self.after_rows.cell.is_some_and(|cell| Some(cell) != self.cell);
+        if self.after_rows.has_skipped_lines || has_second_box {
+            reading.warn("skipped the lines after the rows of a frame");
+            reading.omit("the lines after the rows of a frame");
+        }
+        Ok(())
+    }
+
     fn complete(&mut self, writing: &Writing) -> Result<()> {
         let properties = Properties::of(&mut self.particles, &self.logical, writing)?;
         let remarks = self.remarks.take().unwrap_or_default();
-        self.comment = Line(Comment { properties: Some(properties), cell: self.cell, time: self.time, remarks });
+        let time_key = self.time_key.take();
+        *self.comment = Comment { properties: Some(properties), cell: self.cell, time: self.time, time_key, remarks };
+        if self.comment.fits_a_plain_file() && species_read_back(writing.frame())? {
+            self.comment.properties = None;
+        }
         Ok(())
     }
 }

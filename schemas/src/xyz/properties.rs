@@ -7,6 +7,7 @@ use std::str::FromStr;
 use codec_runtime::text::excerpt;
 use codec_runtime::{ChangeKind, ColumnInfo, DType, Error, Limits, Result, TextLayout, TextTable, Writing};
 
+use super::first_rows::FirstRows;
 use crate::header_words::{as_word, distinct, is_text};
 
 /// What the file calls the column `position`.
@@ -74,16 +75,18 @@ impl Property {
 }
 
 impl Properties {
-    /// Those of a file that lists none: a species, the position, and whatever else its first row has.
-    pub(super) fn plain(first_row: &[String]) -> Self {
-        let position = Property::new(POSITION, PropertyKind::Real, 3);
-        if first_row.len() == 3 && !is_text(&first_row[0]) {
-            return Self(vec![position]);
+    /// Those of a file that lists none: a species, the position, and whatever else its first row has before a comment.
+    pub(super) fn plain(first: &FirstRows) -> Self {
+        let mut properties = vec![Property::new(POSITION, PropertyKind::Real, 3)];
+        if !first.lack_species {
+            properties.insert(0, Property::new("species", PropertyKind::Text, 1));
         }
-        let further = first_row.iter().enumerate().skip(4).map(|(index, field)| {
-            Property::new(format!("c{index}"), if is_text(field) { PropertyKind::Text } else { PropertyKind::Real }, 1)
-        });
-        Self([Property::new("species", PropertyKind::Text, 1), position].into_iter().chain(further).collect())
+        let fields = first.row.iter().enumerate().skip(properties.len() + 2);
+        for (index, field) in fields.take_while(|(_, field)| !field.starts_with(['#', '!'])) {
+            let kind = if is_text(field) { PropertyKind::Text } else { PropertyKind::Real };
+            properties.push(Property::new(format!("c{index}"), kind, 1));
+        }
+        Self(properties)
     }
 
     /// Those of rows that are being written. The integers that are named in `logical` become `T` and `F`.
@@ -112,17 +115,24 @@ impl Properties {
 
     /// Whether they go without saying.
     pub(super) fn are_default(&self) -> bool {
-        *self == Self::plain(&[])
+        *self == Self::plain(&FirstRows::default())
     }
 
-    pub(super) fn row(&self) -> TextLayout {
-        let add = |row: TextLayout, (name, property): (String, &Property)| match property.kind {
-            PropertyKind::Text => row.labels(name),
-            PropertyKind::Real => row.column(name, DType::F64, property.width),
-            PropertyKind::Integer => row.column(name, DType::I64, property.width),
-            PropertyKind::Logical => row.flags(name, property.width),
-        };
-        self.with_column_names().fold(TextLayout::new(), add)
+    /// A row needs all properties that are listed, and otherwise those up to the position.
+    pub(super) fn row(&self, are_listed: bool) -> TextLayout {
+        let mut row = TextLayout::new();
+        for (name, property) in self.with_column_names() {
+            row = match property.kind {
+                PropertyKind::Text => row.labels(name),
+                PropertyKind::Real => row.column(name, DType::F64, property.width),
+                PropertyKind::Integer => row.column(name, DType::I64, property.width),
+                PropertyKind::Logical => row.flags(name, property.width),
+            };
+            if !are_listed && property.name == POSITION {
+                row = row.optional_rest();
+            }
+        }
+        if are_listed { row.optional_rest() } else { row }
     }
 
     pub(super) fn logical_names(&self) -> Vec<String> {

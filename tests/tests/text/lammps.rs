@@ -98,6 +98,89 @@ fn the_position_is_wrapped_else_unwrapped_and_may_be_flat() {
 }
 
 #[test]
+fn each_axis_has_its_own_kind_of_coordinate() {
+    // The fractions 0.5, 0.25 and 1 are the point 5, 5.5, 11.
+    let tilted = "xy xz yz pp pp pp\n-1.0 15.0 4.0\n1.0 13.0 -2.0\n1.0 11.0 2.0";
+    for kinds in 0..64 {
+        let axes =
+            [("x", 5.0, 0.5), ("y", 5.5, 0.25), ("z", 11.0, 1.0)].into_iter().zip([kinds, kinds / 4, kinds / 16]);
+        let (mut names, mut lengths, mut row) = (Vec::new(), Vec::new(), Vec::new());
+        for ((axis, length, fraction), kind) in axes {
+            names.push(format!("{axis}{}", ["", "u", "s", "su"][kind % 4]));
+            lengths.push(format!("{axis}{}", ["", "u"][kind % 2]));
+            row.push(f64::to_string(&if kind % 4 < 2 { length } else { fraction }));
+        }
+        let text = dump(tilted, &names.join(" "), &[&row.join(" ")]);
+        let found = cells::<[f64; 3]>(&first(&text), "position")[0];
+        assert!(found.iter().zip([5.0, 5.5, 11.0]).all(|(a, b)| (a - b).abs() < 1e-14), "{names:?}: {found:?}");
+        assert_says(rewritten(&text), &[&format!("ITEM: ATOMS {}\n", lengths.join(" "))]);
+    }
+}
+
+#[test]
+fn items_come_in_any_order_and_only_the_count_is_needed() {
+    let usual = dump(CUBE, "id x y z", &["1 1.5 2 3"]);
+    let moved = usual.replace("ITEM: TIMESTEP\n7\n", "").replace("ITEM: ATOMS", "ITEM: TIMESTEP\n7\nITEM: ATOMS");
+    assert_eq!(read_warned(moved, "lammps"), (vec![first(&usual)], String::new()));
+
+    let bare = "ITEM: NUMBER OF ATOMS\n1\nITEM: ATOMS x y z\n1 2 3\n";
+    let frame = first(bare);
+    assert_eq!(summary(&frame), "position f64 [1.0, 2.0, 3.0]");
+    assert!(frame.time.is_none() && frame.meta.is_empty());
+    assert_says(read_all(bare.replace('x', "xs")).unwrap_err(), &["scaled coordinates need"]);
+}
+
+#[test]
+fn comments_and_unknown_items_are_skipped_wherever_they_stand() {
+    let text = two_frames();
+    let expected = read_all(&text).unwrap();
+    for start in text.match_indices('\n').map(|(end, _)| end + 1).chain([0]) {
+        let with = |lines: &str| format!("{}{lines}{}", &text[..start], &text[start..]);
+        for end in ["\n", "\r\n", "\r"] {
+            assert_eq!(read_all(with("# one\n #two\n").replace('\n', end)).unwrap(), expected, "at {start}");
+        }
+        if text[start..].starts_with("ITEM") || start == text.len() {
+            let (frames, warnings) = read_warned(with("# one\nITEM: ENERGY total\n1 2\nthree\n"), "lammps");
+            assert_eq!(frames, expected);
+            assert_says(warnings, &["start with `#`", "unknown item \"ENERGY total\""]);
+        }
+    }
+}
+
+#[test]
+fn a_comment_deep_in_a_long_frame_is_no_row() {
+    let rows: Vec<String> = (0..200_000).map(|id| format!("{id} 1 2 3")).collect();
+    let text = dump(CUBE, "id x y z", &rows.iter().map(String::as_str).collect::<Vec<_>>());
+    let (frames, warnings) = read_warned(text.replace("\n50000 ", "\n# second half\n50000 "), "lammps");
+    assert!(cells::<i64>(&frames[0], "id").iter().copied().eq(0..200_000));
+    assert_says(warnings, &["start with `#`"]);
+}
+
+#[test]
+fn any_words_are_boundary_flags() {
+    let cases =
+        [("oo rs pp", [false, false, true]), ("f p", [false, true, true]), ("p p f f s s", [true, false, false])];
+    for (flags, periodic) in cases {
+        let (frames, warnings) = read_warned(dump(&CUBE.replace("pp ff fm", flags), "x y z", &[]), "lammps");
+        assert_eq!(box_of(&frames[0]).periodic, periodic);
+        assert_says(warnings, &[flags]);
+    }
+    let tilted = |heading| box_of(&first(&dump(&format!("{heading}\n0 4 1\n0 2 0\n0 2 0"), "x y z", &[])));
+    assert_eq!(tilted("pp ff pp xy xz yz"), tilted("xy xz yz pp ff pp"));
+}
+
+#[test]
+fn one_number_beside_the_step_is_the_time_unless_it_has_another_name() {
+    let with = |step: &str| read_warned(dump(CUBE, "x y z", &[]).replace("\n7\n", step), "lammps");
+    assert_eq!(with("\n7  0.5\n").0[0].time, Some(0.5));
+    for step in [" energy\n7 0.5\n", "\n7 0.5 1\n", "\n7 # restart\n"] {
+        let (frames, warnings) = with(step);
+        assert_eq!(frames[0].time, Some(7.0));
+        assert_says(warnings, &["beside the step"]);
+    }
+}
+
+#[test]
 fn a_step_may_exceed_32_bits() {
     let text = dump(CUBE, "x y z", &[]).replace("\n7\n", "\n5000000000\n");
     assert_eq!(first(&text).time, Some(5e9));
@@ -121,7 +204,9 @@ fn faults_name_their_line() {
     assert_says(fault("6.25", "6,25"), &["line 23", "position", "column 5", "6,25"]);
     assert_says(fault("2 Kr", "Kr"), &["line 23", "expected 5 fields, found 4"]);
     assert_says(fault("0 4 1", "0 4"), &["line 18", "the line ends"]);
-    assert_says(fault("pp ff fm", "pp ff"), &["line 5", "boundary flags"]);
+    assert_says(fault("ITEM: ATOMS id x", "ITEM: BONDS id x"), &["line 13", "TIMESTEP` comes a second time"]);
+    assert_says(fault("NUMBER OF ATOMS", "NUMBER OF CELLS"), &["line 9", "no `ITEM: NUMBER OF ATOMS`"]);
+    assert_says(fault("ATOMS\n2", "ATOMS\n1"), &["line 23", "expected `ITEM:`"]);
     assert_says(fault("1 1.5 2 3", "1 abc 2 3"), &["line 10", "abc"]);
     assert_says(fault("OF ATOMS", "OF ENTRIES"), &["dump local"]);
 }

@@ -37,6 +37,13 @@ pub fn read_all(bytes: impl AsRef<[u8]>) -> Result<Vec<Frame>> {
     frames(&registry().open_bytes(bytes.as_ref())?)
 }
 
+/// All frames of a text in this format, and the warnings.
+pub fn read_warned(bytes: impl AsRef<[u8]>, format: &str) -> (Vec<Frame>, String) {
+    let dataset = registry().open_bytes_with(bytes.as_ref(), &reading(format, "")).unwrap();
+    let frames = frames(&dataset).unwrap();
+    (frames, dataset.take_warnings().into_iter().map(|warning| warning.message + "\n").collect())
+}
+
 /// The text after a strict conversion to its own format.
 pub fn rewritten(text: &str) -> String {
     let dataset = registry().open_bytes(text).unwrap();

@@ -61,6 +61,73 @@ fn an_extended_comment_has_columns_a_box_and_any_keys() {
 }
 
 #[test]
+fn keys_are_read_as_people_spell_them() {
+    let text = "1\nLattice=\"4d0 5 6\" origin=relaxation time=25D-1\nH 1d0 7.5*^-1 3\n";
+    let frame = all(text).unwrap().remove(0);
+    assert_eq!(box_of(&frame).edges, [[4.0, 0.0, 0.0], [0.0, 5.0, 0.0], [0.0, 0.0, 6.0]]);
+    assert_eq!(frame.time, Some(2.5));
+    assert_eq!(cells::<[f64; 3]>(&frame, "position"), [[1.0, 0.75, 3.0]]);
+    assert_says(rewritten(text), &[" time=2.5 origin=relaxation\n"]);
+}
+
+#[test]
+fn a_label_may_be_latin_1() {
+    let (frames, warnings) = read_warned(b"2\n\nH 1 2 3\n\xc5 4 5 6\n", "xyz");
+    assert_says(summary(&frames[0]), &[r#"species ["H", "Å"]"#]);
+    assert_says(warnings, &["Windows-1252"]);
+}
+
+#[test]
+fn fields_that_are_not_declared_or_not_in_every_row_are_skipped() {
+    let expected = r#"species ["O", "H", "H"]; position f64 [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0]"#;
+    let listed = "Properties=species:S:1:pos:R:3";
+    let cases = [
+        ("", ["", " # fixed", ""], ""),
+        ("", [" 0.5 a", "", " 1"], ""),
+        ("", [" # a", " # b", " # c"], ""),
+        ("", [" 1 2", " 3", " 4 5 6"], "; c4 f64 [1.0, 3.0, 4.0]"),
+        (listed, [" 1 2", " 3 4", " 5 6"], ""),
+    ];
+    for (comment, [a, b, c], further) in cases {
+        let (frames, warnings) = read_warned(format!("3\n{comment}\nO 1 2 3{a}\nH 4 5 6{b}\nH 7 8 9{c}\n"), "xyz");
+        assert_eq!(summary(&frames[0]), format!("{expected}{further}"));
+        assert_says(warnings, &["further ones are skipped"]);
+    }
+    assert_says(all("2\n\nO 1 2 3 0.5\nH 4 5 6").unwrap_err(), &["expected 5 fields, found 4", "--salvage"]);
+    let dataset = registry().open_bytes(format!("1\n{listed}\nH 1 2 3 4\n")).unwrap();
+    assert_says(convert(&dataset, &writing("xyz", "").strict(true)).unwrap_err(), &["after the first 4"]);
+}
+
+#[test]
+fn lines_between_and_after_frames_are_skipped() {
+    for lines in [">\n", "\n$end\n\n", "7.5 17.4 119.5 101.2\nCO CO\n", "dipole 1 2 3\n", "# 5\n"] {
+        let (frames, warnings) = read_warned(TWO_FRAMES.replace("2\n\n", &format!("{lines}2\n\n")) + lines, "xyz");
+        assert_eq!(frames, all(TWO_FRAMES).unwrap());
+        assert_says(warnings, &["lines after the rows"]);
+    }
+    // A whole frame must not pass for such lines.
+    assert_says(all(&TWO_FRAMES.replace("2\n\n", "2x\n\n")).unwrap_err(), &["line 6", "one more row"]);
+}
+
+#[test]
+fn vec_lines_are_the_periodic_edges() {
+    let text = "1\n\nH 1 2 3\nVEC1 4 0 0\nVEC2 1 5 0\n1\n\nH 1 2 3\nVEC1 4 0 0\nVEC2 1 5 0\nVEC3 0 0 6\n";
+    let (frames, warnings) = read_warned(text, "xyz");
+    assert_eq!(box_of(&frames[0]).periodic, [true, true, false]);
+    assert_eq!(box_of(&frames[1]).edges, [[4.0, 0.0, 0.0], [1.0, 5.0, 0.0], [0.0, 0.0, 6.0]]);
+    assert_eq!(warnings, "");
+}
+
+#[test]
+fn a_fraction_is_no_species() {
+    let first = |rows: &str| summary(&all(&format!("2\n\n{rows}")).unwrap()[0]);
+    assert_eq!(first("0 2 3 4\n0.5 6 7 8\n"), "position f64 [0.0, 2.0, 3.0, 0.5, 6.0, 7.0]; c3 f64 [4.0, 8.0]");
+    assert_says(first("1.0 2 3 4\n8.0 6 7 8\n"), &[r#"species ["1.0", "8.0"]"#]);
+    let listed = "1\nProperties=species:S:1:pos:R:3\n0.5 1.0 2.0 3.0\n";
+    assert_eq!(rewritten(listed), listed);
+}
+
+#[test]
 fn editors_change_nothing() {
     assert_survives_editors(TWO_FRAMES);
 }
