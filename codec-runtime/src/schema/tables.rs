@@ -1,12 +1,17 @@
 //! The tables that the fields of a file struct fill.
 
+use std::collections::HashMap;
+
 use crate::bulk::BlockTable;
 use crate::table::StoredTable;
 use crate::{Block, Recoding, Result};
 
 /// In order of their first blocks.
 #[derive(Default)]
-pub(crate) struct Tables(Vec<(String, Vec<Share>)>);
+pub(crate) struct Tables {
+    shares: Vec<(String, Vec<Share>)>,
+    index_of: HashMap<String, usize>,
+}
 
 /// What one field adds to a table.
 enum Share {
@@ -18,11 +23,11 @@ enum Share {
 
 impl Tables {
     fn shares_of(&mut self, name: &str) -> &mut Vec<Share> {
-        let index = self.0.iter().position(|(known, _)| known == name).unwrap_or(self.0.len());
-        if index == self.0.len() {
-            self.0.push((name.to_owned(), Vec::new()));
+        let index = *self.index_of.entry(name.to_owned()).or_insert(self.shares.len());
+        if index == self.shares.len() {
+            self.shares.push((name.to_owned(), Vec::new()));
         }
-        &mut self.0[index].1
+        &mut self.shares[index].1
     }
 
     pub(crate) fn push_block(&mut self, name: &str, block: &Block) {
@@ -41,7 +46,7 @@ impl Tables {
 
     /// Adds the tables of one field, of which that named `recoded` is not as it is stored.
     pub(super) fn push_recoded(&mut self, field: Self, recoded: &str, recoding: &Recoding) -> Result<()> {
-        for (name, mut shares) in field.0 {
+        for (name, mut shares) in field.shares {
             if name != recoded {
                 self.shares_of(&name).append(&mut shares);
                 continue;
@@ -64,7 +69,7 @@ impl Tables {
     }
 
     pub(super) fn finish(self) -> Result<Vec<StoredTable>> {
-        self.0.iter().map(|(name, shares)| join(name, shares)).collect()
+        self.shares.iter().map(|(name, shares)| join(name, shares)).collect()
     }
 }
 

@@ -22,11 +22,11 @@ pub(super) struct Element {
     #[bw(ignore)]
     #[codec(skip, prepare = name_of_table)]
     table: String,
-    #[br(if(storage != Storage::Ascii), args { count: stated.count, layout: row(stated), salvageable: true })]
+    #[br(if(storage != Storage::Ascii), args { count: stated.rows(), layout: row(stated), salvageable: true })]
     #[codec(table = table)]
     bytes: Option<Block>,
     #[br(if(storage == Storage::Ascii))]
-    #[br(args { count: stated.count, layout: row(stated).into(), wrapped: true, always_ended: true, salvageable: true })]
+    #[br(args { count: stated.rows(), layout: row(stated).into(), wrapped: true, always_ended: true, salvageable: true })]
     #[codec(table = table)]
     text: Option<TextTable>,
 }

@@ -2,23 +2,27 @@
 
 use std::iter::once;
 
-use codec_runtime::DType::{self, F32, F64, I8, I16, I32, U8, U16, U32};
+use codec_runtime::DType::{self, F16, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
 use codec_runtime::prelude::*;
 use codec_runtime::text::excerpt;
 use codec_runtime::{Error, LineValue, Result};
 use serde::{Deserialize, Serialize};
 
-/// Each type with its two names. All readers know the first.
-pub(super) const TYPES: [(DType, [&str; 2]); 8] = [
-    (I8, ["char", "int8"]),
-    (U8, ["uchar", "uint8"]),
-    (I16, ["short", "int16"]),
-    (U16, ["ushort", "uint16"]),
-    (I32, ["int", "int32"]),
-    (U32, ["uint", "uint32"]),
-    (F32, ["float", "float32"]),
-    (F64, ["double", "float64"]),
+/// The types of the specification, each with its names. All readers know the first.
+pub(super) const TYPES: [(DType, &[&str]); 8] = [
+    (I8, &["char", "int8", "schar"]),
+    (U8, &["uchar", "uint8", "ubyte"]),
+    (I16, &["short", "int16"]),
+    (U16, &["ushort", "uint16"]),
+    (I32, &["int", "int32"]),
+    (U32, &["uint", "uint32"]),
+    (F32, &["float", "float32", "single"]),
+    (F64, &["double", "float64"]),
 ];
+
+/// Those that only some programs know.
+pub(super) const RARE_TYPES: [(DType, &[&str]); 3] =
+    [(I64, &["int64", "long", "longlong"]), (U64, &["uint64", "ulong", "ulonglong"]), (F16, &["float16", "half"])];
 
 /// In the order of [`Storage`].
 const STORAGES: [&str; 3] = ["ascii", "binary_little_endian", "binary_big_endian"];
@@ -53,6 +57,13 @@ pub(super) struct Heading {
     pub properties: Vec<Property>,
 }
 
+impl Heading {
+    /// Rows without properties take no bytes, so the file's size puts no bound on their count.
+    pub(super) fn rows(&self) -> usize {
+        if self.properties.is_empty() { 0 } else { self.count }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Property {
     /// The type of its length, if it is a list.
@@ -77,6 +88,11 @@ enum Statement {
 }
 
 impl Header {
+    pub(super) fn has_rare_types(&self) -> bool {
+        let mut properties = self.elements.iter().flat_map(|element| &element.properties);
+        properties.any(|property| RARE_TYPES.iter().any(|(rare, _)| *rare == property.dtype))
+    }
+
     fn of_lines(Lines(_, lines): Lines) -> Result<Self> {
         let mut storage = None;
         let mut remarks = Vec::new();
@@ -143,13 +159,15 @@ impl LineValue for Statement {
     }
 }
 
+/// The letter case means nothing, and neither does the `_t` of C's `uint8_t`.
 fn type_named(word: &str) -> Result<DType> {
-    let found = TYPES.iter().find(|(_, names)| names.contains(&word));
+    let name = word.to_ascii_lowercase();
+    let found = TYPES.iter().chain(&RARE_TYPES).find(|(_, names)| names.contains(&name.trim_end_matches("_t")));
     found.map(|(dtype, _)| *dtype).ok_or_else(|| unexpected("a type such as `float` or `uchar`", word))
 }
 
 fn name_of(dtype: DType) -> Result<&'static str> {
-    let found = TYPES.iter().find(|(own, _)| *own == dtype);
+    let found = TYPES.iter().chain(&RARE_TYPES).find(|(own, _)| *own == dtype);
     found.map(|(_, names)| names[0]).ok_or_else(|| Error::unsupported(format_args!("PLY has no type {dtype}")))
 }
 

@@ -13,10 +13,10 @@ mod header;
 use codec_runtime::binrw::Endian;
 use codec_runtime::format::{Slot, StoredFrame, TableSpec};
 use codec_runtime::prelude::*;
-use codec_runtime::{DType, Error, Recoding, Result, Writing, choices, options};
+use codec_runtime::{DType, Error, Reading, Recoding, Result, Writing, choices, options};
 
 use self::element::{COORDINATES, Element};
-use self::header::{Header, Magic, Storage, TYPES};
+use self::header::{Header, Magic, RARE_TYPES, Storage, TYPES};
 use crate::header_words::source_table;
 
 options! {
@@ -44,7 +44,7 @@ choices! {
 #[brw(little)]
 #[derive(Debug, Codec)]
 #[codec(name = "ply", extensions = ["ply"], signature = Magic, allow_trailing, salvageable)]
-#[codec(write_options = WriteOptions, prepare = Self::complete)]
+#[codec(write_options = WriteOptions, after_read = Self::omit_empty_rows, prepare = Self::complete)]
 pub struct Ply {
     #[codec(skip)]
     header: Header,
@@ -62,6 +62,10 @@ pub struct Ply {
     #[bw(ignore)]
     #[codec(encoding)]
     storage: Storage,
+    #[br(calc = header.has_rare_types())]
+    #[bw(ignore)]
+    #[codec(encoding)]
+    rare_types: bool,
     /// The names of a vertex's properties.
     #[br(calc = vertex_names(&header))]
     #[bw(ignore)]
@@ -104,7 +108,13 @@ fn recoding(order: &[String]) -> Recoding {
 
 /// The main table becomes the vertices, and each other table an element of its name.
 fn holds(_: &WriteOptions, frame: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {
-    let types = TYPES.map(|(dtype, _)| dtype);
+    let mut types = TYPES.map(|(dtype, _)| dtype).to_vec();
+    // Whoever has a file with such types has a program that knows them.
+    if let Some(frame) = frame
+        && frame.encoding.section("ply").get("rare_types")? == Some(true)
+    {
+        types.extend(RARE_TYPES.map(|(dtype, _)| dtype));
+    }
     let main = source_table(frame);
     let type_of = |name| Some(main?.info().find(name)?.dtype);
     let real = |name| {
@@ -128,6 +138,13 @@ fn holds(_: &WriteOptions, frame: Option<&StoredFrame>) -> Result<Vec<TableSpec>
 }
 
 impl Ply {
+    fn omit_empty_rows(&self, reading: &mut Reading) -> Result<()> {
+        if self.header.elements.iter().any(|heading| heading.rows() != heading.count) {
+            reading.omit("the counts of elements without properties");
+        }
+        Ok(())
+    }
+
     fn complete(&mut self, writing: &Writing<WriteOptions>) -> Result<()> {
         let WriteOptions { encoding, byte_order } = *writing.options();
         let storage = match (encoding, byte_order, self.storage) {

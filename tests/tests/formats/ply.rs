@@ -85,6 +85,30 @@ fn lists_are_walked_across_the_pieces_of_a_long_text() {
 }
 
 #[test]
+fn all_eleven_types_have_their_usual_names_and_survive_a_rewrite() {
+    let names = "int8_t uint8 short UInt16 int32 uint long uint64 half float32 double";
+    let header: String = names.split(' ').map(|name| format!("property {name} {name}\n")).collect();
+    let rows = "-1 2 -3 4 -5 6 -9007199254740993 18446744073709551615 0.5 1.5 2.5\n";
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("types.ply");
+    std::fs::write(&path, ascii(&format!("element vertex 1\n{header}"), rows)).unwrap();
+    let frame: Frame = codec_schemas::open(&path).unwrap().read(0).unwrap();
+    let types: Vec<String> = frame.tables[0].columns().iter().map(|column| column.dtype().to_string()).collect();
+    assert_eq!(types.join(" "), "i8 u8 i16 u16 i32 u32 i64 u64 f16 f32 f64");
+    assert_eq!(values::<i64>(&frame, "long"), [-9_007_199_254_740_993]);
+    assert_eq!(first(rewrite(&path, tempfile::tempdir().unwrap().path())), frame);
+}
+
+#[test]
+fn an_element_without_properties_has_no_rows() {
+    let text = ascii(&format!("element e 99999999999999\nelement vertex 1\n{XYZ}"), "1 2 3\n");
+    let binary = text.replace("ascii", "binary_big_endian").replace("1 2 3\n", "twelve bytes");
+    for file in [text, binary] {
+        assert_eq!(first(file).tables.iter().map(Table::len).collect::<Vec<_>>(), [0, 1]);
+    }
+}
+
+#[test]
 fn faults_are_named_with_their_line() {
     let refusal = |header: &str, rows: &str| read(ascii(header, rows), &OpenOptions::new()).unwrap_err();
     assert_says(refusal("element vertex 1\nproperty real x\n", "1\n"), &["line 4", "\"real\""]);
