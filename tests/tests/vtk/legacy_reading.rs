@@ -139,6 +139,28 @@ fn metadata_without_its_empty_line_hides_no_array() {
 }
 
 #[test]
+fn a_file_that_ends_inside_metadata_is_cut_off() {
+    let names = "METADATA\nCOMPONENT_NAMES\na\nb\nc\n";
+    let metadata = format!("{names}INFORMATION 1\nNAME L2_NORM_RANGE LOCATION vtkDataArray\nDATA 2 0 7\n");
+    for len in 1..=metadata.len() {
+        let read = read(ascii(&metadata[..len]));
+        if [names.len(), metadata.len()].contains(&len) {
+            assert_says(read.unwrap().1.join("\n"), &["may be cut off"]);
+        } else {
+            assert_eq!(read.unwrap_err().kind(), ErrorKind::Truncated, "{:?}", &metadata[..len]);
+        }
+    }
+}
+
+#[test]
+fn a_sign_parts_two_numbers_only_where_the_counts_demand_it() {
+    let scalars = |words| read(ascii(&format!("POINT_DATA 2\nSCALARS a double\n{words}\nSCALARS b-1 int\n3 4\n")));
+    assert_eq!(values::<f64>(&scalars("1.5E+02-2.5E-01").unwrap().0, "a"), [150.0, -0.25]);
+    assert_eq!(values::<f64>(&scalars("1.5-100").unwrap().0, "a"), [1.5, -100.0]);
+    assert_eq!(values::<f64>(&scalars("1.5-100 2").unwrap().0, "a"), [1.5e-100, 2.0]);
+}
+
+#[test]
 fn binary_values_may_start_like_blanks_and_need_no_line_end() {
     let file = binary(bytes![to_be_bytes: b"FIELD f 2\r\na 1 1 int \r\n", b"\n \r\t", b"b 1 1 unsigned_char\n", b"\n"]);
     let (frame, _) = read(file).unwrap();

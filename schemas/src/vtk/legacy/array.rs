@@ -151,12 +151,16 @@ fn has_narrow_longs(cursor: &mut WordCursor, count: usize) -> Result<bool> {
 }
 
 fn pass_words(cursor: &mut WordCursor, rows: usize, width: usize) -> Result<TextBlock> {
-    let text = TextBlock::words(&cursor.input, cursor.offset, rows, width)?.explaining(no_number);
+    let text = if cursor.signs_part_numbers {
+        let numbers = cursor.numbers_with_blanks(rows * width)?;
+        TextBlock::words(&cursor.input.with_bytes(numbers), 0, rows, width)?
+    } else {
+        TextBlock::words(&cursor.input, cursor.offset, rows, width).inspect(|text| cursor.offset = text.end())?
+    };
     if text.check_ended().is_err() {
         cursor.input.warn("the last line has no end, so its last number may be cut off");
     }
-    cursor.offset = text.end();
-    Ok(text)
+    Ok(text.explaining(no_number))
 }
 
 fn no_number(word: BadField<'_>) -> Error {

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use codec_runtime::format::{Input, Source};
-use codec_runtime::text::{excerpt, line_at, parse_number, to_utf8};
+use codec_runtime::text::{excerpt, line_at, parse_number, respell_number, to_utf8};
 use codec_runtime::{Error, Result};
 
 use super::Encoding;
@@ -21,6 +21,8 @@ pub struct WordCursor {
     pub input: Input,
     pub encoding: Encoding,
     pub offset: u64,
+    /// Whether a sign starts a number even without a blank before it, as Fortran's fixed widths have it.
+    pub signs_part_numbers: bool,
     source: Source,
     /// The bytes from `window_start` on.
     window: Vec<u8>,
@@ -37,6 +39,7 @@ impl WordCursor {
             input: input.clone(),
             encoding: Encoding::Ascii,
             offset,
+            signs_part_numbers: false,
             source: input.source()?,
             window: Vec::new(),
             window_start: 0,
@@ -139,6 +142,33 @@ impl WordCursor {
         }
         self.keep(word.len())?;
         Ok((!word.is_empty()).then_some(word))
+    }
+
+    /// The next `count` numbers, with a blank before each sign that follows a digit.
+    pub fn numbers_with_blanks(&mut self, count: usize) -> Result<Vec<u8>> {
+        let mut text = Vec::new();
+        for _ in 0..count {
+            self.skip_blanks()?;
+            let start = text.len();
+            let is_next = |text: &[u8], byte: u8| {
+                byte.is_ascii_whitespace() || matches!((text.last(), byte), (Some(b'0'..=b'9' | b'.'), b'+' | b'-'))
+            };
+            while text.len() - start < LONGEST_WORD
+                && let Some(byte) = self.next_if(|byte| !is_next(&text, byte))?
+            {
+                text.push(byte);
+            }
+            if parse_number::<f64>(&respell_number(&text[start..])).is_none() {
+                return Err(self.unexpected("a number", &text[start..]));
+            }
+            self.input.limits().check_frame_bytes(text.len() as u64)?;
+            text.push(b' ');
+        }
+        // The end of the file may have cut the last one.
+        if self.remaining() == 0 {
+            text.pop();
+        }
+        Ok(text)
     }
 
     /// Counts a text of this length against the limit on headers, with about what it takes to hold it.

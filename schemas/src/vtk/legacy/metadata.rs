@@ -21,19 +21,28 @@ pub fn read(cursor: &mut WordCursor, width: usize) -> Result<Metadata> {
         return Ok(metadata);
     }
     cursor.end_line()?;
+    // The entries that are announced and have not come. `None` before anything has.
+    let mut due: Option<usize> = None;
     loop {
         let line_start = cursor.offset;
-        let line = cursor.line()?.unwrap_or_default();
+        let Some(line) = cursor.line()? else {
+            return check_ending(cursor, due == Some(0)).map(|()| metadata);
+        };
         cursor.keep(line.len())?;
         let line = String::from_utf8_lossy(&line);
         let mut words = line.split_ascii_whitespace();
         let keyword = words.next().unwrap_or_default().to_ascii_uppercase();
         match (keyword.as_str(), words.next()) {
             ("", _) => return Ok(metadata),
-            ("COMPONENT_NAMES", None) => metadata.component_names = component_names(cursor, width)?,
+            ("COMPONENT_NAMES", None) => {
+                metadata.component_names = component_names(cursor, width)?;
+                due.get_or_insert(0);
+            }
+            ("INFORMATION", count) => due = count.and_then(|count| count.parse().ok()),
+            ("DATA", _) => due = due.map(|due| due.saturating_sub(1)),
             ("NAME", Some(key)) => metadata.keys.push(key.into()),
             // A key's value, which is a word on each line for a list of strings.
-            ("INFORMATION" | "DATA", _) | (_, None) => {}
+            (_, None) => {}
             // The empty line is missing, and this one belongs to what follows.
             _ => {
                 cursor.offset = line_start;
@@ -41,6 +50,15 @@ pub fn read(cursor: &mut WordCursor, width: usize) -> Result<Metadata> {
             }
         }
     }
+}
+
+/// For a file that ends before the empty line. Editors remove that line, so a block that is whole only gets a warning.
+fn check_ending(cursor: &mut WordCursor, is_whole: bool) -> Result<()> {
+    if !is_whole || !matches!(cursor.byte_at(cursor.offset - 1)?, Some(b'\n' | b'\r')) {
+        return Err(cursor.error("the file ends inside METADATA"));
+    }
+    cursor.input.warn("the last METADATA lacks its empty line, so the file may be cut off");
+    Ok(())
 }
 
 /// A line for each component, which is empty if that has no name.

@@ -13,13 +13,27 @@ use super::vocabulary::{
     ArrayType, AttributeShape, CellKind, DATA_SETS, ENCODINGS, NO_ARRAY, SECTIONS, SIGNATURE, Section, VALUE_TYPES,
     version_in,
 };
-use super::{LegacyHeading, Vtk, metadata};
+use super::{Encoding, LegacyHeading, Vtk, metadata};
 use crate::vtk::read::{Points, SideBySide, into_frame};
 use crate::vtk::vocabulary::{POSITION, SYMMETRIC_TENSOR, TABLE, TIME_ARRAYS, meaning_of};
 
 pub fn frame(input: &Input) -> Result<StoredFrame> {
     let mut cursor = start_of_text(input)?;
     let heading = read_heading(&mut cursor)?;
+    let reader = match read_sections(cursor.clone()) {
+        // Fortran also writes 1e-100 as `1.0-100`, so signs part numbers only in a file that is wrong otherwise.
+        Err(error) if cursor.encoding == Encoding::Ascii => {
+            cursor.signs_part_numbers = true;
+            read_sections(cursor).map_err(|_| error)?
+        }
+        read => read?,
+    };
+    let mut frame = into_frame(vec![(TABLE.into(), reader.finish()?)])?;
+    frame.encoding.insert(Vtk::DESCRIPTION.name, &heading)?;
+    Ok(frame)
+}
+
+fn read_sections(cursor: WordCursor) -> Result<SectionReader> {
     let mut reader = SectionReader {
         cursor,
         owner: Owner::DataSet,
@@ -35,9 +49,7 @@ pub fn frame(input: &Input) -> Result<StoredFrame> {
         let cause = reader.last_array.as_ref().and_then(PassedArray::first_fault);
         return Err(cause.unwrap_or_else(|| reader.cursor.locate(error)));
     }
-    let mut frame = into_frame(vec![(TABLE.into(), reader.finish()?)])?;
-    frame.encoding.insert(Vtk::DESCRIPTION.name, &heading)?;
-    Ok(frame)
+    Ok(reader)
 }
 
 /// A cursor after any byte-order mark. A file that was saved as UTF-16 or UTF-32 is decoded into memory.
