@@ -13,6 +13,7 @@ mod batch;
 pub(crate) mod common;
 mod dictionaries;
 mod footer;
+mod packed;
 mod reader;
 mod writer;
 

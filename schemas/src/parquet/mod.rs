@@ -20,6 +20,7 @@ mod plain_writer;
 mod reader;
 mod schema;
 mod thrift;
+mod type_order;
 mod writer;
 
 use codec_runtime::format::{Capabilities, Description, Detection, Format, FormatReader, FormatWriter, Input, Output};

@@ -1,6 +1,5 @@
 //! Writes numbers that Parquet stores as a column does, with no encoder in between.
 
-use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 
@@ -19,17 +18,13 @@ use parquet::schema::types::ColumnDescPtr;
 
 use super::extremes::Extremes;
 use super::levels::write_even_lists;
+use crate::arrow::common::zstd_compress;
 
 /// Fewer numbers wait for the next batch, since a short page compresses badly.
 const LEAST_PAGE_BYTES: usize = 128 << 10;
 const MOST_PAGE_BYTES: usize = 1 << 20;
 /// More than the header of a page takes.
 const HEADER_BYTES: usize = 64;
-
-thread_local! {
-    /// One for each column would take more memory than a wide table's rows.
-    static ZSTD: RefCell<zstd::bulk::Compressor<'static>> = RefCell::default();
-}
 
 /// One column of one row group.
 pub(super) struct PlainWriter {
@@ -150,10 +145,7 @@ impl PlainWriter {
 
 fn compress(body: &[u8], codec: Compression) -> io::Result<Vec<u8>> {
     match codec {
-        Compression::ZSTD(level) => ZSTD.with_borrow_mut(|compressor| {
-            compressor.set_compression_level(level.compression_level())?;
-            compressor.compress(body)
-        }),
+        Compression::ZSTD(level) => zstd_compress(body, level.compression_level()),
         Compression::SNAPPY => Ok(snap::raw::Encoder::new().compress_vec(body)?),
         _ => Ok(body.to_vec()),
     }
@@ -162,7 +154,7 @@ fn compress(body: &[u8], codec: Compression) -> io::Result<Vec<u8>> {
 /// A finished column of a row group.
 pub(super) struct PlainChunk {
     pages: StoredPages,
-    summary: ColumnCloseResult,
+    pub summary: ColumnCloseResult,
 }
 
 impl PlainChunk {

@@ -1,6 +1,6 @@
 //! Writes row groups. The columns of one are encoded side by side, while the one before goes to the file.
 
-use std::io::{BufWriter, Write};
+use std::io::BufWriter;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use arrow_array::{ArrayRef, RecordBatch};
@@ -20,6 +20,7 @@ use rayon::Scope;
 use rayon::prelude::*;
 
 use super::plain_writer::{PlainChunk, PlainWriter};
+use super::type_order::{self, FooterCatcher, adapt_statistics};
 use super::{Compression, WriteOptions, from_parquet};
 use crate::arrow::common::{Outgoing, zstd_level};
 
@@ -76,7 +77,7 @@ impl FormatWriter for ParquetWriter {
         let fitting = (ROW_GROUP_BYTES / outgoing.table.info().row_bytes().max(1)).clamp(1, MOST_ROW_GROUP_ROWS);
         let sink = self.output.create()?;
         let cancellation = sink.cancellation();
-        let sink = BufWriter::with_capacity(WRITTEN_BYTES, sink);
+        let sink = FooterCatcher::new(BufWriter::with_capacity(WRITTEN_BYTES, sink));
         let writer = ArrowWriter::try_new(sink, outgoing.schema.clone(), Some(self.properties(&outgoing)));
         let (file, factory) = writer.and_then(ArrowWriter::into_serialized_writer).map_err(from_parquet)?;
         let mut groups = RowGroups {
@@ -100,7 +101,7 @@ impl FormatWriter for ParquetWriter {
         let mut appender = appender.into_inner().unwrap_or_else(PoisonError::into_inner);
         appender.put(groups.close_group().map_err(from_parquet)?)?;
         appender.put(None)?;
-        Ok(appender.file.into_inner().map_err(from_parquet)?.flush()?)
+        type_order::finish(appender.file).map_err(from_parquet)
     }
 }
 
@@ -123,10 +124,15 @@ impl ColumnWriter {
     }
 
     fn close(self) -> ParquetResult<Chunk> {
-        match self {
-            Self::Plain(writer) => writer.close().map(Chunk::Plain),
-            Self::Other(writer) => writer.close().map(Chunk::Other),
-        }
+        let mut chunk = match self {
+            Self::Plain(writer) => Chunk::Plain(writer.close()?),
+            Self::Other(writer) => Chunk::Other(writer.close()?),
+        };
+        adapt_statistics(match &mut chunk {
+            Chunk::Plain(chunk) => &mut chunk.summary,
+            Chunk::Other(chunk) => chunk.close_mut(),
+        })?;
+        Ok(chunk)
     }
 }
 
@@ -187,7 +193,7 @@ impl RowGroups {
 
 /// The file, and a row group that is still to be appended. Whoever holds it only writes, and never waits for the pool.
 struct Appender {
-    file: SerializedFileWriter<BufWriter<Sink>>,
+    file: SerializedFileWriter<FooterCatcher<BufWriter<Sink>>>,
     waiting: Option<Vec<Chunk>>,
     failure: Option<Error>,
 }

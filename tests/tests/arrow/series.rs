@@ -111,3 +111,26 @@ fn one_frame_gets_exactly_the_name_that_is_given() {
     Conversion::new(&open(&source).unwrap()).frame(2).write(&target, &CreateOptions::new()).unwrap();
     assert_eq!(decode(&std::fs::read(target).unwrap()).unwrap(), Frame::from(particles(2..6)).with_time(0.5));
 }
+
+#[test]
+fn a_table_that_goes_into_the_metadata_is_reported_and_is_no_loss() {
+    let dataset = open(crate::support::sample("gadget/format2-stars")).unwrap();
+    for format in FORMATS {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a").with_extension(format);
+        let report = Conversion::new(&dataset).write(path, &CreateOptions::new().strict(true)).unwrap();
+        let frame = dataset.frame(0).unwrap();
+        let shown = frame.default_table().unwrap().name();
+        let hidden: Vec<&str> = frame.tables.iter().map(|table| table.name()).filter(|name| *name != shown).collect();
+        assert_eq!(report.changes.iter().map(|change| change.names[0].as_str()).collect::<Vec<_>>(), hidden);
+        assert!(report.to_string().contains(&format!("stored table `{}` in the metadata", hidden[0])), "{report}");
+    }
+}
+
+#[test]
+fn floats_have_the_column_order_that_every_reader_knows() {
+    let table = Table::new("particles", vec![Column::new("a", vec![1_f32]), Column::new("b", vec![1_f64])]).unwrap();
+    let bytes = crate::support::encode(&table.into(), "parquet", &[]);
+    // A list of two structs whose field 1, `TYPE_ORDER`, is set. It ends the footer.
+    assert!(bytes[..bytes.len() - 8].ends_with(&[0x2c, 0x1c, 0, 0, 0x1c, 0, 0, 0]));
+}

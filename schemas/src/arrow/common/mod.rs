@@ -19,7 +19,7 @@ pub(crate) use guard::{check_places, check_room, contain, from_arrow, from_flatb
 #[cfg(feature = "parquet")]
 pub(crate) use incoming::PANDAS_KEY;
 pub(crate) use incoming::read_frame;
-pub(crate) use outgoing::{Outgoing, capabilities, zstd_level};
+pub(crate) use outgoing::{Outgoing, capabilities, zstd_compress, zstd_level};
 pub(crate) use trailer::read_footer;
 
 /// The rows of one column in one chunk, in order.

@@ -1,5 +1,7 @@
 //! A frame as the schema and the record batches of one file.
 
+use std::cell::RefCell;
+use std::io;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch};
@@ -27,6 +29,17 @@ pub(crate) fn zstd_level(level: Option<i32>, is_zstd: bool) -> Result<Option<i32
         None if is_zstd => Ok(Some(1)),
         level => Ok(level),
     }
+}
+
+pub(crate) fn zstd_compress(bytes: &[u8], level: i32) -> io::Result<Vec<u8>> {
+    thread_local! {
+        /// One for each column would take more memory than a wide table's rows.
+        static ZSTD: RefCell<zstd::bulk::Compressor<'static>> = RefCell::default();
+    }
+    ZSTD.with_borrow_mut(|compressor| {
+        compressor.set_compression_level(level)?;
+        compressor.compress(bytes)
+    })
 }
 
 pub(crate) struct Outgoing {
@@ -108,6 +121,11 @@ fn pack_tables(frame: &StoredFrame, envelope: &mut Envelope, output: &Output) ->
             envelope.table = Some(MainTable { name: name.into(), index: envelope.other_tables.len(), rows });
         } else if let Some(packed) = pack_within(table, bytes, &mut room)? {
             envelope.other_tables.push(packed);
+            if rows > 0 {
+                let detail =
+                    format!("table `{name}` in the metadata, which other programs do not show; {{}} converts it alone");
+                output.advise(ChangeKind::Recoded, name, Hint::new(detail, [Setting::Table]))?;
+            }
         } else {
             let detail =
                 format!("table `{name}`, since further tables may take {OTHER_TABLES_MIB} MiB; {{}} converts it alone");
