@@ -42,7 +42,7 @@ pub enum ChangeKind {
     Padded,
     /// The format needs something that the source lacks, and it was made up.
     Filled,
-    /// A column has several types in the files of a folder that is queried as one table.
+    /// A column has several types in the files of a folder that is queried as one table, or only some files have it.
     Mixed,
     /// The rest of an older series was removed. The change's `names` are all of its files.
     Replaced,

@@ -1,12 +1,14 @@
 //! A series in a format of one frame: a file for each.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::fs;
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::destination::{Destination, SeriesNames};
+use super::series_types::note_unshared;
 use crate::memory::locked;
 use crate::output::{Leftovers, Numbering, Place, Policy, Transaction, note_kept};
 use crate::report::Notes;
@@ -17,8 +19,16 @@ use crate::{ChangeKind, ColumnInfo, Error, Result};
 pub(super) struct Numbered {
     names: SeriesNames,
     mode: Mode,
-    /// The columns so far, of a folder that is queried as one table.
-    columns: Mutex<HashMap<String, ColumnInfo>>,
+    columns: Mutex<FolderColumns>,
+    has_made_folder: AtomicBool,
+}
+
+/// The columns so far, of a folder that is queried as one table.
+#[derive(Default)]
+struct FolderColumns {
+    files: usize,
+    /// Each with its table, and the number of files that have it.
+    known: BTreeMap<String, (ColumnInfo, String, usize)>,
 }
 
 enum Mode {
@@ -64,7 +74,12 @@ impl Numbered {
             &destination.policy,
         )?;
         let series = transaction.start_series(names.numbering.clone(), 0);
-        Ok(Self { names, columns: Mutex::default(), mode: Mode::Together { transaction, series } })
+        Ok(Self {
+            names,
+            columns: Mutex::default(),
+            has_made_folder: false.into(),
+            mode: Mode::Together { transaction, series },
+        })
     }
 
     pub(super) fn one_by_one(destination: &Destination, part: SeriesPart) -> Result<Self> {
@@ -72,7 +87,12 @@ impl Numbered {
         check_ahead(&names, &part, &destination.policy)?;
         let leftovers = if part.resumes { Leftovers::find(&names.folder) } else { Leftovers::default() };
         let makes_folder = names.owns_folder && names.folder.symlink_metadata().is_err();
-        Ok(Self { names, columns: Mutex::default(), mode: Mode::OneByOne { part, leftovers, makes_folder } })
+        Ok(Self {
+            names,
+            columns: Mutex::default(),
+            has_made_folder: false.into(),
+            mode: Mode::OneByOne { part, leftovers, makes_folder },
+        })
     }
 
     /// For a simulation that is running.
@@ -104,11 +124,25 @@ impl Numbered {
     }
 
     fn note_mixed_types(&self, frame: &StoredFrame, notes: &Notes) {
-        let mut known = locked(&self.columns);
-        for column in frame.default_table().into_iter().flat_map(|table| &table.info().columns) {
-            if known.entry(column.name.clone()).or_insert_with(|| column.clone()) != column {
+        let mut columns = locked(&self.columns);
+        columns.files += 1;
+        let Ok(table) = frame.default_table() else { return };
+        for column in &table.info().columns {
+            let first = || (column.clone(), table.name().to_owned(), 0);
+            let (known, _, files) = columns.known.entry(column.name.clone()).or_insert_with(first);
+            *files += 1;
+            if known != column {
                 let detail = format!("types of `{}` in one folder, which query engines misread or refuse", column.name);
                 notes.add(ChangeKind::Mixed, [&column.name], detail);
+            }
+        }
+    }
+
+    fn note_unshared_columns(&self, notes: &Notes) {
+        let columns = locked(&self.columns);
+        for (name, (_, table, files)) in &columns.known {
+            if *files < columns.files {
+                note_unshared(name, &notes.for_table(table));
             }
         }
     }
@@ -125,6 +159,7 @@ impl Numbered {
                 return destination.write_member(path, Place::Numbered(*series, number), transaction, frame, number);
             }
             Mode::OneByOne { makes_folder: true, .. } => {
+                self.has_made_folder.store(true, Ordering::Relaxed);
                 fs::create_dir_all(folder).map_err(|error| Error::from(error).in_file(folder))?;
                 Transaction::beside(&path, &destination.policy)
             }
@@ -146,6 +181,7 @@ impl Numbered {
     pub(super) fn finish(self, destination: &Destination, count: usize) -> Result<()> {
         let SeriesNames { folder, numbering, owns_folder } = &self.names;
         let notes = &destination.notes.for_frame(usize::MAX);
+        self.note_unshared_columns(notes);
         match &self.mode {
             Mode::Together { transaction, .. } => transaction.commit(notes)?,
             // Beyond its digits, a series of unknown length has no continuation that could be told from itself.
@@ -175,7 +211,8 @@ impl Numbered {
 
 impl Drop for Numbered {
     fn drop(&mut self) {
-        if let Mode::OneByOne { makes_folder: true, .. } = self.mode {
+        // A part without frames must not take away the folder that another has just made.
+        if *self.has_made_folder.get_mut() {
             // This fails, as it should, unless the run has left the folder empty.
             _ = fs::remove_dir(&self.names.folder);
         }

@@ -81,6 +81,12 @@ impl TypeSurvey<'_> {
     }
 }
 
+/// Notes a column that only some files of the folder have.
+pub(super) fn note_unshared(column: &str, notes: &Notes) {
+    let predicate = "into only some files of the folder; query engines miss a column that the first file lacks";
+    notes.add_for_column(ChangeKind::Mixed, column, predicate);
+}
+
 /// The default knows no column, and changes nothing.
 #[derive(Default)]
 pub(super) struct SeriesTypes {
@@ -110,6 +116,10 @@ impl SeriesTypes {
         let mut bindings = Vec::new();
         for (place, own) in columns.iter().enumerate() {
             let mut binding = Binding::whole(columns, place);
+            // A part of a conversion may not write the frames that lack it.
+            if !self.columns.is_in_all(&own.name) {
+                note_unshared(&own.name, notes);
+            }
             // No type makes up for another width. The folder's writer reports that.
             let common = self.columns.get(&own.name).filter(|it| it.has_values() && are_alike(&it.info, own));
             if let Some(common) = common.filter(|common| common.info.dtype != own.dtype) {

@@ -57,6 +57,11 @@ impl CommonColumns {
     pub(crate) fn is_shared(&self, column: &CommonColumn) -> bool {
         column.filled == self.filled
     }
+
+    /// The same for a column that need not be known.
+    pub(crate) fn is_in_all(&self, name: &str) -> bool {
+        self.get(name).map_or(0, |column| column.filled) == self.filled
+    }
 }
 
 impl CommonColumn {

@@ -75,3 +75,23 @@ fn an_integer_that_the_common_type_rounds_is_a_loss() {
     let report = Conversion::new(&dataset).write(source.path().join("a.parquet"), &CreateOptions::new()).unwrap();
     assert_eq!(report.to_string(), "rounded `heat` from i64 to f64\n");
 }
+
+#[test]
+fn a_column_that_only_some_files_have_is_reported() {
+    for late in 1..4 {
+        let (source, dataset) = series(4, 0);
+        fs::write(source.path().join(format!("a_{late}.csv")), "id,heat,age\n7,0.5,1\n").unwrap();
+        let out = tempfile::tempdir().unwrap();
+        let options = CreateOptions::new().strict(true);
+        let whole = Conversion::new(&dataset).write(out.path().join("whole.parquet"), &options);
+        let part = Conversion::new(&dataset).frames(late..late + 1).write(out.path().join("part.arrow"), &options);
+        let mut writer = codec_schemas::registry().create(out.path().join("one-by-one.parquet")).unwrap();
+        for frame in frames(&dataset).unwrap() {
+            writer.write(&frame).unwrap();
+        }
+        for report in [whole, part, writer.finish()] {
+            let report = report.unwrap().to_string();
+            assert_eq!(report.matches("mixed `age` into only some files of the folder").count(), 1, "{report}");
+        }
+    }
+}
