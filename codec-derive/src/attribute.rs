@@ -1,7 +1,7 @@
 //! The items of `#[codec(..)]` and of binrw's attributes: `name`, `name = value` and `name(value)`.
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::punctuated::Punctuated;
@@ -12,6 +12,8 @@ use crate::errors::Errors;
 pub struct AttributeItem {
     pub name: Ident,
     pub value: Option<TokenStream>,
+    /// The whole item.
+    pub written: TokenStream,
 }
 
 impl Parse for AttributeItem {
@@ -20,21 +22,25 @@ impl Parse for AttributeItem {
         if input.parse::<Option<Token![=]>>()?.is_some() {
             // An expression or a type may hold commas of its own.
             let fork = input.fork();
-            if fork.parse::<Expr>().is_ok() && (fork.is_empty() || fork.peek(Token![,])) {
-                return Ok(Self { name, value: Some(input.parse::<Expr>()?.into_token_stream()) });
-            }
-            return Ok(Self { name, value: Some(input.parse::<syn::Type>()?.into_token_stream()) });
+            let is_expression = fork.parse::<Expr>().is_ok() && (fork.is_empty() || fork.peek(Token![,]));
+            let value = if is_expression {
+                input.parse::<Expr>()?.into_token_stream()
+            } else {
+                input.parse::<syn::Type>()?.into_token_stream()
+            };
+            return Ok(Self { written: quote!(#name = #value), name, value: Some(value) });
         }
         let mut rest = Vec::new();
         while !input.is_empty() && !input.peek(Token![,]) {
             rest.push(input.parse::<TokenTree>()?);
         }
+        let written = quote!(#name #(#rest)*);
         let value = match &rest[..] {
             [] => None,
             [TokenTree::Group(group)] if group.delimiter() == Delimiter::Parenthesis => Some(group.stream()),
             _ => Some(rest.into_iter().collect()),
         };
-        Ok(Self { name, value })
+        Ok(Self { name, value, written })
     }
 }
 
@@ -100,12 +106,16 @@ pub fn items(attributes: &[Attribute], name: &str, errors: &mut Errors) -> Vec<A
     items
 }
 
-/// The items of `#[codec(..)]`, each once. Only `scale` recurs, for one column after the other.
+/// The items of `#[codec(..)]`, each once. Those that are about one column may recur.
 pub fn codec_items(attributes: &[Attribute], errors: &mut Errors) -> Vec<AttributeItem> {
     let mut unique: Vec<AttributeItem> = Vec::new();
     for item in items(attributes, "codec", errors) {
-        if !item.is("scale") && unique.iter().any(|earlier| earlier.name == item.name) {
-            errors.add(&item.name, format_args!("`{}` is given twice", item.name));
+        let may_recur = ["group", "labels", "scale"].iter().any(|name| item.is(name));
+        if !may_recur && unique.iter().any(|earlier| earlier.name == item.name) {
+            let is_list = ["bits", "derive", "meta", "option"].iter().any(|name| item.is(name));
+            let advice =
+                if is_list { format!("; one takes several, as in `{}(a, b)`", item.name) } else { String::new() };
+            errors.add(&item.name, format_args!("`{}` is given twice{advice}", item.name));
         } else {
             unique.push(item);
         }

@@ -17,8 +17,11 @@ impl Bounds {
     pub fn new<'a>(own: &Generics, needs: impl IntoIterator<Item = (&'a Type, TokenStream)>) -> Self {
         let mut generics = own.clone();
         let mut checks = TokenStream::new();
-        // A bound on a type parameter would hide the implementations that the struct's own bounds lead to.
         if !own.params.is_empty() {
+            // Only serde's are added, as its own derive does. Others would hide what the struct's own bounds lead to.
+            for (ty, bound) in needs.into_iter().filter(|(_, bound)| bound.to_string().ends_with("MetaField")) {
+                generics.make_where_clause().predicates.push(parse_quote!(#ty: #bound));
+            }
             return Self { generics, checks };
         }
         let mut seen = Vec::new();

@@ -9,7 +9,9 @@ mod attribute;
 mod bounds;
 mod errors;
 mod file;
+mod line;
 mod row;
+mod structure;
 #[cfg(test)]
 mod tests;
 
@@ -53,10 +55,13 @@ pub fn derive_fixed_layout(input: TokenStream) -> TokenStream {
 /// | struct | `magic_of = Header` | the type whose magic number the file starts with |
 /// | struct | `signature = Start` | a file has this format if it starts with such a value |
 /// | struct | `order_from = 84_u32`, `order_from = Start` | the byte order is that in which the file starts with this |
-/// | struct | `time = header.time` | a time inside a field |
+/// | struct | `time = header.time`, `step = header.step`, `box = header.size as Cube` | such a value inside a field |
+/// | struct | `meta(key = header.notes)`, `meta(key = header as Notes)` | metadata inside a field |
+/// | struct | `option(version = header.version)` | an option overrules what the source had there |
 /// | struct | `repeated` | the struct recurs to the end of the file, a frame each |
 /// | struct | `rows_are_particles` | readers take a row's place for the particle, so rows are written in the order of `id` |
 /// | struct | `files = header.files` | a frame is split into so many files: `name.0`, `name.1`, ... |
+/// | struct | `files(header.files, "*.out{1}")` | the same with other names; the braces hold the first number |
 /// | struct | `allow_trailing` | bytes after the struct are reported, not refused |
 /// | struct | `salvageable` | the error for a cut-off file mentions salvage |
 /// | struct | `read_options = R`, `write_options = W` | structs made with `options!` |
@@ -65,13 +70,17 @@ pub fn derive_fixed_layout(input: TokenStream) -> TokenStream {
 /// | struct | `manual` | `Mapping` is implemented by hand, and fields take no marks |
 /// | struct, enum | `part` | no format, but a field of one. An enum is written as the variant that fits the frame best |
 /// | struct, enum | `crate = path` | where `codec_runtime` is |
-/// | field | `time` | the frame's time |
+/// | field | `time`, `step`, `box`, `box = Edges` | that value of the frame, through the view if one is named |
+/// | field | `option = version` | an option overrules the source's value, or chooses the variant of an enum |
 /// | field | `table`, `table = "name"` | rows; fields with one table name are its columns, side by side |
 /// | field | `part` | a part whose fields name their own tables |
-/// | field | `frames` | the `Frames` that follow the header |
+/// | field | `frames`, `frames = header.frames` | the `Frames` that follow the header, and where it counts them |
 /// | field | `meta`, `meta = "key"` | metadata, through serde; with a key, other formats share it |
 /// | field | `encoding`, `encoding = "key"` | like `meta`, but leaving it behind is no loss |
 /// | field | `skip` | not kept, and written as its `Default` |
+/// | rows | `rows = header.count` | where the header counts them |
+/// | rows | `described_by = header.channels` | the header's list of their columns |
+/// | rows | `labels(kind = header.kinds)` | the header's texts for the numbers of a column |
 /// | rows | `scalars = &[DType::F32]`, `columns = function` | which columns that the header names can be written |
 /// | rows | `each_column` | a `Vec` is written with a part for each column |
 /// | rows | `each_table` | a `Vec` is written with a part for each table |
@@ -81,4 +90,21 @@ pub fn derive_fixed_layout(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(Codec, attributes(codec))]
 pub fn derive_codec(input: TokenStream) -> TokenStream {
     file::codec(&parse_macro_input!(input as DeriveInput)).into()
+}
+
+/// Makes a struct the words of a `Line`, one field after the other. A `String` that comes last takes the rest of the line.
+///
+/// In an enum, the first word chooses the variant. It is the variant's name in `snake_case`, or what
+/// `#[codec(word = "float")]` says. With `word = ["float", "float32"]` all are read, and the first is written.
+#[proc_macro_derive(LineValue, attributes(codec))]
+pub fn derive_line_value(input: TokenStream) -> TokenStream {
+    line::line_value(&parse_macro_input!(input as DeriveInput)).into()
+}
+
+/// Shows the fields of a plain binrw struct or enum in the layout snapshot, and in `partcodec layout`.
+///
+/// A type that derives `Codec`, `Columnar`, `FixedLayout` or `LineValue` is shown already.
+#[proc_macro_derive(Structure, attributes(codec))]
+pub fn derive_structure(input: TokenStream) -> TokenStream {
+    structure::structure(&parse_macro_input!(input as DeriveInput)).into()
 }

@@ -333,7 +333,7 @@ impl From<binrw::Error> for Error {
         match error {
             Binrw::Io(error) => error.into(),
             Binrw::BadMagic { pos, found } => {
-                Self::invalid(format_args!("wrong magic number: found {found:?}")).at_offset(pos)
+                Self::invalid(format_args!("wrong magic number: found {}", magic_text(&found))).at_offset(pos)
             }
             Binrw::AssertFail { pos, message } => Self::invalid(message).at_offset(pos),
             Binrw::Custom { pos, err } => match err.downcast::<Self>() {
@@ -352,6 +352,18 @@ impl From<binrw::Error> for Error {
     }
 }
 
+/// binrw keeps only the `Debug` of what it found. Bytes that are text are shown as text.
+pub(crate) fn magic_text(found: &dyn std::fmt::Debug) -> String {
+    let debugged = format!("{found:?}");
+    let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    match serde_json::from_str::<Vec<u8>>(&debugged) {
+        Ok(bytes) if 2 * bytes.iter().filter(|byte| is_text(byte)).count() > bytes.len() => {
+            format!("\"{}\"", bytes.escape_ascii())
+        }
+        _ => debugged,
+    }
+}
+
 /// The variant that got past its tag has the cause; the others merely did not match.
 fn from_variants(pos: u64, variants: Vec<(&'static str, binrw::Error)>) -> Error {
     let names = listing(variants.iter().map(|(name, _)| *name));
@@ -360,7 +372,7 @@ fn from_variants(pos: u64, variants: Vec<(&'static str, binrw::Error)>) -> Error
     for (_, error) in variants {
         match error {
             binrw::Error::BadMagic { found, .. } => {
-                message = format!("expected the tag of one of {names}, found {found:?}")
+                message = format!("expected the tag of one of {names}, found {}", magic_text(&found))
             }
             binrw::Error::AssertFail { pos: at, .. } if at == pos => {}
             cause => return cause.into(),

@@ -37,6 +37,7 @@
 //! | To | See |
 //! | --- | --- |
 //! | declare rows and files | [`Columnar`](macro@Columnar), [`Codec`], [`Rows`], [`Planar`], [`Record`], [`Block`], [`Frames`] |
+//! | give a frame its step, its box and its columns | [`view`] |
 //! | read | [`Registry`], [`Dataset`], [`Select`] |
 //! | write and convert | [`Writer`], [`Conversion`], [`Report`] |
 //! | map a format by hand | [`format`](mod@format) |
@@ -73,16 +74,19 @@ mod table;
 pub mod testing;
 #[cfg(feature = "text")]
 pub mod text;
+pub mod view;
 
 pub use binrw;
 pub use bulk::{
-    Block, BlockArgs, Frames, FramesArgs, GrowingList, ListGrowth, LongRows, LongRowsArgs, Marker, Planar,
+    Block, BlockArgs, Frames, FramesArgs, GrowingList, ListGrowth, LongRows, LongRowsArgs, Marker, Named, Peek, Planar,
     PlanarRecords, Precision, PrecisionArgs, Record, Rows, Text, counted, frame_index, unless_eof, until_end,
 };
 #[cfg(feature = "text")]
-pub use bulk::{KeyedLine, Line, LineValue, TextLayout, TextRows, TextRowsArgs, TextTable, TextTableArgs};
+pub use bulk::{KeyedLine, Line, LineValue, TextLayout, TextRows, TextRowsArgs, TextTable, TextTableArgs, wrapped_at};
 pub use cancellation::Cancellation;
-pub use codec_derive::{Codec, Columnar, FixedLayout};
+#[cfg(feature = "text")]
+pub use codec_derive::LineValue;
+pub use codec_derive::{Codec, Columnar, FixedLayout, Structure};
 pub use columnar::{Columnar, Columns, CountArgs, RowIter};
 pub use convert::{Conversion, CreateOptions, Progress, Writer};
 pub use dataset::{Batches, Dataset, OpenOptions, Select, View};
@@ -107,8 +111,8 @@ pub mod prelude {
     pub use ::half;
 
     pub use crate::{
-        Block, Cell, Codec, Columnar, Columns, FixedLayout, Frames, Half, LongRows, Planar, PlanarRecords, Precision,
-        Record, Rows, Text, counted, frame_index, unless_eof, until_end,
+        Block, Cell, Codec, Columnar, Columns, FixedLayout, Frames, Half, LongRows, Named, Peek, Planar, PlanarRecords,
+        Precision, Record, Rows, Structure, Text, counted, frame_index, unless_eof, until_end,
     };
     #[cfg(feature = "text")]
     pub use crate::{KeyedLine, Line, TextRows, TextTable};
@@ -119,8 +123,11 @@ pub mod prelude {
 pub mod __private {
     pub use std::boxed::Box;
     pub use std::path::PathBuf;
+    pub use std::string::String;
     pub use std::vec::Vec;
 
+    #[cfg(feature = "text")]
+    pub use crate::bulk::take_choice;
     pub use crate::columnar::{Field, one_row, read_columns, write_columns};
     pub use crate::layout::{BitField, Fixed, Item, Member, Shape};
     #[cfg(feature = "plugin")]

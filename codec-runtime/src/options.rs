@@ -9,6 +9,12 @@ pub trait Options: Clone + Default + Send + Sync + 'static {
 
     /// Sets one of the listed keys from text.
     fn set(&mut self, key: &str, value: &str) -> Result<()>;
+
+    /// The field of this name, for the options that the runtime itself knows.
+    #[doc(hidden)]
+    fn field_named(&self, _name: &str) -> Option<&dyn std::any::Any> {
+        None
+    }
 }
 
 impl Options for () {
@@ -161,6 +167,13 @@ macro_rules! options {
                 })*
                 $crate::format::Options::set(&mut (), key, value)
             }
+
+            fn field_named(&self, name: &str) -> ::core::option::Option<&dyn ::core::any::Any> {
+                match name {
+                    $(stringify!($field) => ::core::option::Option::Some(&self.$field),)*
+                    _ => ::core::option::Option::None,
+                }
+            }
         }
     };
 }
@@ -191,6 +204,17 @@ macro_rules! choices {
         #[non_exhaustive]
         $visibility enum $name {
             $($(#[$variant_attribute])* $variant,)*
+        }
+
+        impl $crate::view::Stores<$name> for $name {
+            fn get(&self) -> ::core::option::Option<Self> {
+                ::core::option::Option::Some(*self)
+            }
+
+            fn set(&mut self, choice: Self) -> $crate::Result<()> {
+                *self = choice;
+                ::core::result::Result::Ok(())
+            }
         }
 
         impl $crate::format::OptionValue for $name {

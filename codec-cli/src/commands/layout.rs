@@ -48,9 +48,9 @@ impl Layout {
 }
 
 fn of_format(format: &FormatInfo, out: &mut impl Write) -> Result<()> {
-    let layouts: Vec<String> = format.layouts().iter().map(ToString::to_string).collect();
-    if !layouts.is_empty() {
-        writeln!(out, "{}", layouts.join("\n\n"))?;
+    let structure = format.structure();
+    if !structure.is_empty() {
+        writeln!(out, "{structure}")?;
     } else if format.plugin().is_some() {
         writeln!(out, "{} is in a plugin, which shows no structs", format.name())?;
     } else {

@@ -3,6 +3,7 @@
 use syn::{Expr, ExprLit, Lit, Type};
 
 use super::field::{FileField, OF_ROWS, TableName};
+use super::link::{LinkKind, is_field, root_of};
 use super::model::FileStruct;
 use crate::errors::Errors;
 
@@ -19,13 +20,14 @@ pub fn check(file: &FileStruct, errors: &mut Errors) {
     if file.has("manual") {
         manual_has_no_marks(file, errors);
     } else {
-        fields_are_marked(file, errors);
         has_a_table(file, errors);
-        has_one_time(file, errors);
+        has_each_value_once(file, errors);
+        options_are_known(file, errors);
         paths_are_fields(file, errors);
         frames_come_last(file, errors);
         for field in &file.fields {
             modifiers_fit_the_role(field, errors);
+            header_states_one_table(field, errors);
             columns_are_recoded_once(field, errors);
             arrays_suit_serde(field, errors);
         }
@@ -90,29 +92,19 @@ fn has_one_signature(file: &FileStruct, errors: &mut Errors) {
 }
 
 fn part_is_no_format(file: &FileStruct, errors: &mut Errors) {
-    const OF_PART: [&str; 5] = ["part", "crate", "prepare", "after_read", "time"];
+    const OF_PART: [&str; 10] =
+        ["part", "crate", "prepare", "after_read", "time", "step", "box", "meta", "option", "write_options"];
     for given in file.given.iter().filter(|given| !OF_PART.iter().any(|name| given == name)) {
         errors.add(given, format_args!("a part is no format; put `{given}` on the file struct"));
     }
 }
 
 fn manual_has_no_marks(file: &FileStruct, errors: &mut Errors) {
-    const OF_MAPPING: [&str; 6] = ["time", "prepare", "after_read", "files", "read_options", "write_options"];
+    const OF_MAPPING: [&str; 10] =
+        ["time", "step", "box", "meta", "option", "prepare", "after_read", "files", "read_options", "write_options"];
     let of_fields = file.fields.iter().flat_map(|field| field.mark.iter().chain(&field.given));
     for mark in of_fields.chain(OF_MAPPING.iter().filter_map(|name| file.given(name))) {
         errors.add(mark, format_args!("with `manual`, your `Mapping` does this; remove `{mark}`"));
-    }
-}
-
-/// A field that nobody marked would be lost in a rewrite without a word.
-fn fields_are_marked(file: &FileStruct, errors: &mut Errors) {
-    for field in file.fields.iter().filter(|field| field.mark.is_none()) {
-        let message = format!(
-            "say what `{}` is: `#[codec(table)]`, `#[codec(time)]`, `#[codec(meta)]` or `#[codec(skip)]`\n\
-             a count that follows from the rows needs `#[br(temp)]` and `#[bw(try_calc = rows.len().try_into())]`",
-            field.ident
-        );
-        errors.add(field.ident, message);
     }
 }
 
@@ -123,31 +115,45 @@ fn has_a_table(file: &FileStruct, errors: &mut Errors) {
     }
 }
 
-fn has_one_time(file: &FileStruct, errors: &mut Errors) {
-    let marks = file.given("time").into_iter().chain(file.marked("time").filter_map(|field| field.mark.as_ref()));
-    for mark in marks.skip(1) {
-        errors.add(mark, "a frame has one time; mark the others as `meta`");
-    }
-}
-
-fn paths_are_fields(file: &FileStruct, errors: &mut Errors) {
-    for (name, path) in [("time", &file.time), ("files", &file.files)] {
-        let Some(path) = path else { continue };
-        let path = root_of(path);
-        let is_field =
-            matches!(path, Expr::Path(root) if file.fields.iter().any(|field| root.path.is_ident(field.ident)));
-        if !is_field {
-            errors.add(path, format_args!("write the path of a field of this struct, as in `{name} = header.{name}`"));
+fn has_each_value_once(file: &FileStruct, errors: &mut Errors) {
+    for (kind, name) in [(LinkKind::Time, "time"), (LinkKind::Step, "step"), (LinkKind::Box, "box")] {
+        for link in file.all_links().filter(|link| link.kind == kind).skip(1) {
+            errors.add(&link.mark, format_args!("a frame has one {name}; mark the others as `meta`"));
         }
     }
 }
 
-/// `header` in `header.times[0]`.
-fn root_of(path: &Expr) -> &Expr {
-    match path {
-        Expr::Field(access) => root_of(&access.base),
-        Expr::Index(access) => root_of(&access.expr),
-        root => root,
+fn options_are_known(file: &FileStruct, errors: &mut Errors) {
+    if file.has("write_options") {
+        return;
+    }
+    for mark in file.given("option").into_iter().chain(file.fields.iter().filter_map(|field| field.given("option"))) {
+        errors.add(mark, "say which struct has this option: add `#[codec(write_options = WriteOptions)]`");
+    }
+}
+
+fn paths_are_fields(file: &FileStruct, errors: &mut Errors) {
+    let of_links = file.links.iter().map(|link| {
+        let example = match &link.kind {
+            LinkKind::Meta(name) | LinkKind::Option(name) => format!("{}({name} = header.{name})", link.mark),
+            LinkKind::Box => "box = header.size as Cube".to_owned(),
+            LinkKind::Time | LinkKind::Step => format!("{0} = header.{0}", link.mark),
+        };
+        (&link.path, example)
+    });
+    let of_files = file.files.iter().map(|files| (&files.count, "files = header.files".to_owned()));
+    for (path, example) in of_links.chain(of_files) {
+        let root = root_of(path);
+        if !file.fields.iter().any(|field| is_field(root, field.ident)) {
+            errors.add(root, format_args!("write the path of a field of this struct, as in `{example}`"));
+        }
+    }
+    for (path, example) in file.fields.iter().flat_map(|field| field.stated.paths()) {
+        let root = root_of(path);
+        if !file.fields.iter().any(|field| field.table().is_none() && is_field(root, field.ident)) {
+            let rule = "write the path of a field that holds no rows and is not `temp`";
+            errors.add(root, format_args!("{rule}, as in `{example}`"));
+        }
     }
 }
 
@@ -159,12 +165,25 @@ fn frames_come_last(file: &FileStruct, errors: &mut Errors) {
 
 fn modifiers_fit_the_role(field: &FileField, errors: &mut Errors) {
     // A mark that is not valid has been reported already.
-    let (Some(mark), Some(_)) = (&field.mark, &field.role) else { return };
+    if field.role.is_none() {
+        return;
+    }
     if field.table().is_none() {
         for given in OF_ROWS.iter().filter_map(|name| field.given(name)) {
-            errors.add(given, format_args!("`{given}` is for a field that holds rows, and this one is `{mark}`"));
+            match field.mark.as_ref().or(field.links.first().map(|link| &link.mark)) {
+                Some(mark) => errors
+                    .add(given, format_args!("`{given}` is for a field that holds rows, and this one is `{mark}`")),
+                None => errors.add(given, format_args!("`{given}` is for a field that holds rows; add `table`")),
+            }
         }
         return;
+    }
+    for link in field.links.iter().filter(|link| !matches!(link.kind, LinkKind::Option(_))) {
+        let mark = &link.mark;
+        errors.add(
+            mark,
+            format_args!("this field holds rows; for a value inside it, write `{mark} = path` on the struct"),
+        );
     }
     if let Some(each) = field.given("each_column").or(field.given("each_table"))
         && field.is("frames")
@@ -180,6 +199,19 @@ fn modifiers_fit_the_role(field: &FileField, errors: &mut Errors) {
         for given in ["scalars", "group", "scale"].iter().filter_map(|name| field.given(name)) {
             errors.add(given, format_args!("`{given}` needs a table whose name is fixed; use `columns` and `recode`"));
         }
+    }
+}
+
+fn header_states_one_table(field: &FileField, errors: &mut Errors) {
+    if let Some(rows) = field.given("rows")
+        && field.given("each_table").is_some()
+    {
+        errors.add(rows, "`rows` counts one table; with `each_table`, `described_by` gets the rows of each");
+    }
+    if let Some(labels) = field.given("labels")
+        && (field.given("each_table").is_some() || field.is("frames"))
+    {
+        errors.add(labels, "`labels` is for one table of one frame; put it on a field of the part");
     }
 }
 

@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 
+use super::files::Files;
 use super::model::{FileStruct, OrderFrom};
 
 pub fn format_impl(file: &FileStruct) -> TokenStream {
@@ -69,6 +70,10 @@ pub fn format_impl(file: &FileStruct) -> TokenStream {
             fn layouts() -> __codec::__private::Vec<__codec::Layout> {
                 <#this as __codec::format::Mapping>::layouts()
             }
+
+            fn structure() -> __codec::__private::Vec<__codec::__private::String> {
+                __codec::__private::Printout::of::<Self>()
+            }
         }
     }
 }
@@ -90,9 +95,7 @@ fn schema(file: &FileStruct) -> TokenStream {
         }
         OrderFrom::Type(ty) => quote_spanned!(ty.span()=> __codec::__private::parses_as::<#ty>),
     }));
-    let files = optional(file.files.as_ref().map(
-        |path| quote_spanned!(path.span()=> |__file| ::core::convert::TryFrom::try_from(__file.#path).unwrap_or(0)),
-    ));
+    let files = optional(file.files.as_ref().map(Files::expression));
     let fields = if file.has("manual") { optional(None) } else { quote!(__codec::__private::MarkedFields::OF) };
     let order_check = match file.given("order_from") {
         Some(mark) => quote_spanned! {mark.span()=>

@@ -2,12 +2,15 @@
 
 mod check;
 mod field;
+mod files;
 mod format;
+mod link;
 mod mapping;
 mod model;
 mod outline;
 mod part;
 mod recoding;
+mod stated;
 mod variants;
 
 use proc_macro2::TokenStream;
@@ -16,6 +19,7 @@ use syn::{Data, DeriveInput};
 
 use self::model::FileStruct;
 use crate::errors::Errors;
+use crate::structure::structure_impl;
 
 pub fn codec(input: &DeriveInput) -> TokenStream {
     if let Data::Enum(data) = &input.data {
@@ -36,12 +40,14 @@ pub fn codec(input: &DeriveInput) -> TokenStream {
     };
     let runtime = &file.runtime;
     let checks = file.bounds().checks;
+    let structure = structure_impl(input);
     let constants = evaluated_constants(&file);
     quote! {
         const _: () = {
             use #runtime as __codec;
             #checks
             #(#impls)*
+            #structure
             #constants
         };
     }

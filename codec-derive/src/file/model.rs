@@ -5,15 +5,21 @@ use quote::{ToTokens, quote};
 use syn::{Attribute, Data, DeriveInput, Expr, ExprArray, ExprLit, Fields, Ident, Lit, LitStr, Path, Type};
 
 use super::field::{FieldRole, FileField};
+use super::files::Files;
+use super::link::{Link, LinkKind, is_field};
 use crate::attribute::{AttributeItem, codec_items, has, items, runtime_path};
 use crate::bounds::Bounds;
 use crate::errors::Errors;
 
 const FLAGS: [&str; 6] = ["repeated", "rows_are_particles", "allow_trailing", "salvageable", "manual", "part"];
-const VALUES: [&str; 12] = [
+const VALUES: [&str; 16] = [
     "name",
     "extensions",
     "time",
+    "step",
+    "box",
+    "meta",
+    "option",
     "prepare",
     "after_read",
     "magic_of",
@@ -32,12 +38,13 @@ pub struct FileStruct<'a> {
     pub given: Vec<Ident>,
     pub name: Option<LitStr>,
     pub extensions: Vec<LitStr>,
-    pub time: Option<Expr>,
+    /// Those of the struct's own attributes.
+    pub links: Vec<Link>,
     pub prepare: Option<Path>,
     pub magic_of: Option<Type>,
     pub signature: Option<Type>,
     pub order_from: Option<OrderFrom>,
-    pub files: Option<Expr>,
+    pub files: Option<Files>,
     pub after_read: Option<Path>,
     pub read_options: Option<Type>,
     write_options: Option<Type>,
@@ -65,7 +72,7 @@ impl<'a> FileStruct<'a> {
             given: items.iter().map(|item| item.name.clone()).collect(),
             name: None,
             extensions: Vec::new(),
-            time: None,
+            links: Vec::new(),
             prepare: None,
             magic_of: None,
             signature: None,
@@ -80,12 +87,12 @@ impl<'a> FileStruct<'a> {
             match item.name.to_string().as_str() {
                 "name" => file.name = item.text("name = \"nbody\"", errors),
                 "extensions" => file.extensions = extensions(item, errors),
-                "time" => file.time = item.value("time = header.time", errors),
+                "time" | "step" | "box" | "meta" | "option" => file.links.extend(Link::of_struct(item, errors)),
                 "prepare" => file.prepare = item.value("prepare = Self::set_counts", errors),
                 "magic_of" => file.magic_of = item.value("magic_of = Header", errors),
                 "signature" => file.signature = item.value("signature = Header", errors),
                 "order_from" => file.order_from = order_from(item, errors),
-                "files" => file.files = item.value("files = header.files", errors),
+                "files" => file.files = Files::parse(item, errors),
                 "after_read" => file.after_read = item.value("after_read = Self::complete", errors),
                 "read_options" => file.read_options = item.value("read_options = ReadOptions", errors),
                 "write_options" => file.write_options = item.value("write_options = WriteOptions", errors),
@@ -94,7 +101,27 @@ impl<'a> FileStruct<'a> {
                 _ => item.unknown("a file struct", &[&VALUES[..], &FLAGS].concat(), errors),
             }
         }
+        file.mark_stated_fields();
         Some(file)
+    }
+
+    /// A field that another attribute fills as a whole needs no mark of its own.
+    fn mark_stated_fields(&mut self) {
+        for index in 0..self.fields.len() {
+            let ident = self.fields[index].ident;
+            let of_rows = self.fields.iter().flat_map(|field| field.stated.paths().map(|(path, _)| path));
+            let is_filled = of_rows.chain(self.links.iter().map(|link| &link.path)).any(|path| is_field(path, ident));
+            let role = &mut self.fields[index].role;
+            if is_filled && matches!(role, Some(FieldRole::Unmarked)) {
+                *role = Some(FieldRole::Skip);
+            }
+        }
+    }
+
+    /// Those of the struct and of its fields. On a field that holds rows, `option` chooses a variant instead.
+    pub fn all_links(&self) -> impl Iterator<Item = &Link> {
+        let of_fields = self.fields.iter().filter(|field| field.table().is_none()).flat_map(|field| &field.links);
+        self.links.iter().chain(of_fields)
     }
 
     pub fn given(&self, name: &str) -> Option<&Ident> {
@@ -119,18 +146,16 @@ impl<'a> FileStruct<'a> {
 
     pub fn bounds(&self) -> Bounds {
         let need = |field: &FileField<'a>| match field.role.as_ref()? {
-            FieldRole::Time => Some((field.ty, quote!(__codec::__private::TimeField))),
+            FieldRole::Unmarked if self.has("manual") => None,
+            FieldRole::Unmarked => Some((field.ty, quote!(__codec::__private::NeedsNoMark))),
             FieldRole::Rows(_) => Some((field.ty, quote!(__codec::__private::FilePart))),
             FieldRole::Meta(_) | FieldRole::Encoding(_) => Some((field.ty, quote!(__codec::__private::MetaField))),
             FieldRole::Skip => None,
         };
-        Bounds::new(&self.input.generics, self.fields.iter().filter_map(need))
-    }
-
-    /// The time's place in the struct: `time`, or `header.time`.
-    pub fn time_path(&self) -> Option<TokenStream> {
-        let field = self.marked("time").next().map(|field| field.ident.to_token_stream());
-        field.or_else(|| self.time.as_ref().map(ToTokens::to_token_stream))
+        let is_number = |link: &Link| link.kind == LinkKind::Time && !link.has_view();
+        let times = self.fields.iter().filter(|field| field.table().is_none() && field.links.iter().any(is_number));
+        let times = times.map(|field| (field.ty, quote!(__codec::__private::TimeField)));
+        Bounds::new(&self.input.generics, self.fields.iter().filter_map(need).chain(times))
     }
 
     /// The first line of the doc comment, without its full stop.

@@ -52,7 +52,7 @@ fn checks(field: &FileField, is_in_part: bool) -> Vec<TokenStream> {
     if !is_in_part {
         let message = format!(
             "the header names the columns of `{name}`, so say which can be written: \
-             add `scalars = DType::ALL` or `columns = function` to its `#[codec(..)]`"
+             add `described_by = list`, `scalars = DType::ALL` or `columns = function` to its `#[codec(..)]`"
         );
         check(name, quote!(!__outline.is_open()), message);
     }

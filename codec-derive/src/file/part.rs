@@ -6,6 +6,7 @@ use syn::LitStr;
 use syn::spanned::Spanned;
 
 use super::field::{FieldRole, FileField, TableName};
+use super::link::{Link, LinkKind, is_field, root_of};
 use super::model::FileStruct;
 use super::outline::outline;
 use super::recoding::{Stage, text};
@@ -16,7 +17,7 @@ pub fn part_impl(file: &FileStruct) -> TokenStream {
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let outline = outline(file);
     let layouts = file.fields.iter().map(layouts);
-    let methods = [declare(file), give(file), take(file), append(file)];
+    let methods = [declare(file), give(file), take(file), meaning(file), append(file)];
     quote! {
         #[automatically_derived]
         #[allow(unused_variables, unused_mut, clippy::clone_on_copy)]
@@ -66,7 +67,7 @@ fn meta_key(field: &FileField, shared: Option<&LitStr>) -> TokenStream {
 
 /// Lets the expressions of a field that holds rows see the other fields, by reference.
 fn header_in_scope(file: &FileStruct, field: &FileField) -> TokenStream {
-    if field.recoding.is_empty() && !matches!(field.table(), Some(TableName::Computed(_))) {
+    if !field.is_recoded() && !matches!(field.table(), Some(TableName::Computed(_))) {
         return TokenStream::new();
     }
     let names = file.fields.iter().filter(|field| field.table().is_none()).map(|field| field.ident);
@@ -74,8 +75,7 @@ fn header_in_scope(file: &FileStruct, field: &FileField) -> TokenStream {
 }
 
 fn declare(file: &FileStruct) -> TokenStream {
-    let time =
-        file.time_path().map(|path| quote_spanned!(path.span()=> __declaration.time(|__file: &Self| __file.#path);));
+    let links = file.all_links().map(Link::declare);
     let fields = file.fields.iter().map(|field| match &field.role {
         Some(FieldRole::Rows(name)) => declare_rows(file, field, name),
         Some(FieldRole::Meta(shared)) => {
@@ -89,7 +89,7 @@ fn declare(file: &FileStruct) -> TokenStream {
             __table: ::core::option::Option<&str>,
             __declaration: &mut __codec::__private::Declaration<'_>,
         ) -> __codec::Result<()> {
-            #time
+            #(#links)*
             #(#fields)*
             ::core::result::Result::Ok(())
         }
@@ -98,7 +98,9 @@ fn declare(file: &FileStruct) -> TokenStream {
 
 fn declare_rows(file: &FileStruct, field: &FileField, name: &TableName) -> TokenStream {
     let ty = field.ty;
-    let options = file.write_options();
+    // A part does not know its file's options, so there the function's signature says what they are.
+    let is_inferred = file.has("part") && !file.has("write_options");
+    let options = if is_inferred { quote!(_) } else { file.write_options() };
     let columns = field
         .columns
         .iter()
@@ -107,23 +109,48 @@ fn declare_rows(file: &FileStruct, field: &FileField, name: &TableName) -> Token
         return quote!(#(#columns)*);
     }
     let table = own_table(name);
+    let choice = field.links.iter().map(|link| match &link.kind {
+        LinkKind::Option(name) => {
+            quote_spanned!(name.span()=> __declaration.choose::<#options, _>(|__options| __options.#name)?;)
+        }
+        _ => TokenStream::new(),
+    });
     let typed = if field.recoding.is_empty() {
         quote!(<#ty as __codec::__private::FilePart>::declare(__table, __declaration)?;)
     } else {
         let recoding = field.recoding.expression(Stage::Declaring);
         quote!(__declaration.recoded::<#ty>(__table, &#recoding)?;)
     };
+    let labels = field.stated.labels.iter().map(|(column, _)| text(column));
     let scalars = field.scalars.iter();
+    let is_left_to_list = field.columns.is_none() && field.scalars.is_none();
+    let list = field.stated.list.iter().filter(|_| is_left_to_list).map(|path| match field.given("each_table") {
+        Some(_) => quote!(__declaration.any_tables();),
+        None => quote_spanned!(path.span()=> __declaration.listed(__table, |__file: &Self| &__file.#path);),
+    });
     quote!({
         #table
+        #(#choice)*
         #typed
         #(__declaration.scalars(__table, #scalars);)*
+        #(#list)*
         #(#columns)*
+        #(__declaration.labels(__table, #labels);)*
     })
 }
 
+/// An expression of type `Recoding`, with the other fields in scope.
+fn recoding(field: &FileField, stage: Stage) -> TokenStream {
+    let recoding = field.recoding.expression(stage);
+    let labels = field.stated.labels.iter().map(|(column, path)| {
+        let column = text(column);
+        quote_spanned!(path.span()=> .labels(#column, &#path[..]))
+    });
+    quote!(#recoding #(#labels)*)
+}
+
 fn give(file: &FileStruct) -> TokenStream {
-    let time = file.time_path().map(|path| quote_spanned!(path.span()=> __reading.time(self.#path);));
+    let links = file.all_links().map(Link::give);
     let names = file.fields.iter().map(|field| field.ident);
     let fields = file.fields.iter().map(give_field);
     let after_read = file.after_read.iter().map(|function| {
@@ -134,7 +161,7 @@ fn give(file: &FileStruct) -> TokenStream {
     });
     quote! {
         fn give(&self, __table: ::core::option::Option<&str>, __reading: &mut __codec::Reading<'_>) -> __codec::Result<()> {
-            #time
+            #(#links)*
             {
                 let Self { #(#names,)* .. } = self;
                 #(#fields)*
@@ -151,11 +178,16 @@ fn give_field(field: &FileField) -> TokenStream {
         Some(FieldRole::Rows(name)) => {
             let table = own_table(name);
             let mut give = quote!(<#ty as __codec::__private::FilePart>::give(#ident, __table, __reading));
-            if !field.recoding.is_empty() {
-                let recoding = field.recoding.expression(Stage::Reading);
+            if field.is_recoded() {
+                let recoding = recoding(field, Stage::Reading);
                 give = quote!(__reading.recoded(__table, &#recoding, |__reading| #give));
             }
-            quote!({ #table #give?; })
+            // The frames of a file are given one by one, and later ones may hold only the rows that move.
+            if let Some(path) = field.stated.rows.as_ref().filter(|_| !field.is("frames")) {
+                give = quote_spanned!(path.span()=> __reading.counted(&self.#path, |__reading| #give));
+            }
+            let frames = field.stated.frames.iter();
+            quote!({ #table #give?; #(__reading.check_frames(&self.#frames);)* })
         }
         Some(FieldRole::Meta(shared)) => {
             let key = meta_key(field, shared.as_ref());
@@ -165,7 +197,7 @@ fn give_field(field: &FileField) -> TokenStream {
             let key = meta_key(field, shared.as_ref());
             quote!(__reading.encoding::<#ty>(#key, #ident)?;)
         }
-        Some(FieldRole::Time | FieldRole::Skip) | None => TokenStream::new(),
+        Some(FieldRole::Skip | FieldRole::Unmarked) | None => TokenStream::new(),
     }
 }
 
@@ -173,14 +205,17 @@ fn take(file: &FileStruct) -> TokenStream {
     // The header comes first, for the expressions that use it. Columns that it names are those which remain.
     let mut fields: Vec<&FileField> = file.fields.iter().collect();
     fields.sort_by_key(|field| (field.table().is_some(), field.is("frames"), field.is_described()));
+    let options = file.write_options();
     let fields = fields.into_iter().map(|field| {
         let ident = field.ident;
         let value = take_field(file, field);
+        let take = |link: &Link| link.take(field.is("meta"), &options);
+        let own_links = field.links.iter().filter(|_| field.table().is_none()).map(take);
         let prepare = prepare(file, field.prepare.as_ref(), &quote!(&mut #ident));
-        quote!(let mut #ident = #value; #prepare)
+        let links_into_it = file.links.iter().filter(|link| is_field(root_of(&link.path), ident)).map(take);
+        quote!(let mut #ident = #value; #(#own_links)* #prepare #(#links_into_it)*)
     });
     let names = file.fields.iter().map(|field| field.ident);
-    let nested_time = file.time.iter().map(|path| quote_spanned!(path.span()=> __file.#path = __parts.time()?;));
     let prepare = prepare(file, file.prepare.as_ref(), &quote!(&mut __file));
     quote! {
         fn take(__table: ::core::option::Option<&str>, __parts: &mut __codec::__private::FrameParts<'_>) -> __codec::Result<Self> {
@@ -188,7 +223,6 @@ fn take(file: &FileStruct) -> TokenStream {
                 #(#fields)*
                 Self { #(#names,)* }
             };
-            #(#nested_time)*
             #prepare
             ::core::result::Result::Ok(__file)
         }
@@ -198,15 +232,13 @@ fn take(file: &FileStruct) -> TokenStream {
 fn take_field(file: &FileStruct, field: &FileField) -> TokenStream {
     let ty = field.ty;
     match &field.role {
-        Some(FieldRole::Time) => quote!(__parts.time::<#ty>()?),
         Some(FieldRole::Rows(name)) => {
             let take = match field.given("each_column").or(field.given("each_table")) {
                 Some(each) => quote_spanned!(each.span()=> __parts.#each::<#ty>(__table)),
                 None => quote!(<#ty as __codec::__private::FilePart>::take(__table, __parts)),
             };
             let header = header_in_scope(file, field);
-            let take = as_stored(field, name, take);
-            quote!({ #header #take })
+            take_rows(field, name, &header, take, false)
         }
         Some(FieldRole::Meta(shared)) => {
             let key = meta_key(field, shared.as_ref());
@@ -216,30 +248,64 @@ fn take_field(file: &FileStruct, field: &FileField) -> TokenStream {
             let key = meta_key(field, shared.as_ref());
             quote!(__parts.encoding::<#ty>(#key)?)
         }
+        Some(FieldRole::Unmarked) => quote!(<#ty as __codec::__private::NeedsNoMark>::blank()),
         Some(FieldRole::Skip) | None => quote!(<#ty as ::core::default::Default>::default()),
     }
 }
 
-/// Runs `take` on the field's table, with its columns as they are stored.
-fn as_stored(field: &FileField, name: &TableName, take: TokenStream) -> TokenStream {
+/// Runs `take` on the field's table, with its columns as they are stored, and sets what the header states of it.
+fn take_rows(
+    field: &FileField,
+    name: &TableName,
+    header_in_scope: &TokenStream,
+    mut take: TokenStream,
+    is_further_frame: bool,
+) -> TokenStream {
     let table = own_table(name);
-    if field.recoding.is_empty() {
-        return quote!(#table #take?);
+    let mut recoding_line = TokenStream::new();
+    if field.is_recoded() {
+        let recoding = recoding(field, Stage::Writing);
+        recoding_line = quote!(let __recoding = #recoding;);
+        take = quote!(__parts.recoded(__table, &__recoding, |__parts| #take));
     }
-    let recoding = field.recoding.expression(Stage::Writing);
+    if field.stated.paths().next().is_none() {
+        return quote!({ #header_in_scope #table #recoding_line #take? });
+    }
+    let file = if is_further_frame { quote!(self.) } else { TokenStream::new() };
+    let before = field.stated.before_rows(&file);
+    let after = field.stated.after_rows(&file, field.given("each_table").is_some(), is_further_frame);
+    quote!({
+        // A copy, since the name may lie in the header that is about to change.
+        let __table = { #table __table.map(::core::convert::Into::<__codec::__private::String>::into) };
+        let __table = __table.as_deref();
+        #before
+        let (__rows, __listed) = { #header_in_scope #recoding_line __parts.listing(|__parts| #take)? };
+        #after
+        __rows
+    })
+}
+
+fn meaning(file: &FileStruct) -> TokenStream {
+    let links = file.all_links().filter_map(Link::meaning);
+    let parts = file.fields.iter().filter(|field| field.table().is_some()).map(
+        |FileField { ident, ty, .. }| quote!(<#ty as __codec::__private::FilePart>::meaning(&self.#ident, __meaning);),
+    );
     quote! {
-        #table
-        let __recoding = #recoding;
-        __parts.recoded(__table, &__recoding, |__parts| #take)?
+        fn meaning(&self, __meaning: &mut __codec::__private::Meaning) {
+            #(#links)*
+            #(#parts)*
+        }
     }
 }
 
 fn append(file: &FileStruct) -> TokenStream {
     let Some(field) = file.frames() else { return TokenStream::new() };
     let FileField { ident, ty, .. } = field;
-    let header: Vec<_> = file.fields.iter().filter(|field| field.table().is_none()).map(|field| field.ident).collect();
-    let append = quote!(<#ty as __codec::__private::FilePart>::append(&mut self.#ident, __table, __parts));
-    let append = as_stored(field, &TableName::Inherited, append);
+    let links = file.all_links().filter_map(Link::append);
+    let header = file.fields.iter().filter(|field| field.table().is_none()).map(|field| field.ident);
+    let header = quote!(#(let #header = &self.#header;)* let __frames = &mut self.#ident;);
+    let append = quote!(<#ty as __codec::__private::FilePart>::append(__frames, __table, __parts));
+    let append = take_rows(field, &TableName::Inherited, &header, append, true);
     let prepare_frames = prepare(file, field.prepare.as_ref(), &quote!(&mut self.#ident));
     let prepare = prepare(file, file.prepare.as_ref(), &quote!(self));
     quote! {
@@ -248,10 +314,8 @@ fn append(file: &FileStruct) -> TokenStream {
             __table: ::core::option::Option<&str>,
             __parts: &mut __codec::__private::FrameParts<'_>,
         ) -> __codec::Result<()> {
-            {
-                #(let #header = &self.#header;)*
-                #append;
-            }
+            #(#links)*
+            #append;
             #prepare_frames
             #prepare
             ::core::result::Result::Ok(())

@@ -8,6 +8,7 @@ use super::recoding::text;
 use crate::attribute::{codec_items, runtime_path};
 use crate::bounds::Bounds;
 use crate::errors::Errors;
+use crate::structure::structure_impl;
 
 pub fn expand(input: &DeriveInput, data: &DataEnum) -> TokenStream {
     let mut errors = Errors::default();
@@ -26,11 +27,13 @@ pub fn expand(input: &DeriveInput, data: &DataEnum) -> TokenStream {
     let needs = variants.iter().map(|(_, ty)| (*ty, quote!(__codec::__private::FilePart)));
     let Bounds { generics, checks } = Bounds::new(&input.generics, needs);
     let part = part_impl(&input.ident, &generics, &variants);
+    let structure = structure_impl(input);
     quote! {
         const _: () = {
             use #runtime as __codec;
             #checks
             #part
+            #structure
         };
     }
 }
@@ -91,6 +94,12 @@ fn part_impl(ident: &Ident, generics: &syn::Generics, variants: &[(&Ident, &Type
                 match __parts.variant::<Self>(__table) {
                     #(#indices => #parts::take(__table, __parts).map(Self::#names),)*
                     _ => ::core::unreachable!("the index is that of a declared variant"),
+                }
+            }
+
+            fn meaning(&self, __meaning: &mut __codec::__private::Meaning) {
+                match self {
+                    #(Self::#names(__part) => #parts::meaning(__part, __meaning),)*
                 }
             }
 

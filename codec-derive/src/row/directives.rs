@@ -51,7 +51,7 @@ impl Directives {
             }
         }
         let mut directives = Self::default();
-        for AttributeItem { name, value } in both.into_iter().chain(reading) {
+        for AttributeItem { name, value, .. } in both.into_iter().chain(reading) {
             match name.to_string().as_str() {
                 "big" | "little" => directives.endian = Some(name),
                 "magic" => directives.magic = value,

@@ -90,14 +90,12 @@ impl BlockTable {
                 self.filled.push(0);
             }
             let start = *first.get_or_insert(self.filled[index]);
-            if self.info.columns[index] != *info
-                || start != self.filled[index]
-                || (rows == 0 && columns.contains(&index))
-            {
-                return Err(Error::invalid(format_args!(
-                    "table `{}` has two columns named `{}`",
-                    self.info.name, info.name
-                )));
+            let is_repeated = self.info.columns[index] != *info || (rows == 0 && columns.contains(&index));
+            if is_repeated || start != self.filled[index] {
+                // Of two columns that start at different rows, an earlier piece has filled the one that starts later.
+                let twice = if is_repeated || self.filled[index] > start { index } else { columns[0] };
+                let (table, column) = (&self.info.name, &self.info.columns[twice].name);
+                return Err(Error::invalid(format_args!("table `{table}` has two columns named `{column}`")));
             }
             self.filled[index] = start.checked_add(rows).ok_or_else(|| Error::invalid("too many rows"))?;
             columns.push(index);

@@ -7,7 +7,9 @@ mod frame_walk;
 mod frames;
 mod growing_list;
 mod long_rows;
+mod named;
 mod optional;
+mod peek;
 mod planar;
 mod precision;
 mod record;
@@ -27,7 +29,9 @@ pub(crate) use frame_walk::{FrameWalk, as_frame};
 pub use frames::{Frames, FramesArgs};
 pub use growing_list::{GrowingList, ListGrowth};
 pub use long_rows::{LongRows, LongRowsArgs};
+pub use named::Named;
 pub use optional::{unless_eof, until_end};
+pub use peek::Peek;
 pub use planar::{Planar, PlanarRecords};
 pub use precision::{Precision, PrecisionArgs};
 pub use record::{Marker, Record};
@@ -35,4 +39,6 @@ pub use replay::ReplayedColumn;
 pub use rows::Rows;
 pub use text::Text;
 #[cfg(feature = "text")]
-pub use textual::{KeyedLine, Line, LineValue, TextLayout, TextRows, TextRowsArgs, TextTable, TextTableArgs};
+pub use textual::{
+    KeyedLine, Line, LineValue, TextLayout, TextRows, TextRowsArgs, TextTable, TextTableArgs, take_choice, wrapped_at,
+};

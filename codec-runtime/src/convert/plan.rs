@@ -1,5 +1,6 @@
 //! The planner: fits a frame to what a format can hold, and notes every difference.
 
+use crate::model::STEP;
 use crate::report::{ChangeKind, Notes};
 use crate::table::{Capabilities, StoredFrame, StoredTable, bind_table, satisfies};
 use crate::{Column, Element, Result, Table, with_values};
@@ -38,18 +39,30 @@ pub(super) fn fit(
     }
     fitted.meta = frame.meta.clone();
     fitted.encoding = frame.encoding.clone();
-    for (key, _) in frame.meta.iter() {
-        let is_held = capabilities.holds_all_meta || capabilities.meta_keys.iter().any(|held| held == key);
-        if !is_held {
-            notes.add(ChangeKind::MetaDropped, [key], format_args!("the {key} metadata"));
-            fitted.meta.remove(key);
-        }
-    }
+    drop_foreign_meta(&mut fitted, capabilities, notes)?;
     for what in frame.omissions() {
         notes.advise(ChangeKind::Omitted, NO_NAMES, what);
     }
     notes.check()?;
     Ok(fitted)
+}
+
+fn drop_foreign_meta(frame: &mut StoredFrame, capabilities: &Capabilities, notes: &Notes) -> Result<()> {
+    let is_held = |key: &str| capabilities.holds_all_meta || capabilities.meta_keys.iter().any(|held| held == key);
+    let whole = frame.meta.clone();
+    for (key, _) in whole.iter().filter(|(key, _)| !is_held(key)) {
+        frame.meta.remove(key);
+        if key == STEP {
+            notes.add(ChangeKind::MetaDropped, [key], "the step");
+        } else if !(is_held(STEP) && whole.says_only_step(key)) {
+            notes.add(ChangeKind::MetaDropped, [key], format_args!("the {key} metadata"));
+        }
+    }
+    // The step may have been in the section of another format.
+    match whole.step() {
+        Some(step) if is_held(STEP) && frame.meta.step().is_none() => frame.meta.insert(STEP, &step),
+        _ => Ok(()),
+    }
 }
 
 fn fit_time(time: Option<f64>, capabilities: &Capabilities, notes: &Notes) -> Result<Option<f64>> {

@@ -85,6 +85,12 @@ pub trait Format: 'static {
     fn layouts() -> Vec<Layout> {
         Vec::new()
     }
+
+    /// A paragraph for each struct of the file, from the outside in. The derive writes them.
+    #[doc(hidden)]
+    fn structure() -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// What the start of a file says about its format.

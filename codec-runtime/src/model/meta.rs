@@ -9,6 +9,9 @@ use crate::{Error, Result};
 
 /// The key of the object that stands for a float which JSON cannot hold.
 const FLOAT: &str = "$float";
+/// The keys that all formats share.
+pub(crate) const BOX: &str = "box";
+pub(crate) const STEP: &str = "step";
 
 /// Values by key, usually a format's name. It serialises as a JSON object.
 ///
@@ -58,12 +61,42 @@ impl Meta {
         Self(self.0.get(key).and_then(Json::as_object).cloned().unwrap_or_default())
     }
 
+    /// The step of a frame that has a time too: the integer under `step`, or else that under `step` in a section.
+    ///
+    /// Where a file has only a step, that is the frame's time.
+    pub fn step(&self) -> Option<i128> {
+        let of_sections = self.0.values().filter_map(|section| section.get(STEP));
+        self.0.get(STEP).into_iter().chain(of_sections).find_map(|step| step.as_number()?.as_i128())
+    }
+
+    /// Whether the value under this key says nothing but the step.
+    pub(crate) fn says_only_step(&self, key: &str) -> bool {
+        let section = self.0.get(key).and_then(Json::as_object);
+        let is_step =
+            |json: &Json| json.as_number().and_then(Number::as_i128).is_some_and(|own| self.step() == Some(own));
+        section
+            .is_some_and(|entries| entries.iter().all(|(name, json)| json.is_null() || (name == STEP && is_step(json))))
+    }
+
+    /// Whether its value under this key has all that the other's has.
+    pub(crate) fn says_all_of(&self, other: &Self, key: &str) -> bool {
+        contains(self.0.get(key).unwrap_or(&Json::Null), other.0.get(key).unwrap_or(&Json::Null))
+    }
+
     pub(crate) fn json(&self, key: &str) -> Option<&Json> {
         self.0.get(key)
     }
 
     pub(crate) fn insert_section(&mut self, key: &str, section: Self) {
         self.0.insert(key.into(), Json::Object(section.0));
+    }
+}
+
+fn contains(whole: &Json, part: &Json) -> bool {
+    match part {
+        Json::Null => true,
+        Json::Object(entries) => entries.iter().all(|(key, value)| contains(&whole[key], value)),
+        _ => whole == part,
     }
 }
 

@@ -24,6 +24,7 @@ pub use frame::Frame;
 pub(crate) use frame::{DEFAULT_TABLE, DEFAULT_TABLE_KEY, default_table};
 pub(crate) use lookup::{Component, Finder, common_dtype, component_name};
 pub use meta::Meta;
+pub(crate) use meta::{BOX, STEP};
 pub use simulation_box::SimulationBox;
 pub use table::{Table, TableInfo};
 pub use values::Values;

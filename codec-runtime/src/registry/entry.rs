@@ -18,6 +18,7 @@ use crate::{Error, Layout, Result};
 pub struct FormatInfo {
     pub(super) description: Description,
     layouts: fn() -> Vec<Layout>,
+    structure: fn() -> Vec<String>,
     reading: Accepted,
     writing: Accepted,
     pub(super) detect: Detector,
@@ -52,6 +53,7 @@ impl FormatInfo {
         Self {
             description: F::DESCRIPTION,
             layouts: F::layouts,
+            structure: F::structure,
             reading: accepted::<F::ReadOptions>(),
             writing: accepted::<F::WriteOptions>(),
             detect: Arc::new(F::detect),
@@ -80,6 +82,7 @@ impl FormatInfo {
         Self {
             description,
             layouts: Vec::new,
+            structure: Vec::new,
             reading: Accepted { type_id, list: Arc::new(move || options.clone()) },
             writing: Accepted { type_id, list: Arc::new(Vec::new) },
             detect,
@@ -108,6 +111,17 @@ impl FormatInfo {
     /// What a file can hold with the default options, or `None` if the format is only read.
     pub fn capabilities(&self) -> Option<Capabilities> {
         (self.maker)(&Settings::default()).ok().map(|maker| maker.capabilities)
+    }
+
+    /// Its structs as text: the fields of each, and the offsets of those of fixed size. It is empty if it has none.
+    pub fn structure(&self) -> String {
+        let mut paragraphs = (self.structure)();
+        for layout in self.layouts().iter().map(ToString::to_string) {
+            if !paragraphs.contains(&layout) {
+                paragraphs.push(layout);
+            }
+        }
+        paragraphs.join("\n\n")
     }
 
     /// The layouts of its fixed-size structs.

@@ -3,13 +3,16 @@
 use std::any::{Any, type_name};
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
+use std::fmt::Debug;
 
 use super::fitness::{Fitness, source_type};
+use super::step::StepChoice;
 use super::{FilePart, MetaKey, TimeField};
-use crate::model::DEFAULT_TABLE;
+use crate::model::{BOX, DEFAULT_TABLE, STEP};
 use crate::options::Options;
 use crate::table::{Capabilities, Slot, StoredFrame, TableSpec};
-use crate::{DType, Element, Recoding, Result};
+use crate::view::Stores;
+use crate::{ColumnInfo, DType, Element, Error, Recoding, Result};
 
 pub type Declare = fn(Option<&str>, &mut Declaration<'_>) -> Result<()>;
 
@@ -23,6 +26,12 @@ pub(super) struct Choices {
     pub beaten: HashSet<String>,
     /// The type that a scaled column is stored in, by its table and name.
     pub stored_types: HashMap<(String, String), DType>,
+    /// `None` if the format stores no step.
+    pub step: Option<StepChoice>,
+    pub has_plain_time: bool,
+    pub has_box_view: bool,
+    /// The columns of the optional blocks, in the order of the file, by table and name.
+    pub optional_columns: Vec<(String, String)>,
 }
 
 /// Tells a field from those that could be chosen otherwise.
@@ -41,9 +50,14 @@ pub(super) struct Occasion<'a> {
 }
 
 impl Occasion<'_> {
-    /// The file struct asks for its own options, and a part for `()`.
-    pub(super) fn options<O: Options>(&self) -> O {
-        self.options.downcast_ref().cloned().unwrap_or_default()
+    /// The file's options, for a struct that asks for them. Any struct can ask for `()`.
+    pub(super) fn options<O: Options>(&self) -> Result<O> {
+        if let Some(options) = self.options.downcast_ref::<O>().or((&() as &dyn Any).downcast_ref()) {
+            return Ok(options.clone());
+        }
+        let message =
+            format!("a part of {} asks for `{}`, which is not its `write_options`", self.format, type_name::<O>());
+        Err(Error::usage(message))
     }
 
     pub(super) fn declare(self, declare: Declare) -> Result<(Capabilities, Choices)> {
@@ -63,18 +77,64 @@ pub struct Declaration<'a> {
     capabilities: Capabilities,
     choices: Choices,
     needs_double: bool,
+    /// The name of the variant that an option has chosen for the next enum.
+    chosen: Option<String>,
 }
 
 impl<'a> Declaration<'a> {
     pub(super) fn new(occasion: Occasion<'a>, is_double: bool) -> Self {
         let choices = Choices { is_double, ..Choices::default() };
-        Self { occasion, capabilities: Capabilities::new(), choices, needs_double: false }
+        Self { occasion, capabilities: Capabilities::new(), choices, needs_double: false, chosen: None }
     }
 
     /// Takes the type from an accessor, since a nested field's is not spelled out.
     pub fn time<S, T: TimeField>(&mut self, _field: fn(&S) -> T) {
         self.capabilities.time = Some(T::Number::DTYPE);
         self.capabilities.needs_time = !T::IS_OPTIONAL;
+        self.choices.has_plain_time = true;
+    }
+
+    /// The planner leaves such a time alone. What its view loses shows when it is read back.
+    pub fn viewed_time(&mut self) {
+        self.capabilities.time.get_or_insert(DType::F64);
+    }
+
+    pub fn step(&mut self) {
+        let Occasion { frame, earlier, .. } = self.occasion;
+        self.choices.step = frame.map(|frame| StepChoice::of(frame, earlier.and_then(|earlier| earlier.step)));
+        // A time that is a whole number is stored as the step.
+        self.viewed_time();
+        self.meta(MetaKey::Shared(STEP));
+    }
+
+    pub fn cell(&mut self) {
+        self.choices.has_box_view = true;
+        self.meta(MetaKey::Shared(BOX));
+    }
+
+    /// Takes the type from an accessor, as [`time`](Self::time) does.
+    pub fn listed<S, T: Stores<Vec<ColumnInfo>>>(&mut self, table: Option<&str>, _list: fn(&S) -> &T) {
+        let (dtypes, widest) = T::COLUMNS;
+        self.add(TableSpec::new(table.unwrap_or(DEFAULT_TABLE)).vectors(dtypes, widest));
+    }
+
+    pub fn any_tables(&mut self) {
+        self.capabilities.other_tables = Some(TableSpec::new(DEFAULT_TABLE).scalars(DType::ALL));
+    }
+
+    pub fn labels(&mut self, table: Option<&str>, column: &str) {
+        let table = table.unwrap_or(DEFAULT_TABLE);
+        let tables = self.capabilities.tables.iter_mut().filter(|spec| spec.name == table);
+        match tables.flat_map(|spec| &mut spec.slots).find(|slot| slot.name == column) {
+            Some(slot) => slot.holds_labels = true,
+            None => self.add(TableSpec::new(table).slot(Slot::new(column, DType::U32, 1).or_labels().optional())),
+        }
+    }
+
+    /// Lets an option choose the variant that has the name of its value.
+    pub fn choose<O: Options, Choice: Debug>(&mut self, option: fn(O) -> Option<Choice>) -> Result<()> {
+        self.chosen = option(self.occasion.options()?).map(|choice| format!("{choice:?}"));
+        Ok(())
     }
 
     pub fn meta(&mut self, key: MetaKey) {
@@ -93,7 +153,7 @@ impl<'a> Declaration<'a> {
         &mut self,
         columns: fn(&O, Option<&StoredFrame>) -> Result<Vec<TableSpec>>,
     ) -> Result<()> {
-        for table in columns(&self.occasion.options(), self.occasion.frame)? {
+        for table in columns(&self.occasion.options()?, self.occasion.frame)? {
             self.add(table);
         }
         Ok(())
@@ -135,8 +195,18 @@ impl<'a> Declaration<'a> {
         // The header of a file of many frames is written with the first.
         let settled = if E::OUTLINE.has_frames() { earlier } else { None };
         let settled = settled.and_then(|earlier| earlier.variants.get(&field_key::<E>(table)));
+        let chosen = self.chosen.take();
+        if let Some(chosen) = chosen.as_ref().filter(|chosen| variants.iter().all(|(name, _)| name != chosen)) {
+            return Err(Error::usage(format_args!(
+                "an option chooses `{chosen}`, and `{}` has no such variant",
+                type_name::<E>()
+            )));
+        }
         let mut candidates = Vec::new();
         for (index, (name, declare)) in variants.iter().enumerate() {
+            if chosen.as_ref().is_some_and(|chosen| chosen != name) {
+                continue;
+            }
             let variant = self.apart(table, *declare)?;
             let mut fitness = variant.fitness(None);
             fitness.is_that_of_source = of_source.as_deref() == Some(name);
@@ -175,22 +245,27 @@ impl<'a> Declaration<'a> {
         self.capabilities.tables.iter().flat_map(|table| table.slots.iter().map(|slot| (table.name.as_str(), slot)))
     }
 
-    fn apart(&self, table: Option<&str>, declare: Declare) -> Result<Self> {
+    fn apart(&mut self, table: Option<&str>, declare: Declare) -> Result<Self> {
         let mut field = Self::new(self.occasion, self.choices.is_double);
+        field.chosen = self.chosen.take();
         declare(table, &mut field)?;
         Ok(field)
     }
 
     fn merge(&mut self, field: Self) {
-        let Capabilities { time, needs_time, tables, meta_keys, .. } = field.capabilities;
-        if time.is_some() {
+        let Capabilities { time, needs_time, tables, other_tables, meta_keys, .. } = field.capabilities;
+        if field.choices.has_plain_time || self.capabilities.time.is_none() {
             self.capabilities.time = time;
             self.capabilities.needs_time = needs_time;
         }
         for table in tables {
             self.add(table);
         }
+        self.capabilities.other_tables = other_tables.or(self.capabilities.other_tables.take());
         self.capabilities.meta_keys.extend(meta_keys);
+        self.choices.step = field.choices.step.or(self.choices.step);
+        self.choices.has_plain_time |= field.choices.has_plain_time;
+        self.choices.has_box_view |= field.choices.has_box_view;
         self.choices.variants.extend(field.choices.variants);
         self.choices.stored_types.extend(field.choices.stored_types);
         self.needs_double |= field.needs_double;
@@ -233,6 +308,8 @@ impl<'a> Declaration<'a> {
             table.slots.retain(|slot| slot.group.as_ref().is_none_or(|group| !beaten.contains(group)));
             table.slots.retain(|slot| names.insert(slot.name.clone()));
         }
-        (self.capabilities, Choices { beaten, ..self.choices })
+        let optional = self.slots().filter(|(_, slot)| slot.group.is_some());
+        let optional_columns = optional.map(|(table, slot)| (table.to_owned(), slot.name.clone())).collect();
+        (self.capabilities, Choices { beaten, optional_columns, ..self.choices })
     }
 }

@@ -4,7 +4,7 @@ use binrw::meta::{ReadEndian, WriteEndian};
 use binrw::{BinRead, BinWrite, Endian};
 
 use super::declaration::{Declare, Occasion};
-use super::{FilePart, FrameParts, Mapping, MetaKey, Reading};
+use super::{FilePart, FilePattern, FrameParts, Mapping, MetaKey, Reading};
 use crate::output::Output;
 use crate::source::Input;
 use crate::table::{Capabilities, StoredFrame};
@@ -24,10 +24,15 @@ pub struct Schema<M> {
     pub allows_trailing: bool,
     /// Fails unless the start of the file parses in this byte order.
     pub order_from: Option<fn(&Input, Endian) -> Result<()>>,
-    /// The number of files that the frame is split into.
-    pub files: Option<fn(&M) -> usize>,
+    pub files: Option<SplitFiles<M>>,
     /// `None` if the mapping is written by hand.
     pub fields: Option<MarkedFields<M>>,
+}
+
+/// The files that one frame is split into.
+pub struct SplitFiles<M> {
+    pub count: fn(&M) -> usize,
+    pub names: &'static [FilePattern],
 }
 
 /// The struct's [`FilePart`], which one with `manual` does not have.
@@ -35,12 +40,12 @@ pub struct MarkedFields<M> {
     pub(super) has_text: bool,
     pub(super) declare: Declare,
     pub(super) give: fn(&M, Option<&str>, &mut Reading<'_>) -> Result<()>,
-    pub(super) take: fn(Option<&str>, &mut FrameParts<'_>) -> Result<M>,
+    pub(super) take: fn(&mut FrameParts<'_>) -> Result<M>,
 }
 
 impl<M: FilePart> MarkedFields<M> {
     pub const OF: Option<Self> =
-        Some(Self { has_text: M::OUTLINE.has_text(), declare: M::declare, give: M::give, take: M::take });
+        Some(Self { has_text: M::OUTLINE.has_text(), declare: M::declare, give: M::give, take: |parts| parts.file() });
 }
 
 #[diagnostic::on_unimplemented(
@@ -126,7 +131,7 @@ pub fn from_frame<M: Declared + FilePart>(
 ) -> Result<M> {
     let occasion = Occasion { format: M::SCHEMA.name, frame: Some(frame), options, earlier: None };
     let (_, choices) = occasion.declare(M::declare)?;
-    M::take(None, &mut FrameParts::new(occasion, &choices, output, frame))
+    FrameParts::new(occasion, &choices, output, frame).file()
 }
 
 impl<M> Clone for MarkedFields<M> {

@@ -2,15 +2,17 @@
 
 use std::cell::Cell;
 use std::collections::HashSet;
+use std::sync::{Arc, OnceLock};
 
 use binrw::Endian;
 
 use super::declaration::{Choices, Occasion, field_key};
+use super::step::StepChoice;
 use super::{Declaration, FilePart, MetaField, MetaKey, TimeField};
 use crate::model::DEFAULT_TABLE;
 use crate::output::Output;
 use crate::table::{StoredFrame, StoredTable};
-use crate::{Column, DType, Element, Recoding, Result, RowLayout, Table};
+use crate::{Column, DType, Element, Recoding, Result, RowLayout, Table, TableInfo};
 
 /// Something in a frame that a field has taken.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -47,6 +49,10 @@ pub struct FrameParts<'a> {
     pub(super) claims: HashSet<Claim>,
     /// What the fields before a `Frames` have taken.
     pub(super) header_claims: HashSet<Claim>,
+    /// The columns that have been taken and that no row struct names, block by block.
+    pub(super) listed: Vec<TableInfo>,
+    /// The first frame of the file whose time the format could not hold: its index, its time, and the stored one.
+    pub(super) first_moved_time: Arc<OnceLock<(usize, f64, f64)>>,
 }
 
 impl<'a> FrameParts<'a> {
@@ -60,7 +66,16 @@ impl<'a> FrameParts<'a> {
             byte_order: Cell::new(Endian::Little),
             claims: HashSet::new(),
             header_claims: HashSet::new(),
+            listed: Vec::new(),
+            first_moved_time: Arc::default(),
         }
+    }
+
+    /// Makes a whole file struct.
+    pub(super) fn file<M: FilePart>(&mut self) -> Result<M> {
+        let file = M::take(None, self)?;
+        self.read_back(&file)?;
+        Ok(file)
     }
 
     pub(super) fn occasion(&self) -> Occasion<'a> {
@@ -69,7 +84,9 @@ impl<'a> FrameParts<'a> {
 
     pub fn time<T: TimeField>(&mut self) -> Result<T> {
         self.claims.insert(Claim::Time);
-        let Some(time) = self.frame.time else { return Ok(T::from_number(None)) };
+        // A source that has only steps is to have no time when it is written again.
+        let is_only_step = T::IS_OPTIONAL && matches!(self.choices.step, Some(StepChoice::OfTime(_)));
+        let Some(time) = self.frame.time.filter(|_| !is_only_step) else { return Ok(T::from_number(None)) };
         let time = Column::new("time", vec![time]).cast(T::Number::DTYPE)?;
         Ok(T::from_number(time.as_slice().map(|time| time[0])))
     }
@@ -119,15 +136,15 @@ impl<'a> FrameParts<'a> {
     pub fn each_column<L: ListOfParts>(&mut self, table: Option<&str>) -> Result<L> {
         let whole = self.frame.tables.clone();
         let mut names: Vec<&str> = Vec::new();
-        for table in &whole {
-            names.extend(self.unclaimed(table).into_iter().map(|column| table.info().columns[column].name.as_str()));
+        for own in whole.iter().filter(|own| table.is_none_or(|name| own.name() == name)) {
+            names.extend(self.unclaimed(own).into_iter().map(|column| own.info().columns[column].name.as_str()));
         }
         let mut seen = HashSet::new();
         let mut parts = Vec::new();
         for name in names.into_iter().filter(|name| seen.insert(*name)) {
             let alone = |table: &StoredTable| Some(table.only(&[table.info().names().position(|own| own == name)?]));
             self.frame.tables = whole.iter().filter_map(alone).collect::<Result<_>>()?;
-            parts.push(L::Part::take(table, self)?);
+            parts.extend(self.take_if_claiming(table)?);
         }
         self.frame.tables = whole;
         Ok(parts.into())
@@ -140,11 +157,23 @@ impl<'a> FrameParts<'a> {
         for alone in &whole {
             if !self.unclaimed(alone).is_empty() {
                 self.frame.tables = vec![alone.clone()];
-                parts.push(L::Part::take(table, self)?);
+                parts.extend(self.take_if_claiming(table)?);
             }
         }
         self.frame.tables = whole;
         Ok(parts.into())
+    }
+
+    /// A part whose fields name their own tables has nothing to hold of another table's columns.
+    fn take_if_claiming<T: FilePart>(&mut self, table: Option<&str>) -> Result<Option<T>> {
+        let free = |parts: &Self| parts.frame.tables.iter().map(|table| parts.unclaimed(table).len()).sum::<usize>();
+        let (free_before, listed) = (free(self), self.listed.len());
+        let part = T::take(table, self)?;
+        if free(self) < free_before {
+            return Ok(Some(part));
+        }
+        self.listed.truncate(listed);
+        Ok(None)
     }
 
     /// Whether an `Option<T>` is to be written.
@@ -181,6 +210,8 @@ impl<'a> FrameParts<'a> {
         let table = self.frame.table(name).cloned().unwrap_or_else(|| Table::default().renamed(name).into());
         let rest = self.unclaimed(&table);
         self.claims.extend(table.info().names().map(|column| Claim::column(name, column)));
+        let columns = rest.iter().map(|&column| table.info().columns[column].clone()).collect();
+        self.listed.push(TableInfo::new(name, table.len(), columns));
         (table, rest)
     }
 

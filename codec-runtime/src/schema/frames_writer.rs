@@ -7,7 +7,8 @@ use serde_json::Value as Json;
 
 use super::file::{Declared, ReadsWith};
 use super::frame_parts::Claim;
-use super::writer::{StructMaker, row_counts, verify};
+use super::verify::{row_counts, verify};
+use super::writer::StructMaker;
 use super::{FilePart, MetaKey, open_frames};
 use crate::format::FormatWriter;
 use crate::output::{Output, Sink};
@@ -47,7 +48,7 @@ impl<M: Declared + FilePart> FramesWriter<M> {
     fn admit(&mut self, frame: &StoredFrame) -> Result<BegunFile<M>> {
         let Some(mut begun) = self.begun.take() else {
             return self.maker.hand_out(frame, |parts| {
-                let file = M::take(None, parts)?;
+                let file = parts.file()?;
                 Ok(BegunFile { file, first_frame: frame.clone(), header_claims: parts.header_claims.clone() })
             });
         };
@@ -56,7 +57,8 @@ impl<M: Declared + FilePart> FramesWriter<M> {
         }
         self.maker.hand_out(frame, |parts| {
             parts.claims = begun.header_claims.clone();
-            begun.file.append(None, parts)
+            begun.file.append(None, parts)?;
+            parts.read_back(&begun.file)
         })?;
         Ok(begun)
     }

@@ -3,36 +3,46 @@
 mod bulk_parts;
 mod declaration;
 mod file;
+mod file_names;
 mod fitness;
 mod frame_parts;
 mod frames_writer;
+mod headers;
 mod mapping;
 mod outline;
 mod part;
+mod printout;
 mod probe;
+mod read_back;
 mod reader;
 mod reading;
+mod step;
 mod tables;
 #[cfg(feature = "text")]
 mod text_parts;
 mod values;
+mod verify;
+mod viewing;
 mod writer;
 mod writing;
 
 pub use declaration::Declaration;
 pub use file::{
-    Declared, FileStruct, FromOptions, HasByteOrder, MarkedFields, ReadsWith, Schema, capabilities, from_frame,
-    has_byte_order, into_frame, parses_as, starts_with,
+    Declared, FileStruct, FromOptions, HasByteOrder, MarkedFields, ReadsWith, Schema, SplitFiles, capabilities,
+    from_frame, has_byte_order, into_frame, parses_as, starts_with,
 };
+pub use file_names::{FilePattern, USUAL_FILE_NAMES};
 pub use frame_parts::FrameParts;
 pub use frames_writer::create_frames;
 pub use mapping::Mapping;
 pub use outline::Outline;
 pub use part::FilePart;
+pub use printout::{NoPrint, Printout, PrintsFields, PrintsLayout, PrintsMagic, PrintsOrder, Structured};
 pub use probe::{NoLayout, NoMagic, Probe, Unprobed, WithLayout, WithMagic, WithMagicOfAnyOrder, detect_signature};
 pub use reader::{first_part, open, open_frames};
 pub use reading::Reading;
-pub use values::{MetaField, MetaKey, TimeField};
+pub use values::{MetaField, MetaKey, NeedsNoMark, TimeField};
+pub use viewing::{Meaning, Viewed};
 pub use writer::create;
 pub use writing::{Prepare, Writing, name_of_table};
 

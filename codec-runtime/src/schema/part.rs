@@ -1,9 +1,9 @@
 //! The fields that hold a part of a frame, and the containers that they can stand in.
 
-use super::{Declaration, FrameParts, Outline, Reading};
+use super::{Declaration, FrameParts, Meaning, Outline, Reading};
 use crate::source::{Context, Input, Source};
 use crate::table::overlay;
-use crate::{Frames, Layout, Limits, Precision, Record, Result};
+use crate::{Frames, Layout, Limits, Named, Precision, Record, Result};
 
 /// A field that is marked `table`, `part` or `frames`, or a whole file struct.
 ///
@@ -27,6 +27,9 @@ pub trait FilePart: Sized {
 
     /// Takes its share of a frame that has been fitted to the declaration.
     fn take(table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self>;
+
+    /// Says what the views in it give, once it has taken its share.
+    fn meaning(&self, _meaning: &mut Meaning) {}
 
     /// Takes a further frame, if it has [`Frames`].
     fn append(&mut self, _table: Option<&str>, _parts: &mut FrameParts<'_>) -> Result<()> {
@@ -52,6 +55,32 @@ impl<T: FilePart, M> FilePart for Record<T, M> {
     fn take(table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self> {
         T::take(table, parts).map(Self::from)
     }
+
+    fn meaning(&self, meaning: &mut Meaning) {
+        T::meaning(self, meaning);
+    }
+}
+
+/// It takes the frame's default table, which is the only one where it is made for `each_table`.
+impl<T: FilePart> FilePart for Named<T> {
+    const OUTLINE: Outline = without_frames(Outline::All(&[T::OUTLINE, Outline::Open]));
+
+    fn layouts() -> Vec<Layout> {
+        T::layouts()
+    }
+
+    fn declare(_: Option<&str>, _: &mut Declaration<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    fn give(&self, _: Option<&str>, reading: &mut Reading<'_>) -> Result<()> {
+        T::give(self, Some(self.name()), reading)
+    }
+
+    fn take(_: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self> {
+        let name = parts.frame.default_table()?.name().to_owned();
+        T::take(Some(&name), parts).map(|content| Self::new(name, content))
+    }
 }
 
 /// A block that a file may lack. It is written if the frame has its columns.
@@ -73,6 +102,10 @@ impl<T: FilePart> FilePart for Option<T> {
     fn take(table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self> {
         if parts.has_share_for::<T>(table)? { T::take(table, parts).map(Some) } else { Ok(None) }
     }
+
+    fn meaning(&self, meaning: &mut Meaning) {
+        self.iter().for_each(|part| part.meaning(meaning));
+    }
 }
 
 /// Blocks one below the other, or side by side. They are written as one.
@@ -93,6 +126,10 @@ impl<T: FilePart> FilePart for Vec<T> {
 
     fn take(table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self> {
         T::take(table, parts).map(|part| vec![part])
+    }
+
+    fn meaning(&self, meaning: &mut Meaning) {
+        self.iter().for_each(|part| part.meaning(meaning));
     }
 }
 
@@ -119,6 +156,13 @@ impl<A: FilePart, B: FilePart> FilePart for Precision<A, B> {
             B::take(table, parts).map(Self::Double)
         } else {
             A::take(table, parts).map(Self::Single)
+        }
+    }
+
+    fn meaning(&self, meaning: &mut Meaning) {
+        match self {
+            Self::Single(rows) => rows.meaning(meaning),
+            Self::Double(rows) => rows.meaning(meaning),
         }
     }
 }
@@ -187,6 +231,12 @@ impl<T: FilePart> FilePart for Frames<T> {
     fn take(table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self> {
         parts.end_header();
         Ok(Self::streaming(T::take(table, parts)?, parts.index + 1))
+    }
+
+    fn meaning(&self, meaning: &mut Meaning) {
+        if let Some(frame) = self.latest() {
+            frame.meaning(meaning);
+        }
     }
 
     fn append(&mut self, table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<()> {

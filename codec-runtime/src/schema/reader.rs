@@ -1,13 +1,13 @@
 //! The reader of any file struct.
 
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use binrw::Endian;
 
 use super::file::{BYTE_ORDER, Declared, ReadsWith};
-use super::{FromOptions, Reading};
-use crate::bulk::FrameWalk;
+use super::file_names::NumberedName;
+use super::{FilePattern, FromOptions, Reading};
+use crate::bulk::{FrameWalk, as_frame};
 use crate::format::FormatReader;
 use crate::source::{Input, Parsed};
 use crate::table::StoredFrame;
@@ -28,20 +28,22 @@ pub fn open<M: Declared + ReadsWith<M::ReadOptions>>(
         return Ok(Box::new(Repeated(FrameWalk::new(input, 0, None, Box::new(parse)))));
     }
     let file = parse_whole::<M>(input, order, &options)?;
-    let (Some(count_files), Some(fields)) = (M::SCHEMA.files, M::SCHEMA.fields) else {
+    let (Some(files), Some(fields)) = (M::SCHEMA.files, M::SCHEMA.fields) else {
         return Ok(Box::new(into_frame(file, input, order)?.value));
     };
     let mut reading = Reading::new(M::SCHEMA.name, input, 0);
     give(&file, order, &mut reading)?;
-    let count = count_files(&file.value);
-    let first = NumberedName::of(input.path()).filter(|name| name.number == 0);
+    let count = (files.count)(&file.value);
+    let first = NumberedName::of(input.path(), files.names).filter(|name| name.place == 0);
     if count > 1 && first.is_none() {
+        let FilePattern { before, first, .. } = files.names[0];
+        let number = format!("{}{first}", before.rsplit('*').next().unwrap_or_default());
         input.warn(format_args!(
-            "this is one of the {count} files of a frame; open the one that is numbered `.0` to read them all"
+            "this is one of the {count} files of a frame; open the one that is numbered `{number}` to read them all"
         ));
         reading.expected_rows.clear();
     }
-    for name in (1..count).map_while(|number| Some(first.as_ref()?.with_number(number))) {
+    for name in (1..count).map_while(|place| Some(first.as_ref()?.at(place))) {
         let input = decoded::<M>(&input.sibling(name)?)?;
         let file = parse_whole::<M>(&input, byte_order::<M>(&input)?, &options)?;
         reading.continue_with(&input, |reading| {
@@ -72,10 +74,10 @@ pub fn open_frames<M: Declared + ReadsWith<M::ReadOptions> + Send>(
 
 /// The file whose frame this one continues.
 pub fn first_part<M: Declared + ReadsWith<M::ReadOptions>>(input: &Input) -> Option<PathBuf> {
-    let count_files = M::SCHEMA.files?;
-    let name = NumberedName::of(input.path()).filter(|name| name.number > 0)?;
+    let files = M::SCHEMA.files?;
+    let name = NumberedName::of(input.path(), files.names).filter(|name| name.place > 0)?;
     let file = parse_whole::<M>(input, byte_order::<M>(input).ok()?, &Default::default()).ok()?;
-    (name.number < count_files(&file.value)).then(|| input.path().with_file_name(name.with_number(0)))
+    (name.place < (files.count)(&file.value)).then(|| input.path().with_file_name(name.at(0)))
 }
 
 /// The bytes that the struct is parsed from. They differ from the file's only for a text in UTF-16 or UTF-32.
@@ -176,7 +178,7 @@ struct HeaderAndFrames<M> {
 impl<M: Declared + Send> FormatReader for HeaderAndFrames<M> {
     fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
         let mut reading = Reading::new(M::SCHEMA.name, &self.input, index);
-        let given = give(&self.file, self.order, &mut reading);
+        let given = as_frame(index, || give(&self.file, self.order, &mut reading));
         self.count = reading.frame_count;
         given?;
         if reading.is_past_end { Ok(None) } else { reading.finish().map(Some) }
@@ -184,27 +186,5 @@ impl<M: Declared + Send> FormatReader for HeaderAndFrames<M> {
 
     fn known_len(&self) -> Option<usize> {
         self.count
-    }
-}
-
-/// A file name with a number behind a dot, such as `snapshot.3` or `snapshot.3.bin`.
-struct NumberedName<'a> {
-    pieces: Vec<&'a str>,
-    place: usize,
-    number: usize,
-}
-
-impl<'a> NumberedName<'a> {
-    fn of(path: &'a Path) -> Option<Self> {
-        let pieces: Vec<&str> = path.file_name()?.to_str()?.split('.').collect();
-        let (place, number) = (1..pieces.len()).rev().find_map(|place| Some((place, pieces[place].parse().ok()?)))?;
-        Some(Self { pieces, place, number })
-    }
-
-    fn with_number(&self, number: usize) -> OsString {
-        let number = format!("{number:0digits$}", digits = self.pieces[self.place].len());
-        let mut pieces = self.pieces.clone();
-        pieces[self.place] = &number;
-        pieces.join(".").into()
     }
 }

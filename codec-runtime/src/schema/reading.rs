@@ -4,11 +4,13 @@ use std::fmt::{self, Display};
 
 use serde::Serialize;
 
+use super::step::give_step;
 use super::tables::Tables;
 use super::{MetaField, MetaKey, TimeField};
 use crate::model::DEFAULT_TABLE;
 use crate::source::Input;
 use crate::table::{Binding, Origin, StoredFrame, StoredTable, derive};
+use crate::view::Step;
 use crate::{Cell, ColumnInfo, Element, Error, Meta, Recoding, Result, Values};
 
 /// The frame that is being made of a struct. `#[codec(after_read = function)]` gets it.
@@ -36,6 +38,8 @@ pub struct Reading<'a> {
     own_encoding: Meta,
     constants: Vec<(String, ColumnInfo, Values)>,
     pub(super) expected_rows: Vec<(String, u64)>,
+    pub(super) step: Option<Step>,
+    may_lack_time: bool,
     pub(crate) tables: Tables,
     /// The frame that a `Frames` field is to give, and what that field has found out.
     pub(super) index: usize,
@@ -80,6 +84,8 @@ impl<'a> Reading<'a> {
             own_encoding: Meta::default(),
             constants: Vec::new(),
             expected_rows: Vec::new(),
+            step: None,
+            may_lack_time: false,
             tables: Tables::default(),
             index,
             is_past_end: false,
@@ -91,7 +97,12 @@ impl<'a> Reading<'a> {
         Self::new(self.format, self.input, 0)
     }
 
+    pub(super) fn salvages(&self) -> bool {
+        self.input.salvages()
+    }
+
     pub fn time<T: TimeField>(&mut self, time: T) {
+        self.may_lack_time = T::IS_OPTIONAL;
         if let Some(time) = time.number() {
             self.frame.set_time(time);
         }
@@ -143,7 +154,7 @@ impl<'a> Reading<'a> {
         let mut further = Reading::new(self.format, input, 0);
         further.tables = std::mem::take(&mut self.tables);
         give(&mut further)?;
-        if further.frame.time.map(f64::to_bits) != self.frame.time.map(f64::to_bits) {
+        if further.frame.time.map(f64::to_bits) != self.frame.time.map(f64::to_bits) || further.step != self.step {
             let message = format!("its time is not that of {}, whose frame it continues", self.input.path().display());
             return Err(Error::invalid(message).in_file(input.path()));
         }
@@ -173,6 +184,9 @@ impl<'a> Reading<'a> {
             if !section.is_empty() {
                 all.insert_section(self.format, section);
             }
+        }
+        if let Some(Step(step)) = self.step {
+            give_step(&mut frame, step, self.may_lack_time)?;
         }
         Ok(frame)
     }

@@ -21,6 +21,18 @@ enum Share {
     Table(StoredTable),
 }
 
+impl Share {
+    fn first_column_and_rows(&self) -> (Option<&str>, usize) {
+        let (first, rows) = match self {
+            Self::Block(block) => (block.layout().columns().next(), block.len()),
+            #[cfg(feature = "text")]
+            Self::Text(text) => (text.columns().first(), text.len()),
+            Self::Table(table) => (table.info().columns.first(), table.len()),
+        };
+        (first.map(|column| column.name.as_str()), rows)
+    }
+}
+
 impl Tables {
     fn shares_of(&mut self, name: &str) -> &mut Vec<Share> {
         let index = *self.index_of.entry(name.to_owned()).or_insert(self.shares.len());
@@ -66,6 +78,22 @@ impl Tables {
             self.push_table(recoding.decode(join(&name, &shares)?)?);
         }
         Ok(())
+    }
+
+    pub(super) fn append(&mut self, field: Self) {
+        for (name, mut shares) in field.shares {
+            self.shares_of(&name).append(&mut shares);
+        }
+    }
+
+    /// The rows of all its tables. Shares that lie side by side are counted once.
+    pub(super) fn rows(&self) -> usize {
+        let rows_of = |shares: &[Share]| -> usize {
+            let leading = shares.first().map(|share| share.first_column_and_rows().0);
+            let shapes = shares.iter().map(Share::first_column_and_rows);
+            shapes.filter(|(column, _)| Some(*column) == leading).map(|(_, rows)| rows).sum()
+        };
+        self.shares.iter().map(|(_, shares)| rows_of(shares)).sum()
     }
 
     pub(super) fn finish(self) -> Result<Vec<StoredTable>> {

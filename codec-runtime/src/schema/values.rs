@@ -3,7 +3,31 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Element, Meta, Result};
+use crate::{Element, Meta, Peek, Result};
+
+/// A field that nobody marked would be lost in a rewrite without a word, unless it takes no bytes.
+#[diagnostic::on_unimplemented(
+    message = "say what this field is: `#[codec(table)]`, `#[codec(time)]`, `#[codec(meta)]` or `#[codec(encoding)]`",
+    label = "it has no mark",
+    note = "for a count of rows, write `#[codec(rows = count)]` on the field that holds them"
+)]
+pub trait NeedsNoMark {
+    fn blank() -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Default> NeedsNoMark for Peek<T> {
+    fn blank() -> Self {
+        Self::default()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T> NeedsNoMark for Option<Peek<T>> {
+    fn blank() -> Self {
+        None
+    }
+}
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be metadata",
@@ -16,7 +40,8 @@ impl<T: Serialize + DeserializeOwned + Default> MetaField for T {}
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a time",
-    note = "use i8 to u64, `Half`, f32 or f64, or an `Option` of one"
+    note = "use i8 to u64, `Half`, f32 or f64, or an `Option` of one",
+    note = "any other type needs a view, as in `#[codec(time = Milliseconds)]`"
 )]
 pub trait TimeField: Copy {
     type Number: Element;

@@ -1,7 +1,7 @@
 //! The writer of any file struct.
 
-use std::collections::BTreeMap;
 use std::io::{Seek, Write};
+use std::sync::{Arc, OnceLock};
 
 use binrw::Endian;
 
@@ -9,11 +9,12 @@ use super::FrameParts;
 use super::declaration::{Choices, Occasion};
 use super::file::{BYTE_ORDER, Declared, ReadsWith};
 use super::reader::read_frame;
+use super::verify::{check_places, has_only_some, in_copy, row_counts, verify};
+use crate::bulk::as_frame;
 use crate::format::FormatWriter;
 use crate::options::Options;
 use crate::output::{Output, Sink};
-use crate::source::Input;
-use crate::table::{Capabilities, StoredFrame, StoredTable};
+use crate::table::{Capabilities, StoredFrame};
 use crate::{Error, ErrorKind, Result};
 
 pub fn create<M: Declared + ReadsWith<M::ReadOptions>>(
@@ -31,11 +32,19 @@ pub(super) struct StructMaker<M: Declared> {
     /// The first frame settles it for the whole file.
     pub order: Option<Endian>,
     pub frames: usize,
+    first_moved_time: Arc<OnceLock<(usize, f64, f64)>>,
 }
 
 impl<M: Declared> StructMaker<M> {
     pub(super) fn new(output: Output, options: &M::WriteOptions) -> Self {
-        Self { output, options: options.clone(), choices: None, order: None, frames: 0 }
+        Self {
+            output,
+            options: options.clone(),
+            choices: None,
+            order: None,
+            frames: 0,
+            first_moved_time: Arc::default(),
+        }
     }
 
     pub(super) fn capabilities(&mut self, frame: &StoredFrame) -> Result<Capabilities> {
@@ -59,8 +68,12 @@ impl<M: Declared> StructMaker<M> {
         let choices = self.choices.clone().unwrap_or_default();
         let mut parts = FrameParts::new(self.occasion(frame), &choices, &self.output, frame);
         parts.index = self.frames;
-        if M::SCHEMA.order_from.is_some() && parts.encoding(BYTE_ORDER)? {
-            parts.byte_order.set(Endian::Big);
+        parts.first_moved_time = self.first_moved_time.clone();
+        if M::SCHEMA.order_from.is_some() {
+            let of_source = if parts.encoding(BYTE_ORDER)? { Endian::Big } else { Endian::Little };
+            let option =
+                self.options.field_named("byte_order").and_then(|option| *option.downcast_ref::<Option<Endian>>()?);
+            parts.byte_order.set(option.unwrap_or(of_source));
         }
         let taken = take(&mut parts)?;
         let order = parts.byte_order.get();
@@ -99,46 +112,34 @@ impl<M: Declared + ReadsWith<M::ReadOptions>> FormatWriter for StructWriter<M> {
     fn write_frame(&mut self, frame: &StoredFrame) -> Result<()> {
         let index = self.maker.frames;
         let file = match M::SCHEMA.fields {
-            Some(fields) => self.maker.hand_out(frame, |parts| (fields.take)(None, parts))?,
-            None => M::from_frame(frame, &self.maker.options, &self.maker.output)?,
+            Some(fields) => self.maker.hand_out(frame, fields.take)?,
+            None => {
+                self.maker.frames += 1;
+                as_frame(index, || M::from_frame(frame, &self.maker.options, &self.maker.output))?
+            }
         };
+        let order = self.maker.order.unwrap_or(Endian::Little);
+        let read = |written: &_, start| as_frame(index, || read_frame::<M>(written, start, order, &Default::default()));
+        let optional = self.maker.choices.as_ref().map_or(&[][..], |choices| &choices.optional_columns);
         let start = self.sink.position();
         self.maker.write(&file, &mut self.sink)?;
         self.sink.flush()?;
         let end = self.sink.position();
-        let order = self.maker.order.unwrap_or(Endian::Little);
+        if has_only_some(frame, optional) {
+            let again = match self.sink.reread(|written| read(written, start))? {
+                Some(again) => again,
+                None => in_copy(|copy| self.maker.write(&file, copy), |written| read(written, 0))?,
+            };
+            // What does not parse at all is left to `verify`, which knows when that is a fault.
+            if let Ok(again) = again {
+                check_places(frame, &again.value, optional, M::SCHEMA.name)?;
+            }
+        }
         verify::<M>(&mut self.sink, |written| {
-            let again = crate::bulk::as_frame(index, || read_frame::<M>(written, start, order, &Default::default()))?;
+            let again = read(written, start)?;
             // A mapping by hand is free to read other tables than it writes.
             let is_manual = M::SCHEMA.fields.is_none();
             Ok(again.end == end && (is_manual || row_counts(&again.value) == row_counts(frame)))
         })
     }
-}
-
-/// Parses what has been written, to catch a header whose counts nobody has set.
-pub(super) fn verify<M: Declared>(sink: &mut Sink, reads_back: impl FnOnce(&Input) -> Result<bool>) -> Result<()> {
-    // Nothing says which options a reader of this file will need.
-    if !M::ReadOptions::list().is_empty() {
-        return Ok(());
-    }
-    let Some(outcome) = sink.reread(|written| written.limits().enforce(|| reads_back(written)))? else { return Ok(()) };
-    let cause = match outcome {
-        Ok(true) => return Ok(()),
-        Ok(false) => "its header describes other rows than those that were written".to_owned(),
-        // A mapping by hand may look for files that have no names yet, or for none but its own.
-        Err(error) if matches!(error.kind(), ErrorKind::Io(_)) && M::SCHEMA.fields.is_none() => return Ok(()),
-        Err(error) => match error.field() {
-            Some(field) => format!("field `{field}`: {}", error.message()),
-            None => error.message().to_owned(),
-        },
-    };
-    let hint = "compute the header's counts and flags with `#[bw(calc)]`, or set them in `#[codec(prepare = ..)]`";
-    Err(Error::invalid(format_args!("the file would not read back: {cause}")).with_hint(hint))
-}
-
-/// The rows of each table that has any values.
-pub(super) fn row_counts(frame: &StoredFrame) -> BTreeMap<String, usize> {
-    let has_values = |table: &&StoredTable| !table.is_empty() && !table.info().columns.is_empty();
-    frame.tables.iter().filter(has_values).map(|table| (table.name().to_owned(), table.len())).collect()
 }

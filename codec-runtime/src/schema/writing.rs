@@ -5,9 +5,9 @@ use std::fmt::{self, Display};
 use binrw::Endian;
 
 use super::FrameParts;
-use crate::model::DEFAULT_TABLE;
+use crate::model::{BOX, DEFAULT_TABLE};
 use crate::options::Options;
-use crate::table::StoredFrame;
+use crate::table::{StoredFrame, StoredTable};
 use crate::{ChangeKind, Column, DType, Result, SimulationBox};
 
 /// The frame that a struct is being made of. `#[codec(prepare = function)]` can take it as a second argument.
@@ -35,6 +35,12 @@ pub struct Writing<'a, O = ()> {
     options: O,
 }
 
+impl<'a> Writing<'a> {
+    pub(super) fn without_options(parts: &'a FrameParts<'a>) -> Self {
+        Self { parts, options: () }
+    }
+}
+
 impl<O> Writing<'_, O> {
     /// The options of this conversion.
     pub fn options(&self) -> &O {
@@ -58,10 +64,14 @@ impl<O> Writing<'_, O> {
 
     /// The frame's box, for a format that needs one. A frame without one gets a box around its positions, as reported.
     pub fn box_or_bounds(&self) -> Result<SimulationBox> {
-        if let Some(cell) = self.frame().meta.get("box")? {
+        if let Some(cell) = self.frame().meta.get(BOX)? {
             return Ok(cell);
         }
         self.report(ChangeKind::Filled, "box", "the box with the bounds of the positions")?;
+        self.bounds_as_box()
+    }
+
+    pub(super) fn bounds_as_box(&self) -> Result<SimulationBox> {
         let table = self.frame().default_table()?;
         let bounds = if table.info().find("position").is_some() { table.bounds("position")? } else { Vec::new() };
         // Readers divide by the edges, so none may be 0.
@@ -73,7 +83,7 @@ impl<O> Writing<'_, O> {
     ///
     /// A frame without a box that these can describe gets a cube around its positions.
     pub fn centred_box(&self, dtype: DType, periodic: [bool; 3]) -> Result<[f64; 6]> {
-        let cell: Option<SimulationBox> = self.frame().meta.get("box")?;
+        let cell: Option<SimulationBox> = self.frame().meta.get(BOX)?;
         let exact = match cell.and_then(|cell| cell.lengths_and_tilts()) {
             Some(numbers) => numbers,
             None => self.cube_around_positions()?,
@@ -87,7 +97,7 @@ impl<O> Writing<'_, O> {
         Ok(numbers)
     }
 
-    fn cube_around_positions(&self) -> Result<[f64; 6]> {
+    pub(super) fn cube_around_positions(&self) -> Result<[f64; 6]> {
         self.report(ChangeKind::Filled, "box", "the box with a cube around the positions")?;
         let table = self.frame().table(DEFAULT_TABLE).map_or_else(|| self.frame().default_table(), Ok)?;
         let reach = table.bounds("position")?.concat().into_iter().map(f64::abs).fold(0.5, f64::max);
@@ -100,7 +110,10 @@ impl<O> Writing<'_, O> {
     ///
     /// Plain numbers from 0 to 65,535 are named `0`, `1`, ..., as reported. For any other column the list is empty.
     pub fn labels_or_numbers(&self, column: &str) -> Result<Vec<String>> {
-        let table = self.frame().default_table()?;
+        self.labels_of(self.frame().default_table()?, column)
+    }
+
+    pub(super) fn labels_of(&self, table: &StoredTable, column: &str) -> Result<Vec<String>> {
         if let Some(labels) = table.labels(column)? {
             return Ok(labels);
         }
@@ -156,6 +169,6 @@ impl<T, O, F: FnOnce(&mut T, &Writing<'_, O>) -> Result<()>> Prepare<T, O, [(); 
 
 impl FrameParts<'_> {
     pub fn prepare<T, O: Options, Arity>(&self, value: &mut T, function: impl Prepare<T, O, Arity>) -> Result<()> {
-        function.call(value, &Writing { parts: self, options: self.occasion().options() })
+        function.call(value, &Writing { parts: self, options: self.occasion().options()? })
     }
 }

@@ -21,6 +21,7 @@ mod hex_dump;
 mod made_up;
 mod made_up_meta;
 mod round_trip;
+mod variations;
 
 use std::path::{Path, PathBuf};
 
@@ -38,6 +39,8 @@ use crate::{CreateOptions, Dataset, Frame, OpenOptions, Registry, Report, Result
 ///
 /// - the snapshots `<name>_layout` and `<name>_bytes` are unchanged;
 /// - whatever the report does not name reads back bit for bit, and a rewrite gives the same bytes;
+/// - the same holds without each optional block in turn, with a further table, and with a box, unless the writer
+///   refuses such a frame;
 /// - every truncation and 400 seeded corruptions of each file end in an error or in valid frames.
 #[macro_export]
 macro_rules! check_format {
@@ -172,8 +175,7 @@ impl Written {
     pub fn snapshots(&self) -> Vec<(String, String)> {
         let format = &self.registry.formats()[0];
         let name = self.sample.name.as_deref().unwrap_or(format.name());
-        let layouts: Vec<String> = format.layouts().iter().map(ToString::to_string).collect();
-        let layouts = (self.sample.name.is_none() && !layouts.is_empty()).then(|| layouts.join("\n\n"));
+        let layouts = Some(format.structure()).filter(|structure| self.sample.name.is_none() && !structure.is_empty());
         let bytes = hex_dump::dump(&self.registry, &self.files).expect("reading the sample back");
         layouts
             .map(|text| (format!("{name}_layout"), text))
@@ -185,6 +187,7 @@ impl Written {
     #[track_caller]
     pub fn check(&self) {
         round_trip::check(&self.registry, &self.sample, &self.files);
+        variations::check(&self.registry, &self.sample);
         let options = OpenOptions::new().format(self.registry.formats()[0].name());
         damage::damage_each(&self.registry, &self.files.main, &self.files.contents(), &options);
     }

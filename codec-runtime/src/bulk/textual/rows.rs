@@ -8,12 +8,14 @@ use binrw::{BinRead, BinResult, BinWrite, Endian, NamedArgs};
 
 use super::{TextTable, TextTableArgs};
 use crate::columnar::from_bound;
+use crate::layout::PartKind;
 use crate::table::StoredTable;
-use crate::{Columnar, Columns, Result, RowLayout};
+use crate::{Columnar, Columns, Error, Result, RowLayout};
 
 /// Rows of `T` as text: the numbers of its fields in order, between blanks. Needs the feature `text`.
 ///
-/// Reading only finds where the rows lie. Their numbers are parsed when they are loaded.
+/// Reading only finds where the rows lie. Their numbers are parsed when they are loaded. `T` can have no `magic` and
+/// no padding, since bytes mean nothing among words.
 ///
 /// ```
 /// use codec_runtime::prelude::*;
@@ -50,6 +52,8 @@ pub struct TextRowsArgs {
     /// The number of rows.
     count: usize,
     /// Whether lines break anywhere between the fields. Otherwise each row is one line.
+    ///
+    /// This says what is read. Rows are written one on a line, unless [`wrapped_at`](crate::wrapped_at) writes them.
     #[named_args(default = false)]
     wrapped: bool,
     /// Whether the format's writers end every line, so that a last row without its end deserves a warning.
@@ -83,9 +87,20 @@ impl<T: Columnar> TextRows<T> {
     }
 
     pub(crate) fn from_table(table: &StoredTable) -> Result<Self> {
-        let columns = table.indices_of(RowLayout::from(T::LAYOUT).columns())?;
+        let row = if table.is_empty() { T::LAYOUT.into() } else { words_of::<T>()? };
+        let columns = table.indices_of(row.columns())?;
         Ok(Self { text: TextTable::new(table.only(&columns)?), row: PhantomData })
     }
+}
+
+/// A row's magic and padding would be left out without a word, though they look as if they were fields of the line.
+fn words_of<T: Columnar>() -> Result<RowLayout> {
+    let row = RowLayout::from(T::LAYOUT);
+    if row.parts().iter().all(|part| matches!(part.content, PartKind::Column(_))) {
+        return Ok(row);
+    }
+    let message = format!("the row struct `{}` has `magic` or padding, which `TextRows` cannot have", T::LAYOUT.name());
+    Err(Error::unsupported(message).with_hint("declare a field for each word of the line"))
 }
 
 impl<T: Columnar> BinRead for TextRows<T> {
@@ -93,13 +108,7 @@ impl<T: Columnar> BinRead for TextRows<T> {
 
     fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, args: TextRowsArgs) -> BinResult<Self> {
         let TextRowsArgs { count, wrapped, always_ended } = args;
-        let args = TextTableArgs {
-            count,
-            layout: RowLayout::from(T::LAYOUT).into(),
-            wrapped,
-            always_ended,
-            salvageable: false,
-        };
+        let args = TextTableArgs { count, layout: words_of::<T>()?.into(), wrapped, always_ended, salvageable: false };
         Ok(Self { text: TextTable::read_options(reader, endian, args)?, row: PhantomData })
     }
 }
