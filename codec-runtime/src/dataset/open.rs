@@ -115,7 +115,7 @@ impl Registry {
         }
         let context = options.context();
         let forced = options.format.as_deref().map(|name| self.format(name)).transpose()?;
-        let entries = context.run(|| Lister { registry: self, forced, context: &context }.list(&paths))?;
+        let entries = context.run(|| Lister { registry: self, forced, options, context: &context }.list(&paths))?;
         locked(&context.listed).extend(entries.iter().flat_map(|entry| entry.files.clone()));
         if let [entry] = &entries[..]
             && let Some(file) = entry.as_file()

@@ -1,4 +1,6 @@
-//! The part files of a query engine, one below the other as one table.
+//! The tables of several files, one below the other: the part files of a query engine, or the dumps of processes.
+
+pub(super) mod processes;
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
@@ -16,62 +18,99 @@ use crate::{Buffers, Column, ColumnInfo, Error, Result, TableInfo, Values};
 /// So many parts stay open. The others are opened again when their rows are loaded.
 const MOST_OPEN: usize = 16;
 
-/// The frame of these files. The first gives the time, the metadata and any other tables.
+/// The frame of these part files.
 pub(super) fn join(opener: &Opener, files: &[PathBuf]) -> Result<StoredFrame> {
-    let folder = files[0].parent().unwrap_or(Path::new(""));
-    let mut first: Option<StoredFrame> = None;
+    let mut stack = Stack::new(opener, 0, MOST_OPEN);
     let mut first_fault = None;
-    let mut omitted = Vec::new();
-    let mut common = CommonColumns::default();
-    let mut parts: Vec<PartFile> = Vec::new();
-    let mut rows = 0_usize;
     for file in files {
-        let frame = match open_part(opener, file) {
-            Ok(frame) => frame,
+        match opener.open(file, true).and_then(|mut member| frame_of(&mut member, file, 0)) {
+            Ok(frame) => stack.push(file, frame)?,
             Err(error) if opener.context.salvage && is_cut_off(&error) => {
                 opener.context.warn(file, format!("salvage leaves out this part: {}", error.message()));
                 first_fault.get_or_insert(error);
-                continue;
             }
             Err(error) => return Err(error),
-        };
-        let table = frame.default_table().map_err(|error| error.in_file(file))?;
-        omitted.extend(frame.omitted.iter().cloned());
-        match &first {
-            Some(first) => omitted.extend(check_same_frame(first, &frame, folder)?),
-            None => first = Some(frame.clone()),
-        }
-        common.add(table.info());
-        if !table.is_empty() {
-            let end = rows.checked_add(table.len()).ok_or_else(|| Error::invalid("the parts have too many rows"))?;
-            let open = (parts.len() < MOST_OPEN).then(|| table.clone());
-            parts.push(PartFile { file: file.clone(), rows: rows..end, open });
-            rows = end;
         }
     }
-    let Some(mut frame) = first else {
-        return Err(first_fault.unwrap_or_else(|| Error::usage("there is no file to open")));
-    };
-
-    let columns = shared_columns(&common, &mut omitted).map_err(|error| error.in_file(folder))?;
-    if columns.is_empty() && rows > 0 {
-        return Err(Error::invalid("the part files have no column in common").in_file(folder));
+    match first_fault {
+        Some(fault) if stack.first.is_none() => Err(fault),
+        _ => stack.finish(),
     }
-    let mut seen = HashSet::new();
-    omitted.retain(|what| seen.insert(what.clone()));
-    frame.omitted = omitted;
-    let index = frame.default_index().unwrap_or_default();
-    let info = TableInfo::new(frame.tables[index].name(), rows, columns.clone());
-    let loads_in_parts = parts.iter().flat_map(|part| &part.open).all(StoredTable::loads_in_parts);
-    let joined = JoinedParts { opener: opener.clone(), columns, parts, loads_in_parts, reopened: Mutex::default() };
-    frame.tables[index] = StoredTable::new(info, joined)?;
-    frame.tables[index].adopt(folder, &opener.context.limits)?;
-    Ok(frame)
 }
 
-fn open_part(opener: &Opener, file: &Path) -> Result<StoredFrame> {
-    let frame = opener.open(file, true)?.frame(0)?;
-    frame.ok_or_else(|| Error::invalid("the part file has no frame").in_file(file))
+fn frame_of(reader: &mut dyn FormatReader, file: &Path, index: usize) -> Result<StoredFrame> {
+    reader.frame(index)?.ok_or_else(|| Error::invalid("the part file has no frame").in_file(file))
+}
+
+/// Makes one frame of those of several files. The first gives the time, the metadata and any other tables.
+struct Stack<'a> {
+    opener: &'a Opener,
+    /// The number that the frame has in each file.
+    index: usize,
+    most_open: usize,
+    first: Option<StoredFrame>,
+    folder: PathBuf,
+    omitted: Vec<String>,
+    common: CommonColumns,
+    parts: Vec<PartFile>,
+    rows: usize,
+}
+
+impl<'a> Stack<'a> {
+    fn new(opener: &'a Opener, index: usize, most_open: usize) -> Self {
+        Self {
+            opener,
+            index,
+            most_open,
+            first: None,
+            folder: PathBuf::new(),
+            omitted: Vec::new(),
+            common: CommonColumns::default(),
+            parts: Vec::new(),
+            rows: 0,
+        }
+    }
+
+    fn push(&mut self, file: &Path, frame: StoredFrame) -> Result<()> {
+        let table = frame.default_table().map_err(|error| error.in_file(file))?;
+        self.omitted.extend(frame.omitted.iter().cloned());
+        self.common.add(table.info());
+        if !table.is_empty() {
+            let start = self.rows;
+            self.rows = start.checked_add(table.len()).ok_or_else(|| Error::invalid("the parts have too many rows"))?;
+            let open = (self.parts.len() < self.most_open).then(|| table.clone());
+            self.parts.push(PartFile { file: file.to_owned(), rows: start..self.rows, open });
+        }
+        match &self.first {
+            Some(first) => self.omitted.extend(check_same_frame(first, &frame, &self.folder)?),
+            None => {
+                self.folder = file.parent().unwrap_or(Path::new("")).to_owned();
+                self.first = Some(frame);
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Result<StoredFrame> {
+        let Self { opener, index, first, folder, mut omitted, common, parts, rows, .. } = self;
+        let mut frame = first.ok_or_else(|| Error::usage("there is no file to open"))?;
+        let columns = shared_columns(&common, &mut omitted).map_err(|error| error.in_file(&folder))?;
+        if columns.is_empty() && rows > 0 {
+            return Err(Error::invalid("the part files have no column in common").in_file(folder));
+        }
+        let mut seen = HashSet::new();
+        omitted.retain(|what| seen.insert(what.clone()));
+        frame.omitted = omitted;
+        let place = frame.default_index().unwrap_or_default();
+        let info = TableInfo::new(frame.tables[place].name(), rows, columns.clone());
+        let loads_in_parts = parts.iter().flat_map(|part| &part.open).all(StoredTable::loads_in_parts);
+        let opener = opener.clone();
+        let limits = opener.context.limits;
+        let joined = JoinedParts { opener, index, columns, parts, loads_in_parts, reopened: Mutex::default() };
+        frame.tables[place] = StoredTable::new(info, joined)?;
+        frame.tables[place].adopt(&folder, &limits)?;
+        Ok(frame)
+    }
 }
 
 /// Refuses files that are frames after all, and returns what is lost of a later part.
@@ -111,6 +150,8 @@ struct PartFile {
 
 struct JoinedParts {
     opener: Opener,
+    /// The number that the frame has in each file.
+    index: usize,
     columns: Vec<ColumnInfo>,
     parts: Vec<PartFile>,
     loads_in_parts: bool,
@@ -128,7 +169,8 @@ impl JoinedParts {
         {
             return Ok(table.clone());
         }
-        let table = open_part(&self.opener, &part.file)?.default_table()?.clone();
+        let mut member = self.opener.open(&part.file, false)?;
+        let table = frame_of(&mut member, &part.file, self.index)?.default_table()?.clone();
         *locked(&self.reopened) = Some((part.rows.start, table.clone()));
         Ok(table)
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::listing::{Key, ListedEntry, Lister};
 use super::member::{Identified, Member};
+use super::parts::processes::Processes;
 use super::salvage::{is_cut_off, warn_of_skipped};
 use super::{OpenOptions, count_frames, parts};
 use crate::format::FormatReader;
@@ -21,9 +22,17 @@ pub(super) struct Opener {
 }
 
 impl Opener {
+    pub(super) fn new(registry: &Registry, options: &OpenOptions, context: &Arc<Context>) -> Self {
+        Self { registry: registry.clone(), options: options.clone(), context: context.clone() }
+    }
+
+    pub(super) fn identify(&self, file: &Path) -> Result<Identified<'_>> {
+        Identified::new(&self.registry, &Input::open(file, &self.context)?, &self.options)
+    }
+
     /// With `is_one_frame`, a file that can have many is refused, since the others would be passed over.
     pub(super) fn open(&self, file: &Path, is_one_frame: bool) -> Result<Member> {
-        let identified = Identified::new(&self.registry, &Input::open(file, &self.context)?, &self.options)?;
+        let identified = self.identify(file)?;
         if is_one_frame && identified.format.description().has_many_frames {
             let name = identified.format.name();
             let message = format!("its name promises one frame, but it is a {name} file, which can have many");
@@ -63,6 +72,9 @@ pub(super) struct Series {
     /// The entries whose ends salvage has left out, in order.
     cut_files: Vec<usize>,
     current: Option<(usize, OpenEntry)>,
+    /// The entry and the time of the frame that was read last.
+    latest: Option<(usize, f64)>,
+    has_warned_of_time: bool,
 }
 
 impl Series {
@@ -78,8 +90,17 @@ impl Series {
         };
         options.settings.check_reading(&formats.clone().unwrap_or_else(|| registry.formats().iter().collect()))?;
         let formats = formats.map(|formats| formats.into_iter().cloned().collect());
-        let opener = Opener { registry: registry.clone(), options: options.clone(), context: context.clone() };
-        Ok(Self { opener, entries, formats, starts: vec![0], cut_files: Vec::new(), current: None })
+        let opener = Opener::new(registry, options, context);
+        Ok(Self {
+            opener,
+            entries,
+            formats,
+            starts: vec![0],
+            cut_files: Vec::new(),
+            current: None,
+            latest: None,
+            has_warned_of_time: false,
+        })
     }
 
     /// The format that all names promise, or else the one whose signature all files have.
@@ -87,8 +108,8 @@ impl Series {
         if let Some([only]) = self.formats.as_deref() {
             return Some(only.clone());
         }
-        let Opener { registry, context, .. } = &self.opener;
-        let lister = Lister { registry, forced: None, context };
+        let Opener { registry, options, context } = &self.opener;
+        let lister = Lister { registry, forced: None, options, context };
         let mut formats = self.entries.iter().map(|entry| lister.format_by_content(&entry.files[0]));
         let first = formats.next()??;
         formats.all(|format| format.is_some_and(|format| format.name() == first.name())).then(|| first.clone())
@@ -105,12 +126,29 @@ impl Series {
                 let entry = &self.entries[place];
                 let reader: Box<dyn FormatReader> = match &entry.files[..] {
                     [file] => Box::new(self.opener.open(file, self.is_one_frame_each())?),
+                    files if entry.are_processes => Box::new(Processes::open(&self.opener, files)?),
                     files => Box::new(parts::join(&self.opener, files)?),
                 };
                 (place, OpenEntry { reader, keys: entry.keys.clone() })
             }
         };
         Ok(&mut self.current.insert(current).1)
+    }
+
+    /// Frame `index` of an entry. It warns once if the time is before that of an earlier entry.
+    fn read(&mut self, place: usize, index: usize) -> Result<Option<StoredFrame>> {
+        let frame = self.member(place)?.frame(index)?;
+        let Some(time) = frame.as_ref().and_then(|frame| frame.time) else { return Ok(frame) };
+        if let Some((earlier, before)) = self.latest.replace((place, time))
+            && earlier < place
+            && time < before
+            && !std::mem::replace(&mut self.has_warned_of_time, true)
+        {
+            let other = self.entries[earlier].files[0].display();
+            let message = format!("time runs backwards in the series: {time} here follows {before} in {other}");
+            self.opener.context.warn(&self.entries[place].files[0], message);
+        }
+        Ok(frame)
     }
 
     /// The frames of a file. Salvage counts those before its first fault.
@@ -151,7 +189,7 @@ fn promised_formats<'a>(registry: &'a Registry, entries: &[ListedEntry]) -> Opti
 impl FormatReader for Series {
     fn frame(&mut self, index: usize) -> Result<Option<StoredFrame>> {
         if self.is_one_frame_each() {
-            return if index < self.entries.len() { self.member(index)?.frame(0) } else { Ok(None) };
+            return if index < self.entries.len() { self.read(index, 0) } else { Ok(None) };
         }
         loop {
             let file = self.starts.partition_point(|&start| start <= index) - 1;
@@ -161,7 +199,7 @@ impl FormatReader for Series {
             let start = self.starts[file];
             let is_counted = file + 1 < self.starts.len();
             if (is_counted || !self.opener.context.salvage)
-                && let Some(frame) = self.member(file)?.frame(index - start)?
+                && let Some(frame) = self.read(file, index - start)?
             {
                 // Each cut has cost at least one frame.
                 let lost = self.cut_files.partition_point(|&cut| cut < file);

@@ -69,7 +69,7 @@ impl<'a> Lister<'a> {
         let files = self.files_to_read(folder, chosen.files);
         if part_names::are_parts(&files, description) {
             self.warn_of_other_formats(folder, chosen.format, &groups);
-            return Ok(vec![ListedEntry { files, keys: Vec::new() }]);
+            return Ok(vec![ListedEntry::of_parts(files, Vec::new())]);
         }
         if description.is_index {
             sequences::check_indexes(folder, &files, description.has_many_frames)?;
@@ -77,8 +77,10 @@ impl<'a> Lister<'a> {
         } else {
             self.warn_of_other_formats(folder, chosen.format, &groups);
         }
-        sequences::check_one_series(folder, &files)?;
-        Ok(files.into_iter().map(ListedEntry::of).collect())
+        let entries = self.entries_of(files);
+        let first_files: Vec<PathBuf> = entries.iter().map(|entry| entry.files[0].clone()).collect();
+        sequences::check_one_series(folder, &first_files)?;
+        Ok(entries)
     }
 
     /// The files of each format that has any. The format that is meant comes last.

@@ -151,7 +151,7 @@ impl Lister<'_> {
             return Err(Error::invalid(message).in_file(folder).with_hint("open this folder alone"));
         }
         self.warn_of_other_formats(folder, chosen.format, &groups);
-        entries.push(ListedEntry { files, keys });
+        entries.push(ListedEntry::of_parts(files, keys));
         Ok(())
     }
 }

@@ -1,11 +1,12 @@
-//! The files that paths, folders and patterns stand for, in natural order.
+//! The files that paths, folders and patterns stand for, in the order of their frames.
 //!
-//! Files and patterns are taken as they are given. Only a folder is interpreted.
+//! Every file that is named or matches a pattern is read. In a folder, they are chosen.
 
 mod folder;
 mod keys;
 mod order;
 mod part_names;
+mod processes;
 mod sequences;
 mod unlisted;
 
@@ -16,33 +17,34 @@ use std::sync::Arc;
 
 pub(super) use keys::Key;
 
+use super::OpenOptions;
 use super::member::{signed_format, wrapper_of};
 use crate::source::{Context, Input};
 use crate::{Error, ErrorKind, FormatInfo, Registry, Result};
 
-/// One step of a listing: a file, or the part files of one table.
+/// One step of a listing: a file, the part files of one table, or the files of the processes of one run.
 #[derive(Clone, Debug)]
 pub(super) struct ListedEntry {
     /// At least one.
     pub files: Vec<PathBuf>,
     /// The `key=value` folders that it lies in.
     pub keys: Vec<Key>,
+    /// Whether each file has its own particles of every frame.
+    pub are_processes: bool,
 }
 
 impl ListedEntry {
     fn of(file: PathBuf) -> Self {
-        Self { files: vec![file], keys: Vec::new() }
+        Self::of_parts(vec![file], Vec::new())
+    }
+
+    fn of_parts(files: Vec<PathBuf>, keys: Vec<Key>) -> Self {
+        Self { files, keys, are_processes: false }
     }
 
     /// Its file, if that is all there is to it.
     pub(super) fn as_file(&self) -> Option<&Path> {
         (self.files.len() == 1 && self.keys.is_empty()).then(|| self.files[0].as_path())
-    }
-
-    /// What it is sorted by. The entries of one tree of keys share this, and so keep the order of their keys.
-    fn place(&self) -> &Path {
-        let first = &self.files[0];
-        if self.keys.is_empty() { first } else { first.ancestors().nth(self.keys.len() + 1).unwrap_or(first) }
     }
 }
 
@@ -50,6 +52,7 @@ pub(super) struct Lister<'a> {
     pub registry: &'a Registry,
     /// The format that the user has named.
     pub forced: Option<&'a FormatInfo>,
+    pub options: &'a OpenOptions,
     pub context: &'a Arc<Context>,
 }
 
@@ -57,21 +60,31 @@ impl<'a> Lister<'a> {
     pub(super) fn list(&self, paths: &[PathBuf]) -> Result<Vec<ListedEntry>> {
         let mut entries = Vec::new();
         let mut files = Vec::new();
-        for path in paths {
+        for path in &order::series_in(paths.to_vec()).concat() {
             let pattern = path.to_str().filter(|text| text.contains(['*', '?', '[']));
             match (path.metadata(), pattern) {
-                (Ok(metadata), _) if metadata.is_dir() => entries.extend(self.in_folder(path)?),
+                (Ok(metadata), _) if metadata.is_dir() => {
+                    entries.extend(self.among_files(std::mem::take(&mut files)));
+                    entries.extend(self.in_folder(path)?);
+                }
                 (Ok(_), _) => files.push(path.clone()),
                 (Err(_), Some(pattern)) => files.extend(matching(pattern)?),
                 (Err(error), None) => return Err(Error::from(error).in_file(path)),
             }
         }
-        entries.extend(self.without_further_parts(files).into_iter().map(ListedEntry::of));
+        entries.extend(self.among_files(files));
         if entries.is_empty() {
             return Err(Error::usage("there is no file to open"));
         }
-        entries.sort_by(|a, b| order::by_path(a.place(), b.place()));
         Ok(entries)
+    }
+
+    fn among_files(&self, files: Vec<PathBuf>) -> Vec<ListedEntry> {
+        self.entries_of(self.without_further_parts(files))
+    }
+
+    fn entries_of(&self, files: Vec<PathBuf>) -> Vec<ListedEntry> {
+        order::series_in(files).into_iter().flat_map(|series| self.join_processes(series)).collect()
     }
 
     /// Leaves out the files that another of them reads as parts of its own frame.
@@ -146,5 +159,6 @@ fn matching(pattern: &str) -> Result<Vec<PathBuf>> {
         |error: glob::GlobError| Error::new(ErrorKind::Io(error.error().kind()), error.error()).in_file(error.path());
     let mut files = paths.collect::<Result<Vec<_>, _>>().map_err(unreadable)?;
     files.retain(|file| !file.is_dir());
+    files.sort_by(|a, b| order::by_path(a, b));
     if files.is_empty() { Err(not_found("no file has this name or matches this pattern", pattern)) } else { Ok(files) }
 }

@@ -4,7 +4,29 @@
 //! leading zeros as a fraction, and `alphanumeric-sort` minds case and orders `01` after `1`.
 
 use std::cmp::Ordering;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use super::sequences::shape_of;
+
+/// Cuts a list where two neighbours differ in more than their numbers, and orders each piece naturally.
+///
+/// A shell puts `run_10` before `run_2`, which nobody means. Any other order is the user's own.
+pub(super) fn series_in(paths: Vec<PathBuf>) -> Vec<Vec<PathBuf>> {
+    let mut all: Vec<Vec<PathBuf>> = Vec::new();
+    let mut last_shape = Vec::new();
+    for path in paths {
+        let shape: Vec<String> = path.iter().map(|name| shape_of(Path::new(name))).collect();
+        match all.last_mut() {
+            Some(series) if shape == last_shape => series.push(path),
+            _ => all.push(vec![path]),
+        }
+        last_shape = shape;
+    }
+    for series in &mut all {
+        series.sort_by(|a, b| by_path(a, b));
+    }
+    all
+}
 
 /// Orders paths naturally, and those that are then equal by their bytes.
 pub(super) fn by_path(a: &Path, b: &Path) -> Ordering {
