@@ -4,7 +4,7 @@ use codec_runtime::prelude::*;
 use codec_runtime::{Error, LineValue, Result};
 
 use super::bounds::{Bounds, FIXED, PERIODIC, Shape};
-use super::items::Values;
+use super::values::Values;
 
 /// The letter of each boundary flag: periodic, fixed, shrink-wrapped, and the same with a minimum.
 const SIDE_LETTERS: [char; 4] = ['p', 'f', 's', 'm'];

@@ -13,6 +13,7 @@ use codec_runtime::{Error, LineValue};
 
 use super::bounds::Bounds;
 use super::box_item::BoxItem;
+use super::values::Values;
 use crate::lines::{next_line, peek};
 
 /// In the order in which they are written.
@@ -71,22 +72,6 @@ fn item_of(heading: &[String]) -> Option<(Item, &[String])> {
     })
 }
 
-/// A line of an item, after any comments.
-#[derive(Clone, Copy, BinRead, BinWrite)]
-pub(super) struct Values<T: LineValue + Clone>(
-    #[br(parse_with = after_comments)]
-    #[bw(map = |values| Line(values.clone()))]
-    pub T,
-);
-
-#[binrw::parser(reader, endian)]
-fn after_comments<T: LineValue>() -> BinResult<T> {
-    while peek(reader).is_some_and(|line| line.starts_with('#')) {
-        next_line(reader);
-    }
-    Line::read_options(reader, endian, ()).map(|Line(values)| values)
-}
-
 /// Reads the items up to the rows.
 #[binrw::parser(reader, endian)]
 pub(super) fn items() -> BinResult<Items> {
@@ -117,7 +102,8 @@ pub(super) fn items() -> BinResult<Items> {
         }
         // This comes after the value, since a heading that is cut off can look like another.
         if seen.contains(&item) {
-            return fault(&format!("`ITEM: {}` comes a second time before `ITEM: ATOMS`", heading.join(" ")));
+            let skipped: String = items.skipped.iter().take(3).map(|what| format!("; skipped {what}")).collect();
+            return fault(&format!("`ITEM: {}` comes a second time before `ITEM: ATOMS`{skipped}", heading.join(" ")));
         }
         seen.push(item);
     }

@@ -19,6 +19,8 @@ mod items;
 mod text;
 #[cfg(feature = "lammps")]
 mod text_columns;
+#[cfg(feature = "lammps")]
+mod values;
 
 #[cfg(feature = "lammps-binary")]
 pub use binary::{BinaryDump, BinaryReadOptions};

@@ -4,8 +4,9 @@ use codec_runtime::prelude::*;
 use codec_runtime::{Reading, Result, SimulationBox, Writing};
 
 use super::bounds::Bounds;
-use super::items::{Items, Skipped, Values, items, unknown_lines};
+use super::items::{Items, Skipped, items, unknown_lines};
 use super::text_columns::{holds, row};
+use super::values::Values;
 use super::{RunState, columns};
 use crate::header_words::distinct;
 
@@ -79,7 +80,6 @@ impl TextDump {
             reading.warn(format_args!("the boundary flags `{flags}` are not those of LAMMPS; {rule}"));
         }
         for what in self.items.skipped.union(&self.after_rows) {
-            reading.warn(format_args!("skipped {what}"));
             reading.omit(what);
         }
         Ok(())

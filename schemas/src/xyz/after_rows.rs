@@ -7,7 +7,7 @@ use codec_runtime::prelude::*;
 use codec_runtime::text::excerpt;
 use codec_runtime::{Error, LineValue, SimulationBox};
 
-use super::comment::number;
+use super::pairs::number;
 use crate::lines::next_line;
 
 #[derive(Clone, Debug, Default)]

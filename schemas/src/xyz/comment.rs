@@ -5,7 +5,7 @@ use codec_runtime::{Error, LineValue, Result, SimulationBox};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::pairs;
+use super::pairs::{self, number};
 use super::properties::Properties;
 
 type Keys = Map<String, Value>;
@@ -106,12 +106,6 @@ fn text_of(value: &Value) -> String {
 
 fn number_at(keys: &Keys, name: &str) -> Option<f64> {
     number(&text_of(&keys[find_key(keys, name)?])).ok()
-}
-
-pub(super) fn number(mut word: &str) -> Result<f64> {
-    let whole = word;
-    let number = f64::take(&mut word).ok().filter(|_| word.is_empty());
-    number.ok_or_else(|| Error::invalid(format_args!("expected a number, found {}", excerpt(whole.as_bytes()))))
 }
 
 fn truth(word: &str) -> Result<bool> {

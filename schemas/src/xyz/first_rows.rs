@@ -5,7 +5,7 @@ use codec_runtime::binrw::BinResult;
 use codec_runtime::format::{Buffers, StoredFrame};
 use codec_runtime::prelude::*;
 
-use super::comment::number;
+use super::pairs::number;
 use crate::header_words::{is_text, source_table};
 use crate::lines::next_line;
 

@@ -28,7 +28,7 @@ use crate::header_words::{is_text, source_table};
 #[brw(little)]
 #[derive(Clone, Debug, Codec)]
 #[codec(name = "xyz", extensions = ["xyz", "extxyz"], repeated, signature = Signature, prepare = Self::complete)]
-#[codec(after_read = Self::warn, rows_are_particles)]
+#[codec(after_read = Self::omit_lines, rows_are_particles)]
 pub struct Xyz {
     #[br(temp, restore_position, if(frame_index() == 0), try, assert(point.is_none(), lacks_count()))]
     #[bw(ignore)]
@@ -116,10 +116,9 @@ fn beyond_integers(table: &StoredTable) -> Result<Vec<Slot>> {
 }
 
 impl Xyz {
-    fn warn(&self, reading: &mut Reading) -> Result<()> {
+    fn omit_lines(&self, reading: &mut Reading) -> Result<()> {
         let has_second_box = self.after_rows.cell.is_some_and(|cell| Some(cell) != self.cell);
         if self.after_rows.has_skipped_lines || has_second_box {
-            reading.warn("skipped the lines after the rows of a frame");
             reading.omit("the lines after the rows of a frame");
         }
         Ok(())

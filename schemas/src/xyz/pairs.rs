@@ -1,5 +1,7 @@
 //! The `key=value` pairs of an extended comment.
 
+use codec_runtime::text::excerpt;
+use codec_runtime::{Error, LineValue, Result};
 use serde_json::{Map, Number, Value};
 
 /// Reads any text, since only its keys tell whether it is pairs or prose. A key without a value is true.
@@ -92,6 +94,12 @@ fn typed(word: &str) -> Value {
         "F" | "False" | "false" => false.into(),
         _ => integer.or_else(real).map_or_else(|| word.into(), Value::Number),
     }
+}
+
+pub(super) fn number(mut word: &str) -> Result<f64> {
+    let whole = word;
+    let number = f64::take(&mut word).ok().filter(|_| word.is_empty());
+    number.ok_or_else(|| Error::invalid(format_args!("expected a number, found {}", excerpt(whole.as_bytes()))))
 }
 
 /// One pair, as [`parse`] and other programs read it.
