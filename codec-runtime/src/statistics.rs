@@ -1,6 +1,6 @@
 //! Minimum, maximum and mean of columns, a batch at a time.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use rayon::prelude::*;
 
@@ -28,6 +28,8 @@ const MOST_COUNTED_TEXTS: usize = 1000;
 #[derive(Clone, Debug, Default)]
 pub struct Statistics {
     columns: Vec<ColumnStatistics>,
+    /// The indices of the columns of each name, which differ in their types.
+    places: HashMap<String, Vec<usize>>,
 }
 
 /// The statistics of one column.
@@ -60,11 +62,12 @@ impl Statistics {
     /// Counts these rows in.
     pub fn add(&mut self, table: &Table) {
         let mut columns: Vec<Option<&Column>> = vec![None; self.columns.len()];
-        for (place, column) in table.columns().iter().enumerate() {
-            let is_same = |&index: &usize| self.columns.get(index).is_some_and(|known| known.is_about(column));
-            match [place].into_iter().chain(0..self.columns.len()).find(is_same) {
-                Some(index) => columns[index] = Some(column),
+        for column in table.columns() {
+            let mut namesakes = self.places.get(column.name()).into_iter().flatten();
+            match namesakes.find(|&&index| self.columns[index].is_about(column)) {
+                Some(&index) => columns[index] = Some(column),
                 None => {
+                    self.places.entry(column.name().to_owned()).or_default().push(self.columns.len());
                     self.columns.push(ColumnStatistics {
                         info: column.info().clone(),
                         components: vec![Summary::default(); column.width()],

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::{Binding, derive};
 use crate::process::{beside, with_threads};
@@ -12,6 +12,9 @@ use crate::{Buffers, Column, ColumnInfo, Error, ErrorKind, Limits, Result, RowLa
 
 /// A batch is large enough for threads, and two are small enough for the last-level cache.
 const BATCH_BYTES: usize = 4 << 20;
+
+/// Up to this many columns, comparing a name with each is faster than hashing.
+const FEW_COLUMNS: usize = 16;
 
 /// Where a block lies, for a map of the file.
 #[derive(Clone, Debug, PartialEq)]
@@ -73,6 +76,8 @@ pub trait TableSource: Send + Sync + 'static {
 #[derive(Clone)]
 pub struct StoredTable {
     info: Arc<TableInfo>,
+    /// The index of each name. Clones share it, so asking for every column in turn takes linear time.
+    places: Arc<OnceLock<HashMap<String, usize>>>,
     content: Backing,
     path: PathBuf,
     limits: Limits,
@@ -91,6 +96,7 @@ impl StoredTable {
         info.columns.iter().try_for_each(ColumnInfo::check)?;
         Ok(Self {
             info: Arc::new(info),
+            places: Arc::default(),
             content: Backing::Source(Arc::new(source)),
             path: PathBuf::new(),
             limits: Limits::default(),
@@ -222,8 +228,10 @@ impl StoredTable {
 
     fn load_columns(&self, rows: Range<usize>, columns: &[usize], buffers: &mut Buffers) -> Result<Vec<Column>> {
         self.check_rows(&rows)?;
-        let mut unused = vec![true; self.info.columns.len()];
-        if let Some(index) = columns.iter().find(|&&index| !unused.get_mut(index).is_some_and(std::mem::take)) {
+        let mut sorted = columns.to_vec();
+        sorted.sort_unstable();
+        let repeated = sorted.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| &pair[0]);
+        if let Some(index) = repeated.or(sorted.last().filter(|&&index| index >= self.info.columns.len())) {
             return Err(Error::usage(format_args!("column {index} does not exist, or is asked for twice")));
         }
         let source = match &self.content {
@@ -342,11 +350,19 @@ impl StoredTable {
         (0..self.info.columns.len()).collect()
     }
 
+    /// The index of the column of exactly this name.
+    pub(crate) fn index_of(&self, name: &str) -> Option<usize> {
+        if self.info.columns.len() <= FEW_COLUMNS {
+            return self.info.names().position(|own| own == name);
+        }
+        let places = self.places.get_or_init(|| self.info.names().map(String::from).zip(0..).collect());
+        places.get(name).copied()
+    }
+
     /// The indices of the columns that have exactly these names, types and widths.
     pub(crate) fn indices_of<'a>(&self, wanted: impl Iterator<Item = &'a ColumnInfo>) -> Result<Vec<usize>> {
-        let index_of: HashMap<&str, usize> = self.info.names().zip(0..).collect();
         let index = |info: &ColumnInfo| {
-            let found = index_of.get(info.name.as_str()).copied().filter(|&index| self.info.columns[index] == *info);
+            let found = self.index_of(&info.name).filter(|&index| self.info.columns[index] == *info);
             found.ok_or_else(|| Error::new(ErrorKind::Missing, format!("table `{}` has no column {info}", self.name())))
         };
         wanted.map(index).collect()
@@ -372,6 +388,7 @@ impl From<Table> for StoredTable {
         let info = Arc::new(table.info());
         Self {
             info,
+            places: Arc::default(),
             content: Backing::Memory(table.into_columns().into()),
             path: PathBuf::new(),
             limits: Limits::default(),

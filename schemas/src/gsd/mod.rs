@@ -3,6 +3,7 @@
 mod index;
 mod time;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use codec_runtime::DType::{self, F32, F64, I32, U32};
@@ -109,11 +110,11 @@ struct Step {
 
 impl Step {
     fn report_rest(&self, reading: &mut Reading) -> Result<()> {
-        let mut kept = Vec::from([STEP, DIMENSIONS, BOX, TIME, STEP_OF_TIME].map(String::from));
+        let mut kept = HashSet::from([STEP, DIMENSIONS, BOX, TIME, STEP_OF_TIME].map(String::from));
         for group in &self.groups {
             kept.extend(group.chunks()?.into_iter().map(|(name, _)| name));
         }
-        for name in self.chunk_names.iter().filter(|name| !kept.contains(name)) {
+        for name in self.chunk_names.iter().filter(|name| !kept.contains(*name)) {
             reading.omit(format_args!("the chunk `{name}`"));
         }
         if self.logged_time.is_none() && self.chunk_names.iter().any(|name| name == TIME) {
@@ -150,7 +151,8 @@ impl Gsd {
         for group in &step.groups {
             chunks.extend(group.chunks()?);
         }
-        for name in self.ledger.numbers.keys().filter(|name| chunks.iter().all(|(own, _)| own != *name)) {
+        let written: HashSet<&String> = chunks.iter().map(|(name, _)| name).collect();
+        for name in self.ledger.numbers.keys().filter(|name| !written.contains(name)) {
             writing.report(ChangeKind::Filled, name, format_args!("`{name}` from frame 0, or with its default"))?;
         }
         let is_double = |block: &Block| block.layout().columns().any(|column| column.dtype == F64);
