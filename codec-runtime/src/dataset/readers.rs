@@ -1,14 +1,17 @@
 //! The readers of a dataset, which threads borrow one at a time.
 
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use crate::Result;
 use crate::format::FormatReader;
 use crate::memory::locked;
+use crate::process::is_forked;
+use crate::{Error, Result};
 
 /// Most turns take microseconds, and a new reader has to learn again where the frames lie.
 const PATIENCE: Duration = Duration::from_millis(10);
+/// A pipe has no second reader, so a wait that might never end is given up.
+const PATIENCE_WITH_PIPE: Duration = Duration::from_secs(2);
 
 /// Opens the same data once more.
 pub(super) type Reopen = Arc<dyn Fn() -> Result<Box<dyn FormatReader>> + Send + Sync>;
@@ -62,6 +65,7 @@ impl Readers {
 
     fn borrow(&self) -> Result<(usize, Box<dyn FormatReader>)> {
         let is_empty = |shelf: &mut Shelf| shelf.readers.iter().all(Option::is_none);
+        let mut first_miss = None;
         loop {
             let mut shelf = locked(&self.shelf);
             shelf.waiting += 1;
@@ -78,6 +82,12 @@ impl Readers {
                 shelf.readers.push(None);
                 drop(shelf);
                 return Ok((place, reopen()?));
+            }
+            // The reader may be with a job that waits for this one, or with a thread that only the parent has.
+            let may_never_come = rayon::current_thread_index().is_some() || is_forked();
+            if may_never_come && first_miss.get_or_insert_with(Instant::now).elapsed() > PATIENCE_WITH_PIPE {
+                let error = Error::usage("another thread or process is reading this pipe");
+                return Err(error.with_hint("take its frames in order on one thread, and hand them to the others"));
             }
         }
     }

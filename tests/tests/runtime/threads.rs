@@ -1,12 +1,17 @@
 //! Tables of several batches, whose reading, coding and writing overlap. No result may depend on the threads.
 
 use std::fs;
+use std::io::{self, Cursor, Read};
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, channel};
 
 use codec_runtime::format::StoredTable;
-use codec_runtime::{Column, Conversion, CreateOptions, Error, ErrorKind, Frame, Select, Statistics, Table, Values};
+use codec_runtime::{
+    Column, Conversion, CreateOptions, Dataset, Error, ErrorKind, Frame, OpenOptions, Select, Statistics, Table, Values,
+};
 use codec_schemas::{open, registry};
-use codec_tests::support::frame_of;
+use codec_tests::support::{assert_says, frame_of};
 
 /// With 32 bytes in a row, these are two batches and a part of a third.
 const ROWS: usize = 270_001;
@@ -111,6 +116,27 @@ fn batches_come_in_order_and_none_comes_after_an_error() {
     });
     assert_eq!(visited.unwrap_err().message(), "enough");
     assert!(next < ROWS);
+}
+
+#[test]
+fn a_job_of_the_pool_does_not_wait_for_ever_for_the_reader_of_a_pipe() {
+    /// After its first bytes it waits for a job that reads the dataset too, as a reader's own jobs can.
+    struct Pipe(Cursor<Vec<u8>>, Receiver<Arc<Dataset>>);
+
+    impl Read for Pipe {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            if let Ok(dataset) = self.1.try_recv() {
+                with_threads(1, || dataset.frame(0))?;
+            }
+            self.0.read(buffer)
+        }
+    }
+
+    let (sender, receiver) = channel();
+    let pipe = Pipe(Cursor::new(b"1\n\nH 0 0 0\n".repeat(10_000)), receiver);
+    let dataset = Arc::new(registry().open_stream(pipe, &OpenOptions::new().format("xyz")).unwrap());
+    sender.send(dataset.clone()).unwrap();
+    assert_says(dataset.frame_count().unwrap_err(), &["another thread or process is reading this pipe"]);
 }
 
 #[test]
