@@ -50,7 +50,8 @@ fn read_new<T: bytemuck::Pod>((source, offset): Stretch<'_>, len: usize) -> Opti
         let read = rustix::io::pread(file, share, offset + (index * TASK_COLUMN_BYTES) as u64);
         read.is_ok_and(|(_, unfilled)| unfilled.is_empty())
     };
-    room.par_chunks_mut(TASK_COLUMN_BYTES).enumerate().all(is_filled).then(|| {
+    let is_read = room.par_chunks_mut(TASK_COLUMN_BYTES).enumerate().all(is_filled);
+    (is_read && source.check_unchanged().is_ok()).then(|| {
         // SAFETY: every byte of these numbers has been read, and any bytes are a `Pod`.
         unsafe { numbers.set_len(len) };
         numbers

@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Decoded;
+use super::witness::Witness;
 use crate::memory::zeroed;
 use crate::{Cancellation, Error, Result};
 
 /// The bytes of a file. Clones share it.
 ///
-/// Files are read, never mapped, so one that shrinks gives an error and no signal.
+/// Files are read, never mapped, so one that shrinks gives an error and no signal. So does one that is rewritten.
 #[derive(Clone)]
 pub struct Source(Arc<Inner>);
 
@@ -25,7 +26,8 @@ struct Inner {
 }
 
 enum Store {
-    File(File),
+    /// A file of our own needs no witness.
+    File(File, Option<Witness>),
     /// The bytes from this offset on.
     Memory(u64, Vec<u8>),
     Decoded(Decoded),
@@ -43,7 +45,14 @@ pub(crate) trait ForeignBytes: Send + Sync + std::panic::RefUnwindSafe {
 
 impl Source {
     pub(crate) fn from_file(path: &Path, file: File, len: u64, cancellation: Cancellation) -> Self {
-        Self::new(path, len, Store::File(file), Some(cancellation))
+        Self::new(path, len, Store::File(file, None), Some(cancellation))
+    }
+
+    /// For a file that another program may change.
+    pub(super) fn watched(path: &Path, file: File, cancellation: Cancellation) -> Result<Self> {
+        let metadata = file.metadata()?;
+        let witness = Witness::new(&file, &metadata)?;
+        Ok(Self::new(path, metadata.len(), Store::File(file, Some(witness)), Some(cancellation)))
     }
 
     /// Holds the bytes from `offset` on, so that errors name offsets in the file that they came from.
@@ -97,7 +106,15 @@ impl Source {
     }
 
     pub(crate) fn file(&self) -> Option<&File> {
-        if let Store::File(file) = &self.0.store { Some(file) } else { None }
+        if let Store::File(file, _) = &self.0.store { Some(file) } else { None }
+    }
+
+    /// Fails if what has been read from the [`file`](Self::file) so far may not be what it had when it was opened.
+    pub(crate) fn check_unchanged(&self) -> io::Result<()> {
+        match &self.0.store {
+            Store::File(file, Some(witness)) => witness.check(file),
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn check_cancellation(&self) -> Result<()> {
@@ -124,7 +141,7 @@ impl Source {
         self.check_cancellation()?;
         self.check_range(offset, buffer.len() as u64)?;
         let result = match &self.0.store {
-            Store::File(file) => read_file(file, offset, buffer),
+            Store::File(file, _) => read_file(file, offset, buffer).and_then(|()| self.check_unchanged()),
             Store::Decoded(decoded) => decoded.read_at(offset, buffer),
             #[cfg(feature = "plugin")]
             Store::Foreign(bytes) => return bytes.read_at(offset, buffer),
@@ -165,12 +182,12 @@ impl fmt::Debug for Source {
 }
 
 #[cfg(unix)]
-fn read_file(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+pub(super) fn read_file(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
     std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
 }
 
 #[cfg(windows)]
-fn read_file(file: &File, mut offset: u64, mut buffer: &mut [u8]) -> io::Result<()> {
+pub(super) fn read_file(file: &File, mut offset: u64, mut buffer: &mut [u8]) -> io::Result<()> {
     while !buffer.is_empty() {
         let count = std::os::windows::fs::FileExt::seek_read(file, buffer, offset)?;
         if count == 0 {

@@ -86,6 +86,10 @@ impl Context {
         locked(&self.opened).contains(file)
     }
 
+    pub(crate) fn opened(&self) -> HashSet<FileId> {
+        locked(&self.opened).clone()
+    }
+
     pub(crate) fn has_siblings(&self) -> bool {
         self.has_siblings.load(Ordering::Relaxed)
     }

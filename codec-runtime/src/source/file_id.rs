@@ -1,7 +1,18 @@
 //! Whether two paths lead to one file.
 
+use std::collections::HashSet;
+use std::fmt::Debug;
 use std::fs::Metadata;
+use std::panic::RefUnwindSafe;
 use std::path::Path;
+
+use crate::Result;
+
+/// The files that a dataset can reach, opened or not.
+pub(crate) trait Inputs: Debug + Send + Sync + RefUnwindSafe {
+    fn contains(&self, file: &FileId) -> Result<bool>;
+    fn all(&self) -> Result<HashSet<FileId>>;
+}
 
 /// A file, whatever path leads to it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

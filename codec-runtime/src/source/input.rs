@@ -61,8 +61,7 @@ impl Input {
         context.limits.check_nesting(chain.len() as u64)?;
         locked(&context.opened).insert(id.clone());
         chain.push(id);
-        let len = file.metadata()?.len();
-        let source = Source::from_file(path, file, len, context.cancellation.clone());
+        let source = Source::watched(path, file, context.cancellation.clone())?;
         Ok(Self { named_by: Some(chain), ..Self::from_source(source, context) })
     }
 
@@ -189,6 +188,14 @@ impl Input {
             Feed::Source(source) => Ok(source.len()),
             Feed::Pipe(pipe) => pipe.reach(end, self.limits()).map_err(|error| error.in_file(&self.path)),
         }
+    }
+
+    /// Announces a jump to `offset`. A compressed file is unpacked for a far one, or all before it would be in memory.
+    pub(super) fn prepare_jump(&self, offset: u64) -> Result<()> {
+        if self.is_unwrapped && matches!(&*locked(&self.content), Feed::Pipe(pipe) if pipe.should_spool_for(offset)) {
+            self.source()?;
+        }
+        Ok(())
     }
 
     /// A source that has these bytes at their offsets, once they have been reached. Those of a pipe are copied.

@@ -12,6 +12,7 @@ mod skeleton;
 mod text_extent;
 #[cfg(feature = "testing")]
 pub(crate) mod trap;
+mod witness;
 mod wrapper;
 #[cfg(feature = "zstd")]
 mod zstd_frames;
@@ -23,7 +24,7 @@ pub use compression::Compression;
 pub(crate) use compression::Compressor;
 pub(crate) use context::Context;
 pub(crate) use decoded::Decoded;
-pub(crate) use file_id::FileId;
+pub(crate) use file_id::{FileId, Inputs};
 pub use input::Input;
 pub(crate) use parsed::Parsed;
 pub(crate) use skeleton::{check_fits, file_of, omit, remaining, rewinding};

@@ -10,6 +10,8 @@ use crate::{Error, ErrorKind, Limits, Result};
 
 /// What one read of a pipe gives at most on Linux.
 const READ_BYTES: usize = 64 << 10;
+/// A compressed file that is needed whole goes to a temporary file if it is larger.
+const MOST_IN_MEMORY: u64 = 32 << 20;
 
 /// A window on a pipe: it grows as far as a parser looks ahead, and lets go of what has been used.
 pub(super) struct PipeWindow {
@@ -84,12 +86,16 @@ impl PipeWindow {
         Ok(std::mem::take(&mut self.window))
     }
 
+    /// Whether `offset` lies far beyond what has come, and it is not too late to [`spool`](Self::spool).
+    pub(super) fn should_spool_for(&self, offset: u64) -> bool {
+        self.released == 0 && offset.saturating_sub(self.window.len() as u64) > MOST_IN_MEMORY
+    }
+
     /// Like [`take_all`](Self::take_all), but what is large goes to a temporary file.
     ///
     /// A compressed file can hold many times more than the memory, and the same file works when it is plain.
     pub(super) fn spool(&mut self, path: &Path, context: &Context) -> Result<Source> {
         let limits = &context.limits;
-        const MOST_IN_MEMORY: u64 = 32 << 20;
         self.bytes(0..0)?;
         let mut len = self.reach(MOST_IN_MEMORY, limits)?;
         if self.rest.is_none() {

@@ -173,6 +173,11 @@ impl Read for Skeleton {
 
 impl Seek for Skeleton {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        match to {
+            SeekFrom::Start(offset) => self.input.prepare_jump(offset)?,
+            SeekFrom::End(_) => self.input.prepare_jump(u64::MAX)?,
+            SeekFrom::Current(_) => {}
+        }
         let position = sought(to, self.position, || self.input.reach(u64::MAX))?;
         // binrw skips padding by seeking, which would pass a file that is cut inside it.
         self.check_ahead(position.saturating_sub(self.position))?;

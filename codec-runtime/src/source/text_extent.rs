@@ -48,18 +48,27 @@ impl Input {
     }
 
     /// Like [`ends_at`](Self::ends_at), but blank lines that follow a text do not count.
-    pub(crate) fn has_nothing_from(&self, mut offset: u64) -> Result<bool> {
-        const STEP: u64 = 256;
-        let follows_text = locked(&self.text_extent.0).is_some_and(|(end, _)| offset <= end);
+    pub(crate) fn has_nothing_from(&self, start: u64) -> Result<bool> {
+        let follows_text = locked(&self.text_extent.0).is_some_and(|(end, _)| start <= end);
         if !follows_text {
-            return self.ends_at(offset);
+            return self.ends_at(start);
         }
+        let mut offset = start;
         loop {
-            let size = self.reach(offset + 1)?.saturating_sub(offset).min(STEP);
+            // No header may start with more blanks than its limit allows, so a pipe need not keep them.
+            let fits_header = self.limits().check_header_bytes(offset - start);
+            if fits_header.is_err() {
+                self.release_before(offset);
+            }
+            let step = (offset - start).clamp(256, 64 << 10);
+            let size = self.reach(offset + 1)?.saturating_sub(offset).min(step);
             if size == 0 {
                 return Ok(true);
             }
             if !self.part(offset..offset + size)?.read_vec(offset, size)?.trim_ascii().is_empty() {
+                if self.is_pipe() {
+                    fits_header.map_err(|error| error.at_offset(start).in_file(self.path()))?;
+                }
                 return Ok(false);
             }
             offset += size;

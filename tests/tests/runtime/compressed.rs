@@ -141,6 +141,22 @@ fn a_stream_is_held_a_frame_at_a_time_and_can_be_read_in_any_order() {
 }
 
 #[test]
+fn blank_lines_are_not_held() {
+    let mut limits = Limits::default();
+    limits.frame_bytes = 512 << 10;
+    limits.header_bytes = 64 << 10;
+    let frame = &b"1\n\nH 0 0 0\n"[..];
+    let blanks = &vec![b'\n'; 2 << 20][..];
+    let options = OpenOptions::new().limits(limits);
+    open_as("a.xyz.gz", &gzip(&[frame, frame, blanks].concat()), &options, |dataset| {
+        assert_eq!(frames(&dataset.unwrap()).unwrap().len(), 2);
+    });
+    open_as("a.xyz.gz", &gzip(&[frame, blanks, frame].concat()), &options, |dataset| {
+        assert_says(frames(&dataset.unwrap()).unwrap_err(), &["a.xyz.gz", "--limit header-bytes"]);
+    });
+}
+
+#[test]
 fn a_file_that_expands_beyond_the_limit_is_refused() {
     let mut limits = Limits::default();
     limits.frame_bytes = 100_000;
