@@ -11,18 +11,20 @@ fn clean_up_and_exit() {
 /// Makes an interrupt remove the unfinished files. If that cannot be arranged, it leaves a hidden folder behind.
 #[cfg(unix)]
 pub fn clean_up_when_interrupted() {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
 
     // A handler would undo `nohup`, and a shell's protection of a background job from Ctrl-C. Where it is unknown
     // what is ignored, SIGHUP is left alone.
     let ignored = ignored_signals().unwrap_or(1 << (SIGHUP - 1));
-    let handled = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(move |signal| ignored & (1 << (signal - 1)) == 0);
+    let signals = [SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ];
+    let handled = signals.into_iter().filter(move |signal| ignored & (1 << (signal - 1)) == 0);
     let (ready, is_ready) = std::sync::mpsc::channel();
     // The thread installs the handlers itself, so that there are none if it cannot be started.
     _ = std::thread::Builder::new().spawn(move || {
         let Ok(mut signals) = signal_hook::iterator::Signals::new(handled) else { return };
         _ = ready.send(());
-        if signals.forever().next().is_some() {
+        // Once SIGXFSZ has a handler, a write beyond `ulimit -f` fails with an ordinary error.
+        if signals.forever().any(|signal| signal != SIGXFSZ) {
             clean_up_and_exit();
         }
     });

@@ -95,6 +95,6 @@ impl Batches {
     /// `None` after the last batch.
     fn read_next(&self, py: Python<'_>) -> PyResult<Option<Frame>> {
         let batch = self.dataset.read(py, || Ok(locked(&self.batches).next().transpose()?))?;
-        Ok(batch.map(|batch| Frame::of(&self.dataset, batch.into())))
+        Ok(batch.map(|batch| Frame::of(&self.dataset, self.dataset.0.mark_as_own(batch.into()))))
     }
 }

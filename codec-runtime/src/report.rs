@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use crate::error::{MOST_LISTED, listing};
+use crate::error::listing;
 use crate::memory::locked;
 use crate::model::{Codebooks, DEFAULT_TABLE};
 use crate::{ColumnInfo, DType, Error, ErrorKind, Hint, Result, Setting};
@@ -255,12 +255,9 @@ impl Notes {
             return Ok(());
         }
         let mut message = Hint::from("a strict conversion loses nothing, and this one would have");
-        for (place, loss) in losses.iter().take(MOST_LISTED).enumerate() {
+        for (place, loss) in losses.iter().enumerate() {
             let comma = if place == 0 { "" } else { "," };
             message = message.followed_by(format!("{comma} {} ", loss.kind.verb())).followed_by(loss.wording.clone());
-        }
-        if losses.len() > MOST_LISTED {
-            message = message.followed_by(format!(" and {} more", losses.len() - MOST_LISTED));
         }
         Err(Error::naming(ErrorKind::Lossy, message))
     }

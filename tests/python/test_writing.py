@@ -164,6 +164,19 @@ def test_conversions_choose_frames_as_python_does(series: Path, tmp_path: Path) 
         assert [frame["mass"][0] for frame in partcodec.open(tmp_path / "out.pool")] == expected
 
 
+def test_a_frame_does_not_replace_its_own_file(series: Path, tmp_path: Path) -> None:
+    path = tmp_path / "own.pool"
+    partcodec.convert(series, path)
+    before = path.read_bytes()
+    run = partcodec.open(path)
+    for frame in (run[0], run[0].load(), next(run.batches())):
+        with pytest.raises(partcodec.UsageError, match="which is an input"):
+            partcodec.write(path, frame, force=True)
+        with pytest.raises(partcodec.UsageError, match="which is an input"), partcodec.create(path, force=True) as new:
+            new.write(frame)
+    assert path.read_bytes() == before
+
+
 def test_a_conversion_selects_and_resumes(series: Path, tmp_path: Path) -> None:
     output = tmp_path / "run.parquet"
     settings: dict[str, Any] = {"columns": ["m"], "map": {"m": "mass"}, "rows": slice(2), "resume": True}

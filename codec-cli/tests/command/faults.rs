@@ -83,9 +83,29 @@ fn a_full_disk_is_an_error_that_keeps_the_old_file() {
     let shell = Shell::new();
     shell.write("long.pool", &vec![frame(0); 3000]);
     let before = std::fs::read(shell.path().join("run.pool")).unwrap();
-    let text = restricted(&shell, 1, "trap '' XFSZ; ulimit -f 8", "convert long.pool run.pool --force");
-    assert!(text.contains("run.pool") && text.contains("too large"), "{text}");
-    assert_eq!((std::fs::read(shell.path().join("run.pool")).unwrap(), shell.names().len()), (before, 2));
+    for restriction in ["ulimit -f 8", "trap '' XFSZ; ulimit -f 8"] {
+        let text = restricted(&shell, 1, restriction, "convert long.pool run.pool --force");
+        assert!(text.contains("run.pool") && text.contains("too large"), "{text}");
+        assert_eq!(std::fs::read(shell.path().join("run.pool")).unwrap(), before);
+        assert_eq!(shell.names(), ["long.pool", "run.pool"]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_compressed_file_whose_index_comes_last_is_not_held_in_memory() {
+    const BLOCKS_OF_ZEROS: usize = 1200;
+    let shell = Shell::new();
+    shell.write("a.gsd", &[frame(0), frame(1)]);
+    // 150 MiB of zeros follow the file, and then a copy of it. The header points to the index of the copy.
+    let copy = std::fs::read(shell.path().join("a.gsd")).unwrap();
+    let index = u64::from_le_bytes(copy[8..16].try_into().unwrap()) + (copy.len() + (BLOCKS_OF_ZEROS << 17)) as u64;
+    let start = [&copy[..8], &index.to_le_bytes(), &copy[16..]].concat();
+    let raw_block = |bytes: &[u8], is_last: usize| [&(bytes.len() << 3 | is_last).to_le_bytes()[..3], bytes].concat();
+    let zeros = [2, 0, 0x10, 0].repeat(BLOCKS_OF_ZEROS);
+    let packed = [vec![0x28, 0xb5, 0x2f, 0xfd, 0, 0x38], raw_block(&start, 0), zeros, raw_block(&copy, 1)].concat();
+    std::fs::write(shell.path().join("a.gsd.zst"), packed).unwrap();
+    assert!(restricted(&shell, 0, "ulimit -d 131072", "check a.gsd.zst").contains("2 sound frames"));
 }
 
 #[test]

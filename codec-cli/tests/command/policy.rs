@@ -223,7 +223,7 @@ fn execute(rng: &mut Rng, shell: &Shell, source: &Source, run: &Run) -> Outcome 
         Fault::None => {}
         Fault::MisspeltColumn => script += " --columns postion",
         Fault::Strict => script += " --strict",
-        Fault::FullDisk => script.insert_str(0, "trap '' XFSZ; ulimit -f 0; "),
+        Fault::FullDisk => script.insert_str(0, "ulimit -f 0; "),
         Fault::CutInput => {
             let last = fs::File::options().write(true).open(root.join(source.files.last().unwrap())).unwrap();
             last.set_len(last.metadata().unwrap().len() * 9 / 10).unwrap();
@@ -268,6 +268,10 @@ fn is_refused(source: &Source, run: &Run, outcome: &Outcome) -> bool {
         Some(_) => is_input(name) || !(run.force || (run.resume && *new != Entry::Folder)),
     };
     let continuation = run.continuation(source, before, written);
+    let is_one_for_many = run.extension == "parquet" && !written.contains_key(&run.frame_name(1));
+    if is_one_for_many && !continuation.is_empty() {
+        return true;
+    }
     written.iter().any(is_in_the_way) || continuation.iter().any(|name| !run.force || is_input(name))
 }
 

@@ -4,18 +4,24 @@ use std::ffi::OsStr;
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::particle_order::ParticleOrder;
 use super::plan::fit;
 use crate::format::{Description, FormatWriter};
 use crate::options::Options;
-use crate::output::{Numbering, Output, Pipe, Place, Policy, Sink, Transaction};
+use crate::output::{Numbering, Output, Pipe, Place, Policy, Protected, Sink, Transaction};
 use crate::registry::{Settings, WriterMaker};
 use crate::report::Notes;
 use crate::source::Wrapper;
 use crate::table::StoredFrame;
-use crate::{Cancellation, Dataset, Error, Hint, Registry, Result, Select, Setting};
+use crate::{Cancellation, Dataset, Error, ErrorKind, Hint, Registry, Result, Select, Setting};
+
+/// A strict conversion goes on after a loss for so many bytes of frames, so that its error lists the others too.
+const EXAMINED_BYTES: u64 = 256 << 20;
+/// What a small frame counts for, since each takes some time.
+const LEAST_FRAME_BYTES: u64 = EXAMINED_BYTES / 1000;
 
 /// How to write.
 ///
@@ -67,7 +73,8 @@ impl CreateOptions {
 
     /// Replaces the files that are written. A whole series also removes the old files that continue it without a gap.
     ///
-    /// An input is never replaced. The report names every file that is removed.
+    /// An input is never replaced, and output without a frame replaces nothing. The report names every file that is
+    /// removed.
     #[must_use]
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
@@ -75,7 +82,8 @@ impl CreateOptions {
 
     /// Makes each frame of a [`Writer`](crate::Writer) readable at once, so that it outlasts a killed simulation.
     ///
-    /// A file of many frames then grows under its final name. A format with an index file cannot do this.
+    /// A file of many frames then grows under its final name. A format with an index file cannot do this, and
+    /// neither can a compressed file whose format updates its header.
     #[must_use]
     pub fn live(self, is_live: bool) -> Self {
         Self { is_live, ..self }
@@ -109,11 +117,12 @@ impl CreateOptions {
         let mut sink = transaction.create(path.file_name().unwrap_or_default(), true)?;
         write(&mut sink)?;
         drop(sink);
-        transaction.commit(&Notes::default())
+        transaction.commit(&Notes::default(), true)
     }
 
     fn policy(&self, source: Option<&Dataset>) -> Policy {
-        Policy { force: self.force, inputs: source.map(Dataset::inputs), cancellation: self.cancellation.clone() }
+        let inputs = Arc::new(Protected::of(source.map(Dataset::inputs)));
+        Policy { force: self.force, inputs, cancellation: self.cancellation.clone() }
     }
 }
 
@@ -129,6 +138,14 @@ pub(super) struct Destination {
     /// `None` unless the format's rows are the particles.
     order: Option<ParticleOrder>,
     pipe: Option<Arc<Pipe>>,
+    /// Whether a loss is an error. The `notes` are strict themselves only where it has to be refused at once.
+    is_strict: bool,
+    /// Whether the next frames are at hand, so that a refusal can wait for their losses.
+    looks_ahead: bool,
+    examined_bytes: AtomicU64,
+    /// Whether a frame without rows may be one of which salvage has saved nothing.
+    salvages_rows: bool,
+    has_content: AtomicBool,
 }
 
 /// The files of a series in a format of one frame.
@@ -175,16 +192,25 @@ impl Destination {
             }
             pipe => pipe,
         };
+        let shows_at_once = pipe.is_some() || options.is_live;
+        let salvages_rows = |dataset: &Dataset| {
+            dataset.context.salvage && dataset.format().is_none_or(|format| format.description().has_row_salvage)
+        };
         Ok(Self {
             path: path.to_owned(),
             format: *format.description(),
             policy: options.policy(source),
-            notes: Notes::new(options.is_strict),
+            notes: Notes::new(options.is_strict && shows_at_once),
             is_live: options.is_live,
             wrapper: if is_folder(path) { None } else { registry.wrapper_for(path) },
             maker,
             order,
             pipe: pipe.map(|pipe| Arc::new(Mutex::new(Some(pipe)))),
+            is_strict: options.is_strict,
+            looks_ahead: source.is_some_and(|dataset| !dataset.is_pipe),
+            examined_bytes: AtomicU64::new(0),
+            salvages_rows: source.is_some_and(salvages_rows),
+            has_content: AtomicBool::new(false),
         })
     }
 
@@ -259,10 +285,22 @@ impl Destination {
         if self.order.is_some() { ParticleOrder::select(select, frame) } else { select.apply(frame) }
     }
 
+    /// Keeps the output from replacing the dataset that a frame comes from.
+    pub(super) fn protect_source_of(&self, frame: &StoredFrame) -> Result<()> {
+        match &frame.inputs {
+            Some(inputs) if self.policy.force => self.policy.inputs.add(inputs),
+            _ => Ok(()),
+        }
+    }
+
     /// Fits a frame to the format, and writes it.
     pub(super) fn write(&self, writer: &mut dyn FormatWriter, frame: &StoredFrame, number: usize) -> Result<()> {
         let mut capabilities = self.maker.capabilities.clone();
-        let notes = self.notes.for_frame(number);
+        let mut notes = self.notes.for_frame(number);
+        notes.is_strict |= self.is_strict && !self.has_time_to_examine(frame);
+        if !self.salvages_rows || frame.tables.iter().any(|table| !table.is_empty()) {
+            self.has_content.store(true, Ordering::Relaxed);
+        }
         let mut write = || {
             self.policy.check_cancellation()?;
             let sorted = match &self.order {
@@ -278,7 +316,30 @@ impl Destination {
             writer.write_frame(&fitted)?;
             notes.check()
         };
-        write().map_err(|error| self.policy.explain(error).in_file(&self.path))
+        write().map_err(|mut error| {
+            if error.kind() == ErrorKind::Lossy && notes.is_strict {
+                error = error.with_hint("it stopped there, so there may be further losses");
+            }
+            self.policy.explain(error).in_file(&self.path)
+        })?;
+        if self.looks_ahead { Ok(()) } else { self.refuse_losses() }
+    }
+
+    fn has_time_to_examine(&self, frame: &StoredFrame) -> bool {
+        let bytes = frame.size().clamp(LEAST_FRAME_BYTES, EXAMINED_BYTES);
+        self.examined_bytes.fetch_add(bytes, Ordering::Relaxed) + bytes < EXAMINED_BYTES
+    }
+
+    fn refuse_losses(&self) -> Result<()> {
+        let mut notes = self.notes.clone();
+        notes.is_strict = self.is_strict;
+        notes.check().map_err(|error| error.in_file(&self.path))
+    }
+
+    /// Gives the files so far their names, unless that would lose something.
+    pub(super) fn commit(&self, transaction: &Transaction, notes: &Notes) -> Result<()> {
+        self.refuse_losses()?;
+        transaction.commit(notes, self.has_content.load(Ordering::Relaxed))
     }
 
     pub(super) fn finish(&self, writer: Box<dyn FormatWriter>) -> Result<()> {

@@ -13,7 +13,7 @@ use crate::memory::locked;
 use crate::output::{Leftovers, Numbering, Place, Policy, Transaction, note_kept};
 use crate::report::Notes;
 use crate::table::StoredFrame;
-use crate::{ChangeKind, ColumnInfo, Error, Result};
+use crate::{ChangeKind, ColumnInfo, Error, ErrorKind, Result};
 
 /// The numbered files of one output. Frames can be written from any thread, in any order.
 pub(super) struct Numbered {
@@ -174,7 +174,7 @@ impl Numbered {
             transaction.require_durability();
         }
         destination.write_member(path, Place::Main, &transaction, frame, number)?;
-        transaction.commit(&destination.notes)
+        destination.commit(&transaction, &destination.notes)
     }
 
     /// Ends the series, of which this run has written or skipped `count` frames.
@@ -183,13 +183,13 @@ impl Numbered {
         let notes = &destination.notes.for_frame(usize::MAX);
         self.note_unshared_columns(notes);
         match &self.mode {
-            Mode::Together { transaction, .. } => transaction.commit(notes)?,
+            Mode::Together { transaction, .. } => destination.commit(transaction, notes)?,
             // Beyond its digits, a series of unknown length has no continuation that could be told from itself.
             Mode::OneByOne { part, .. } if part.total.is_none() && count > Numbering::SHORT => {}
             Mode::OneByOne { part, .. } if part.is_whole() => {
                 let transaction = Transaction::beside(&self.path(count), &destination.policy);
                 transaction.start_series(numbering.clone(), count);
-                transaction.commit(notes)?;
+                transaction.commit(notes, count > 0)?;
             }
             Mode::OneByOne { part: part @ SeriesPart { total: Some(total), .. }, .. } => {
                 let mut kept = numbering.strangers(folder, *total);
@@ -219,6 +219,17 @@ impl Drop for Numbered {
     }
 }
 
+/// A single frame is no new series, so it must not remove an old one whose folder happens to have its name.
+fn check_holds_no_series(names: &SeriesNames, policy: &Policy) -> Result<()> {
+    // A hint to use force would be bad advice.
+    let forced = Policy { force: true, ..policy.clone() };
+    if forced.continuation(&names.folder, &names.numbering, 1)?.is_empty() {
+        return Ok(());
+    }
+    let error = Error::new(ErrorKind::Exists, "this folder holds a series, which a single frame does not replace");
+    Err(error.with_hint("choose another name, or remove the folder").in_file(&names.folder))
+}
+
 /// Asks the policy about every file of a part, so that a refusal comes before the work and before any change.
 fn check_ahead(names: &SeriesNames, part: &SeriesPart, policy: &Policy) -> Result<()> {
     if names.owns_folder && !names.folder.is_dir() {
@@ -233,6 +244,9 @@ fn check_ahead(names: &SeriesNames, part: &SeriesPart, policy: &Policy) -> Resul
     let mut taken = names.numbering.members(&names.folder, total);
     taken.retain(|&number| part.contains(number));
     let paths: Vec<PathBuf> = taken.into_iter().map(|number| names.path(number, total)).collect();
+    if part.is_whole() && total == 1 && names.owns_folder {
+        check_holds_no_series(names, policy)?;
+    }
     let removed = if part.is_whole() && total > 0 {
         policy.continuation(&names.folder, &names.numbering, total)?
     } else {

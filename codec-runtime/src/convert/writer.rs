@@ -51,13 +51,13 @@ impl Writer {
             let (writer, transaction) = destination.start_main()?;
             // A live file appears at once, but takes the place of an old one only when it has a frame.
             if destination.grows_in_place() && !destination.path.exists() {
-                transaction.commit(&destination.notes)?;
+                destination.commit(&transaction, &destination.notes)?;
             }
             Files::Main(writer, transaction)
         } else if destination.is_live {
             Files::Numbered(Box::new(Numbered::live(&destination)?))
         } else {
-            Files::Numbered(Box::new(Numbered::together(&destination, None)?))
+            Files::Numbered(Box::new(Numbered::together(&destination, is_single.then_some(1))?))
         };
         Ok(Self { destination, files, frames: 0, failure: None })
     }
@@ -68,6 +68,8 @@ impl Writer {
     }
 
     /// Like [`write`](Self::write), for a frame that is still in its file. Most formats load it in batches.
+    ///
+    /// The files of the frame's dataset are inputs from then on, so the writer does not replace them.
     pub fn write_stored(&mut self, frame: &StoredFrame) -> Result<()> {
         if let Some(error) = &self.failure {
             return Err(error.clone());
@@ -79,6 +81,7 @@ impl Writer {
 
     fn write_next(&mut self, frame: &StoredFrame) -> Result<()> {
         let destination = &self.destination;
+        destination.protect_source_of(frame)?;
         match &mut self.files {
             // Only a pipe gets here, and this has the error for it.
             Files::Main(..) if self.frames > 0 && !destination.format.has_many_frames => {
@@ -87,7 +90,7 @@ impl Writer {
             Files::Main(writer, transaction) => {
                 destination.write(&mut **writer, frame, self.frames)?;
                 if destination.grows_in_place() {
-                    transaction.commit(&destination.notes)?;
+                    destination.commit(transaction, &destination.notes)?;
                 }
                 Ok(())
             }
@@ -104,7 +107,7 @@ impl Writer {
         with_threads(|| match files {
             Files::Main(writer, transaction) => {
                 destination.finish(writer)?;
-                transaction.commit(&destination.notes.for_frame(usize::MAX))
+                destination.commit(&transaction, &destination.notes.for_frame(usize::MAX))
             }
             Files::Numbered(files) => files.finish(&destination, frames),
         })?;

@@ -1,6 +1,7 @@
 //! Every file that a dataset can reach, opened or not, so that no output replaces one.
 
 use std::collections::HashSet;
+use std::fmt;
 use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -10,12 +11,11 @@ use super::salvage::LONGEST_GAP;
 use super::{Dataset, OpenOptions};
 use crate::format::FormatReader;
 use crate::memory::locked;
-use crate::output::Inputs;
-use crate::source::{Context, FileId, Input};
+use crate::source::{Context, FileId, Input, Inputs};
+use crate::table::StoredFrame;
 use crate::{Registry, Result};
 
 /// Nothing is looked up until an output's name turns out to be taken.
-#[derive(Debug)]
 struct Reach {
     registry: Registry,
     options: AssertUnwindSafe<OpenOptions>,
@@ -28,6 +28,13 @@ struct Reach {
 }
 
 impl Dataset {
+    /// Marks a frame as made of this dataset, whose files a writer then does not replace.
+    #[doc(hidden)]
+    pub fn mark_as_own(&self, frame: StoredFrame) -> StoredFrame {
+        // All frames share one, or writing each on its own would look up every file each time.
+        StoredFrame { inputs: Some(self.inputs_of_frames.get_or_init(|| self.inputs()).clone()), ..frame }
+    }
+
     pub(crate) fn inputs(&self) -> Arc<dyn Inputs> {
         Arc::new(Reach {
             registry: self.registry.clone(),
@@ -42,23 +49,44 @@ impl Dataset {
 
 impl Inputs for Reach {
     fn contains(&self, file: &FileId) -> Result<bool> {
-        let (listed, has_index) = self.listed.get_or_init(|| self.find_listed());
-        if listed.contains(file) || self.context.has_opened(file) {
+        if self.listed().0.contains(file) || self.context.has_opened(file) {
             return Ok(true);
         }
-        if !has_index && !self.context.has_siblings() {
-            return Ok(false);
-        }
-        if let Some(named) = self.named.get() {
-            return Ok(named.contains(file));
-        }
-        // Outside `get_or_init`, since readers use rayon, whose waiting threads can come here again.
-        let named = self.context.run(|| Ok(self.find_named()))?;
-        Ok(self.named.get_or_init(|| named).contains(file))
+        Ok(self.named()?.is_some_and(|named| named.contains(file)))
+    }
+
+    fn all(&self) -> Result<HashSet<FileId>> {
+        let mut files = self.context.opened();
+        files.extend(self.listed().0.iter().cloned());
+        files.extend(self.named()?.into_iter().flatten().cloned());
+        Ok(files)
+    }
+}
+
+impl fmt::Debug for Reach {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reach").finish_non_exhaustive()
     }
 }
 
 impl Reach {
+    fn listed(&self) -> &(HashSet<FileId>, bool) {
+        self.listed.get_or_init(|| self.find_listed())
+    }
+
+    fn named(&self) -> Result<Option<&HashSet<FileId>>> {
+        let (_, has_index) = self.listed();
+        if !has_index && !self.context.has_siblings() {
+            return Ok(None);
+        }
+        if let Some(named) = self.named.get() {
+            return Ok(Some(named));
+        }
+        // Outside `get_or_init`, since readers use rayon, whose waiting threads can come here again.
+        let named = self.context.run(|| Ok(self.find_named()))?;
+        Ok(Some(self.named.get_or_init(|| named)))
+    }
+
     fn is_index(&self, path: &Path) -> bool {
         self.registry.by_extension(path).any(|format| format.description().is_index)
     }

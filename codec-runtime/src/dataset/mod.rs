@@ -14,7 +14,7 @@ mod view;
 use std::fmt;
 use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use open::OpenOptions;
 pub use select::Select;
@@ -24,7 +24,7 @@ pub use view::{Batches, View};
 
 use self::readers::Readers;
 use crate::format::FormatReader;
-use crate::source::Context;
+use crate::source::{Context, Inputs};
 use crate::table::StoredFrame;
 use crate::{Error, ErrorKind, FormatInfo, Hint, Registry, Result, Warning};
 
@@ -60,6 +60,7 @@ pub struct Dataset {
     pub(crate) is_pipe: bool,
     pub(crate) context: Arc<Context>,
     pub(crate) registry: Registry,
+    inputs_of_frames: OnceLock<Arc<dyn Inputs>>,
 }
 
 impl Dataset {
@@ -90,7 +91,7 @@ impl Dataset {
 
     /// The skeleton of a frame: its time, metadata, tables and columns, without their values.
     pub fn frame(&self, index: usize) -> Result<StoredFrame> {
-        self.require(index).map(|frame| self.warn_of_omissions(frame))
+        self.require(index).map(|frame| self.hand_out(frame))
     }
 
     /// The skeletons of all frames, in order. It ends after an error.
@@ -163,12 +164,13 @@ impl Dataset {
         })
     }
 
-    fn warn_of_omissions(&self, frame: StoredFrame) -> StoredFrame {
+    /// Prepares a frame for a caller, who is warned of what it omits.
+    fn hand_out(&self, frame: StoredFrame) -> StoredFrame {
         let path = frame.tables.first().map_or(self.path(), |table| table.path());
         for what in frame.omissions() {
             self.context.warn(path, Hint::from("not read: ").followed_by(what));
         }
-        frame
+        self.mark_as_own(frame)
     }
 }
 
@@ -191,7 +193,7 @@ impl Iterator for Skeletons<'_> {
         if frame.is_ok() {
             self.next = index.checked_add(1);
         }
-        Some(frame.map(|frame| self.dataset.warn_of_omissions(frame)))
+        Some(frame.map(|frame| self.dataset.hand_out(frame)))
     }
 }
 

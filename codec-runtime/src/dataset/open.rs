@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::listing::Lister;
 use super::member::Identified;
@@ -181,7 +181,16 @@ impl Registry {
         context: Arc<Context>,
     ) -> Dataset {
         let options = AssertUnwindSafe(options.clone());
-        Dataset { readers, options, format, path: path.to_owned(), is_pipe, context, registry: self.clone() }
+        Dataset {
+            readers,
+            options,
+            format,
+            path: path.to_owned(),
+            is_pipe,
+            context,
+            registry: self.clone(),
+            inputs_of_frames: OnceLock::new(),
+        }
     }
 }
 

@@ -8,7 +8,8 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::paths::{flush_file, flush_folder, folder_of, inherit_access, rename_to_free_name};
+use super::access::inherit_access;
+use super::paths::{flush_file, flush_folder, folder_of, rename_to_free_name};
 use super::policy::Target;
 use super::staging::{Hold, OLD_FILES, Staging};
 use crate::{Error, ErrorKind, Result};
@@ -92,7 +93,7 @@ impl<'a> Commit<'a> {
         let staging = self.staging_beside(&file)?;
         let staged = move_into(&staging, staged)?;
         if let Some(old) = &target.old {
-            inherit_access(&staged, old)?;
+            inherit_access(&staged, &file, old)?;
             let backup = staging.join("replaced");
             if is_alone && fs::hard_link(&file, &backup).is_ok() {
                 self.placements.push(CommitStep::Swap { staged, file, backup });

@@ -1,10 +1,13 @@
 //! Files that are being written. They get their names when all of them are complete.
 
+mod access;
 mod commit;
+mod lock;
 mod numbering;
 mod packed;
 mod paths;
 mod policy;
+mod protected;
 mod reserving;
 mod sink;
 mod staging;
@@ -17,7 +20,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 pub(crate) use numbering::Numbering;
-pub(crate) use policy::{Inputs, Policy};
+pub(crate) use policy::Policy;
+pub(crate) use protected::Protected;
 pub use sink::Sink;
 pub(crate) use staging::Leftovers;
 pub use staging::discard_unfinished_output;
@@ -85,7 +89,7 @@ impl Output {
             }
         };
         match self.wrapper {
-            Some(wrapper) => sink.wrapped(wrapper),
+            Some(wrapper) => sink.wrapped(wrapper, self.is_live()),
             None => Ok(sink),
         }
     }
@@ -125,6 +129,18 @@ impl Output {
     pub fn report_column(&self, kind: ChangeKind, column: &str, predicate: impl Display) -> Result<()> {
         self.notes.add_for_column(kind, column, predicate);
         self.notes.check()
+    }
+
+    /// Announces that the format goes back to its header, so that a refusal comes before any file is replaced.
+    pub(crate) fn check_can_go_back(&self) -> Result<()> {
+        if self.is_live() && self.wrapper.is_some() {
+            return Err(packed::cannot_be_live());
+        }
+        Ok(())
+    }
+
+    fn is_live(&self) -> bool {
+        matches!(self.place, Place::Live)
     }
 
     pub(crate) fn notes(&self) -> &Notes {

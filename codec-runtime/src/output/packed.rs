@@ -4,12 +4,19 @@ use std::fs::File;
 use std::io::{self, BufReader, Seek, SeekFrom, Write};
 
 use super::sink::Channel;
-use crate::Result;
 use crate::source::{Compressor, Wrapper};
+use crate::{Error, Result};
+
+pub(super) fn cannot_be_live() -> Error {
+    let error = Error::usage("the format goes back to update its header, so it cannot be both live and compressed");
+    error.with_hint("write a plain file, and compress it when it is finished")
+}
 
 /// Compresses what is written to it. The stream is incomplete until [`finish`](Self::finish).
 pub(super) struct Packed {
     wrapper: Wrapper,
+    /// Whether the file has its name already, so that nothing can be taken back.
+    is_live: bool,
     /// `None` after a failure to go from one state to the other.
     state: Option<State>,
 }
@@ -24,8 +31,8 @@ enum State {
 }
 
 impl Packed {
-    pub(super) fn new(wrapper: Wrapper, target: Channel) -> Result<Self> {
-        Ok(Self { wrapper, state: Some(State::Streaming(Box::new(wrapper.compressor(target)?))) })
+    pub(super) fn new(wrapper: Wrapper, target: Channel, is_live: bool) -> Result<Self> {
+        Ok(Self { wrapper, is_live, state: Some(State::Streaming(Box::new(wrapper.compressor(target)?))) })
     }
 
     fn writer(&mut self) -> io::Result<&mut dyn Write> {
@@ -74,6 +81,9 @@ impl Write for Packed {
 
 impl Seek for Packed {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        if self.is_live {
+            return Err(cannot_be_live().into());
+        }
         self.state = match self.state.take() {
             Some(State::Streaming(compressor)) => Some(self.spool(*compressor)?),
             state => state,

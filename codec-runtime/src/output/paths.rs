@@ -1,6 +1,6 @@
 //! The calls to the file system that need more care than `std::fs` takes.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -43,22 +43,6 @@ pub(super) fn rename_to_free_name(from: &Path, to: &Path) -> io::Result<()> {
         return Err(io::ErrorKind::AlreadyExists.into());
     }
     fs::rename(from, to)
-}
-
-/// Gives a new file the permissions of the one that it replaces, and its owner and group as far as that is allowed.
-pub(super) fn inherit_access(new: &Path, old: &Metadata) -> io::Result<()> {
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, chown};
-        // Anybody may choose among their own groups, but only root may give a file away.
-        _ = chown(new, None, Some(old.gid()));
-        _ = chown(new, Some(old.uid()), None);
-    }
-    if new.metadata()?.permissions() == old.permissions() {
-        // File systems without permissions refuse even to set those that a file has.
-        return Ok(());
-    }
-    fs::set_permissions(new, old.permissions())
 }
 
 pub(super) fn flush_file(path: &Path) -> io::Result<()> {

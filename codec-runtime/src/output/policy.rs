@@ -5,29 +5,23 @@
 //! 3. With it, the files that the run writes are replaced, through symbolic links.
 //! 4. A run that writes a whole series also removes that series' gapless continuation.
 //! 5. Nothing goes before its replacement is complete. [`Commit`](super::commit::Commit) sees to that.
+//! 6. Output that holds nothing replaces nothing.
 
 use std::collections::HashMap;
-use std::fmt::Debug;
 use std::fs::Metadata;
-use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Numbering;
 use super::paths::{folder_of, follow_links};
+use super::{Numbering, Protected};
 use crate::source::FileId;
 use crate::{Cancellation, Error, ErrorKind, Hint, Result, Setting};
-
-/// The files that the source of a conversion can reach, opened or not.
-pub(crate) trait Inputs: Debug + Send + Sync + RefUnwindSafe {
-    fn contains(&self, file: &FileId) -> Result<bool>;
-}
 
 /// What one run is allowed to do.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Policy {
     pub force: bool,
-    pub inputs: Option<Arc<dyn Inputs>>,
+    pub inputs: Arc<Protected>,
     pub cancellation: Option<Cancellation>,
 }
 
@@ -107,9 +101,7 @@ impl Policy {
                 return refuse(Error::new(ErrorKind::Exists, "a pipe or a device has this name"));
             }
             // Before the next rule, whose hint would be bad advice.
-            if let Some(inputs) = &self.inputs
-                && inputs.contains(&FileId::of(name, old))?
-            {
+            if self.inputs.contains(&FileId::of(name, old))? {
                 let error = Error::usage("the output would replace this file, which is an input");
                 return refuse(error.with_hint("choose another name"));
             }

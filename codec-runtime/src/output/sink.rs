@@ -82,9 +82,10 @@ impl Sink {
     }
 
     /// Compresses all that is written. Nothing may have been written yet.
-    pub(super) fn wrapped(mut self, wrapper: Wrapper) -> Result<Self> {
+    pub(super) fn wrapped(mut self, wrapper: Wrapper, is_live: bool) -> Result<Self> {
         if let Some(writer) = self.writer.take() {
-            let packed = Packed::new(wrapper, writer.into_parts().0).map_err(|error| error.in_file(&self.path))?;
+            let packed =
+                Packed::new(wrapper, writer.into_parts().0, is_live).map_err(|error| error.in_file(&self.path))?;
             self.writer = Some(BufWriter::with_capacity(BUFFER_BYTES, Channel::Packed(Box::new(packed))));
         }
         Ok(self)

@@ -20,8 +20,8 @@ pub(super) const OLD_FILES: &str = "old";
 #[derive(Default)]
 struct Unfinished {
     is_discarded: RwLock<bool>,
-    /// The staging folders that this process may remove. Those of its parent are not among them.
-    folders: Mutex<HashSet<PathBuf>>,
+    /// The staging folders and lock files that this process may remove. Those of its parent are not among them.
+    paths: Mutex<HashSet<PathBuf>>,
 }
 
 static UNFINISHED: PerProcess<Unfinished> = PerProcess::new();
@@ -33,9 +33,17 @@ static UNFINISHED: PerProcess<Unfinished> = PerProcess::new();
 pub fn discard_unfinished_output() {
     let unfinished = UNFINISHED.get();
     *unfinished.is_discarded.write().unwrap_or_else(PoisonError::into_inner) = true;
-    for folder in locked(&unfinished.folders).drain() {
-        _ = fs::remove_dir_all(folder);
+    for path in locked(&unfinished.paths).drain() {
+        _ = fs::remove_dir_all(&path).or_else(|_| fs::remove_file(&path));
     }
+}
+
+pub(super) fn note_unfinished(path: &Path) {
+    locked(&UNFINISHED.get().paths).insert(path.to_owned());
+}
+
+pub(super) fn forget_unfinished(path: &Path) {
+    locked(&UNFINISHED.get().paths).remove(path);
 }
 
 /// While this is held, nothing is discarded. A thread must not take it twice.
@@ -86,7 +94,7 @@ impl Staging {
             _ => error,
         })?;
         let folder = made.path().to_owned();
-        locked(&UNFINISHED.get().folders).insert(folder.clone());
+        note_unfinished(&folder);
         self.by_parent.insert(parent.to_owned(), folder.clone());
         Ok(folder)
     }
@@ -94,7 +102,9 @@ impl Staging {
     /// Leaves the folders where they are for good, and returns them.
     pub(super) fn keep(&mut self) -> Vec<PathBuf> {
         let mut folders: Vec<PathBuf> = self.by_parent.drain().map(|(_, folder)| folder).collect();
-        locked(&UNFINISHED.get().folders).retain(|known| !folders.contains(known));
+        for folder in &folders {
+            forget_unfinished(folder);
+        }
         folders.sort();
         folders
     }
@@ -103,11 +113,10 @@ impl Staging {
 impl Drop for Staging {
     fn drop(&mut self) {
         for folder in self.by_parent.values() {
-            let removable = &UNFINISHED.get().folders;
-            if locked(removable).contains(folder) {
+            if locked(&UNFINISHED.get().paths).contains(folder) {
                 // What cannot be removed stays hidden.
                 _ = fs::remove_dir_all(folder);
-                locked(removable).remove(folder);
+                forget_unfinished(folder);
             }
         }
     }

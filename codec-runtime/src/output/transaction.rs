@@ -7,12 +7,14 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::commit::Commit;
+use super::lock::FolderLock;
 use super::paths::{flush_file, folder_of};
+use super::policy::Target;
 use super::staging::{Hold, Staging};
 use super::{Numbering, Policy, Sink};
 use crate::memory::locked;
 use crate::report::{Notes, quoted};
-use crate::{ChangeKind, Error, Result};
+use crate::{ChangeKind, Error, ErrorKind, Result};
 
 #[derive(Debug)]
 pub(crate) struct Transaction {
@@ -57,6 +59,20 @@ struct NumberedFiles {
     count: usize,
     /// The staging folder that has the files, unless they have their names already.
     staging: Option<PathBuf>,
+}
+
+/// What a commit does to the files that exist.
+struct Effect {
+    targets: Vec<Target>,
+    removed: Vec<PathBuf>,
+}
+
+impl Effect {
+    /// One of the old files that go, if any does. It is the main file if that is among them.
+    fn victim(&self) -> Option<&PathBuf> {
+        let replaced = self.targets.iter().rfind(|target| target.old.is_some());
+        replaced.map(|target| &target.path).or(self.removed.first())
+    }
 }
 
 fn numbered_staging_name(series: usize, index: usize) -> String {
@@ -159,31 +175,31 @@ impl Transaction {
     }
 
     /// Gives the files so far their names, and notes what else went or stayed. If that fails, nothing has changed.
-    pub(crate) fn commit(&self, notes: &Notes) -> Result<()> {
+    pub(crate) fn commit(&self, notes: &Notes, has_content: bool) -> Result<()> {
         let mut pending = self.take_pending()?;
         let (staged, names) = self.new_files(&mut pending);
         if names.is_empty() && pending.series.iter().all(|series| series.count == 0) {
             return Ok(());
         }
-        let mut removed = Vec::new();
-        for series in &pending.series {
-            removed.extend(self.policy.continuation(&self.folder, &series.numbering, series.count)?);
+        let mut effect = self.effect(&pending, &names, has_content)?;
+        if effect.victim().is_some() {
+            self.flush(&mut pending, &staged, &names)?;
         }
-        let targets = match self.new_folder {
-            Some(_) => vec![self.policy.target(&self.folder)?],
-            None => self.policy.targets(&names, &removed)?,
-        };
-
-        let failed = |path: &Path, error: io::Error| Error::from(error).in_file(path);
-        let replaces = !removed.is_empty() || targets.iter().any(|target| target.old.is_some());
-        if replaces && pending.unflushed > 0 {
-            for (staged, name) in staged.iter().zip(&names) {
-                self.policy.check_cancellation()?;
-                flush_file(staged).map_err(|error| failed(name, error))?;
-            }
+        // One file, or one new folder, gets its name in a single step.
+        let mut _lock = None;
+        if self.new_folder.is_none() && (names.len() > 1 || !pending.series.is_empty()) {
+            _lock = FolderLock::take(&self.folder, &self.policy)?;
+            // Another run may have had its turn meanwhile.
+            effect = self.effect(&pending, &names, has_content)?;
+        }
+        let replaces = effect.victim().is_some();
+        if replaces {
+            self.flush(&mut pending, &staged, &names)?;
         }
         self.policy.check_cancellation()?;
 
+        let Effect { targets, removed } = effect;
+        let failed = |path: &Path, error: io::Error| Error::from(error).in_file(path);
         let mut commit = Commit::new(&mut pending.staging)?;
         for file in &removed {
             commit.remove(file).map_err(|error| failed(file, error))?;
@@ -201,6 +217,36 @@ impl Transaction {
         note_removed(&removed, notes);
         for series in &pending.series {
             note_kept(&series.numbering.strangers(&self.folder, series.count), notes);
+        }
+        Ok(())
+    }
+
+    /// Asks the policy about the files of these names, and about those that would continue them.
+    fn effect(&self, pending: &Pending, names: &[PathBuf], has_content: bool) -> Result<Effect> {
+        let mut removed = Vec::new();
+        for series in &pending.series {
+            removed.extend(self.policy.continuation(&self.folder, &series.numbering, series.count)?);
+        }
+        let targets = match self.new_folder {
+            Some(_) => vec![self.policy.target(&self.folder)?],
+            None => self.policy.targets(names, &removed)?,
+        };
+        let effect = Effect { targets, removed };
+        if !has_content && let Some(victim) = effect.victim() {
+            let message = "the new output would hold no data, so it does not replace this file";
+            return Err(Error::new(ErrorKind::Missing, message).in_file(victim));
+        }
+        Ok(effect)
+    }
+
+    /// Puts the staged files on the disk, unless they are known to be there.
+    fn flush(&self, pending: &mut Pending, staged: &[PathBuf], names: &[PathBuf]) -> Result<()> {
+        if std::mem::take(&mut pending.unflushed) == 0 {
+            return Ok(());
+        }
+        for (staged, name) in staged.iter().zip(names) {
+            self.policy.check_cancellation()?;
+            flush_file(staged).map_err(|error| Error::from(error).in_file(name))?;
         }
         Ok(())
     }

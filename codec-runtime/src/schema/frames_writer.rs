@@ -19,6 +19,7 @@ pub fn create_frames<M>(output: Output, options: &M::WriteOptions) -> Result<Box
 where
     M: Declared + ReadsWith<M::ReadOptions> + FilePart + Send,
 {
+    output.check_can_go_back()?;
     Ok(Box::new(FramesWriter::<M> {
         sink: output.create()?,
         maker: StructMaker::new(output, options),

@@ -1,7 +1,10 @@
 //! A frame whose values are still in the file.
 
+use std::sync::Arc;
+
 use super::StoredTable;
 use crate::model::{Cast, DEFAULT_TABLE_KEY, default_table};
+use crate::source::Inputs;
 use crate::{Buffers, Element, Error, ErrorKind, Frame, Hint, Meta, Result};
 
 /// The skeleton of a [`Frame`]: its time, its metadata, and tables that are loaded on request.
@@ -22,6 +25,8 @@ pub struct StoredFrame {
     pub(crate) omitted_with_settings: Vec<Hint>,
     /// Its number in a dataset that salvage reads, with what was left out before it counted in.
     pub(crate) source_number: Option<usize>,
+    /// The files of its dataset, which a writer that gets the frame must not replace.
+    pub(crate) inputs: Option<Arc<dyn Inputs>>,
     /// Whether the user has chosen the order of its rows.
     pub(crate) is_sorted: bool,
     /// The ids of the default table's rows, where a conversion has selected other columns.

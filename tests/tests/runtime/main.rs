@@ -1,5 +1,6 @@
 //! What the runtime does for every format: conversion, series, limits and output.
 
+mod changing_input;
 mod component_names;
 mod compressed;
 mod conversion;
@@ -12,6 +13,7 @@ mod labels;
 mod large_columns;
 mod limits;
 mod names;
+mod replacing;
 mod row_order;
 mod series;
 mod series_types;
