@@ -40,6 +40,8 @@ pub enum Setting {
         /// Its value, or a placeholder in capitals. It is empty if no particular value is meant.
         value: String,
     },
+    /// Quantities under the names that the output's programs look for: `--vectors`.
+    Vectors,
 }
 
 impl Setting {
@@ -66,6 +68,7 @@ impl Display for Setting {
             Self::Rows => f.write_str("--rows"),
             Self::Columns => f.write_str("--columns"),
             Self::Table => f.write_str("--table"),
+            Self::Vectors => f.write_str("--vectors"),
             Self::Map { name, .. } if name.is_empty() => f.write_str("--map"),
             Self::Map { name, sources } => {
                 let escaped: Vec<String> = sources.iter().map(|source| source.replace(',', r"\,")).collect();

@@ -15,6 +15,7 @@ pub fn format_impl(file: &FileStruct) -> TokenStream {
     let summary = file.summary();
     let many_frames = (file.has("repeated") || file.frames().is_some()).then(|| quote!(.many_frames().stream()));
     let row_salvage = file.has("salvageable").then(|| quote!(.row_salvage()));
+    let quantities = file.quantities.as_ref().map(|table| quote!(.quantities(#table)));
     let rows_are_particles = file.has("rows_are_particles").then(|| quote!(.rows_are_particles()));
     let (open, create) = match file.frames() {
         Some(_) => (quote!(open_frames), quote!(create_frames)),
@@ -41,7 +42,7 @@ pub fn format_impl(file: &FileStruct) -> TokenStream {
             type ReadOptions = <#this as __codec::format::Mapping>::ReadOptions;
             type WriteOptions = <#this as __codec::format::Mapping>::WriteOptions;
             const DESCRIPTION: __codec::format::Description =
-                __codec::format::Description::new(#name, #summary, &[#(#extensions),*]) #many_frames #row_salvage;
+                __codec::format::Description::new(#name, #summary, &[#(#extensions),*]) #many_frames #row_salvage #quantities;
 
             fn detect(__head: &[u8]) -> __codec::format::Detection {
                 #detect

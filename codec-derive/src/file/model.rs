@@ -12,7 +12,7 @@ use crate::bounds::Bounds;
 use crate::errors::Errors;
 
 const FLAGS: [&str; 6] = ["repeated", "rows_are_particles", "allow_trailing", "salvageable", "manual", "part"];
-const VALUES: [&str; 16] = [
+const VALUES: [&str; 17] = [
     "name",
     "extensions",
     "time",
@@ -26,6 +26,7 @@ const VALUES: [&str; 16] = [
     "signature",
     "order_from",
     "files",
+    "quantities",
     "read_options",
     "write_options",
     "crate",
@@ -45,6 +46,7 @@ pub struct FileStruct<'a> {
     pub signature: Option<Type>,
     pub order_from: Option<OrderFrom>,
     pub files: Option<Files>,
+    pub quantities: Option<Expr>,
     pub after_read: Option<Path>,
     pub read_options: Option<Type>,
     write_options: Option<Type>,
@@ -78,6 +80,7 @@ impl<'a> FileStruct<'a> {
             signature: None,
             order_from: None,
             files: None,
+            quantities: None,
             after_read: None,
             read_options: None,
             write_options: None,
@@ -93,6 +96,7 @@ impl<'a> FileStruct<'a> {
                 "signature" => file.signature = item.value("signature = Header", errors),
                 "order_from" => file.order_from = order_from(item, errors),
                 "files" => file.files = Files::parse(item, errors),
+                "quantities" => file.quantities = item.value("quantities = QUANTITIES", errors),
                 "after_read" => file.after_read = item.value("after_read = Self::complete", errors),
                 "read_options" => file.read_options = item.value("read_options = ReadOptions", errors),
                 "write_options" => file.write_options = item.value("write_options = WriteOptions", errors),

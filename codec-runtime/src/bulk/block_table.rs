@@ -1,6 +1,6 @@
 //! A table that is made of blocks.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -21,6 +21,8 @@ pub struct BlockTable {
     /// The rows of each column so far.
     filled: Vec<usize>,
     pieces: Vec<Piece>,
+    /// The indices of the pieces that have each column.
+    pieces_of: Vec<Vec<usize>>,
 }
 
 #[derive(Debug)]
@@ -47,6 +49,7 @@ impl BlockTable {
             index_of: HashMap::new(),
             filled: Vec::new(),
             pieces: Vec::new(),
+            pieces_of: Vec::new(),
         }
     }
 
@@ -88,9 +91,11 @@ impl BlockTable {
             if index == self.filled.len() {
                 self.info.columns.push(info.clone());
                 self.filled.push(0);
+                self.pieces_of.push(Vec::new());
             }
             let start = *first.get_or_insert(self.filled[index]);
-            let is_repeated = self.info.columns[index] != *info || (rows == 0 && columns.contains(&index));
+            let is_repeated = self.info.columns[index] != *info
+                || (rows == 0 && self.pieces_of[index].last() == Some(&self.pieces.len()));
             if is_repeated || start != self.filled[index] {
                 // Of two columns that start at different rows, an earlier piece has filled the one that starts later.
                 let twice = if is_repeated || self.filled[index] > start { index } else { columns[0] };
@@ -99,6 +104,7 @@ impl BlockTable {
             }
             self.filled[index] = start.checked_add(rows).ok_or_else(|| Error::invalid("too many rows"))?;
             columns.push(index);
+            self.pieces_of[index].push(self.pieces.len());
         }
         let first = first.unwrap_or(0);
         self.pieces.push(Piece { rows: first..first + rows, columns, content });
@@ -108,7 +114,7 @@ impl BlockTable {
     fn stretch(&self, column: usize, rows: &Range<usize>) -> Option<Stretch<'_>> {
         let holds =
             |piece: &&Piece| piece.columns == [column] && piece.rows.start <= rows.start && rows.end <= piece.rows.end;
-        match self.pieces.iter().find(holds)? {
+        match self.pieces_of[column].iter().map(|&piece| &self.pieces[piece]).find(holds)? {
             Piece { content: Filling::Block(block), rows: own, .. } => block.stretch(rows.start - own.start),
             _ => None,
         }
@@ -132,7 +138,7 @@ impl BlockTable {
         let name = &self.info.columns[column].name;
         let mut codebook = None;
         let mut codes = Vec::new();
-        for piece in &self.pieces {
+        for piece in self.pieces_of[column].iter().map(|&piece| &self.pieces[piece]) {
             let Some(index) = piece.columns.iter().position(|&own| own == column) else { continue };
             let Filling::Table(table) = &piece.content else {
                 return Err(Error::invalid("some of its rows are labels, and others are numbers").in_field(name));
@@ -152,16 +158,17 @@ impl BlockTable {
             return Ok(loaded);
         }
         let mut values = buffers.take_all(infos(), rows.len())?;
-        let mut unfilled: Vec<Option<&mut [u8]>> = self.filled.iter().map(|_| None).collect();
-        columns.iter().zip(&mut values).for_each(|(&column, values)| unfilled[column] = Some(values.as_bytes_mut()));
+        let rooms = values.iter_mut().map(Values::as_bytes_mut);
+        let mut unfilled: BTreeMap<usize, &mut [u8]> = columns.iter().copied().zip(rooms).collect();
+        let pieces: BTreeSet<usize> = columns.iter().flat_map(|&column| &self.pieces_of[column]).copied().collect();
 
         // The pieces of a column are in order, so each takes its room off the front.
         let mut jobs = Vec::new();
-        for piece in &self.pieces {
+        for piece in pieces.into_iter().map(|piece| &self.pieces[piece]) {
             let shared = rows.start.max(piece.rows.start)..rows.end.min(piece.rows.end);
             let room = |(index, &column): (usize, &usize)| {
                 let bytes = shared.len() * self.info.columns[column].row_bytes();
-                Some((index, unfilled[column].as_mut()?.split_off_mut(..bytes)?))
+                Some((index, unfilled.get_mut(&column)?.split_off_mut(..bytes)?))
             };
             let rooms: Vec<(usize, &mut [u8])> = piece.columns.iter().enumerate().filter_map(room).collect();
             if !shared.is_empty() && !rooms.is_empty() {

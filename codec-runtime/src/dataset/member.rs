@@ -4,6 +4,7 @@ use super::OpenOptions;
 use super::salvage::is_cut_off;
 use crate::error::listing;
 use crate::format::{Detection, FormatReader};
+use crate::model::Quantities;
 use crate::registry::Settings;
 use crate::source::{Input, Wrapper};
 use crate::table::StoredFrame;
@@ -63,7 +64,7 @@ impl<'a> Identified<'a> {
             latest: 0,
             len: None,
         });
-        Ok(Member { reader, input, has_salvage, rewind })
+        Ok(Member { reader, input, has_salvage, rewind, quantities: description.quantities })
     }
 }
 
@@ -100,6 +101,7 @@ pub(super) struct Member {
     /// Whether salvage could read more than an error gives.
     has_salvage: bool,
     rewind: Option<Rewind>,
+    quantities: Quantities,
 }
 
 /// How to start a compressed file again. Its reader sees a pipe, which has let go of the earlier frames.
@@ -137,6 +139,9 @@ impl Member {
         }
         for table in &mut frame.tables {
             table.adopt(self.input.path(), self.input.limits())?;
+            if self.quantities != Quantities::NONE {
+                table.describe_columns(|column| column.set_quantities(self.quantities))?;
+            }
         }
         Ok(Some(frame))
     }

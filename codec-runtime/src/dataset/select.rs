@@ -177,7 +177,7 @@ fn sort(frame: &mut StoredFrame, index: usize, name: &str) -> Result<()> {
     let width = key.info.width;
     if width > 1 {
         let error = Error::usage(format_args!("rows cannot be sorted by `{name}`, which has {width} components"));
-        return Err(error.with_hint(format_args!("name one of them, such as `{}`", component_name(name, 0, width))));
+        return Err(error.with_hint(format_args!("name one of them, such as `{}`", component_name(&key.info, 0))));
     }
     let key = derive(table, 0..table.len(), vec![key], None)?;
     frame.sort_table(index, RowOrder::by(key))

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 pub use crate::bulk::{BlockTable, ReplayedColumn};
 pub use crate::memory::zeroed;
-pub use crate::model::{Buffers, Codebook};
+pub use crate::model::{Buffers, Codebook, Convention, Quantities, Quantity};
 pub use crate::options::{OptionInfo, OptionValue, Options};
 pub use crate::output::{FrameFiles, Output, Sink};
 pub use crate::schema::Mapping;
@@ -125,6 +125,7 @@ pub struct Description {
     pub has_series_folder: bool,
     /// Whether the complete rows of a frame that is cut off can be read.
     pub has_row_salvage: bool,
+    pub(crate) quantities: Quantities,
 }
 
 impl Description {
@@ -139,6 +140,7 @@ impl Description {
             is_stream: false,
             has_series_folder: false,
             has_row_salvage: false,
+            quantities: Quantities::NONE,
         }
     }
 
@@ -170,6 +172,12 @@ impl Description {
     #[must_use]
     pub const fn row_salvage(self) -> Self {
         Self { has_row_salvage: true, ..self }
+    }
+
+    /// Says how the format spells and stores the quantities.
+    #[must_use]
+    pub const fn quantities(self, quantities: Quantities) -> Self {
+        Self { quantities, ..self }
     }
 }
 

@@ -110,6 +110,22 @@ impl Codebooks {
         Ok(Column::new(column.name(), codebook.codes_of(column)?))
     }
 
+    /// Gives these labels their codes ahead of the rows, and returns all of the column's labels so far.
+    pub(crate) fn extended(
+        &self,
+        table: &str,
+        column: &str,
+        labels: &[String],
+        limits: &Limits,
+    ) -> Result<Vec<String>> {
+        let mut codebooks = locked(&self.0);
+        let codebook = codebooks.entry((table.to_owned(), column.to_owned())).or_insert_with(|| Codebook::new(limits));
+        for label in labels {
+            codebook.code(label).map_err(|error| error.in_field(column))?;
+        }
+        Ok(codebook.labels().to_vec())
+    }
+
     /// Whether any column has been given codes.
     pub(crate) fn are_in_use(&self) -> bool {
         !locked(&self.0).is_empty()

@@ -64,6 +64,8 @@ impl Column {
     pub(crate) fn described_by(mut self, info: &ColumnInfo, first_row: usize) -> Result<Self> {
         info.check()?;
         self.info.component_names.clone_from(&info.component_names);
+        self.info.quantities = info.quantities;
+        self.info.is_unwrapped = info.is_unwrapped;
         if self.info.labels.is_none() || info.labels.is_none() {
             self.info.share_labels(info);
             self.check_codes(first_row)?;

@@ -3,7 +3,8 @@
 use std::fmt::{self, Display};
 use std::sync::Arc;
 
-use super::{Component, DType, common_dtype};
+use super::lookup::{ROTATION, TYPE_FROM_ZERO, UNWRAPPED, rotation_axis};
+use super::{Component, Convention, DType, Quantities, Quantity, common_dtype};
 use crate::{Error, Result};
 
 /// A column without its values.
@@ -31,12 +32,17 @@ pub struct ColumnInfo {
     pub width: usize,
     pub(super) component_names: Option<Arc<[String]>>,
     pub(super) labels: Option<Arc<[String]>>,
+    /// The table of the format that it was read from, which says what its name means.
+    pub(super) quantities: Option<Quantities>,
+    /// For each axis of a position, whether it goes on beyond the box.
+    pub(crate) is_unwrapped: [bool; 3],
 }
 
 impl ColumnInfo {
     /// Describes a column.
     pub fn new(name: impl Into<String>, dtype: DType, width: usize) -> Self {
-        Self { name: name.into(), dtype, width, component_names: None, labels: None }
+        let name = name.into();
+        Self { name, dtype, width, component_names: None, labels: None, quantities: None, is_unwrapped: [false; 3] }
     }
 
     /// Describes a column of labels whose texts are not known before its rows are loaded.
@@ -93,7 +99,62 @@ impl ColumnInfo {
             names.get(component.index).cloned()
         };
         info.component_names = components.iter().map(name_of).collect();
+
+        let scalar = |component: &Component| Some(&columns[component.column]).filter(|column| column.width == 1);
+        if info.width == ROTATION.len() && info.component_names.is_none() {
+            let axes = components.iter().map(|component| Some(rotation_axis(scalar(component)?)?.to_owned()));
+            info.component_names = axes.collect();
+            if info.rotation_axes().is_none() {
+                info.component_names = None;
+            }
+        }
+        for (is_unwrapped, component) in info.is_unwrapped.iter_mut().zip(components) {
+            let source = &columns[component.column];
+            *is_unwrapped =
+                Self::is_unwrapped_axis(&source.name) || source.is_unwrapped.get(component.index) == Some(&true);
+        }
         info
+    }
+
+    /// Whether a coordinate of this name goes on beyond the box.
+    pub(crate) fn is_unwrapped_axis(name: &str) -> bool {
+        UNWRAPPED.contains(&name)
+    }
+
+    /// Says that it comes from a format with this table, which may name its components.
+    pub(crate) fn set_quantities(&mut self, quantities: Quantities) {
+        self.quantities = Some(quantities);
+        if self.width == ROTATION.len()
+            && self.component_names.is_none()
+            && let Some(rotation) =
+                self.convention().filter(|it| it.quantity == Quantity::Orientation && !it.is_on_request)
+        {
+            self.component_names = Some(rotation.axes().map(String::from).into());
+        }
+    }
+
+    /// Whether it comes from a format with this table.
+    pub(crate) fn is_read_by(&self, quantities: &Quantities) -> bool {
+        self.quantities.is_some_and(|own| own == *quantities)
+    }
+
+    /// Its line in the table of its format.
+    pub(super) fn convention(&self) -> Option<&'static Convention> {
+        self.quantities?.of_column(&self.name)
+    }
+
+    /// The number of the first type, if it is a column of types and that is known.
+    pub(crate) fn first_type(&self) -> Option<u8> {
+        let stated = self.convention().and_then(|convention| convention.first_number);
+        stated.or((self.name == TYPE_FROM_ZERO).then_some(0))
+    }
+
+    /// The names of its components, if they are w, x, y and z in some order.
+    pub(crate) fn rotation_axes(&self) -> Option<Vec<&'static str>> {
+        let names = self.component_names().filter(|names| names.len() == ROTATION.len())?;
+        let axis = |name: &String| ROTATION.into_iter().find(|axis| axis.eq_ignore_ascii_case(name));
+        let axes: Vec<&str> = names.iter().map(axis).collect::<Option<_>>()?;
+        ROTATION.iter().all(|axis| axes.contains(axis)).then_some(axes)
     }
 
     /// Takes over the labels of `other`, without copying the texts.

@@ -23,6 +23,7 @@ pub use dtype::{Cell, DType, Element, Half};
 pub use frame::Frame;
 pub(crate) use frame::{DEFAULT_TABLE, DEFAULT_TABLE_KEY, default_table};
 pub(crate) use lookup::{Component, Finder, common_dtype, component_name};
+pub use lookup::{Convention, Quantities, Quantity};
 pub use meta::Meta;
 pub(crate) use meta::{BOX, STEP};
 pub use simulation_box::SimulationBox;

@@ -14,6 +14,9 @@ use crate::output::Output;
 use crate::table::{StoredFrame, StoredTable};
 use crate::{Column, DType, Element, Recoding, Result, RowLayout, Table, TableInfo};
 
+/// A table up to this size is loaded once for all the parts of `each_column`.
+const WHOLE_TABLE_BYTES: usize = 32 << 20;
+
 /// Something in a frame that a field has taken.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Claim {
@@ -139,11 +142,18 @@ impl<'a> FrameParts<'a> {
         for own in whole.iter().filter(|own| table.is_none_or(|name| own.name() == name)) {
             names.extend(self.unclaimed(own).into_iter().map(|column| own.info().columns[column].name.as_str()));
         }
+        // Each part loads its column alone, which for text means to parse all rows again.
+        let loaded = |table: &StoredTable| {
+            let is_small = table.len().saturating_mul(table.info().row_bytes()) <= WHOLE_TABLE_BYTES;
+            let is_allowed = table.limits().check_frame_bytes(WHOLE_TABLE_BYTES as u64).is_ok();
+            if is_small && is_allowed { Ok(table.holding(table.load()?)) } else { Ok(table.clone()) }
+        };
+        let sources: Vec<StoredTable> = whole.iter().map(loaded).collect::<Result<_>>()?;
         let mut seen = HashSet::new();
         let mut parts = Vec::new();
         for name in names.into_iter().filter(|name| seen.insert(*name)) {
-            let alone = |table: &StoredTable| Some(table.only(&[table.info().names().position(|own| own == name)?]));
-            self.frame.tables = whole.iter().filter_map(alone).collect::<Result<_>>()?;
+            let alone = |table: &StoredTable| Some(table.only(&[table.index_of(name)?]));
+            self.frame.tables = sources.iter().filter_map(alone).collect::<Result<_>>()?;
             parts.extend(self.take_if_claiming(table)?);
         }
         self.frame.tables = whole;

@@ -76,7 +76,7 @@ pub(crate) fn bind_table(table: &StoredTable, spec: &TableSpec, format: &str, no
         warn_of_lookalikes(spec, &bindings, &finder, notes);
     }
     bind_rest(table, spec, &mut bindings, notes)?;
-    carry_meaning(&mut bindings, columns, spec, notes);
+    carry_meaning(&mut bindings, table, spec, notes)?;
     let narrowing: Vec<usize> = (0..bindings.len()).filter(|&index| bindings[index].narrows(columns)).collect();
     let bound = derive(table, 0..table.len(), bindings, Some(notes))?;
     if notes.is_strict && !narrowing.is_empty() && !bound.is_in_memory() {
@@ -230,7 +230,7 @@ fn bind_rest(table: &StoredTable, spec: &TableSpec, bindings: &mut Vec<Binding>,
         table.limits().check_columns((bindings.len() + width) as u64)?;
         let first = bindings.len();
         bindings.extend(unused(column).map(|component| Binding {
-            info: ColumnInfo::new(unique(component_name(name, component.index, *width), false), dtype, 1),
+            info: ColumnInfo::new(unique(component_name(&columns[column], component.index), false), dtype, 1),
             origin: Origin::Components(vec![component]),
         }));
         let parts: Vec<&str> = bindings[first..].iter().map(|binding| binding.info.name.as_str()).collect();

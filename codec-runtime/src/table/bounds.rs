@@ -43,7 +43,7 @@ impl StoredTable {
 
     /// Every label that the column of exactly this name has in any batch, or `None` if it is no column of labels.
     pub(crate) fn labels(&self, column: &str) -> Result<Option<Vec<String>>> {
-        let Some(index) = self.info().names().position(|name| name == column) else { return Ok(None) };
+        let Some(index) = self.index_of(column) else { return Ok(None) };
         let Some(known) = self.info().columns[index].labels() else { return Ok(None) };
         let mut codebook = Codebook::new(self.limits());
         let mut add = |labels: &[String]| labels.iter().try_for_each(|text| codebook.code(text).map(drop));

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use crate::model::Quantities;
 use crate::{Cell, ColumnInfo, DType, Layout, RowLayout, Values};
 
 /// What a file of some format can hold. It prints as a few lines of text.
@@ -88,8 +89,12 @@ pub struct TableSpec {
     pub(crate) rest: Option<Rest>,
     /// Whether the columns that no slot takes can be labels.
     pub(crate) holds_labels: bool,
+    /// Whether they then need the same codes in all frames, and their list ahead of the rows.
+    pub(crate) lists_labels: bool,
     /// `None` if it stores no component names.
     pub(crate) component_order: Option<Vec<String>>,
+    /// Those of its format, which the planner fills in.
+    pub(crate) quantities: Quantities,
 }
 
 /// What becomes of the columns that no slot takes.
@@ -102,7 +107,15 @@ pub(crate) struct Rest {
 impl TableSpec {
     /// A table that holds no column.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), slots: Vec::new(), rest: None, holds_labels: false, component_order: None }
+        Self {
+            name: name.into(),
+            slots: Vec::new(),
+            rest: None,
+            holds_labels: false,
+            lists_labels: false,
+            component_order: None,
+            quantities: Quantities::NONE,
+        }
     }
 
     /// Holds this column. The writer gets the slots first, in order.
@@ -136,6 +149,14 @@ impl TableSpec {
     #[must_use]
     pub fn labels(self) -> Self {
         Self { holds_labels: true, ..self }
+    }
+
+    /// Holds labels as codes beside a list of their texts, which the column's [`ColumnInfo`] has ahead of the rows.
+    ///
+    /// A code means the same in all rows and frames of the output.
+    #[must_use]
+    pub fn listed_labels(self) -> Self {
+        Self { lists_labels: true, ..self.labels() }
     }
 
     /// Stores the names of components. A column that has just the names of `order` is put in that order.

@@ -42,14 +42,14 @@ pub(crate) struct Formula {
 }
 
 impl Formula {
-    pub(super) fn new(
+    pub(crate) fn new(
         sources: &[usize],
         compute: impl Fn(&[&Column], usize, &mut Buffers) -> Result<Values> + Send + Sync + 'static,
     ) -> Self {
         Self { sources: sources.to_vec(), compute: Arc::new(compute) }
     }
 
-    pub(super) fn named(self, info: ColumnInfo) -> Binding {
+    pub(crate) fn named(self, info: ColumnInfo) -> Binding {
         Binding { info, origin: Origin::Computed(self) }
     }
 }

@@ -3,17 +3,24 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::derived::{Binding, Origin};
-use super::{Slot, TableSpec};
-use crate::ColumnInfo;
+use super::recoding::numbering;
+use super::{Slot, StoredTable, TableSpec};
 use crate::error::listing;
-use crate::model::Component;
+use crate::model::{Component, Quantities, Quantity};
 use crate::report::{ChangeKind, Notes};
+use crate::{ColumnInfo, Result};
 
 /// Gives the bindings the labels and component names that `spec` has room for, in its order.
-pub(super) fn carry_meaning(bindings: &mut [Binding], columns: &[ColumnInfo], spec: &TableSpec, notes: &Notes) {
+pub(super) fn carry_meaning(
+    bindings: &mut [Binding],
+    table: &StoredTable,
+    spec: &TableSpec,
+    notes: &Notes,
+) -> Result<()> {
+    let columns = &table.info().columns;
     let has_meaning = |column: &ColumnInfo| column.labels().is_some() || column.component_names().is_some();
     if !columns.iter().any(has_meaning) {
-        return;
+        return Ok(());
     }
     let slots: HashMap<&str, &Slot> = spec.slots.iter().map(|slot| (slot.name.as_str(), slot)).collect();
     let mut numbered = BTreeSet::new();
@@ -21,15 +28,38 @@ pub(super) fn carry_meaning(bindings: &mut [Binding], columns: &[ColumnInfo], sp
         let slot = slots.get(binding.info.name.as_str());
         let holds_labels = slot.map_or(spec.holds_labels, |slot| slot.holds_labels);
         let order = slot.and_then(|slot| slot.component_names.as_deref()).or(spec.component_order.as_deref());
+        if slot.is_none() && spec.lists_labels && list_labels(binding, table, notes)? {
+            continue;
+        }
         carry_labels(binding, columns, holds_labels, notes);
         match order {
             Some(order) => carry_component_names(binding, columns, order, notes),
+            None if is_plain_rotation(binding, columns, &spec.quantities) => {}
             None => numbered.extend(binding.sources()),
         }
     }
     for source in numbered {
         note_numbering(&columns[source], notes);
     }
+    Ok(())
+}
+
+/// Gives a column of labels the codes and the list of the whole output so far. Returns whether it is one.
+fn list_labels(binding: &mut Binding, table: &StoredTable, notes: &Notes) -> Result<bool> {
+    let Origin::Whole(source) = binding.origin else { return Ok(false) };
+    let name = &table.info().columns[source].name;
+    let Some(own) = table.labels(name)? else { return Ok(false) };
+    let all = notes.codebooks.extended(table.name(), name, &own, table.limits())?;
+    *binding = numbering(&[source], &all).named(ColumnInfo::labelled(&binding.info.name).with_labels(all));
+    Ok(true)
+}
+
+/// Whether it is a rotation whose components the file tells apart, by their columns' names or by its format's order.
+fn is_plain_rotation(binding: &Binding, columns: &[ColumnInfo], quantities: &Quantities) -> bool {
+    let [source] = binding.sources()[..] else { return false };
+    let Some(axes) = columns[source].rotation_axes() else { return false };
+    let convention = quantities.of_column(&binding.info.name).filter(|it| it.quantity == Quantity::Orientation);
+    binding.info.width == 1 || convention.is_some_and(|convention| convention.axes()[..] == axes)
 }
 
 fn carry_labels(binding: &mut Binding, columns: &[ColumnInfo], holds_labels: bool, notes: &Notes) {

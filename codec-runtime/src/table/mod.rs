@@ -21,7 +21,7 @@ pub(crate) use bind::{bind_table, bind_view, satisfies};
 pub(crate) use capabilities::Absent;
 pub use capabilities::{Capabilities, Slot, TableSpec};
 pub(crate) use common_columns::{CommonColumns, are_alike};
-pub(crate) use derived::{Binding, Origin, derive};
+pub(crate) use derived::{Binding, Formula, Origin, derive};
 pub(crate) use overlay::overlay;
 pub use recoding::Recoding;
 pub(crate) use row_order::keys_of;

@@ -154,7 +154,19 @@ impl Recoding {
 
     /// The frame's table, of the stored one.
     pub(crate) fn decode(&self, stored: StoredTable) -> Result<StoredTable> {
-        self.steps.iter().try_fold(stored, |table, step| step.decode(&table))
+        let mut table = self.steps.iter().try_fold(stored, |table, step| step.decode(&table))?;
+        for (name, parts) in self.leading_groups() {
+            let is_unwrapped =
+                [0, 1, 2].map(|axis| parts.get(axis).is_some_and(|it| ColumnInfo::is_unwrapped_axis(it)));
+            if is_unwrapped.contains(&true) {
+                table.describe_columns(|column| {
+                    if column.name == name {
+                        column.is_unwrapped = is_unwrapped;
+                    }
+                })?;
+            }
+        }
+        Ok(table)
     }
 
     /// The table to store, of the frame's.
@@ -240,7 +252,7 @@ impl RecodingStep {
 }
 
 /// Each batch may come with a list of labels of its own.
-fn numbering(source: &[usize], texts: &[String]) -> Formula {
+pub(super) fn numbering(source: &[usize], texts: &[String]) -> Formula {
     let codes: HashMap<String, u32> = texts.iter().cloned().zip(0..).collect();
     Formula::new(source, move |columns, _, _| -> Result<Values> {
         let code_of = |text: &String| {

@@ -181,6 +181,17 @@ impl StoredTable {
         Ok(self)
     }
 
+    /// Lets `describe` say what each column means. It leaves the names, types and widths as they are.
+    pub(crate) fn describe_columns(&mut self, describe: impl FnMut(&mut ColumnInfo)) -> Result<()> {
+        let infos = &mut Arc::make_mut(&mut self.info).columns;
+        infos.iter_mut().for_each(describe);
+        if let Backing::Memory(columns) = &mut self.content {
+            let described = columns.iter().zip(infos).map(|(column, info)| column.clone().described_by(info, 0));
+            *columns = described.collect::<Result<_>>()?;
+        }
+        Ok(())
+    }
+
     /// Only the columns of these indices. Nothing is read.
     pub fn only(&self, columns: &[usize]) -> Result<Self> {
         let all = &self.info.columns;

@@ -1,6 +1,7 @@
 //! GSD, the trajectories of HOOMD-blue. This is its schema, which says what the chunks mean.
 
 mod index;
+mod quantities;
 mod time;
 
 use std::collections::HashSet;
@@ -58,6 +59,7 @@ codec_runtime::options! {
 #[brw(little)]
 #[derive(Debug, Codec)]
 #[codec(name = "gsd", extensions = ["gsd"], magic_of = Header, rows_are_particles)]
+#[codec(quantities = quantities::QUANTITIES)]
 #[codec(write_options = WriteOptions, prepare = Self::add_frame)]
 pub struct Gsd {
     #[br(assert(header.schema.to_string() == "hoomd", "expected the schema `hoomd`, found `{}`", header.schema))]

@@ -15,6 +15,7 @@ mod box_item;
 mod columns;
 #[cfg(feature = "lammps")]
 mod items;
+mod quantities;
 #[cfg(feature = "lammps")]
 mod text;
 #[cfg(feature = "lammps")]

@@ -15,6 +15,7 @@ use crate::header_words::distinct;
 #[brw(little)]
 #[derive(Clone, Debug, Codec)]
 #[codec(name = "lammps", extensions = ["lammpstrj", "dump", "liggghts"], repeated, signature = AnyItem)]
+#[codec(quantities = super::quantities::OF_TEXT)]
 #[codec(after_read = Self::warn, prepare = Self::complete)]
 pub struct TextDump {
     #[br(parse_with = items)]

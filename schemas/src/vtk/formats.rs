@@ -5,6 +5,7 @@ use codec_runtime::prelude::*;
 use codec_runtime::{Layout, Result};
 
 use super::header::{CompressedHeader, PlainHeader};
+use super::quantities::QUANTITIES;
 use super::vocabulary::{FILE_TYPES, FileType, meaning_of};
 use super::write::{CollectionWriter, GridWriter, capabilities};
 use super::{WriteOptions, read, xml};
@@ -49,7 +50,7 @@ macro_rules! grid_format {
         impl Format for $format {
             type ReadOptions = ();
             type WriteOptions = WriteOptions;
-            const DESCRIPTION: Description = Description::new($name, $summary, &[$name]);
+            const DESCRIPTION: Description = Description::new($name, $summary, &[$name]).quantities(QUANTITIES);
 
             fn detect(head: &[u8]) -> Detection {
                 detect(head, $file_type)
@@ -79,7 +80,7 @@ macro_rules! parallel_format {
         impl Format for $format {
             type ReadOptions = ();
             type WriteOptions = ();
-            const DESCRIPTION: Description = Description::new($name, $summary, &[$name]).index();
+            const DESCRIPTION: Description = Description::new($name, $summary, &[$name]).index().quantities(QUANTITIES);
 
             fn detect(head: &[u8]) -> Detection {
                 detect(head, $file_type)
@@ -100,7 +101,8 @@ parallel_format!(Pvtu, FileType::ParallelUnstructuredGrid, "pvtu", "VTK XML Unst
 impl Format for Vtm {
     type ReadOptions = ();
     type WriteOptions = ();
-    const DESCRIPTION: Description = Description::new("vtm", "VTK XML blocks, each in a file", &["vtm"]).index();
+    const DESCRIPTION: Description =
+        Description::new("vtm", "VTK XML blocks, each in a file", &["vtm"]).index().quantities(QUANTITIES);
 
     fn detect(head: &[u8]) -> Detection {
         detect(head, FileType::MultiBlock)
@@ -114,8 +116,10 @@ impl Format for Vtm {
 impl Format for Pvd {
     type ReadOptions = ();
     type WriteOptions = WriteOptions;
-    const DESCRIPTION: Description =
-        Description::new("pvd", "ParaView time series of VTK XML files", &["pvd"]).many_frames().index();
+    const DESCRIPTION: Description = Description::new("pvd", "ParaView time series of VTK XML files", &["pvd"])
+        .many_frames()
+        .index()
+        .quantities(QUANTITIES);
 
     fn detect(head: &[u8]) -> Detection {
         detect(head, FileType::Collection)

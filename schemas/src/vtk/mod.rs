@@ -16,6 +16,7 @@ mod formats;
 mod header;
 pub mod legacy;
 mod options;
+mod quantities;
 mod read;
 mod vocabulary;
 mod write;

@@ -12,6 +12,7 @@ mod comment;
 mod first_rows;
 mod pairs;
 mod properties;
+mod quantities;
 
 use after_rows::{AfterRows, after_rows};
 use codec_runtime::format::{Slot, StoredFrame, StoredTable, TableSpec};
@@ -28,7 +29,7 @@ use crate::header_words::{is_text, source_table};
 #[brw(little)]
 #[derive(Clone, Debug, Codec)]
 #[codec(name = "xyz", extensions = ["xyz", "extxyz"], repeated, signature = Signature, prepare = Self::complete)]
-#[codec(after_read = Self::omit_lines, rows_are_particles)]
+#[codec(after_read = Self::omit_lines, rows_are_particles, quantities = quantities::QUANTITIES)]
 pub struct Xyz {
     #[br(temp, restore_position, if(frame_index() == 0), try, assert(point.is_none(), lacks_count()))]
     #[bw(ignore)]

@@ -38,7 +38,7 @@ impl Finder<'_> {
             }
         }
 
-        for (stem, families) in self.spelled().families.iter().filter(|_| term.is_vector) {
+        for (stem, families) in self.spelled().families.iter().filter(|_| term.is_vector()) {
             for family in families {
                 // `xu`, `x0` and `x_m` are some kind of x.
                 let is_kind_of_axis = family.mark == Mark::AxisFirst && stem.len() <= 2;
@@ -69,7 +69,7 @@ impl Finder<'_> {
 
     /// The same for a name alone, if it is that of a usual quantity. Any other is more likely to be misspelt.
     pub(crate) fn advice_if_known(&self, name: &str) -> Option<Hint> {
-        let width = if vocabulary::by_name(name)?.is_vector { 3 } else { 1 };
+        let width = vocabulary::by_name(name)?.width;
         Some(self.advice(&ColumnInfo::new(name, DType::F64, width), &[name]))
     }
 

@@ -4,6 +4,7 @@
 //! write ourselves. The second understands how other programs spell it, and refuses to choose between two candidates.
 
 mod advice;
+mod quantities;
 mod spelled;
 mod spelling;
 mod vocabulary;
@@ -11,8 +12,13 @@ mod vocabulary;
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
+pub(crate) use self::quantities::ROTATION;
+pub use self::quantities::{Convention, Quantities};
 use self::spelled::Spelled;
-use self::spelling::Spelling;
+use self::spelling::{Mark, Spelling};
+pub use self::vocabulary::Quantity;
+use self::vocabulary::Term;
+pub(super) use self::vocabulary::{TYPE_FROM_ZERO, UNWRAPPED};
 use super::{ColumnInfo, DType};
 use crate::Result;
 
@@ -29,11 +35,29 @@ pub(crate) struct Component {
 }
 
 /// The name that a flat format gives to a component of a vector.
-pub(crate) fn component_name(name: &str, index: usize, width: usize) -> String {
-    match width {
+pub(crate) fn component_name(column: &ColumnInfo, index: usize) -> String {
+    let name = &column.name;
+    // Programs differ in where they count w.
+    if let Some(axes) = column.rotation_axes() {
+        return format!("{name}_{}", axes[index]);
+    }
+    match column.width {
         2 | 3 => format!("{name}_{}", AXES[index]),
         _ => format!("{name}_{index}"),
     }
+}
+
+/// Which component of a rotation a scalar column is, if its format or its name says so.
+pub(super) fn rotation_axis(column: &ColumnInfo) -> Option<&'static str> {
+    let place = |names: &[&str]| names.iter().position(|name| *name == column.name);
+    if let Some(convention) = column.convention().filter(|it| it.quantity == Quantity::Orientation) {
+        return convention.axes().get(place(convention.names())?).copied();
+    }
+    if let Some(index) = Quantity::Orientation.term().scalars.iter().find_map(|names| place(names)) {
+        return Some(ROTATION[index]);
+    }
+    let part = Spelling::of(&column.name).parts.into_iter().find(|part| part.mark == Mark::AxisLast)?;
+    Some(AXES[part.index])
 }
 
 /// The narrowest type that holds all of these components.
@@ -76,6 +100,37 @@ impl<'a> Finder<'a> {
         Ok(None)
     }
 
+    /// The numbers of a quantity, if they are whole columns that can hold it. The word of their format goes first.
+    pub(crate) fn quantity(&self, quantity: Quantity) -> Result<Option<Vec<Component>>> {
+        let term = quantity.term();
+        let found = match self.by_convention(term) {
+            Some(columns) => Some(self.components_of(&columns)),
+            None => self.find(&[&[quantity.name()], term.aliases].concat())?,
+        };
+        let Some(found) = found.filter(|found| term.has_width(found.len())) else { return Ok(None) };
+        let can_hold = |component: &Component| {
+            let info = &self.columns[component.column];
+            let is_kind = matches!(quantity, Quantity::Id | Quantity::Type | Quantity::Species);
+            // An `image_x` that is no integer is a place in a picture.
+            let is_foreign = quantity == Quantity::Image && info.dtype.is_float() && info.name.starts_with("image_");
+            (info.width == 1 || info.width == found.len()) && (is_kind || info.labels().is_none()) && !is_foreign
+        };
+        Ok(found.iter().all(can_hold).then_some(found))
+    }
+
+    /// The columns that hold a quantity by the table of the format that they were read from.
+    fn by_convention(&self, term: &Term) -> Option<Vec<usize>> {
+        let quantities = self.columns.iter().find_map(|column| column.quantities)?;
+        let columns = self.exactly(quantities.get(term.quantity)?.names(), term)?;
+        columns.iter().all(|&column| self.columns[column].quantities.is_some()).then_some(columns)
+    }
+
+    /// The columns of exactly these names, as far as they go, if they are as wide as the quantity.
+    fn exactly(&self, names: &[&str], term: &Term) -> Option<Vec<usize>> {
+        let columns: Vec<usize> = names.iter().map_while(|name| self.exact.get(name).copied()).collect();
+        term.has_width(columns.iter().map(|&column| self.columns[column].width).sum()).then_some(columns)
+    }
+
     fn literally(&self, name: &str) -> Option<Vec<Component>> {
         if let Some(column) = self.by_name(name) {
             return Some(self.components_of(&[column]));
@@ -83,12 +138,13 @@ impl<'a> Finder<'a> {
         if let Some(columns) = self.by_component_names(name) {
             return Some(self.components_of(&columns));
         }
-        let (vector, index) = as_component(name)?;
+        let (vector, index, is_axis) = as_component(name)?;
         let columns = match self.by_name(vector) {
             Some(column) => vec![column],
             None => self.by_component_names(vector)?,
         };
-        self.component_of(&columns, index).map(|component| vec![component])
+        let component = if is_axis { self.axis_of(&columns, index) } else { self.component_of(&columns, index) };
+        component.map(|component| vec![component])
     }
 
     fn as_others_spell(&self, name: &str) -> Result<Option<Vec<Component>>> {
@@ -110,7 +166,7 @@ impl<'a> Finder<'a> {
                 Some(columns) => Some(columns),
                 None => self.only_candidate(vector, vector)?,
             };
-            if let Some(component) = columns.and_then(|columns| self.component_of(&columns, part.index)) {
+            if let Some(component) = columns.and_then(|columns| self.axis_of(&columns, part.index)) {
                 return Ok(Some(vec![component]));
             }
         }
@@ -118,7 +174,14 @@ impl<'a> Finder<'a> {
     }
 
     fn only_candidate(&self, name: &str, key: &str) -> Result<Option<Vec<usize>>> {
+        let term = vocabulary::by_name(key);
+        if let Some(columns) = term.and_then(|term| self.by_convention(term)) {
+            return Ok(Some(columns));
+        }
         let mut candidates = self.spelled().candidates(key, self.columns);
+        if let Some(term) = term.filter(|_| candidates.is_empty()) {
+            candidates.extend(term.scalars.iter().filter_map(|names| self.exactly(names, term)));
+        }
         if candidates.len() > 1 {
             return Err(self.ambiguity(name, &candidates));
         }
@@ -163,6 +226,13 @@ impl<'a> Finder<'a> {
         columns.iter().flat_map(of_column).collect()
     }
 
+    /// The component of one of the [`AXES`]. In a rotation its name counts, and not its place.
+    fn axis_of(&self, columns: &[usize], axis: usize) -> Option<Component> {
+        let whole = ColumnInfo::gathered(self.columns, "", &self.components_of(columns));
+        let place = whole.rotation_axes().and_then(|axes| axes.iter().position(|&own| own == AXES[axis]));
+        self.component_of(columns, place.unwrap_or(axis))
+    }
+
     /// One number of a vector that is one wide column, or several scalars.
     fn component_of(&self, columns: &[usize], index: usize) -> Option<Component> {
         match *columns {
@@ -180,11 +250,14 @@ fn lower_case(name: &str) -> String {
     name.chars().flat_map(char::to_lowercase).collect()
 }
 
-/// The vector and the index that `position_y`, `stress_4` or `vx` names.
-fn as_component(name: &str) -> Option<(&str, usize)> {
+/// The vector and the index that `position_y`, `stress_4` or `vx` names, and whether it names an axis.
+fn as_component(name: &str) -> Option<(&str, usize, bool)> {
     let axis = |suffix: &str| AXES.iter().position(|axis| axis.eq_ignore_ascii_case(suffix));
-    match name.rsplit_once('_') {
-        Some((vector, suffix)) => Some((vector, axis(suffix).or_else(|| suffix.parse().ok())?)),
-        None => CUSTOMARY.iter().find_map(|(vector, prefix)| Some((*vector, axis(name.strip_prefix(prefix)?)?))),
+    let Some((vector, suffix)) = name.rsplit_once('_') else {
+        return CUSTOMARY.iter().find_map(|(vector, prefix)| Some((*vector, axis(name.strip_prefix(prefix)?)?, true)));
+    };
+    match axis(suffix) {
+        Some(index) => Some((vector, index, true)),
+        None => Some((vector, suffix.parse().ok()?, false)),
     }
 }

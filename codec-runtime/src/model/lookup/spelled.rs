@@ -98,7 +98,7 @@ impl Family {
         }
 
         // Codes for graphics cards keep something else in the `w` of a position.
-        let is_spatial = self.mark.is_axis() && vocabulary::by_stem(stem).is_some();
+        let is_spatial = self.mark.is_axis() && vocabulary::by_stem(stem).is_some_and(|term| term.width < 4);
         let members = self.members.values().take(if is_spatial { 3 } else { usize::MAX });
         let mut vectors: Vec<Vec<usize>> = vec![
             members.clone().map(|columns| columns[0]).collect(),

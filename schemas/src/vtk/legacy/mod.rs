@@ -86,7 +86,8 @@ impl Format for Vtk {
     type ReadOptions = ();
     type WriteOptions = WriteOptions;
     const DESCRIPTION: Description =
-        Description::new("vtk-legacy", "legacy VTK POLYDATA or UNSTRUCTURED_GRID: its points and point data", &["vtk"]);
+        Description::new("vtk-legacy", "legacy VTK POLYDATA or UNSTRUCTURED_GRID: its points and point data", &["vtk"])
+            .quantities(super::quantities::QUANTITIES);
 
     fn detect(head: &[u8]) -> Detection {
         let start = text::Encoding::preview(head);
