@@ -1,6 +1,8 @@
 //! The planner: fits a frame to what a format can hold, and notes every difference.
 
 use crate::model::STEP;
+use std::collections::{HashMap, HashSet};
+
 use crate::report::{ChangeKind, Notes};
 use crate::table::{Capabilities, StoredFrame, StoredTable, bind_table, satisfies};
 use crate::{Column, Element, Result, Table, with_values};
@@ -27,8 +29,9 @@ pub(super) fn fit(
         }
         fitted.tables.push(bind_table(&table, spec, format, notes)?.renamed(&spec.name));
     }
+    let assigned: HashSet<usize> = sources.into_iter().flatten().collect();
     for (index, table) in frame.tables.iter().enumerate() {
-        if sources.contains(&Some(index)) {
+        if assigned.contains(&index) {
             continue;
         }
         match &capabilities.other_tables {
@@ -89,8 +92,9 @@ fn fit_time(time: Option<f64>, capabilities: &Capabilities, notes: &Notes) -> Re
 /// The frame's table for each of the format's: that of its name, and for the default table the first that it can fill.
 fn assign_tables(frame: &StoredFrame, capabilities: &Capabilities) -> Vec<Option<usize>> {
     let specs = &capabilities.tables;
-    let named = |name: &str| frame.tables.iter().position(|table| table.name() == name);
-    let mut sources: Vec<Option<usize>> = specs.iter().map(|spec| named(&spec.name)).collect();
+    let index_of: HashMap<&str, usize> =
+        frame.tables.iter().enumerate().rev().map(|(index, table)| (table.name(), index)).collect();
+    let mut sources: Vec<Option<usize>> = specs.iter().map(|spec| index_of.get(spec.name.as_str()).copied()).collect();
     let Some(default) = frame.default_index().filter(|default| !sources.contains(&Some(*default))) else {
         return sources;
     };

@@ -75,6 +75,8 @@ impl Occasion<'_> {
 pub struct Declaration<'a> {
     occasion: Occasion<'a>,
     capabilities: Capabilities,
+    /// The place of each table in the capabilities.
+    index_of: HashMap<String, usize>,
     choices: Choices,
     needs_double: bool,
     /// The name of the variant that an option has chosen for the next enum.
@@ -84,7 +86,14 @@ pub struct Declaration<'a> {
 impl<'a> Declaration<'a> {
     pub(super) fn new(occasion: Occasion<'a>, is_double: bool) -> Self {
         let choices = Choices { is_double, ..Choices::default() };
-        Self { occasion, capabilities: Capabilities::new(), choices, needs_double: false, chosen: None }
+        Self {
+            occasion,
+            capabilities: Capabilities::new(),
+            index_of: HashMap::new(),
+            choices,
+            needs_double: false,
+            chosen: None,
+        }
     }
 
     /// Takes the type from an accessor, since a nested field's is not spelled out.
@@ -161,7 +170,8 @@ impl<'a> Declaration<'a> {
 
     pub(super) fn add(&mut self, mut table: TableSpec) {
         let tables = &mut self.capabilities.tables;
-        let Some(known) = tables.iter_mut().find(|known| known.name == table.name) else {
+        let index = *self.index_of.entry(table.name.clone()).or_insert(tables.len());
+        let Some(known) = tables.get_mut(index) else {
             return tables.push(table);
         };
         known.slots.append(&mut table.slots);
