@@ -66,7 +66,8 @@ struct Header {
     #[br(assert(step >= 0, "the step {} is negative", step))]
     step: i64,
     count: u64,
-    #[br(assert(style.is_some() || bounds.to_box().edges[0][0] > 0.0, "the box has no width"))]
+    // The counts in the headers of other formats read as subnormal numbers.
+    #[br(assert(style.is_some() || bounds.to_box().edges[0][0] >= f64::MIN_POSITIVE, "the box has no width"))]
     bounds: Bounds,
     #[br(assert((1..1 << 16).contains(&columns), "expected 1 to 65535 columns, found {}", columns))]
     columns: u32,

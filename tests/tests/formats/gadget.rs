@@ -255,8 +255,12 @@ fn parts_that_do_not_add_up_to_the_totals_get_a_warning() {
 
 #[test]
 fn the_header_of_gadget_4_has_any_number_of_types() {
-    for (types, table) in [(2, "halo"), (6, "boundary"), (8, "type7")] {
-        let of_types = |first: [u8; 8], last: [u8; 8]| [&first[..], &vec![0; 8 * (types - 2)], &last].concat();
+    for (types, index, table) in [(2, 1, "halo"), (6, 1, "halo"), (6, 5, "boundary"), (8, 7, "type7")] {
+        let of_types = |of_gas: [u8; 8], of_other: [u8; 8]| {
+            let mut numbers = vec![[0; 8]; types];
+            (numbers[0], numbers[index]) = (of_gas, of_other);
+            numbers.concat()
+        };
         let counts = of_types(1_u64.to_le_bytes(), 2_u64.to_le_bytes());
         let masses = of_types([0; 8], 0.5_f64.to_le_bytes());
         let padding_and_trees = [0_u8; 20];
