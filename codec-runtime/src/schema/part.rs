@@ -2,7 +2,7 @@
 
 use super::{Declaration, FrameParts, Meaning, Outline, Reading};
 use crate::source::{Context, Input, Source};
-use crate::table::overlay;
+use crate::table::{StoredTable, overlay};
 use crate::{Frames, Layout, Limits, Named, Precision, Record, Result};
 
 /// A field that is marked `table`, `part` or `frames`, or a whole file struct.
@@ -213,13 +213,17 @@ impl<T: FilePart> FilePart for Frames<T> {
             let mut first = reading.blank();
             self.visit(0, |frame, _| frame.give(table, &mut first))?;
             let first = first.finish()?;
-            let moved = reading.apart(|reading| frame.give(table, reading))?;
-            for moved in moved.finish()? {
-                let whole = match first.table(moved.name()) {
-                    Some(base) => overlay(base, moved, rows)?,
-                    None => moved,
-                };
-                reading.tables.push_table(whole);
+            // It may store some columns for all rows even so.
+            let all_rows = |name: &str| first.table(name).map(StoredTable::len).filter(|&all| all > rows.len());
+            let (moved, whole) = reading.apart(|reading| frame.give(table, reading))?.split_by_rows(all_rows);
+            for mut moved in moved.finish()? {
+                if let Some(base) = first.table(moved.name()) {
+                    moved = overlay(&base.only(&base.indices_of(moved.info().columns.iter())?)?, moved, rows)?;
+                }
+                reading.tables.push_table(moved);
+            }
+            for table in whole.finish()? {
+                reading.tables.push_table(table);
             }
             Ok(())
         });

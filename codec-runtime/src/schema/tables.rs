@@ -96,6 +96,18 @@ impl Tables {
         self.shares.iter().map(|(_, shares)| rows_of(shares)).sum()
     }
 
+    /// The shares that do not have this many rows, and those that do.
+    pub(super) fn split_by_rows(self, rows_of: impl Fn(&str) -> Option<usize>) -> (Self, Self) {
+        let (mut others, mut fitting) = (Self::default(), Self::default());
+        for (name, shares) in self.shares {
+            for share in shares {
+                let fits = rows_of(&name) == Some(share.first_column_and_rows().1);
+                if fits { &mut fitting } else { &mut others }.shares_of(&name).push(share);
+            }
+        }
+        (others, fitting)
+    }
+
     pub(super) fn finish(self) -> Result<Vec<StoredTable>> {
         self.shares.iter().map(|(name, shares)| join(name, shares)).collect()
     }

@@ -152,6 +152,16 @@ fn charges_end_each_frame_if_the_header_says_so() {
 }
 
 #[test]
+fn fixed_atoms_have_charges_in_every_frame() {
+    let free = vec![bytes![to_le_bytes: 2_u32]];
+    let charges = |first: f32| vec![floats(&[first, -first])];
+    let records =
+        [start(&[(8, 1), (12, 1)], 2), free, planes(&[1.0, 2.0]), charges(0.5), planes(&[3.0]), charges(0.25)];
+    let last = &read(file(records), &OpenOptions::new()).unwrap()[1];
+    assert_eq!((x_of(last), values::<f32>(last, "charge")), (vec![1.0, 3.0], vec![0.25, -0.25]));
+}
+
+#[test]
 fn a_velocity_file_has_velocities_and_stays_one() {
     let mut source = file([start(&[(0, 1), (2, 1), (9, 1_f32.to_bits())], 1), planes(&[1.0])]);
     source[4..8].copy_from_slice(b"VELD");
