@@ -1,5 +1,7 @@
 """Others' readers open our DCD, Gadget, binary LAMMPS and LAS files, and we open theirs."""
 
+import json
+import struct
 import warnings
 
 import laspy
@@ -11,6 +13,7 @@ import pyarrow.parquet as pq
 import pynbody
 import pytest
 from conftest import EXAMPLES, ROOT
+from MDAnalysis.lib.mdamath import triclinic_box
 
 SAMPLES = ROOT / "tests" / "samples"
 
@@ -36,9 +39,21 @@ def test_mdanalysis_reads_our_dcd(partcodec, dump, tmp_path, order):
     partcodec("convert", source, tmp_path / "run.dcd", "-o", f"byte-order={order}")
     theirs = mda.DCDReader(str(tmp_path / "run.dcd"))
     box = theirs[0].triclinic_dimensions
-    for step, ours in zip(theirs, dump(source), strict=True):
+    for step, ours in zip(theirs, dump(source, "--sort", "id"), strict=True):
         np.testing.assert_array_equal(step.positions, ours["columns"]["position"].astype("f4"))
     np.testing.assert_allclose(box, ovito.io.import_file(source).compute(0).cell[:, :3].T, atol=1e-5)
+
+
+@pytest.mark.parametrize("version", [24, 36])
+@pytest.mark.parametrize("cell", [[30, 60, 40, 80, 70, 50], [30, 0.5, 40, 0, 0, 50], [30, -5, 40, -6, -7, 50]])
+def test_a_cell_of_dcd_means_what_it_means_to_mdanalysis(partcodec, tmp_path, version, cell):
+    words = [1, 0, 1, *[0] * 7, 1, *[0] * 8, version]
+    start = [b"CORD" + struct.pack("<20i", *words), struct.pack("<i80x", 1), struct.pack("<i", 1)]
+    records = [*start, struct.pack("<6d", *cell), *[struct.pack("<f", 1)] * 3]
+    path = tmp_path / "run.dcd"
+    path.write_bytes(b"".join(struct.pack(f"<i{len(r)}si", len(r), r, len(r)) for r in records))
+    edges = json.loads(partcodec("info", "--json", path).stdout)["frames"][0]["meta"]["box"]["edges"]
+    np.testing.assert_allclose(triclinic_box(*edges), mda.DCDReader(str(path), dt=1)[0].dimensions, rtol=1e-5)
 
 
 @pytest.mark.parametrize("options", [[], ["-o", "snap-format=1"], ["-o", "byte-order=big"]])

@@ -43,7 +43,7 @@ def test_gsd_and_ovito_read_our_gsd(partcodec, cloud, tmp_path, single, real):
 def test_a_dump_keeps_its_steps_and_its_box_in_gsd(partcodec, dump, tmp_path):
     partcodec("convert", DUMP, tmp_path / "run.gsd")
     with gsd.hoomd.open(tmp_path / "run.gsd") as file:
-        for theirs, ours in zip(file, dump(DUMP), strict=True):
+        for theirs, ours in zip(file, dump(DUMP, "--sort", "id"), strict=True):
             assert theirs.configuration.step == ours["time"]
             np.testing.assert_array_equal(theirs.particles.position, ours["columns"]["position"])
     edges = [ovito.io.import_file(path).compute(0).cell[:, :3] for path in (DUMP, tmp_path / "run.gsd")]
@@ -78,3 +78,13 @@ def test_plyfile_reads_our_ply(partcodec, cloud, tmp_path, option):
     for name in ("x", "y", "z", "vx", "heat", "id"):
         np.testing.assert_array_equal(vertices[name], cloud[name], err_msg=name)
     assert vertices["id"].dtype.kind == "i"
+
+
+def test_a_step_that_gsd_changes_overrules_our_logged_time(partcodec, dump, tmp_path):
+    (tmp_path / "run.xyz").write_text("".join(f"1\nTime={time}\nAr 0 0 0\n" for time in [0, 0.5, 1, 1.5]))
+    partcodec("convert", tmp_path / "run.xyz", tmp_path / "ours.gsd")
+    with gsd.hoomd.open(tmp_path / "ours.gsd") as ours, gsd.hoomd.open(tmp_path / "theirs.gsd", "w") as theirs:
+        kept, changed = ours[1], ours[3]
+        changed.configuration.step = 5000
+        theirs.extend([kept, changed])
+    assert [frame["time"] for frame in dump(tmp_path / "theirs.gsd")] == [0.5, 5000]
