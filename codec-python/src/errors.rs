@@ -91,6 +91,7 @@ pub fn spell(setting: &Setting) -> String {
         Setting::Frame => "frames=N".into(),
         Setting::Rows => "rows=slice(A, B)".into(),
         Setting::Columns => "columns=[...]".into(),
+        Setting::Vectors => "vectors=True".into(),
         Setting::Table => "table=NAME".into(),
         Setting::Map { name, .. } if name.is_empty() => "map={...}".into(),
         Setting::Map { name, sources } => format!("map={{{name:?}: {sources:?}}}"),

@@ -87,6 +87,7 @@ pub struct Creating {
     force: bool,
     live: bool,
     keep_order: bool,
+    vectors: bool,
 }
 
 impl Creating {
@@ -98,6 +99,6 @@ impl Creating {
         for (key, value) in &self.options {
             options = options.option(key, value);
         }
-        options.keep_order(self.keep_order).cancellation(cancellation.clone())
+        options.keep_order(self.keep_order).vectors(self.vectors).cancellation(cancellation.clone())
     }
 }

@@ -64,6 +64,12 @@ pub enum ChangeKind {
     IdentityDropped,
     /// Several rows have one id, in a format whose readers take the row for the particle. Show it as a warning.
     IdsRepeated,
+    /// A quantity is stated in the format's own way, such as a radius as a diameter.
+    Converted,
+    /// The positions were moved with the box, or into it.
+    Moved,
+    /// Nothing has changed, but [`vectors`](crate::CreateOptions::vectors) would help other programs find these columns.
+    Offered,
 }
 
 impl ChangeKind {
@@ -108,6 +114,9 @@ impl ChangeKind {
             Self::Recoded => "stored",
             Self::Kept => "kept",
             Self::Sorted => "sorted",
+            Self::Converted => "converted",
+            Self::Moved => "moved",
+            Self::Offered => "left",
             Self::IdsRepeated => "found",
         }
     }

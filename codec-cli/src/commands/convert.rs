@@ -31,6 +31,9 @@ pub struct Convert {
     /// Does not sort the rows by id for a format that knows a particle by its row, such as DCD
     #[arg(long)]
     keep_order: bool,
+    /// Gives known quantities the names that the output's programs look for, as velocity for vx, vy and vz
+    #[arg(long)]
+    vectors: bool,
     /// Hides the report and the progress bar
     #[arg(short, long)]
     quiet: bool,
@@ -46,7 +49,7 @@ impl Convert {
             None => registry.format_for(output)?,
         };
         let mut options = CreateOptions::new().format(format.name()).strict(self.strict).force(self.force);
-        options = options.keep_order(self.keep_order);
+        options = options.keep_order(self.keep_order).vectors(self.vectors);
         let mut for_reading = Vec::new();
         for (key, value) in &self.reading.opening.options {
             match writer_key(key, format, registry)? {

@@ -42,6 +42,7 @@ class Creating(NamedTuple):
     force: bool
     live: bool = False
     keep_order: bool = False
+    vectors: bool = False
 
 
 def absolute(path: PathLike, *, may_be_pattern: bool = False) -> str:

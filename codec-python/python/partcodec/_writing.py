@@ -26,6 +26,7 @@ def write(
     strict: bool = False,
     force: bool = False,
     keep_order: bool = False,
+    vectors: bool = False,
 ) -> Report:
     """Writes one frame. The file appears whole or not at all, and each loss is a `LossWarning`.
 
@@ -40,9 +41,10 @@ def write(
         strict: Raises `LossError`, and writes nothing, if anything would be lost.
         force: Replaces an existing file.
         keep_order: Does not sort the rows by `id` for a format that knows a particle by its row, such as DCD.
+        vectors: Gives known quantities the names that the format's programs look for, as `velocity` for `vx vy vz`.
     """
     texts = _settings.option_texts(options)
-    creating = Creating(_settings.absolute(path), format, texts, strict, force, keep_order=keep_order)
+    creating = Creating(_settings.absolute(path), format, texts, strict, force, keep_order=keep_order, vectors=vectors)
     return announce(_native.write(_to_frame(data, time, meta), creating))
 
 
@@ -55,13 +57,14 @@ def create(
     force: bool = False,
     live: bool = False,
     keep_order: bool = False,
+    vectors: bool = False,
 ) -> Writer:
     """Starts a series, to be written in a `with` block. A format of one frame gets numbered files.
 
     Nothing appears before the block ends, unless `live` lets each frame appear at once. The rest is as for `write`.
     """
     texts = _settings.option_texts(options)
-    return Writer(Creating(_settings.absolute(path), format, texts, strict, force, live, keep_order))
+    return Writer(Creating(_settings.absolute(path), format, texts, strict, force, live, keep_order, vectors))
 
 
 class Writer:
@@ -128,6 +131,7 @@ def convert(
     force: bool = False,
     resume: bool = False,
     keep_order: bool = False,
+    vectors: bool = False,
 ) -> Report:
     """Converts a dataset of any size, as the command `partcodec convert` does. Ctrl-C stops it, and leaves nothing.
 
@@ -142,7 +146,9 @@ def convert(
     """
     selection = _settings.selection(table, columns, rows, map)
     texts = _settings.option_texts(options)
-    creating = Creating(_settings.absolute(destination), format, texts, strict, force, keep_order=keep_order)
+    creating = Creating(
+        _settings.absolute(destination), format, texts, strict, force, keep_order=keep_order, vectors=vectors
+    )
     if not isinstance(source, Dataset):
         opening = Opening(_settings.absolute_sources(source))
         if not _counts_from_the_end(frames):

@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use super::particle_order::ParticleOrder;
 use super::plan::fit;
+use super::translation::Translation;
 use crate::format::{Description, FormatWriter};
 use crate::options::Options;
 use crate::output::{Numbering, Output, Pipe, Place, Policy, Protected, Sink, Transaction};
@@ -36,6 +37,7 @@ pub struct CreateOptions {
     force: bool,
     is_live: bool,
     keeps_order: bool,
+    makes_vectors: bool,
     cancellation: Option<Cancellation>,
 }
 
@@ -97,6 +99,14 @@ impl CreateOptions {
         Self { keeps_order, ..self }
     }
 
+    /// Gives known quantities the names that the format's programs look for: `vx`, `vy` and `vz` become `velocity`.
+    ///
+    /// Without this, the report offers it where it would change something.
+    #[must_use]
+    pub fn vectors(self, makes_vectors: bool) -> Self {
+        Self { makes_vectors, ..self }
+    }
+
     /// Lets another thread stop the write or the conversion. Files that have not appeared by then never do.
     #[must_use]
     pub fn cancellation(self, cancellation: Cancellation) -> Self {
@@ -137,6 +147,7 @@ pub(super) struct Destination {
     maker: WriterMaker,
     /// `None` unless the format's rows are the particles.
     order: Option<ParticleOrder>,
+    translation: Translation,
     pipe: Option<Arc<Pipe>>,
     /// Whether a loss is an error. The `notes` are strict themselves only where it has to be refused at once.
     is_strict: bool,
@@ -205,6 +216,7 @@ impl Destination {
             wrapper: if is_folder(path) { None } else { registry.wrapper_for(path) },
             maker,
             order,
+            translation: Translation::new(format.description(), options.makes_vectors),
             pipe: pipe.map(|pipe| Arc::new(Mutex::new(Some(pipe)))),
             is_strict: options.is_strict,
             looks_ahead: source.is_some_and(|dataset| !dataset.is_pipe),
@@ -307,8 +319,11 @@ impl Destination {
                 Some(order) => order.arrange(frame, &notes)?,
                 None => None,
             };
-            let frame = sorted.as_ref().unwrap_or(frame);
+            let frame = &self.translation.apply(sorted.as_ref().unwrap_or(frame), &notes)?;
             writer.refine(frame, &mut capabilities)?;
+            for table in &mut capabilities.tables {
+                table.quantities = self.format.quantities;
+            }
             let fitted = fit(frame, &capabilities, self.format.name, &notes)?;
             if let Some(order) = &self.order {
                 order.check(&fitted, &notes)?;

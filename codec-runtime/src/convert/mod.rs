@@ -4,10 +4,13 @@ mod conversion;
 mod destination;
 mod numbered;
 mod particle_order;
+mod placement;
 mod plan;
 mod progress;
 mod series_types;
 mod side_by_side;
+mod translation;
+mod types;
 mod writer;
 
 pub use conversion::Conversion;

@@ -252,16 +252,13 @@ impl Group {
     }
 }
 
-fn holds(options: &WriteOptions, frame: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {
-    let tally = |name| frame?.default_table().ok()?.tally(name).ok();
-    let can_be_types = |&name: &_| tally(name).is_some_and(|all| all.into_keys().all(|id| u16::try_from(id).is_ok()));
-    let types = ["element", "species", "type"].into_iter().find(can_be_types);
+fn holds(options: &WriteOptions, _: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {
     let slot = |&(name, dtype, default): &Quantity| {
         let slot = Slot::new(name, dtype, default.len());
         let slot = if dtype == F32 && !options.single { slot.or_types(&[F64]) } else { slot };
         match name {
             "position" => slot,
-            "typeid" => slot.or_labels().or_named(types.unwrap_or(name)).optional(),
+            "typeid" => slot.or_labels().optional(),
             _ => slot.optional(),
         }
     };
