@@ -3,9 +3,8 @@
 import pickle
 from pathlib import Path
 
-import pytest
-
 import partcodec
+import pytest
 
 SHUFFLED = {"id": [3, 1, 2], "position": [[3.0, 0.0, 0.0], [1.0, 0.0, 0.0], [2.0, 0.0, 0.0]]}
 
