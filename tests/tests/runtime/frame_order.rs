@@ -142,6 +142,13 @@ fn a_later_step_with_a_shared_id_or_a_missing_file_gets_a_warning() {
 }
 
 #[test]
+fn salvage_joins_the_later_steps_if_a_file_of_the_first_is_cut_off() {
+    let folder = folder_of(&[("a.0.0.dump", &[(0, &[1])]), ("a.5.0.dump", &[(5, &[1])]), ("a.5.1.dump", &[(5, &[2])])]);
+    fs::write(folder.path().join("a.0.1.dump"), "ITEM: TIMESTEP\n0\n").unwrap();
+    assert_steps(&registry().open_with([&folder], &OpenOptions::new().salvage(true)).unwrap(), &[(5, &[1, 2])]);
+}
+
+#[test]
 fn a_process_that_lags_is_an_error_and_salvage_keeps_the_whole_steps() {
     let folder = folder_of(&[("a.0.dump", &[(0, &[1])]), ("a.1.dump", &[(0, &[2]), (1, &[2])])]);
     assert_says(frames(&open(&folder).unwrap()).unwrap_err(), &["a.0.dump", "ends before frame 1", "--salvage"]);

@@ -7,14 +7,16 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::{ListedEntry, Lister, some_names};
+use crate::ErrorKind;
 use crate::dataset::parts::processes::{Processes, are_ids_distinct};
 use crate::dataset::series::Opener;
 use crate::format::FormatReader;
 use crate::source::Wrapper;
-use crate::{ErrorKind, Result};
 
 /// A run may start without particles. So many frames are searched for one in which two files have some.
 const MOST_TRIED_FRAMES: usize = 64;
+/// The files of the first step may be damaged, and then a later one has to show what they are.
+const MOST_TRIED_GROUPS: usize = 3;
 
 impl Lister<'_> {
     /// The entries of files whose names differ only in numbers.
@@ -34,20 +36,17 @@ impl Lister<'_> {
     fn find_processes(&self, files: &[PathBuf]) -> Option<Vec<Vec<PathBuf>>> {
         let [first, _, ..] = files else { return None };
         let opener = Opener::new(self.registry, self.options, &self.trial_context());
-        let start = start_of(&opener, first)?;
+        if !has_many_frames(&opener, first) {
+            return None;
+        }
         let mut refusal = None;
         for number in (0..pieces_of(first).iter().filter(|piece| is_number(piece)).count()).rev() {
             let groups = groups_without(number, files);
-            let group = &groups[0];
-            let starts_alike = |file: &PathBuf| file != first && start_of(&opener, file) == Some(start);
-            if !group.get(1).is_some_and(starts_alike) {
+            if groups.iter().take(MOST_TRIED_GROUPS).find_map(|group| starts_alike(&opener, group)) != Some(true) {
                 continue;
             }
-            match objection(&opener, &groups) {
-                // A fault is reported when its frame is read, and salvage keeps the frames before it.
-                Ok(None) | Err(_) => return Some(groups),
-                Ok(Some(reason)) => refusal = refusal.or(Some((some_names(group), reason))),
-            }
+            let Some(reason) = objection(&opener, &groups) else { return Some(groups) };
+            refusal.get_or_insert((some_names(&groups[0]), reason));
         }
         if let Some((names, reason)) = refusal {
             let message = format!("{names} are read one after the other: they start at the same time, but {reason}");
@@ -57,44 +56,52 @@ impl Lister<'_> {
     }
 }
 
-/// The time of a file's first frame, if its format has many.
-fn start_of(opener: &Opener, file: &Path) -> Option<f64> {
+fn has_many_frames(opener: &Opener, file: &Path) -> bool {
     // A look would use up the start of a pipe.
     if !file.is_file() {
-        return None;
+        return false;
     }
-    let description = *opener.identify(file).ok()?.format.description();
-    if !description.has_many_frames || description.is_index {
-        return None;
+    let Ok(identified) = opener.identify(file) else { return false };
+    let description = identified.format.description();
+    description.has_many_frames && !description.is_index
+}
+
+/// Whether the first two files start at the same time, if both can be read.
+fn starts_alike(opener: &Opener, group: &[PathBuf]) -> Option<bool> {
+    let [first, second, ..] = group else { return None };
+    if first == second || !group.iter().all(|file| file.is_file()) {
+        return Some(false);
     }
-    opener.open(file, false).ok()?.frame(0).ok()??.time
+    let start = |file| opener.open(file, false).ok()?.frame(0).ok()??.time;
+    Some(start(first)? == start(second)?)
 }
 
 /// Why the files of each group are not those of processes.
-fn objection(opener: &Opener, groups: &[Vec<PathBuf>]) -> Result<Option<&'static str>> {
+///
+/// A file that is cut off is no reason. That is reported when it is read, and salvage keeps the other steps.
+fn objection(opener: &Opener, groups: &[Vec<PathBuf>]) -> Option<&'static str> {
     let mut tries = 0..MOST_TRIED_FRAMES;
-    for group in groups {
-        let mut processes = Processes::open(opener, group)?;
+    for group in groups.iter().take(MOST_TRIED_FRAMES) {
+        let Ok(mut processes) = Processes::open(opener, group) else { continue };
         for (index, _) in tries.by_ref().enumerate() {
-            let (frame, filled) = match processes.join(index) {
-                Ok(Some(joined)) => joined,
-                Ok(None) => break,
-                Err(error) if error.kind() == ErrorKind::Invalid => return Ok(Some("their frames do not match")),
-                Err(error) => return Err(error),
+            let frame = match processes.join(index) {
+                Ok(Some((frame, filled))) if filled > 1 => frame,
+                Ok(Some(_)) => continue,
+                Err(error) if error.kind() == ErrorKind::Invalid => return Some("their frames do not match"),
+                Ok(None) | Err(_) => break,
             };
-            if filled > 1 {
-                return Ok(match are_ids_distinct(frame.default_table()?)? {
-                    Some(true) => None,
-                    Some(false) => Some("share ids, which the files of several processes do not"),
-                    None => Some("have no ids to show that they are the files of several processes"),
-                });
+            match frame.default_table().and_then(are_ids_distinct) {
+                Ok(Some(true)) => return None,
+                Ok(Some(false)) => return Some("share ids, which the files of several processes do not"),
+                Ok(None) => return Some("have no ids to show that they are the files of several processes"),
+                Err(_) => {}
             }
         }
         if tries.is_empty() {
             break;
         }
     }
-    Ok(None)
+    None
 }
 
 /// The files whose paths are the same but for this one of their numbers, in the order in which they first come.
