@@ -7,6 +7,7 @@ mod conversion;
 mod every_pair;
 mod faults;
 mod folders;
+mod frame_order;
 mod guessing;
 mod guest;
 mod labels;
