@@ -32,6 +32,9 @@ impl<T: BinRead> BinRead for Peek<T> {
     type Args<'a> = T::Args<'a>;
 
     fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, args: T::Args<'_>) -> BinResult<Self> {
+        // In an annotated dump, the bytes belong to the fields that read them next.
+        #[cfg(feature = "testing")]
+        let _lifted = crate::source::trap::Lifted::new();
         let start = reader.stream_position()?;
         let next = T::read_options(reader, endian, args)?;
         reader.seek(SeekFrom::Start(start))?;

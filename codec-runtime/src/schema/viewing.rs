@@ -112,10 +112,12 @@ impl Viewed for SimulationBox {
         let writing = Writing::without_options(parts);
         let bounds = writing.bounds_as_box()?;
         stored.set(bounds)?;
-        if stored.get().is_some_and(|held| held.is_like(&held.origin, &bounds.origin, Self::ROUNDING)) {
+        let is_kept =
+            |held: Self| held.periodic == [false; 3] && held.is_like(&held.origin, &bounds.origin, Self::ROUNDING);
+        if stored.get().is_some_and(is_kept) {
             return parts.output.report(ChangeKind::Filled, BOX, "the box with the bounds of the positions");
         }
-        // The view has moved the box, so particles would lie outside it.
+        // The view has moved the box, or made it periodic, so particles would lie outside it or meet on its faces.
         stored.set(Self::centred(writing.cube_around_positions()?, [true; 3]))
     }
 }

@@ -122,7 +122,7 @@ impl<T: Element> Stores<SimulationBox, Centred> for [T; 6] {
 #[diagnostic::do_not_recommend]
 impl<T: Element> Stores<SimulationBox, Cube> for T {
     fn get(&self) -> Option<SimulationBox> {
-        let length = self.to_f64();
+        let length = self.to_f64().max(0.0);
         periodic_from_zero([[length, 0.0, 0.0], [0.0, length, 0.0], [0.0, 0.0, length]])
     }
 

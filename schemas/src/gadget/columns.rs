@@ -3,10 +3,11 @@
 use codec_runtime::format::{Slot, StoredFrame, StoredTable, TableSpec};
 use codec_runtime::{DType, Record, Result};
 
-use super::header::{Gadget4Header, Header, ParticleType, table_of};
+use super::header::{ParticleType, table_of};
 use super::kinds::{ENTROPY, Kind, NEEDED, OF_SNAPSHOT, OF_START, kinds, label_of};
+use super::layout::{Gadget4Header, Header, Label};
 use super::shape::OF_NO_TYPE;
-use super::{Label, NAME, SnapFormat, WriteOptions};
+use super::{NAME, SnapFormat, WriteOptions};
 
 pub(super) fn is_labelled(options: &WriteOptions, frame: &StoredFrame) -> Result<bool> {
     let source: Option<Option<Record<Label>>> = frame.encoding.section(NAME).get("label")?;

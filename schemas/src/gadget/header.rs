@@ -1,71 +1,13 @@
-//! The header of Gadget-2, and the shorter one that Gadget-4 writes unless it is built with `GADGET2_HEADER`.
+//! What the two headers have in common. Gadget-4 writes its shorter one unless it is built with `GADGET2_HEADER`.
 
 use codec_runtime::prelude::*;
-use serde::{Deserialize, Serialize};
+
+use super::layout::{Gadget4Header, Header};
 
 const CLASSIC_SIZE: u32 = 256;
 /// The bytes that Gadget-4's header has for each type, and at least for the file.
 const OF_A_TYPE: u32 = 24;
 const OF_THE_FILE: u32 = 28;
-
-/// The start of a file shows the byte order and the format.
-#[derive(BinRead)]
-pub(super) enum Start {
-    #[br(magic = 256_u32)]
-    Plain(#[br(pad_before = 256)] (), #[br(magic = 256_u32)] ()),
-    #[br(magic = 8_u32)]
-    Labelled(#[br(magic = b"HEAD")] ()),
-    // Any Fortran file starts with a record, so this one has to make sense.
-    #[br(assert(self_0.as_ref().is_some_and(|header| header.is_plausible())))]
-    #[expect(dead_code)]
-    Gadget4(#[br(parse_with = gadget4_header)] Option<Record<Gadget4Header>>),
-}
-
-#[derive(Clone, Copy, Debug, Default, BinRead, BinWrite, FixedLayout, Serialize, Deserialize)]
-#[brw()]
-pub(super) struct Header {
-    counts: [u32; 6],
-    masses: [f64; 6],
-    #[serde(skip)]
-    pub time: f64,
-    redshift: f64,
-    pub has_star_formation: i32,
-    has_feedback: i32,
-    totals: [u32; 6],
-    pub has_cooling: i32,
-    pub files: i32,
-    box_size: f64,
-    omega_matter: f64,
-    omega_lambda: f64,
-    hubble: f64,
-    pub has_ages: i32,
-    pub has_metals: i32,
-    total_high_words: [u32; 6],
-    pub has_entropy: i32,
-    spare: Text<60>,
-}
-
-/// The number of particle types is chosen when Gadget-4 is built, and shows in the record's size.
-#[binrw]
-#[br(import(types: u32, rest_size: u32))]
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Gadget4Header {
-    #[br(parse_with = counted(types))]
-    #[br(assert(counts.iter().all(|&count| count <= u32::MAX.into()), "a file cannot hold {:?} particles", counts))]
-    counts: Vec<u64>,
-    #[br(parse_with = counted(types))]
-    totals: Vec<u64>,
-    #[br(parse_with = counted(types))]
-    masses: Vec<f64>,
-    #[serde(skip)]
-    time: f64,
-    redshift: f64,
-    box_size: f64,
-    files: i32,
-    /// Padding, and the counts of merger trees.
-    #[br(parse_with = counted(rest_size))]
-    rest: Vec<u8>,
-}
 
 /// Parses a header that does not have Gadget-2's size.
 #[binrw::parser(reader, endian)]
@@ -96,6 +38,15 @@ pub(super) fn table_of(index: usize) -> String {
 }
 
 impl Header {
+    /// A frame has the same metadata with either header.
+    pub(super) fn of_gadget4(gadget4: Option<&Gadget4Header>) -> Self {
+        let Some(gadget4) = gadget4 else { return Self::default() };
+        let Gadget4Header { time, redshift, box_size, files, .. } = *gadget4;
+        let mut header = Self { time, redshift, box_size, files, ..Self::default() };
+        header.set_types(&gadget4.types().collect::<Vec<_>>());
+        header
+    }
+
     /// Its six types, and any further ones of Gadget-4.
     pub(super) fn types(&self, gadget4: Option<&Gadget4Header>) -> Vec<ParticleType> {
         let own = (0..6).map(|index| {
@@ -134,20 +85,12 @@ impl Gadget4Header {
         self.counts.len() * OF_A_TYPE as usize + OF_THE_FILE as usize + self.rest.len()
     }
 
-    fn is_plausible(&self) -> bool {
+    pub(super) fn is_plausible(&self) -> bool {
         let fits = |own: ParticleType| (own.count.into()..1 << 48).contains(&own.total) && own.mass >= 0.0;
         self.types().all(fits) && self.types().any(|own| own.total > 0) && (0..1 << 20).contains(&self.files)
     }
 
-    /// A frame has the same metadata with either header.
-    pub(super) fn to_classic(&self) -> Header {
-        let Self { time, redshift, box_size, files, .. } = *self;
-        let mut header = Header { time, redshift, box_size, files, ..Header::default() };
-        header.set_types(&self.types().collect::<Vec<_>>());
-        header
-    }
-
-    /// The inverse. It keeps its number of types, unless a further one has particles.
+    /// The inverse of [`Header::of_gadget4`]. It keeps its number of types, unless a further one has particles.
     pub(super) fn follow(&mut self, header: &Header, types: &[ParticleType]) {
         let used = types.iter().rposition(|own| own.count > 0).map_or(0, |last| last + 1);
         let types = types.iter().take(used.max(self.counts.len()));

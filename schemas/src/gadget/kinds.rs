@@ -4,7 +4,8 @@ use std::io::SeekFrom;
 
 use codec_runtime::prelude::*;
 
-use super::header::{Header, ParticleType};
+use super::header::ParticleType;
+use super::layout::Header;
 
 /// The types that have a quantity.
 #[derive(Clone, Copy, Debug)]

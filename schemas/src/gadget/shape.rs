@@ -1,9 +1,14 @@
 //! What a block holds. A file states neither types nor precision, so both follow from the block's size.
 
-use codec_runtime::{BlockArgs, DType, Error, Result, RowLayout, Writing};
+use std::io::{Read, Seek, SeekFrom};
 
-use super::header::{Header, ParticleType, table_of};
-use super::kinds::{Expected, LIKELY, NEEDED, OF_COOLING, OF_START, expected};
+use binrw::{BinResult, Endian};
+use codec_runtime::prelude::*;
+use codec_runtime::{BlockArgs, DType, Error, Result, RowLayout};
+
+use super::header::{ParticleType, table_of};
+use super::kinds::{Expected, LIKELY, NEEDED, OF_COOLING, OF_START, abundances_follow, expected};
+use super::layout::{Array, Gadget4Header, Header, Label};
 
 /// The table of a single row for the blocks that fit no particles.
 pub(super) const OF_NO_TYPE: &str = "blocks";
@@ -26,13 +31,44 @@ pub(super) struct Shape {
     is_cooled: bool,
 }
 
-impl Shape {
-    pub(super) fn cooled(self, abundances_follow: bool) -> Self {
-        Self { is_cooled: self.is_cooled || abundances_follow, ..self }
-    }
+/// What is known before a block is read.
+pub(super) struct Setting {
+    header: Header,
+    types: Vec<ParticleType>,
+    pub is_labelled: bool,
+    previous: Shape,
+}
 
+impl Setting {
+    pub(super) fn of(header: &Header, gadget4: Option<&Gadget4Header>, is_labelled: bool, earlier: &[Array]) -> Self {
+        let previous = earlier.last().map(|last| last.shape.0.clone()).unwrap_or_default();
+        Self { header: *header, types: header.types(gadget4), is_labelled, previous }
+    }
+}
+
+impl BinRead for Shape {
+    type Args<'a> = (&'a Setting,);
+
+    fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, (setting,): (&Setting,)) -> BinResult<Self> {
+        let Setting { header, types, is_labelled, previous } = setting;
+        let mut previous = previous.clone();
+        let mut label = None;
+        if *is_labelled {
+            label = Some(Record::<Label>::read_options(reader, endian, ())?.name.to_string());
+        }
+        let start = reader.stream_position()?;
+        if !is_labelled && header.has_cooling != 0 && previous.column == "density" {
+            previous.is_cooled |= abundances_follow(reader, endian, (types[0].count,))?;
+            reader.seek(SeekFrom::Start(start))?;
+        }
+        let size = u32::read_options(reader, endian, ())?;
+        Ok(previous.next(header, types, label.as_deref(), size).map_err(|error| error.at_offset(start))?)
+    }
+}
+
+impl Shape {
     /// The shape of the block after this one.
-    pub(super) fn next(self, header: &Header, types: &[ParticleType], label: Option<&str>, size: u32) -> Result<Self> {
+    fn next(self, header: &Header, types: &[ParticleType], label: Option<&str>, size: u32) -> Result<Self> {
         let base = Self { number: self.number + 1, doubt: None, ..self };
         let expected = expected(header, base.is_cooled || label.is_some());
         for (index, Expected { kind, is_possible, is_sure }) in expected.into_iter().enumerate() {
@@ -108,11 +144,5 @@ impl Shape {
         }
         let types = self.counts.iter().enumerate().filter(|(_, count)| **count > 0);
         types.map(|(index, &count)| (table_of(index), BlockArgs::new(count as usize, row.clone()))).collect()
-    }
-
-    /// With `each_column`, the frame has the block's column alone.
-    pub(super) fn take_column(&mut self, writing: &Writing) -> Result<()> {
-        self.column.clone_from(&writing.frame().default_table()?.info().columns[0].name);
-        Ok(())
     }
 }

@@ -1,64 +1,16 @@
-//! The container: a header, a list of names, and an index of where each frame's chunks lie.
+//! Finds a frame's chunks through the file's names and its index.
 
 use std::collections::BTreeMap;
 use std::io::{Read, Seek, SeekFrom};
-use std::sync::OnceLock;
 
-use codec_runtime::DType::{self, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
-use codec_runtime::binrw::{BinResult, Endian};
+use binrw::{BinResult, Endian};
 use codec_runtime::prelude::*;
-use codec_runtime::{BlockArgs, Error, GrowingList, ListGrowth, Result, RowLayout};
+use codec_runtime::{BlockArgs, Error, Result, RowLayout};
 
-/// By their codes, from 1.
-pub(super) const TYPES: [DType; 11] = [U8, U16, U32, U64, I8, I16, I32, I64, F32, F64, U8];
-pub(super) const TEXT: u8 = 11;
-
-#[derive(Debug, Default, BinRead, BinWrite, FixedLayout)]
-#[brw(little, magic = 0x65DF_65DF_65DF_65DF_u64)]
-pub(super) struct Header {
-    /// The offset and the room of each list: in entries, and in units of 64 bytes.
-    index: [u64; 2],
-    names: [u64; 2],
-    /// The major version is in the upper half.
-    pub schema_version: u32,
-    pub file_version: u32,
-    application: Text<64>,
-    #[brw(pad_after = 80)]
-    pub schema: Text<64>,
-}
-
-#[derive(Clone, Copy, Debug, BinRead, BinWrite, Columnar)]
-#[brw(little)]
-pub(super) struct Entry {
-    frame: u64,
-    pub rows: u64,
-    offset: u64,
-    pub width: u32,
-    name: u16,
-    #[brw(pad_after = 1)]
-    pub kind: u8,
-}
-
-#[binrw::binread]
-#[derive(Debug)]
-#[br(import(header: &Header))]
-pub(super) struct Index {
-    #[br(temp, seek_before = SeekFrom::Start(header.names[0]), parse_with = counted(header.names[1]))]
-    name_list: Vec<[u8; 64]>,
-    #[br(calc = names_in(&name_list, header))]
-    pub names: BTreeMap<String, u16>,
-    #[br(seek_before = SeekFrom::Start(header.index[0]), count = header.index[1])]
-    #[br(try_map = |all: Rows<Entry>| in_use(&all, names.len()))]
-    entries: BTreeMap<(u64, u16), Entry>,
-    #[br(calc = entries.values().last().map_or(0, |last| last.frame as usize + 1))]
-    pub frame_count: usize,
-    /// The first frame whose logged time is no step, once that has been looked for.
-    #[br(default)]
-    pub first_counted: OnceLock<usize>,
-}
+use super::layout::{Entry, Header, Index, TEXT, TYPES};
 
 /// Version 1 gives each name 64 bytes, and version 2 packs them. An empty name ends the list.
-fn names_in(units: &[[u8; 64]], header: &Header) -> BTreeMap<String, u16> {
+pub(super) fn names_in(units: &[[u8; 64]], header: &Header) -> BTreeMap<String, u16> {
     let pieces = units.as_flattened().split(|&byte| byte == 0);
     let names = pieces.filter(|name| header.file_version >= 0x2_0000 || !name.is_empty());
     names
@@ -68,7 +20,7 @@ fn names_in(units: &[[u8; 64]], header: &Header) -> BTreeMap<String, u16> {
         .collect()
 }
 
-fn in_use(all: &Rows<Entry>, names: usize) -> Result<BTreeMap<(u64, u16), Entry>> {
+pub(super) fn in_use(all: &Rows<Entry>, names: usize) -> Result<BTreeMap<(u64, u16), Entry>> {
     let keyed = |entry: Entry| {
         if !(1..=TEXT).contains(&entry.kind) || usize::from(entry.name) >= names || entry.frame >= all.len() as u64 {
             return Err(Error::invalid(format_args!("an unknown type, name or frame is in {entry:?}")));
@@ -115,47 +67,4 @@ pub(super) fn value<R: Read + Seek, T: Cell, U>(
     make: impl FnOnce(Option<T>) -> U,
 ) -> impl FnOnce(&mut R, Endian, ()) -> BinResult<U> {
     move |reader, endian, ()| Ok(make(chunk(reader, endian, (entry, "value"))?.map(|one| one.value()).transpose()?))
-}
-
-/// What a frame adds to the file. The lists come last, so they never name a chunk that is not there.
-#[derive(Clone, Debug, Default, BinWrite)]
-pub(super) struct Addition(Vec<Block>, [ListGrowth; 2]);
-
-/// The lists of a file that is being written.
-#[derive(Debug, Default)]
-pub(super) struct Ledger {
-    pub numbers: BTreeMap<String, u16>,
-    /// Whether a time has been no step, so that the steps number the frames from there on.
-    pub counts_frames: bool,
-    names: GrowingList,
-    index: GrowingList,
-    end: u64,
-}
-
-impl Ledger {
-    pub(super) fn add(&mut self, header: &mut Header, frame: u64, chunks: Vec<(String, Block)>) -> Result<Addition> {
-        self.end = self.end.max(Header::LAYOUT.size() as u64);
-        let mut names = Vec::new();
-        let mut entries = Vec::new();
-        for (name, block) in &chunks {
-            if !self.numbers.contains_key(name) {
-                self.numbers.insert(name.clone(), self.numbers.len().try_into()?);
-                names.extend(std::ffi::CString::new(&**name).map_err(Error::unsupported)?.as_bytes_with_nul());
-            }
-            let Some(column) = block.layout().columns().next() else { continue };
-            let kind = 1 + TYPES.iter().take_while(|&&dtype| dtype != column.dtype).count() as u8;
-            let rows = block.len() as u64;
-            let width = column.width.try_into()?;
-            entries.push(Entry { frame, rows, offset: self.end, width, name: self.numbers[name], kind });
-            self.end += rows * column.row_bytes() as u64;
-        }
-        entries.sort_by_key(|entry| entry.name);
-        let names = self.names.append::<Vec<u8>>(&names, Endian::Little, &mut self.end)?;
-        let index = self.index.append(&entries, Endian::Little, &mut self.end)?;
-        header.file_version = 0x2_0000;
-        header.application = "partcodec".parse()?;
-        header.names = [self.names.offset(), self.names.room() / 64];
-        header.index = [self.index.offset(), self.index.room() / Entry::LAYOUT.size() as u64];
-        Ok(Addition(chunks.into_iter().map(|(_, block)| block).collect(), [names, index]))
-    }
 }

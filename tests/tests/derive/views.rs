@@ -133,9 +133,6 @@ fn a_box_is_made_up_only_where_the_format_cannot_do_without() {
     let (bytes, report) = write::<WithEdges>(&[dot_at(None)]);
     assert!(report.changes.is_empty(), "{report}");
     assert_eq!(box_of(&read::<WithEdges>(bytes)[0]), None);
-    let (bytes, report) = write::<WithBounds>(&[dot_at(None)]);
-    assert_eq!(report.to_string(), "filled in the box with the bounds of the positions\n");
-    assert_eq!(box_of(&read::<WithBounds>(bytes)[0]).unwrap().origin, [0.5, 1.5, 2.5]);
     let (bytes, report) = write::<WithCentre>(&[dot_at(None)]);
     assert_eq!(report.to_string(), "filled in the box with a cube around the positions\n");
     assert!(box_of(&read::<WithCentre>(bytes)[0]).unwrap().origin.iter().all(|&lower| lower < -3.0));

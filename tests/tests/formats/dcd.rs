@@ -216,7 +216,10 @@ fn times_in_equal_steps_are_kept_and_others_reported() {
     for times in [[0.0, 60.0, 120.0], [1000.0, 1250.0, 1500.0], [0.0, 0.25, 0.5], [1.5, 2.0, 2.5], [1.5, 2.5, 3.5]] {
         assert_eq!(again(&times, true).unwrap(), times);
     }
-    assert_says(again(&[0.0, 1.0, 5.0], true).unwrap_err(), &["rounded the times to equal steps"]);
+    assert_says(
+        again(&[0.0, 1.0, 5.0], true).unwrap_err(),
+        &["dropped times that dcd cannot hold: frame 2 is at 5, and will be read as 2"],
+    );
     assert!((again(&[0.0, 0.1, 0.2], false).unwrap()[2] - 0.2).abs() < 1e-8);
 }
 

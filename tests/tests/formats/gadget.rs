@@ -1,5 +1,5 @@
 use codec_runtime::testing::Sample;
-use codec_runtime::{Column, CreateOptions, DType, ErrorKind, Frame, OpenOptions, Table, check_format};
+use codec_runtime::{Column, CreateOptions, DType, ErrorKind, Frame, OpenOptions, SimulationBox, Table, check_format};
 use codec_schemas::gadget::Snapshot;
 use codec_tests::bytes;
 use codec_tests::support::{assert_says, frame_of, frames, sample, values, warnings};
@@ -276,4 +276,21 @@ fn the_header_of_gadget_4_has_any_number_of_types() {
             assert_eq!(frame.meta.get::<serde_json::Value>("gadget").unwrap().unwrap()["header"]["redshift"], 3.0);
         }
     }
+}
+
+#[test]
+fn the_box_size_is_the_box() {
+    const BOX_SIZE: std::ops::Range<usize> = 132..140;
+    let mut bytes = plain(usual_blocks(0.5, 1));
+    assert_eq!(read_exactly(bytes.clone()).meta.get::<SimulationBox>("box").unwrap(), None);
+    bytes[BOX_SIZE].copy_from_slice(&50_f64.to_le_bytes());
+    let mut frame = read_exactly(bytes);
+    let cube = |length| SimulationBox { periodic: [true; 3], ..SimulationBox::between([[0.0, length]; 3]) };
+    assert_eq!(frame.meta.get("box").unwrap(), Some(cube(50.0)));
+
+    let strict = || CreateOptions::new().strict(true);
+    frame.meta.insert("box", &cube(70.0)).unwrap();
+    assert_eq!(write(std::slice::from_ref(&frame), "gadget", strict()).unwrap()[BOX_SIZE], 70_f64.to_le_bytes());
+    frame.meta.insert("box", &SimulationBox::between([[0.0, 1.0], [0.0, 2.0], [0.0, 3.0]])).unwrap();
+    assert_says(write(&[frame], "gadget", strict()).unwrap_err(), &["dropped the box"]);
 }

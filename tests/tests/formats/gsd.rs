@@ -153,7 +153,7 @@ fn the_box_passes_through_dcd_and_lammps() {
         assert!(edges.iter().zip(cell.edges.concat()).all(|(back, sent)| (back - sent).abs() < 1e-5), "{format}");
     }
     let off_centre = frames_of("lammps-binary/triclinic.bin");
-    assert_says(write(&off_centre, "gsd", CreateOptions::new().strict(true)).unwrap_err(), &["centred on 0"]);
+    assert_says(write(&off_centre, "gsd", CreateOptions::new().strict(true)).unwrap_err(), &["dropped the origin of the box"]);
 }
 
 #[test]
@@ -198,3 +198,20 @@ fn a_changed_step_overrules_the_logged_time() {
         assert_eq!(times_after_edit(&[7.0, 7.5, 8.0], &[7, 1, 2], is_old), (vec![7.0, 7.5, 8.0], false));
     }
 }
+
+#[test]
+fn the_step_stays_the_step_beside_a_time() {
+    let frame = |step, time| format!("ITEM: TIME\n{time:?}\nITEM: TIMESTEP\n{step}\n{DUMP_OF_ONE_ATOM}");
+    let dump = read([frame(0, 0.0), frame(500, 2.5), frame(1000, 5.0)].concat(), &OpenOptions::new()).unwrap();
+    let clocks = |frames: &[Frame]| frames.iter().map(|frame| (frame.meta.step(), frame.time)).collect::<Vec<_>>();
+    let expected = [(Some(0), Some(0.0)), (Some(500), Some(2.5)), (Some(1000), Some(5.0))];
+    let gsd = through("gsd", &dump, CreateOptions::new());
+    assert_eq!(clocks(&gsd), expected);
+    assert_eq!(clocks(&through("gsd", &gsd, CreateOptions::new().strict(true))), expected);
+    // Steps that only count the frames are not taken for the run's own.
+    let made_up = through("gsd", &[point_at(0.5), point_at(1.0)], CreateOptions::new());
+    assert_eq!(clocks(&made_up), [(None, Some(0.5)), (None, Some(1.0))]);
+}
+
+const DUMP_OF_ONE_ATOM: &str =
+    "ITEM: NUMBER OF ATOMS\n1\nITEM: BOX BOUNDS pp pp pp\n-1 1\n-1 1\n-1 1\nITEM: ATOMS x y z\n0 0 0\n";

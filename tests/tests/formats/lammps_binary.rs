@@ -107,5 +107,5 @@ fn the_box_passes_to_dcd_and_back() {
     let edges = |frame: &Frame| frame.meta.get::<SimulationBox>("box").unwrap().unwrap().edges.concat();
     assert!(edges(&back).iter().zip(edges(&source)).all(|(back, source)| (back - source).abs() < 1e-12));
     let strict = write(&[source], "dcd", CreateOptions::new().strict(true)).unwrap_err();
-    assert_says(strict, &["all of the box but its lengths and angles"]);
+    assert_says(strict, &["dropped the origin of the box"]);
 }
