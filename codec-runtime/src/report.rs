@@ -116,8 +116,7 @@ impl ChangeKind {
             Self::Sorted => "sorted",
             Self::Converted => "converted",
             Self::Moved => "moved",
-            Self::Offered => "left",
-            Self::IdsRepeated => "found",
+            Self::IdsRepeated | Self::Offered => "found",
         }
     }
 }
@@ -299,6 +298,14 @@ impl Notes {
         {
             change.set_wording(change.wording.clone().followed_by(format!(": {legend}")));
         }
+    }
+
+    /// Takes back that a column has got another type.
+    #[cfg(feature = "text")]
+    pub(crate) fn withdraw_retyping(&self, column: &str) {
+        locked(&self.changes).retain(|note, _| {
+            !matches!(note, Note::Column(shared, name) if shared.kind == ChangeKind::Retyped && name == column)
+        });
     }
 
     /// Notes that a column gets another type: `Retyped`, and then `Rounded` if a value changes.

@@ -68,6 +68,20 @@ def test_position_and_velocity_in_another_letter_case(tmp_path: Path) -> None:
     assert (result["points"], result["arrays"]) == ([[1, 2, 3]], {"Velocity": [4]})
 
 
+def test_the_vectors_and_the_box_of_a_dump(tmp_path: Path) -> None:
+    heading = "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n1\nITEM: BOX BOUNDS pp pp ff\n0 4\n1 6\n2 8\n"
+    (tmp_path / "a.dump").write_text(heading + "ITEM: ATOMS x y z fx fy fz omegax omegay omegaz\n1 2 3 4 5 6 7 8 9\n")
+    code = """
+reader = simple.OpenDataFile("a.dump")
+result = fetch(reader)["arrays"]
+fields = reader.GetClientSideObject().GetOutputDataObject(0).GetFieldData()
+result["box"] = [vtk_to_numpy(fields.GetArray("box_" + name)).tolist() for name in ("origin", "edges", "periodic")]
+"""
+    result = run_paraview(code, tmp_path)
+    assert (result["force"], result["angular_velocity"]) == ([4, 5, 6], [7, 8, 9])
+    assert result["box"] == [[[0, 1, 2]], [[4, 0, 0], [0, 5, 0], [0, 0, 6]], [[1, 1, 0]]]
+
+
 def test_settings_for_reading(tmp_path: Path) -> None:
     (tmp_path / "pile.log").write_text("x;y;z;id\n1;2;3;4\n")
     path = tmp_path / "cut.chpf"

@@ -184,3 +184,10 @@ def test_a_conversion_selects_and_resumes(series: Path, tmp_path: Path) -> None:
     report = partcodec.convert(series, output, **settings)
     assert (report.frames, report.skipped) == (FRAMES - 2, 2)
     assert pyarrow.parquet.read_table(output)["m"].to_pylist() == [0, 0, 1, 1, 2, 2, 3, 3, 4, 4]
+
+
+def test_vectors_are_offered_and_made(tmp_path: Path) -> None:
+    columns = {"position": [[0.0, 0, 0]], "vx": [1.0], "vy": [2.0], "vz": [3.0]}
+    assert "vectors=True" in str(partcodec.write(tmp_path / "a.vtp", columns))
+    partcodec.convert(tmp_path / "a.vtp", tmp_path / "b.vtp", vectors=True)
+    assert partcodec.open(tmp_path / "b.vtp")[0].columns == ["position", "velocity"]

@@ -18,3 +18,7 @@ struct Library;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/plugins.md")]
 struct Plugins;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/quantities.md")]
+struct Quantities;

@@ -44,6 +44,8 @@ PARAVIEWS_OWN = {"csv", "tsv", "ply", "pvd", "pvtp", "pvtu", "vtk", "vtm", "vtp"
 PLAIN = sorted({extension for format in partcodec.formats() for extension in format.extensions} - PARAVIEWS_OWN)
 EXTENSIONS = [extension + wrapper for extension in PLAIN for wrapper in ("", ".gz", ".zst", ".bz2", ".xz")]
 
+VECTORS = ["velocity", "force", "angular_velocity", "torque", "orientation"]
+
 FILE_NAMES_XML = """
 <StringVectorProperty name="FileNames" command="AddFileName" clean_command="RemoveFileNames" repeat_command="1"
                       number_of_elements="0" animateable="0" panel_visibility="never">
@@ -96,13 +98,11 @@ def found_name(table: partcodec.Frame, name: str) -> str | None:
 
 
 def array_names(table: partcodec.Frame) -> list[str]:
-    """The columns, and the velocity as one vector even where the file has its components apart."""
+    """The columns, and the known vectors as one array each, even where the file has their components apart."""
     position = found_name(table, "position")
     names = [name for name in table.columns if name != position]
-    velocity = found_name(table, "velocity")
-    if velocity is not None and velocity not in names:
-        names.append(velocity)
-    return names
+    vectors = (found_name(table, vector) for vector in VECTORS)
+    return names + [vector for vector in vectors if vector is not None and vector not in names]
 
 
 def to_vtk_numbers(values: NDArray[Any]) -> Any:
@@ -133,6 +133,14 @@ def to_points(position: NDArray[Any]) -> Any:
     points = vtkPoints()
     points.SetData(to_vtk_numbers(position if position.dtype.kind == "f" else position.astype(np.float64)))
     return points
+
+
+def add_box(output: Any, box: dict[str, Any]) -> None:
+    """As the field arrays that a converted `.vtp` has."""
+    for name, dtype in [("origin", np.float64), ("edges", np.float64), ("periodic", np.uint8)]:
+        array = to_vtk_numbers(np.array(box[name], dtype).reshape(-1, 3))
+        array.SetName(f"box_{name}")
+        output.GetFieldData().AddArray(array)
 
 
 def vertices(count: int) -> Any:
@@ -233,6 +241,8 @@ class PartcodecReader(VTKPythonAlgorithmBase):
         frame = outline.frame_at(information.Get(Pipeline.UPDATE_TIME_STEP()) if has_time else None)
         if outline.times:
             output.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), outline.times[frame.index])
+        if box := frame.meta.get("box"):
+            add_box(output, box)
         name = self._table or frame.table
         # A table may be absent from some frames, as stars are before the first has formed.
         if name is None or (name in outline.tables and name not in frame.tables):

@@ -92,7 +92,13 @@ impl Placement {
         bindings[place] = motion.positions(place, keeps_images, notes.clone());
         if motion.wraps && keeps_images {
             self.has_images.store(self.format.has_many_frames, Ordering::Relaxed);
-            let images = motion.images(place, image, position.is_unwrapped);
+            let is_unwrapped = match image {
+                Some(image) if !finder.is_declared(Quantity::Image) => {
+                    motion.unwrapped_axes(&table, [place, image], &notes)?
+                }
+                _ => position.is_unwrapped,
+            };
+            let images = motion.images(place, image, is_unwrapped);
             match image {
                 Some(image) => bindings[image] = images,
                 None => bindings.push(images),
@@ -146,6 +152,31 @@ impl Motion {
             Ok(())
         })?;
         Ok(is_any_outside)
+    }
+
+    /// The axes along which most particles that have an image lie in that image, for a file that does not say.
+    fn unwrapped_axes(&self, table: &StoredTable, [position, image]: [usize; 2], notes: &Notes) -> Result<[bool; 3]> {
+        let mut votes = [0_i64; 3];
+        table.visit_batches(0..table.len(), &[position, image], |_, batch| {
+            let (points, images) = (&batch.columns()[0], &batch.columns()[1]);
+            for (point, image) in
+                reals(points)?.chunks_exact(points.width()).zip(reals(images)?.chunks_exact(images.width()))
+            {
+                let crossings = self.crossings(self.shifted(point));
+                for axis in (0..image.len()).filter(|&axis| image[axis] != 0.0) {
+                    votes[axis] += if crossings[axis] == image[axis] { 1 } else { -1 };
+                }
+            }
+            Ok(())
+        })?;
+        if votes.iter().any(|&vote| vote > 0) {
+            notes.add(
+                ChangeKind::Converted,
+                [POSITION],
+                "the positions as unwrapped ones, since they lie in their images",
+            );
+        }
+        Ok(votes.map(|vote| vote > 0))
     }
 
     /// The nearest point of the new type that is inside the box. Rounding alone may put it on a face, or beyond.

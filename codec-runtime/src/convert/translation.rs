@@ -103,9 +103,8 @@ fn offer(table: &StoredTable, offered: &[Convention], target: &Quantities, notes
     let mut sources: Vec<&str> = bindings.iter().flat_map(Binding::sources).map(|it| &*columns[it].name).collect();
     sources.dedup();
     let names: Vec<&str> = bindings.iter().map(|binding| &*binding.info.name).collect();
-    let detail = Hint::from(format!("{} unchanged; ", quoted(&sources)))
-        .followed_by(Hint::new("with {} other programs find ", [Setting::Vectors]))
-        .followed_by(quoted(&names));
+    let detail = Hint::new(format!("{}, which {{}} writes as ", quoted(&sources)), [Setting::Vectors])
+        .followed_by(format!("{} for other programs", quoted(&names)));
     notes.for_table(table.name()).advise(ChangeKind::Offered, sources, detail);
 }
 
@@ -191,7 +190,10 @@ impl Translator<'_> {
         let bindings = if is_whole(convention) {
             vec![self.vector(convention, components, &names)]
         } else {
-            let scalar = |(name, component): (&&str, _)| Binding::gathered(columns, name, vec![component]);
+            let scalar = |(name, component): (&&str, Component)| Binding {
+                info: ColumnInfo::new(*name, columns[component.column].dtype, 1),
+                ..Binding::gathered(columns, name, vec![component])
+            };
             convention.names().iter().zip(components).map(scalar).collect()
         };
         self.describe(&names, &bindings);

@@ -23,6 +23,7 @@ options! {
 #[br(import(options: BinaryReadOptions))]
 #[derive(Clone, Debug, Codec)]
 #[codec(name = "lammps-binary", extensions = ["lammpsbin"], repeated, signature = Header, order_from = Header)]
+#[codec(quantities = super::quantities::OF_BINARY)]
 #[codec(read_options = BinaryReadOptions, after_read = Self::check_rows, prepare = Self::complete)]
 pub struct BinaryDump {
     #[codec(encoding)]

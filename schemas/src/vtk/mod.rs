@@ -12,6 +12,7 @@
 //! ```
 
 mod compression;
+mod fields;
 mod formats;
 mod header;
 pub mod legacy;

@@ -14,6 +14,7 @@ mod labels;
 mod large_columns;
 mod limits;
 mod names;
+mod quantities;
 mod replacing;
 mod row_order;
 mod series;

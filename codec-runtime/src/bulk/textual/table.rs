@@ -99,7 +99,12 @@ impl TextTable {
 
     /// Has the column of this name written as `T` and `F`. A value other than 1 and 0 is then an error.
     pub fn write_as_flags(&mut self, column: impl Into<String>) {
-        self.flags.push(column.into());
+        let column = column.into();
+        // The planner could not know that no number of its type is written.
+        if let Some(notes) = &self.notes {
+            notes.withdraw_retyping(&column);
+        }
+        self.flags.push(column);
     }
 
     pub(crate) fn reporting_to(self, notes: Notes) -> Self {

@@ -118,6 +118,11 @@ impl<'a> Finder<'a> {
         Ok(found.iter().all(can_hold).then_some(found))
     }
 
+    /// Whether the table has the quantity where the format that it was read from declares it.
+    pub(crate) fn is_declared(&self, quantity: Quantity) -> bool {
+        self.by_convention(quantity.term()).is_some()
+    }
+
     /// The columns that hold a quantity by the table of the format that they were read from.
     fn by_convention(&self, term: &Term) -> Option<Vec<usize>> {
         let quantities = self.columns.iter().find_map(|column| column.quantities)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use codec_runtime::format::{Buffers, Format, Input, StoredFrame};
 use codec_runtime::text::{self, excerpt};
-use codec_runtime::{DType, Element, Error, Result, with_values};
+use codec_runtime::{ColumnInfo, DType, Element, Error, Result, with_values};
 
 use super::array::{ArrayDeclaration, PassedArray};
 use super::cursor::WordCursor;
@@ -14,6 +14,7 @@ use super::vocabulary::{
     version_in,
 };
 use super::{Encoding, LegacyHeading, Vtk, metadata};
+use crate::vtk::fields::{is_known, left_out};
 use crate::vtk::read::{Points, SideBySide, into_frame};
 use crate::vtk::vocabulary::{POSITION, SYMMETRIC_TENSOR, TABLE, TIME_ARRAYS, meaning_of};
 
@@ -318,7 +319,17 @@ impl SectionReader {
         let mut arrays = [vec![position], self.point_arrays].concat();
         let columns = arrays.iter().map(|array| array.info.clone()).collect();
         let mut points = Points { time, columns, ..self.points };
-        points.omitted.extend(self.field_arrays.iter().map(|array| format!("the field array `{}`", array.info.name)));
+        let mut known = Vec::new();
+        for array in &self.field_arrays {
+            let ColumnInfo { name, width, .. } = &array.info;
+            let load = || array.source(&self.cursor)?.load(0..array.rows, &[0], &mut Buffers::default());
+            let is_wanted = array.rows > 0 && is_known(name, array.info.labels().is_some(), array.rows * width);
+            match is_wanted.then(load) {
+                Some(Ok(columns)) => known.extend(columns),
+                Some(Err(error)) => points.omitted.push(format!("{}: {}", left_out(name), error.message())),
+                None => points.omitted.push(left_out(name)),
+            }
+        }
         points.rename_array_named_position(&self.cursor.input);
 
         let mut sources = Vec::new();
@@ -327,6 +338,7 @@ impl SectionReader {
             sources.push(array.source(&self.cursor)?);
         }
         points.source = Arc::new(SideBySide::of_singles(sources));
+        points.take_fields(known);
         Ok(points)
     }
 }

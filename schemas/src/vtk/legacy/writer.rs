@@ -4,14 +4,15 @@ use std::io::Write;
 
 use codec_runtime::binrw::{self, BinWrite};
 use codec_runtime::format::{Format, FormatWriter, Output, Sink, StoredFrame, StoredTable};
-use codec_runtime::{Block, ChangeKind, ColumnInfo, Error, Hint, Result, RowLayout, Setting};
+use codec_runtime::{Block, ChangeKind, Column, ColumnInfo, Error, Hint, Result, RowLayout, Setting, Table};
 
 use super::vocabulary::{
     ArrayType, AttributeShape, DATA_SETS, ENCODINGS, LATER_ATTRIBUTES, SECTIONS, SIGNATURE, Section, VALUE_TYPES,
     VERSIONS, escaped,
 };
 use super::{DataSet, Encoding, LegacyHeading, Version, Vtk, WriteOptions};
-use crate::vtk::vocabulary::{TIME_ARRAYS, word_for};
+use crate::vtk::fields;
+use crate::vtk::vocabulary::{TABLE, TIME_ARRAYS, word_for};
 use crate::vtk::write::{VERTEX, active_arrays, computed, loaded_if_small, report_lost_role, write_ascii};
 
 /// VTK reads a title or a name into 256 bytes, with a NUL.
@@ -39,10 +40,8 @@ impl FormatWriter for LegacyWriter {
 
         let mut file = LegacyFile { sink: self.output.create()?, options: &self.options };
         file.write_heading(frame)?;
-        if let Some(time) = frame.time {
-            writeln!(file.sink, "FIELD FieldData 1\n{} 1 1 double", TIME_ARRAYS[0])?;
-            file.write_values(&computed(1, move |_| time)?, 0)?;
-        }
+        let time = frame.time.map(|time| Column::new(TIME_ARRAYS[0], vec![time]));
+        file.write_fields(time.into_iter().chain(fields::arrays_of(frame, &table)?).collect())?;
         writeln!(file.sink, "POINTS {} {}", table.len(), type_of(&table.info().columns[0]))?;
         file.write_values(&table, 0)?;
         if self.options.cells && !table.is_empty() {
@@ -142,6 +141,38 @@ impl LegacyFile<'_> {
         writeln!(self.sink, "{}", &title[..title.floor_char_boundary(LONGEST_TEXT)])?;
         writeln!(self.sink, "{}", word_for(ENCODINGS, self.options.encoding))?;
         Ok(writeln!(self.sink, "DATASET {}", word_for(DATA_SETS, self.options.dataset))?)
+    }
+
+    /// The arrays of the data set as a whole.
+    fn write_fields(&mut self, arrays: Vec<Column>) -> Result<()> {
+        if !arrays.is_empty() {
+            writeln!(self.sink, "FIELD FieldData {}", arrays.len())?;
+        }
+        for array in arrays {
+            let value_type = if array.labels().is_some() { "string" } else { type_of(array.info()) };
+            writeln!(self.sink, "{} {} {} {value_type}", word_of(array.name())?, array.width(), array.len())?;
+            match array.labels() {
+                Some(texts) => self.write_strings(texts)?,
+                None => self.write_values(&Table::new(TABLE, vec![array])?.into(), 0)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn write_strings(&mut self, texts: &[String]) -> Result<()> {
+        for text in texts {
+            if self.options.encoding == Encoding::Ascii {
+                writeln!(self.sink, "{}", escaped(text))?;
+                continue;
+            }
+            // The top two bits say how many bytes the length has: 1 or 8 here.
+            match u8::try_from(text.len()) {
+                Ok(len @ ..64) => self.sink.write_all(&[0xc0 | len])?,
+                _ => self.sink.write_all(&(text.len() as u64).to_be_bytes())?,
+            }
+            self.sink.write_all(text.as_bytes())?;
+        }
+        Ok(writeln!(self.sink)?)
     }
 
     /// Cell `i` is point `i`.

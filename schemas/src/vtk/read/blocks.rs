@@ -4,8 +4,10 @@ use codec_runtime::format::{Input, StoredFrame};
 use codec_runtime::{Error, Result};
 
 use super::document::{Document, read_document};
+use super::fields::Fields;
 use super::tables::{FrameTables, Title};
 use super::{fields, members};
+use crate::vtk::fields::left_out;
 use crate::vtk::vocabulary::FileType;
 use crate::vtk::xml::Element;
 
@@ -33,7 +35,8 @@ impl BlockIndex {
         if document.file_type != FileType::MultiBlock {
             return Err(Error::invalid("the type of this VTK file is not vtkMultiBlockDataSet"));
         }
-        let (time, omitted) = fields::read(document)?;
+        let Fields { time, known, mut omitted } = fields::read(document)?;
+        omitted.extend(known.iter().map(|array| left_out(array.name())));
         let mut blocks = Self { input: input.clone(), leaves: Vec::new(), time, omitted };
         blocks.add_children(document.body, None, &mut 0)?;
         members::declare(input, blocks.leaves.iter().flat_map(|leaf| &leaf.files).map(String::as_str));

@@ -5,6 +5,7 @@ use codec_runtime::{Error, Result};
 
 use super::binary::check_last_array;
 use super::document::{Document, read_document};
+use super::fields::Fields;
 use super::points::Points;
 use super::{fields, piece};
 use crate::vtk::vocabulary::FileType;
@@ -24,7 +25,7 @@ pub fn read(document: &Document) -> Result<Points> {
         return Err(tree.locate(body)(Error::unsupported("several time steps in one file (TimeValues) are not read")));
     }
     let step_time = body.number::<f64>("TimeValues").map_err(tree.locate(body))?;
-    let (time, mut omitted) = fields::read(document)?;
+    let Fields { time, known, mut omitted } = fields::read(document)?;
     let mut pieces = Vec::new();
     if is_its_own_piece(body) {
         pieces.push(piece::read(document, body).map_err(tree.locate(body))?);
@@ -40,6 +41,7 @@ pub fn read(document: &Document) -> Result<Points> {
     let mut points = Points::join(pieces)?;
     points.time = time.or(step_time);
     points.omitted.extend(omitted);
+    points.take_fields(known);
     check_last_array(document)?;
     Ok(points)
 }

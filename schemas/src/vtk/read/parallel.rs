@@ -8,6 +8,7 @@ use codec_runtime::format::Input;
 use super::array::kind_without_numbers;
 use super::binary::check_last_array;
 use super::document::{Document, read_document};
+use super::fields::Fields;
 use super::members::{Members, declare};
 use super::piece::roles_of;
 use super::points::Points;
@@ -34,9 +35,10 @@ fn read(document: &Document) -> Result<Points> {
         pieces.push(members.read(document.input, name, grid::read_file)?);
     }
     let mut points = Points::join(pieces)?;
-    let (time, omitted) = fields::read(document)?;
+    let Fields { time, known, omitted } = fields::read(document)?;
     points.time = time.or(points.time);
     points.omitted.extend(omitted);
+    points.take_fields(known);
     points.roles.extend(roles_of(body, "PPointData"));
 
     let present: HashSet<&str> = points.columns.iter().map(|column| column.name.as_str()).collect();

@@ -5,8 +5,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use codec_runtime::format::{BlockInfo, BlockTable, Buffers, Codebook, Input, StoredFrame, StoredTable, TableSource};
-use codec_runtime::{Column, ColumnInfo, DType, Error, Limits, Result, TableInfo, Values};
+use codec_runtime::{Column, ColumnInfo, DType, Error, Limits, Result, SimulationBox, TableInfo, Values};
 
+use crate::vtk::fields::BOX_KEY;
 use crate::vtk::vocabulary::{META_KEY, POSITION, Roles, TABLE};
 
 #[derive(Clone)]
@@ -17,6 +18,7 @@ pub struct Points {
     /// It is never asked for no rows.
     pub source: Arc<dyn TableSource>,
     pub time: Option<f64>,
+    pub cell: Option<SimulationBox>,
     pub roles: Roles,
     pub omitted: Vec<String>,
 }
@@ -28,6 +30,7 @@ impl Points {
             columns: vec![ColumnInfo::new(POSITION, DType::F32, 3)],
             source: Arc::new(BlockTable::new(TABLE)),
             time: None,
+            cell: None,
             roles: Roles::new(),
             omitted: Vec::new(),
         }
@@ -59,6 +62,7 @@ impl Points {
     /// Pieces one below the other, with the arrays that all of them have. Empty pieces have no say.
     pub fn join(mut pieces: Vec<Self>) -> Result<Self> {
         let time = pieces.iter().find_map(|piece| piece.time);
+        let cell = pieces.iter().find_map(|piece| piece.cell);
         let mut omitted = distinct(pieces.iter_mut().flat_map(|piece| std::mem::take(&mut piece.omitted)));
         if pieces.iter().any(|piece| piece.rows > 0) {
             pieces.retain(|piece| piece.rows > 0);
@@ -66,7 +70,7 @@ impl Points {
             pieces.truncate(1);
         }
         if pieces.len() < 2 {
-            return Ok(Self { time, omitted, ..pieces.pop().unwrap_or_else(Self::none) });
+            return Ok(Self { time, cell, omitted, ..pieces.pop().unwrap_or_else(Self::none) });
         }
         let columns = shared_columns(&pieces, &mut omitted)?;
         let roles = pieces[0].roles.clone();
@@ -76,11 +80,11 @@ impl Points {
             let index_of: HashMap<&str, usize> = piece.columns.iter().map(|column| &*column.name).zip(0..).collect();
             let indices = columns.iter().map(|column| index_of[&*column.name]).collect();
             let end = rows.checked_add(piece.rows).ok_or_else(|| Error::invalid("the pieces have too many points"))?;
-            parts.push(JoinedPiece { rows: rows..end, indices, source: piece.source });
+            parts.push(JoinedPiece { rows: rows..end, indices, source: piece });
             rows = end;
         }
         let source = Arc::new(Joined { columns: columns.clone(), parts });
-        Ok(Self { rows, source, columns, time, roles, omitted })
+        Ok(Self { rows, source, columns, time, cell, roles, omitted })
     }
 }
 
@@ -117,6 +121,9 @@ fn distinct(texts: impl Iterator<Item = String>) -> Vec<String> {
 pub fn into_frame(mut tables: Vec<(String, Points)>) -> Result<StoredFrame> {
     let mut frame = StoredFrame::new(tables.iter().find_map(|(_, points)| points.time), Vec::new());
     frame.omitted = distinct(tables.iter_mut().flat_map(|(_, points)| std::mem::take(&mut points.omitted)));
+    if let Some(cell) = tables.iter().find_map(|(_, points)| points.cell) {
+        frame.meta.insert(BOX_KEY, &cell)?;
+    }
     if let Some((_, Points { roles, columns, .. })) = tables.first_mut() {
         roles.retain(|_, name| columns.iter().any(|column| column.name == *name));
         if !roles.is_empty() {
@@ -157,7 +164,7 @@ struct JoinedPiece {
     rows: Range<usize>,
     /// The piece's own index of each column.
     indices: Vec<usize>,
-    source: Arc<dyn TableSource>,
+    source: Points,
 }
 
 impl TableSource for Joined {
@@ -173,7 +180,11 @@ impl TableSource for Joined {
             let own_rows = shared.start - part.rows.start..shared.end - part.rows.start;
             let own_columns: Vec<usize> = columns.iter().map(|&column| part.indices[column]).collect();
             let loaded = part.source.load(own_rows, &own_columns, &mut spare)?;
-            for ((column, values), codebook) in loaded.into_iter().zip(&mut values).zip(&mut codebooks) {
+            let loaded = loaded.into_iter().zip(&own_columns);
+            for (((mut column, &own), values), codebook) in loaded.zip(&mut values).zip(&mut codebooks) {
+                if let (None, Some(listed)) = (column.labels(), part.source.columns[own].labels()) {
+                    column = column.with_labels(listed)?;
+                }
                 let start = (shared.start - rows.start) * column.info().row_bytes();
                 let own =
                     if column.labels().is_some() { codebook.codes_of(&column)?.into() } else { column.into_values() };

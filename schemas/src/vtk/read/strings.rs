@@ -68,7 +68,7 @@ impl Strings {
         DecodedWhole::source(move || self.decode(&name).map_err(|error| self.bytes.locate(error)))
     }
 
-    fn decode(&self, name: &str) -> Result<Column> {
+    pub fn decode(&self, name: &str) -> Result<Column> {
         let bytes = self.read(self.bytes.len())?;
         let mut texts = split(&bytes);
         let mut codebook = Codebook::new(self.input.limits());

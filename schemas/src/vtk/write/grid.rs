@@ -11,7 +11,7 @@ use super::node::{Node, write_file};
 use super::points::{VERTEX, active_arrays, loaded_if_small, report_lost_role};
 use crate::vtk::vocabulary::{FILE_TYPES, FileType, ROLES, TIME_ARRAYS, word_for};
 use crate::vtk::xml::quoted;
-use crate::vtk::{Encoding, WriteOptions};
+use crate::vtk::{Encoding, WriteOptions, fields};
 
 /// Writes a frame as one file.
 pub fn write(
@@ -36,10 +36,17 @@ fn body(
 ) -> Result<Node> {
     let roles = role_attributes(frame, table, options, output)?;
     let mut children = Vec::new();
+    let mut field_data = Vec::new();
     if let Some(time) = frame.time {
         let mut array = OutgoingArray::computed(TIME_ARRAYS[0], 1, move |_| time)?;
         array.attributes.push_str(" NumberOfTuples=\"1\"");
-        children.push(Node::section("FieldData", "", vec![array]));
+        field_data.push(Node::Array(array));
+    }
+    for array in fields::arrays_of(frame, table)? {
+        field_data.push(Node::field(array, output)?);
+    }
+    if !field_data.is_empty() {
+        children.push(Node::Element { name: "FieldData", attributes: String::new(), children: field_data });
     }
     let count = usize::from(options.pieces).min(table.len().max(1));
     // The first pieces take one row more, until the remainder is used up.

@@ -16,6 +16,7 @@ use codec_runtime::{DType, Error, Result};
 pub use collection::CollectionWriter;
 pub use points::{VERTEX, active_arrays, computed, loaded_if_small, report_lost_role};
 
+use super::fields::BOX_KEY;
 use super::vocabulary::{FileType, META_KEY, NUMBER_TYPES, POSITION, SYMMETRIC_TENSOR, TABLE};
 use super::{Compression, Encoding, WriteOptions};
 
@@ -29,7 +30,7 @@ pub fn capabilities(options: &WriteOptions) -> Capabilities {
     let position = Slot::new(POSITION, DType::F32, 3).or_types(&other_points.collect::<Vec<_>>());
     let widest = if options.split_vectors { 1 } else { i32::MAX as usize };
     let particles = TableSpec::new(TABLE).slot(position).vectors(&dtypes, widest).component_names(&SYMMETRIC_TENSOR);
-    Capabilities::new().optional_time(DType::F64).table(particles).meta(META_KEY)
+    Capabilities::new().optional_time(DType::F64).table(particles.listed_labels()).meta(META_KEY).meta(BOX_KEY)
 }
 
 fn check_options(options: &WriteOptions) -> Result<()> {

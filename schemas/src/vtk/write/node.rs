@@ -2,13 +2,14 @@
 
 use std::io::Write;
 
-use codec_runtime::Result;
-use codec_runtime::format::Sink;
+use codec_runtime::format::{Output, Sink};
+use codec_runtime::{ChangeKind, Column, Result};
 
 use super::array::OutgoingArray;
 use super::ascii;
 use super::binary::{EncodedArray, endian_of};
-use crate::vtk::vocabulary::{BYTE_ORDERS, COMPRESSORS, FILE_TYPES, FileType, HEADER_TYPES, word_for};
+use crate::vtk::vocabulary::{BYTE_ORDERS, COMPRESSORS, FILE_TYPES, FileType, HEADER_TYPES, NUMBER_TYPES, word_for};
+use crate::vtk::xml::quoted;
 use crate::vtk::{Compression, Encoding, HeaderType, WriteOptions};
 
 pub enum Node {
@@ -19,11 +20,37 @@ pub enum Node {
         children: Vec<Node>,
     },
     Array(OutgoingArray),
+    /// A few values, which are text in any encoding.
+    Field {
+        name: &'static str,
+        attributes: String,
+        values: Column,
+    },
 }
 
 impl Node {
     pub fn section(name: &'static str, attributes: &str, arrays: Vec<OutgoingArray>) -> Self {
         Self::Element { name, attributes: attributes.into(), children: arrays.into_iter().map(Self::Array).collect() }
+    }
+
+    /// An array of `FieldData`. The texts of a column of labels become strings.
+    pub fn field(array: Column, output: &Output) -> Result<Self> {
+        let shape = format!("NumberOfComponents=\"{}\" NumberOfTuples=\"{}\"", array.width(), array.len());
+        let name = quoted(array.name())?;
+        let Some(texts) = array.labels() else {
+            let attributes = format!("type=\"{}\" Name={name} {shape}", word_for(NUMBER_TYPES, array.dtype()));
+            return Ok(Self::Field { name: "DataArray", attributes, values: array });
+        };
+        // A string is its signed bytes, and ends at the first 0.
+        let mut bytes = Vec::new();
+        for text in texts {
+            if text.contains('\0') {
+                output.report(ChangeKind::Omitted, array.name(), format_args!("the NULs in `{}`", array.name()))?;
+            }
+            bytes.extend(text.bytes().filter(|&byte| byte != 0).chain([0]).map(u8::cast_signed));
+        }
+        let attributes = format!("type=\"String\" Name={name} {shape}");
+        Ok(Self::Field { name: "Array", attributes, values: Column::new(array.name(), bytes) })
     }
 }
 
@@ -69,6 +96,11 @@ impl<'a> NodeWriter<'a, '_> {
         let indent = "  ".repeat(depth);
         match node {
             Node::Array(array) => self.write_array(array, &indent),
+            Node::Field { name, attributes, values } => {
+                writeln!(self.sink, "{indent}<{name} {attributes} format=\"ascii\">")?;
+                ascii::write(values, self.sink)?;
+                Ok(writeln!(self.sink, "{indent}</{name}>")?)
+            }
             Node::Element { name, attributes, children } => {
                 writeln!(self.sink, "{indent}<{name}{attributes}>")?;
                 for child in children {
