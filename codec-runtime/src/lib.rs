@@ -78,8 +78,9 @@ pub mod view;
 
 pub use binrw;
 pub use bulk::{
-    Block, BlockArgs, Frames, FramesArgs, GrowingList, ListGrowth, LongRows, LongRowsArgs, Marker, Named, Peek, Planar,
-    PlanarRecords, Precision, PrecisionArgs, Record, Rows, Text, counted, frame_index, unless_eof, until_end,
+    Block, BlockArgs, Frames, FramesArgs, GrowingList, ListGrowth, LongRows, LongRowsArgs, Marker, Named, Omitted,
+    Peek, Planar, PlanarRecords, Precision, PrecisionArgs, Record, Rows, Text, counted, frame_index, unless_eof,
+    until_end,
 };
 #[cfg(feature = "text")]
 pub use bulk::{KeyedLine, Line, LineValue, TextLayout, TextRows, TextRowsArgs, TextTable, TextTableArgs, wrapped_at};
@@ -100,6 +101,7 @@ pub use output::discard_unfinished_output;
 pub use registry::{FormatInfo, Registry};
 pub use report::{Change, ChangeKind, Report};
 pub use schema::{Reading, Writing, name_of_table};
+pub use source::is_live;
 pub use statistics::{ColumnStatistics, Statistics, Summary};
 pub use table::Recoding;
 
@@ -111,8 +113,8 @@ pub mod prelude {
     pub use ::half;
 
     pub use crate::{
-        Block, Cell, Codec, Columnar, Columns, FixedLayout, Frames, Half, LongRows, Named, Peek, Planar, PlanarRecords,
-        Precision, Record, Rows, Structure, Text, counted, frame_index, unless_eof, until_end,
+        Block, Cell, Codec, Columnar, Columns, FixedLayout, Frames, Half, LongRows, Named, Omitted, Peek, Planar,
+        PlanarRecords, Precision, Record, Rows, Structure, Text, counted, frame_index, unless_eof, until_end,
     };
     #[cfg(feature = "text")]
     pub use crate::{KeyedLine, Line, TextRows, TextTable};

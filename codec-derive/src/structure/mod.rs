@@ -11,11 +11,12 @@ use crate::attribute::{codec_items, has, runtime_path};
 use crate::errors::Errors;
 
 /// Only the arguments of these are known to be types and no constants. Nothing but the printout depends on this list.
-const CONTAINERS: [&str; 14] = [
+const CONTAINERS: [&str; 15] = [
     "Option",
     "Vec",
     "Record",
     "Peek",
+    "Omitted",
     "Named",
     "Frames",
     "Precision",

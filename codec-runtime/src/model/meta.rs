@@ -88,7 +88,11 @@ impl Meta {
     }
 
     pub(crate) fn insert_section(&mut self, key: &str, section: Self) {
-        self.0.insert(key.into(), Json::Object(section.0));
+        match self.0.get_mut(key) {
+            // A field whose shared key is the format's name has started the section.
+            Some(Json::Object(entries)) => entries.extend(section.0),
+            _ => _ = self.0.insert(key.into(), Json::Object(section.0)),
+        }
     }
 }
 

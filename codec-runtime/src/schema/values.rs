@@ -3,9 +3,9 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Element, Meta, Peek, Result};
+use crate::{Element, Meta, Omitted, Peek, Result};
 
-/// A field that nobody marked would be lost in a rewrite without a word, unless it takes no bytes.
+/// A field that nobody marked would be lost in a rewrite without a word, unless it takes no bytes or reports them.
 #[diagnostic::on_unimplemented(
     message = "say what this field is: `#[codec(table)]`, `#[codec(time)]`, `#[codec(meta)]` or `#[codec(encoding)]`",
     label = "it has no mark",
@@ -26,6 +26,20 @@ impl<T: Default> NeedsNoMark for Peek<T> {
 impl<T> NeedsNoMark for Option<Peek<T>> {
     fn blank() -> Self {
         None
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T> NeedsNoMark for Option<Omitted<T>> {
+    fn blank() -> Self {
+        None
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T> NeedsNoMark for Vec<Omitted<T>> {
+    fn blank() -> Self {
+        Self::new()
     }
 }
 

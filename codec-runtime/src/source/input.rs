@@ -119,6 +119,11 @@ impl Input {
         matches!(*locked(&self.content), Feed::Pipe(_))
     }
 
+    /// A compressed file is read as a pipe too, but all of it is there.
+    pub(super) fn is_live(&self) -> bool {
+        self.named_by.is_none() && self.is_pipe()
+    }
+
     /// The path, as errors name it.
     pub fn path(&self) -> &Path {
         &self.path

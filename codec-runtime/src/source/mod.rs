@@ -27,6 +27,7 @@ pub(crate) use decoded::Decoded;
 pub(crate) use file_id::{FileId, Inputs};
 pub use input::Input;
 pub(crate) use parsed::Parsed;
+pub use skeleton::is_live;
 pub(crate) use skeleton::{check_fits, file_of, omit, remaining, rewinding};
 #[cfg(feature = "text")]
 pub(crate) use text_extent::note_text;

@@ -57,8 +57,19 @@ pub(super) fn parse<T: BinRead>(input: &Input, offset: u64, endian: Endian, args
 /// Notes that the struct which `R` is parsed for holds something that its frame will not.
 pub(crate) fn omit<R>(what: String) {
     if file_of::<R>().is_some() {
-        OMITTED.with_borrow_mut(|omitted| omitted.push(what));
+        OMITTED.with_borrow_mut(|omitted| {
+            if omitted.last() != Some(&what) {
+                omitted.push(what);
+            }
+        });
     }
+}
+
+/// Whether the struct that is being parsed comes through a pipe, for use in binrw attributes.
+///
+/// A look past the end of a frame then holds that frame back until its writer starts the next one.
+pub fn is_live() -> bool {
+    CURRENT.with_borrow(|file| file.as_ref().is_some_and(Input::is_live))
 }
 
 /// The file that `R` reads, if its positions are that file's offsets. Any other reader has to be copied from.

@@ -252,3 +252,28 @@ fn a_pattern_names_the_other_files_of_a_frame() {
     assert_eq!(values::<[f32; 3]>(&frames(&second).unwrap()[0], "position"), [[2.0; 3]]);
     assert_says(codec_tests::support::warnings(&second), &["one of the 2 files", "`.out1`"]);
 }
+
+#[binrw]
+#[brw(little)]
+#[derive(Codec)]
+#[codec(name = "pictured")]
+struct Pictured {
+    #[br(temp)]
+    #[bw(calc = 0)]
+    count: u8,
+    #[br(args { count: count.into(), inner: ("the thumbnails",) })]
+    thumbnails: Vec<Omitted<[u8; 2]>>,
+    #[br(count = 1)]
+    #[codec(table)]
+    particles: Rows<Dot>,
+}
+
+#[test]
+fn what_is_omitted_is_reported_once() {
+    let source = bytes![to_le_bytes: 2_u8, [9_u8; 4], dot()];
+    let options = codec_runtime::OpenOptions::new().format("pictured");
+    let dataset = Registry::new().with::<Pictured>().open_bytes_with(source, &options).unwrap();
+    let frames = frames(&dataset).unwrap();
+    assert_eq!(codec_tests::support::warnings(&dataset).matches("the thumbnails").count(), 1);
+    assert_eq!(write::<Pictured>(&frames).0, bytes![to_le_bytes: 0_u8, dot()]);
+}
