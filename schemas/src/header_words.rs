@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use codec_runtime::format::{StoredFrame, StoredTable};
-use codec_runtime::{ChangeKind, Result, Writing};
 
 /// A name that recurs, as in `id type type`, gets a number: `type_2`.
 pub(crate) fn distinct<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
@@ -22,11 +21,21 @@ pub(crate) fn distinct<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<Stri
 }
 
 /// The name as a header can hold it: without blanks, and without the letters that the format has `reserved`.
-pub(crate) fn as_word(name: &str, reserved: &[char], writing: &Writing) -> Result<String> {
+pub(crate) fn word_of(name: &str, reserved: &[char]) -> String {
     let is_separator = |letter: char| letter.is_whitespace() || letter.is_control() || reserved.contains(&letter);
-    let word = if name.is_empty() { "_".into() } else { name.replace(is_separator, "_") };
+    if name.is_empty() { "_".into() } else { name.replace(is_separator, "_") }
+}
+
+/// Like [`word_of`], and reports a change.
+#[cfg(any(feature = "lammps", feature = "lammps-binary"))]
+pub(crate) fn as_word(
+    name: &str,
+    reserved: &[char],
+    writing: &codec_runtime::Writing,
+) -> codec_runtime::Result<String> {
+    let word = word_of(name, reserved);
     if word != name {
-        writing.report(ChangeKind::Renamed, name, format_args!("`{name}` to `{word}`"))?;
+        writing.report(codec_runtime::ChangeKind::Renamed, name, format_args!("`{name}` to `{word}`"))?;
     }
     Ok(word)
 }

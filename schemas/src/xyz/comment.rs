@@ -1,43 +1,21 @@
 //! The second line of a frame: prose, or the pairs of the extended format.
 
 use codec_runtime::text::excerpt;
-use codec_runtime::{Error, LineValue, Result, SimulationBox};
-use serde::{Deserialize, Serialize};
+use codec_runtime::{Error, LineValue, Result, SimulationBox, TextTable};
 use serde_json::{Map, Value};
 
+use super::first_rows::species_read_back;
+use super::layout::{Comment, Edges, Remarks};
 use super::pairs::{self, number};
-use super::properties::Properties;
 
 type Keys = Map<String, Value>;
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Comment {
-    pub properties: Option<Properties>,
-    pub cell: Option<SimulationBox>,
-    pub time: Option<f64>,
-    /// How the key of the time is spelled, unless as `Time`.
-    pub time_key: Option<String>,
-    pub remarks: Remarks,
-}
-
-/// What a comment says besides the columns, the box and the time: the frame's metadata under the key `xyz`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(super) struct Remarks {
-    /// The whole line of a plain file.
-    #[serde(skip_serializing_if = "String::is_empty")]
-    comment: String,
-    /// The other pairs of an extended one.
-    #[serde(skip_serializing_if = "Map::is_empty")]
-    keys: Keys,
-}
 
 impl LineValue for Comment {
     fn take(words: &mut &str) -> Result<Self> {
         let line = std::mem::take(words);
-        let mut keys = pairs::parse(line);
+        let mut keys = if line.contains('=') { pairs::parse(line) } else { Keys::new() };
         if !is_extended(&keys) {
-            let remarks = Remarks { comment: line.into(), keys: Keys::new() };
+            let remarks = (!line.is_empty()).then(|| Remarks { comment: line.into(), keys: Keys::new() });
             return Ok(Self { time: time_in_prose(line), remarks, ..Self::default() });
         }
         let properties = take_key(&mut keys, "Properties", str::parse)?;
@@ -45,12 +23,13 @@ impl LineValue for Comment {
         let time_key = find_key(&keys, "Time").filter(|key| *key != "Time").cloned();
         let time = take_time(&mut keys);
         let time_key = time_key.filter(|key| !keys.contains_key(key));
-        Ok(Self { properties, cell, time, time_key, remarks: Remarks { comment: String::new(), keys } })
+        let remarks = (!keys.is_empty()).then(|| Remarks { comment: String::new(), keys });
+        Ok(Self { cell, properties, time_key, time, remarks })
     }
 
     fn print(&self, words: &mut Vec<String>) -> Result<()> {
-        let Remarks { comment, keys } = &self.remarks;
-        if self.properties.is_none() {
+        let Remarks { comment, keys } = &self.remarks.clone().unwrap_or_default();
+        if !self.is_extended() {
             return comment.print_last(words);
         }
         let mut own: Vec<(&str, Value)> = Vec::new();
@@ -61,7 +40,9 @@ impl LineValue for Comment {
             }
             own.push(("pbc", cell.periodic.map(|repeats| if repeats { "T" } else { "F" }).join(" ").into()));
         }
-        own.extend(self.properties.iter().map(|properties| ("Properties", properties.to_string().into())));
+        if let Some(properties) = &self.properties {
+            own.push(("Properties", properties.text()?.into()));
+        }
         if let Some(time) = self.time.filter(|&time| Some(time) != number_at(keys, "Timestep")) {
             let key = self.time_key.as_deref().unwrap_or("Time");
             own.push((key, if time.is_finite() { time.into() } else { time.to_string().into() }));
@@ -77,15 +58,20 @@ impl LineValue for Comment {
 }
 
 impl Comment {
-    /// Whether the prose alone says all of it.
-    pub(super) fn fits_a_plain_file(&self) -> bool {
-        let Remarks { comment, keys } = &self.remarks;
-        self.properties.as_ref().is_none_or(Properties::are_default)
-            && self.cell.is_none()
-            && keys.is_empty()
-            && self.time == time_in_prose(comment)
-            && !comment.contains(['\n', '\r'])
-            && !is_extended(&pairs::parse(comment))
+    pub(super) fn is_extended(&self) -> bool {
+        self.properties.is_some() || self.cell.is_some()
+    }
+
+    /// The prose alone, if the file then says all.
+    pub(super) fn shortest(&self, rows: &TextTable, after: Option<&Edges>) -> Self {
+        let prose = self.remarks.as_ref().map_or("", |remarks| &remarks.comment);
+        let is_plain = (self.cell.is_none() || after.is_some_and(|after| !after.edges.is_empty()))
+            && self.remarks.as_ref().is_none_or(|remarks| remarks.keys.is_empty())
+            && self.time == time_in_prose(prose)
+            && !prose.contains(['\n', '\r'])
+            && !is_extended(&pairs::parse(prose))
+            && self.properties.as_ref().is_none_or(|listed| listed.are_default() && species_read_back(rows));
+        if is_plain { Self { remarks: self.remarks.clone(), ..Self::default() } } else { self.clone() }
     }
 }
 

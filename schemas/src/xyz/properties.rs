@@ -1,73 +1,36 @@
 //! The list of columns: `Properties=species:S:1:pos:R:3`.
 
 use std::collections::HashSet;
-use std::fmt::{self, Display};
 use std::str::FromStr;
 
+use codec_runtime::format::{Slot, StoredFrame, StoredTable, TableSpec};
 use codec_runtime::text::excerpt;
-use codec_runtime::{ChangeKind, ColumnInfo, DType, Error, Limits, Result, TextLayout, TextTable, Writing};
+use codec_runtime::view::Stores;
+use codec_runtime::{ColumnInfo, DType, Error, Limits, LineValue, Result, TextLayout, TextTable};
 
 use super::first_rows::FirstRows;
-use crate::header_words::{as_word, distinct, is_text};
+use super::layout::{Comment, Kind, Properties, Property};
+use crate::header_words::{distinct, is_text, source_table, word_of};
 
 /// What the file calls the column `position`.
 const POSITION: &str = "pos";
 /// Readers split the list at colons, and take the others for the syntax of the comment.
 const RESERVED: [char; 5] = [':', '=', '"', '\'', '\\'];
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Properties(Vec<Property>);
-
-#[derive(Clone, Debug, PartialEq)]
-struct Property {
-    name: String,
-    kind: PropertyKind,
-    width: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum PropertyKind {
-    Text,
-    Real,
-    Integer,
-    Logical,
-}
-
-impl PropertyKind {
-    const ALL: [Self; 4] = [Self::Text, Self::Real, Self::Integer, Self::Logical];
-
-    fn letter(self) -> &'static str {
-        match self {
-            Self::Text => "S",
-            Self::Real => "R",
-            Self::Integer => "I",
-            Self::Logical => "L",
-        }
-    }
-
-    fn of(column: &ColumnInfo) -> Self {
-        match column.labels() {
-            Some(_) => Self::Text,
-            None if column.dtype.is_float() => Self::Real,
-            None => Self::Integer,
-        }
-    }
-}
-
 impl Property {
-    fn new(name: impl Into<String>, kind: PropertyKind, width: usize) -> Self {
+    fn new(name: impl Into<String>, kind: Kind, width: usize) -> Self {
         Self { name: name.into(), kind, width }
     }
 
-    fn parse(name: &str, kind: &str, width: &str) -> Option<Self> {
-        let kind = PropertyKind::ALL.into_iter().find(|known| known.letter().eq_ignore_ascii_case(kind))?;
+    fn parse(name: &str, mut kind: &str, width: &str) -> Option<Self> {
+        let kind = Kind::take(&mut kind).ok().filter(|_| kind.is_empty())?;
         let width = width.parse().ok().filter(|&width| width > 0)?;
         (!name.is_empty()).then(|| Self::new(name, kind, width))
     }
 
     /// A column of labels has one word, so a property of several becomes as many columns.
     fn into_columns(self) -> Vec<Self> {
-        if self.kind != PropertyKind::Text || self.width == 1 {
+        if self.kind != Kind::Text || self.width == 1 {
             return vec![self];
         }
         (0..self.width).map(|index| Self::new(format!("{}_{index}", self.name), self.kind, 1)).collect()
@@ -76,41 +39,17 @@ impl Property {
 
 impl Properties {
     /// Those of a file that lists none: a species, the position, and whatever else its first row has before a comment.
-    pub(super) fn plain(first: &FirstRows) -> Self {
-        let mut properties = vec![Property::new(POSITION, PropertyKind::Real, 3)];
+    fn plain(first: &FirstRows) -> Self {
+        let mut properties = vec![Property::new(POSITION, Kind::Real, 3)];
         if !first.lack_species {
-            properties.insert(0, Property::new("species", PropertyKind::Text, 1));
+            properties.insert(0, Property::new("species", Kind::Text, 1));
         }
-        let fields = first.row.iter().enumerate().skip(properties.len() + 2);
+        let fields = first.row.split_ascii_whitespace().enumerate().skip(properties.len() + 2);
         for (index, field) in fields.take_while(|(_, field)| !field.starts_with(['#', '!'])) {
-            let kind = if is_text(field) { PropertyKind::Text } else { PropertyKind::Real };
+            let kind = if is_text(field) { Kind::Text } else { Kind::Real };
             properties.push(Property::new(format!("c{index}"), kind, 1));
         }
         Self(properties)
-    }
-
-    /// Those of rows that are being written. The integers that are named in `logical` become `T` and `F`.
-    pub(super) fn of(rows: &mut TextTable, logical: &[String], writing: &Writing) -> Result<Self> {
-        let mut properties = Vec::new();
-        let mut taken = HashSet::new();
-        for column in rows.columns().to_vec() {
-            let mut name = match column.name.as_str() {
-                "position" => POSITION.to_owned(),
-                other => as_word(other, &RESERVED, writing)?,
-            };
-            // Other readers refuse a name that recurs, or lose one of the two columns.
-            while !taken.insert(name.clone()) {
-                writing.report(ChangeKind::Renamed, &column.name, format_args!("`{name}` to `{name}_`"))?;
-                name.push('_');
-            }
-            let mut kind = PropertyKind::of(&column);
-            if kind == PropertyKind::Integer && logical.contains(&column.name) {
-                kind = PropertyKind::Logical;
-                rows.write_as_flags(&column.name);
-            }
-            properties.push(Property::new(name, kind, column.width));
-        }
-        Ok(Self(properties))
     }
 
     /// Whether they go without saying.
@@ -119,14 +58,14 @@ impl Properties {
     }
 
     /// A row needs all properties that are listed, and otherwise those up to the position.
-    pub(super) fn row(&self, are_listed: bool) -> TextLayout {
+    fn row(&self, are_listed: bool) -> TextLayout {
         let mut row = TextLayout::new();
         for (name, property) in self.with_column_names() {
             row = match property.kind {
-                PropertyKind::Text => row.labels(name),
-                PropertyKind::Real => row.column(name, DType::F64, property.width),
-                PropertyKind::Integer => row.column(name, DType::I64, property.width),
-                PropertyKind::Logical => row.flags(name, property.width),
+                Kind::Text => row.labels(name),
+                Kind::Real => row.column(name, DType::F64, property.width),
+                Kind::Integer => row.column(name, DType::I64, property.width),
+                Kind::Logical => row.flags(name, property.width),
             };
             if !are_listed && property.name == POSITION {
                 row = row.optional_rest();
@@ -135,9 +74,21 @@ impl Properties {
         if are_listed { row.optional_rest() } else { row }
     }
 
-    pub(super) fn logical_names(&self) -> Vec<String> {
-        let logical = self.with_column_names().filter(|(_, property)| property.kind == PropertyKind::Logical);
+    fn logical_names(&self) -> Vec<String> {
+        if self.0.iter().all(|property| property.kind != Kind::Logical) {
+            return Vec::new();
+        }
+        let logical = self.with_column_names().filter(|(_, property)| property.kind == Kind::Logical);
         logical.map(|(name, _)| name).collect()
+    }
+
+    pub(super) fn text(&self) -> Result<String> {
+        let mut words = Vec::new();
+        for Property { name, kind, width } in &self.0 {
+            words.push(name.clone());
+            (*kind, *width).print(&mut words)?;
+        }
+        Ok(words.join(":"))
     }
 
     fn with_column_names(&self) -> impl Iterator<Item = (String, &Property)> {
@@ -171,9 +122,91 @@ impl FromStr for Properties {
     }
 }
 
-impl Display for Properties {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let triple = |Property { name, kind, width }: &Property| format!("{name}:{}:{width}", kind.letter());
-        f.write_str(&self.0.iter().map(triple).collect::<Vec<_>>().join(":"))
+impl Stores<Vec<ColumnInfo>> for Properties {
+    fn get(&self) -> Option<Vec<ColumnInfo>> {
+        let column = |(name, property): (String, &Property)| match property.kind {
+            Kind::Text => ColumnInfo::labelled(name),
+            Kind::Real => ColumnInfo::new(name, DType::F64, property.width),
+            Kind::Integer => ColumnInfo::new(name, DType::I64, property.width),
+            Kind::Logical => ColumnInfo::new(name, DType::U8, property.width),
+        };
+        Some(self.with_column_names().map(column).collect())
     }
+
+    /// Integers that were `T` and `F` in the source stay so.
+    fn set(&mut self, columns: Vec<ColumnInfo>) -> Result<()> {
+        let logical = std::mem::take(self).logical_names();
+        let mut taken = HashSet::new();
+        for column in columns {
+            let mut name = if column.name == "position" { POSITION.into() } else { word_of(&column.name, &RESERVED) };
+            // Other readers refuse a name that recurs, or lose one of the two columns.
+            while !taken.insert(name.clone()) {
+                name.push('_');
+            }
+            let kind = match column.labels() {
+                Some(_) => Kind::Text,
+                None if column.dtype.is_float() => Kind::Real,
+                None if logical.contains(&column.name) => Kind::Logical,
+                None => Kind::Integer,
+            };
+            self.0.push(Property::new(name, kind, column.width));
+        }
+        Ok(())
+    }
+}
+
+/// The encoding keeps no more of the properties than the names of those that are `T` and `F`.
+pub(super) mod logical_names {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use super::{Kind, Properties, Property};
+
+    pub fn serialize<S: Serializer>(properties: &Option<Properties>, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(properties.as_ref().map(Properties::logical_names).unwrap_or_default())
+    }
+
+    pub fn deserialize<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Option<Properties>, D::Error> {
+        let names = Vec::<String>::deserialize(deserializer)?;
+        Ok(Some(Properties(names.into_iter().map(|name| Property::new(name, Kind::Logical, 1)).collect())))
+    }
+}
+
+impl Comment {
+    pub(super) fn row(&self, first: &FirstRows) -> TextLayout {
+        match &self.properties {
+            Some(listed) => listed.row(true),
+            None => Properties::plain(first).row(false),
+        }
+    }
+
+    pub(super) fn with_flags(&self, rows: &TextTable) -> TextTable {
+        let mut flagged = rows.clone();
+        for (column, property) in rows.columns().iter().zip(self.properties.iter().flat_map(|listed| &listed.0)) {
+            if property.kind == Kind::Logical {
+                flagged.write_as_flags(&column.name);
+            }
+        }
+        flagged
+    }
+}
+
+pub(super) fn holds((): &(), frame: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {
+    // Many readers take the first field for the species, whatever the comment says. `X` is no element.
+    let species = Slot::new("species", DType::I64, 1).or_types(&[DType::F64]).or_labelled("X").or_named("element");
+    let mut table = TableSpec::new("particles").slots([species, Slot::new("position", DType::F64, 3)]);
+    if let Some(source) = source_table(frame) {
+        table = table.slots(beyond_integers(source)?);
+    }
+    Ok(vec![table.vectors(&[DType::I64, DType::F64], usize::MAX).labels()])
+}
+
+/// An integer is read as `i64`, so the columns that have greater ones are written as reals.
+fn beyond_integers(table: &StoredTable) -> Result<Vec<Slot>> {
+    let mut slots = Vec::new();
+    for column in table.info().columns.iter().filter(|column| column.dtype == DType::U64) {
+        if table.bounds(&column.name)?.iter().any(|&[_, greatest]| greatest >= i64::MAX as f64) {
+            slots.push(Slot::new(&column.name, DType::F64, column.width));
+        }
+    }
+    Ok(slots)
 }

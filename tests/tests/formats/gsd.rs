@@ -153,7 +153,10 @@ fn the_box_passes_through_dcd_and_lammps() {
         assert!(edges.iter().zip(cell.edges.concat()).all(|(back, sent)| (back - sent).abs() < 1e-5), "{format}");
     }
     let off_centre = frames_of("lammps-binary/triclinic.bin");
-    assert_says(write(&off_centre, "gsd", CreateOptions::new().strict(true)).unwrap_err(), &["dropped the origin of the box"]);
+    assert_says(
+        write(&off_centre, "gsd", CreateOptions::new().strict(true)).unwrap_err(),
+        &["dropped the origin of the box"],
+    );
 }
 
 #[test]

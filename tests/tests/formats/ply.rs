@@ -149,3 +149,20 @@ fn any_frame_gets_the_names_and_types_that_ply_has() {
     assert!(text.starts_with(ascii(&format!("element vertex 1\n{header}"), "").as_bytes()), "{}", text.escape_ascii());
     assert_eq!(values::<f64>(&first(text), "serial"), [(1_u64 << 40) as f64]);
 }
+
+#[test]
+fn only_the_names_that_change_are_reported() {
+    let vectors = ["position", "normal"].map(|name| Column::new(name, vec![[0_f32; 3]]));
+    let frame = frame_of(vectors.into_iter().chain([Column::new("wet mass", vec![2_f32])]));
+    let folder = tempfile::tempdir().unwrap();
+    let report = codec_schemas::registry().write_with(folder.path().join("a.ply"), &frame, &CreateOptions::new());
+    assert_eq!(report.unwrap().to_string(), "renamed `wet mass` to `wet_mass`\n");
+}
+
+#[test]
+fn the_encoding_of_a_release_still_gives_the_storage_and_the_order() {
+    let mut frame = frame_of([Column::new("position", vec![[1_f32, 2.0, 3.0]])]);
+    frame.encoding.insert("ply", &serde_json::json!({ "storage": "Ascii", "order": ["z", "x", "y"] })).unwrap();
+    let header = "element vertex 1\nproperty float z\nproperty float x\nproperty float y\n";
+    assert_eq!(write(&[frame], "ply", CreateOptions::new()).unwrap(), ascii(header, "3.0 1.0 2.0\n").as_bytes());
+}

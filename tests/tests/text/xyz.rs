@@ -1,3 +1,5 @@
+use std::io::Write;
+
 use codec_runtime::testing::Sample;
 use codec_runtime::{ChangeKind, Column, Frame, SimulationBox, check_format};
 use codec_schemas::registry;
@@ -119,6 +121,42 @@ fn vec_lines_are_the_periodic_edges() {
 }
 
 #[test]
+fn vec_lines_are_rewritten_while_the_file_is_plain_and_has_that_box() {
+    let text = "1\nTimestep: 5\nH 1.0 2.0 3.0\nVEC1 4.0 0.0 0.0\n";
+    assert_eq!(rewritten(text), text);
+    let frame = all(text).unwrap().remove(0);
+    let mut resized = frame.clone();
+    resized.meta.insert("box", &SimulationBox::between([[0.0, 2.0]; 3])).unwrap();
+    for changed in [resized, frame.with_time(6.0)] {
+        let (again, _) = write(&changed, &writing("xyz", "").strict(true)).unwrap();
+        assert!(again.contains("Lattice=") && !again.contains("VEC"), "{again}");
+        assert_eq!(box_of(&all(&again).unwrap()[0]), box_of(&changed));
+    }
+}
+
+#[test]
+fn a_pipe_delivers_an_extended_frame_before_the_next_starts() {
+    let frame = |time| format!("1\nProperties=species:S:1:pos:R:3 Time={time}\nH 1 2 3\n");
+    let (source, mut pipe) = std::io::pipe().unwrap();
+    pipe.write_all(frame(0).as_bytes()).unwrap();
+    let dataset = registry().open_stream(source, &reading("xyz", "")).unwrap();
+    for time in 0..2 {
+        assert_eq!(dataset.read::<Frame>(time).unwrap().time, Some(time as f64));
+        write!(pipe, "$end\n{}", frame(time + 1)).unwrap();
+    }
+    assert_says(warnings(&dataset), &["lines after the rows"]);
+    write!(pipe, "H 4 5 6\n{}", frame(3)).unwrap();
+    assert_says(dataset.read::<Frame>(3).unwrap_err(), &["one more row"]);
+}
+
+#[test]
+fn the_encoding_of_a_release_still_names_the_logical_columns() {
+    let mut frame = frame_of([Column::new("position", vec![[0.0; 3]]), Column::new("fixed", vec![1_u8])]);
+    frame.encoding.insert("xyz", &json!({ "logical": ["fixed"] })).unwrap();
+    assert_says(write(&frame, &writing("xyz", "")).unwrap().0, &[":fixed:L:1\n", " 0.0 T\n"]);
+}
+
+#[test]
 fn a_fraction_is_no_species() {
     let first = |rows: &str| summary(&all(&format!("2\n\n{rows}")).unwrap()[0]);
     assert_eq!(first("0 2 3 4\n0.5 6 7 8\n"), "position f64 [0.0, 2.0, 3.0, 0.5, 6.0, 7.0]; c3 f64 [4.0, 8.0]");
@@ -167,5 +205,6 @@ fn any_frame_with_positions_is_written() {
     let properties = "Properties=species:S:1:pos:R:3:hash:R:1:a_b_c:S:1:id:I:1";
     assert_eq!(text, format!("1\n{properties}\nX 0.5 2.0 0.0 9.223372036854776e+18 wet__sand 7\n"));
     assert_eq!(changed(&report, ChangeKind::Filled), ["species"]);
+    assert_eq!(changed(&report, ChangeKind::Renamed), ["a:b c"]);
     assert_eq!(changed(&report, ChangeKind::Omitted), ["a:b c"]);
 }
