@@ -2,15 +2,16 @@
 
 use std::io::SeekFrom;
 
-use binrw::PosValue;
 use codec_runtime::format::{Slot, StoredFrame, TableSpec};
 use codec_runtime::prelude::*;
-use codec_runtime::{ColumnInfo, DType, Error, LongRowsArgs, Recoding, Result, RowLayout, Writing};
+use codec_runtime::view::{ColumnEntry, Stores, row_of};
+use codec_runtime::{ColumnInfo, DType, Error, LongRowsArgs, Recoding, Result, Writing};
 use serde::{Deserialize, Serialize};
 
 /// ASPRS laser scans.
 #[binrw]
 #[brw(little)]
+#[br(stream = file)]
 #[derive(Codec)]
 #[codec(name = "las", extensions = ["las"], magic_of = Header, allow_trailing, prepare = Self::complete)]
 pub struct Las {
@@ -25,24 +26,17 @@ pub struct Las {
     #[br(parse_with = counted(header.size.saturating_sub(header.standard_size())))]
     #[codec(meta)]
     header_rest: Vec<u8>,
-    // The number of records can be wrong, and the offset of the points is not.
-    #[br(temp, parse_with = counted(header.records.min(header.points_start / 54)), args(header.points_start))]
-    #[bw(ignore)]
-    stated_records: Vec<BeforePoints>,
-    #[br(calc = stated_records.into_iter().filter_map(|record| record.0).collect())]
+    #[br(args(header.records, header.points_start))]
     #[codec(meta)]
-    records: Vec<Vlr>,
-    #[br(temp)]
-    #[bw(ignore)]
-    records_end: PosValue<()>,
-    #[br(parse_with = counted(i64::from(header.points_start) - records_end.pos.cast_signed()))]
+    records: Records,
+    #[br(parse_with = counted(i64::from(header.points_start) - file.stream_position()?.cast_signed()))]
     #[codec(encoding)]
     gap: Vec<u8>,
     #[br(args(header.format, binrw::args! {
-        count: count(&header, &long) as usize, size: header.row_size.into(), more: extra_row(&records)
+        count: count(&header, &long) as usize, size: header.row_size.into(), more: row_of(&records)
     }))]
     #[codec(table = "particles", scale(position, by = header.scale, plus = header.offset))]
-    #[codec(columns = extra_columns, recode = extra_scales(records))]
+    #[codec(described_by = records, columns = extra_columns, recode = records.scales())]
     points: Points,
     #[br(if(long.is_some_and(|long| long.records > 0)), parse_with = counted(long.unwrap_or_default().records))]
     #[br(seek_before = SeekFrom::Start(long.unwrap_or_default().records_start))]
@@ -76,7 +70,7 @@ struct Header {
 }
 
 /// What version 1.4 adds.
-#[derive(Clone, Copy, Default, BinRead, BinWrite, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, BinRead, BinWrite, Structure, Serialize, Deserialize)]
 struct LongHeader {
     records_start: u64,
     records: u32,
@@ -179,14 +173,19 @@ struct Point8 {
     nir: u16,
 }
 
-/// A record, if one ends before the points start.
-#[derive(BinRead)]
-#[br(import(points_start: u32))]
-struct BeforePoints(#[br(try, args(points_start))] Option<Vlr>);
+#[derive(Default, BinRead, BinWrite, Structure, Serialize, Deserialize)]
+#[br(import(count: u32, points_start: u32))]
+struct Records(#[br(parse_with = before_points, args(count, points_start))] Vec<Vlr>);
+
+/// The number of records can be wrong, and the offset of the points is not.
+#[binrw::parser(reader, endian)]
+fn before_points(count: u32, points_start: u32) -> binrw::BinResult<Vec<Vlr>> {
+    Ok((0..count).map_while(|_| Vlr::read_options(reader, endian, (points_start,)).ok()).collect())
+}
 
 #[binrw]
-#[br(import(points_start: u32))]
-#[derive(Default, Serialize, Deserialize)]
+#[br(import(points_start: u32), stream = file, assert(file.stream_position()? <= points_start.into()))]
+#[derive(Default, Structure, Serialize, Deserialize)]
 struct Vlr {
     reserved: u16,
     owner: Text<16>,
@@ -198,13 +197,10 @@ struct Vlr {
     extras: Vec<Extra>,
     #[br(parse_with = counted(usize::from(length) - 192 * extras.len()))]
     body: Vec<u8>,
-    #[br(temp, assert(end.pos <= points_start.into()))]
-    #[bw(ignore)]
-    end: PosValue<()>,
 }
 
 #[binrw]
-#[derive(Serialize, Deserialize)]
+#[derive(Structure, Serialize, Deserialize)]
 struct Evlr {
     reserved: u16,
     owner: Text<16>,
@@ -217,7 +213,7 @@ struct Evlr {
 }
 
 /// Describes some of the bytes that follow a standard point.
-#[derive(Clone, Default, BinRead, BinWrite, Serialize, Deserialize)]
+#[derive(BinRead, BinWrite, Default, Structure, Serialize, Deserialize)]
 struct Extra {
     reserved: u16,
     /// 1 to 10 for one of `TYPES`, up to 30 for pairs and triples, and 0 for as many bytes as `options` says.
@@ -230,62 +226,74 @@ struct Extra {
     description: Text<32>,
 }
 
-const TYPES: [DType; 10] = {
-    use DType::*;
-    [U8, I8, U16, I16, U32, I32, U64, I64, F32, F64]
-};
+impl ColumnEntry for Extra {
+    const TYPES: &[DType] = {
+        use DType::*;
+        &[U8, I8, U16, I16, U32, I32, U64, I64, F32, F64]
+    };
 
-impl Extra {
     fn column(&self) -> ColumnInfo {
         match usize::from(self.kind).checked_sub(1) {
-            Some(kind) => ColumnInfo::new(self.name.to_string(), TYPES[kind % 10], 1 + kind / 10),
+            Some(kind) => ColumnInfo::new(self.name.to_string(), Self::TYPES[kind % 10], 1 + kind / 10),
             None => ColumnInfo::new(self.name.to_string(), DType::U8, self.options.into()),
         }
     }
 
-    fn describing(column: &ColumnInfo) -> Result<Self> {
-        let (kind, options) = match TYPES.iter().position(|&dtype| dtype == column.dtype) {
+    fn describe(column: &ColumnInfo) -> Result<Self> {
+        let (kind, options) = match Self::TYPES.iter().position(|&dtype| dtype == column.dtype) {
             Some(index) if column.width <= 3 => (index + 1 + 10 * (column.width - 1), 0),
             _ => (0, column.row_bytes()),
         };
         Ok(Self { kind: kind.try_into()?, options: options.try_into()?, name: column.name.parse()?, ..Self::default() })
     }
+}
 
-    fn is_scaled(&self) -> bool {
-        self.kind > 0 && self.options & 0b1_1000 != 0
+/// One of the records lists the columns. Spare bytes at the end of a row need no entry.
+impl Stores<Vec<ColumnInfo>> for Records {
+    fn get(&self) -> Option<Vec<ColumnInfo>> {
+        Some(self.extras().iter().map(Extra::column).collect())
+    }
+
+    fn set(&mut self, mut columns: Vec<ColumnInfo>) -> Result<()> {
+        columns.pop_if(|last| last.name == "spare_bytes");
+        if let Some(record) = self.0.iter_mut().find(|record| !record.extras.is_empty()) {
+            return record.extras.set(columns);
+        }
+        if !columns.is_empty() {
+            let extras = columns.iter().map(Extra::describe).collect::<Result<_>>()?;
+            self.0.push(Vlr { owner: "LASF_Spec".parse()?, id: 4, extras, ..Vlr::default() });
+        }
+        Ok(())
     }
 }
 
-fn extras(records: &[Vlr]) -> &[Extra] {
-    records.iter().map(|record| &record.extras[..]).find(|extras| !extras.is_empty()).unwrap_or_default()
-}
+impl Records {
+    fn extras(&self) -> &[Extra] {
+        self.0.iter().map(|record| &record.extras[..]).find(|extras| !extras.is_empty()).unwrap_or_default()
+    }
 
-fn extra_row(records: &[Vlr]) -> RowLayout {
-    let columns = extras(records).iter().map(Extra::column);
-    columns.fold(RowLayout::new(), |row, column| row.column(column.name, column.dtype, column.width))
-}
-
-fn extra_scales(records: &[Vlr]) -> Recoding {
-    extras(records).iter().filter(|extra| extra.is_scaled()).fold(Recoding::new(), |recoding, extra| {
-        let ColumnInfo { name, dtype, width, .. } = extra.column();
-        let by = if extra.options & 0b0_1000 != 0 { extra.scale } else { [1.0; 3] };
-        let plus = if extra.options & 0b1_0000 != 0 { extra.offset } else { [0.0; 3] };
-        match width {
-            1 => recoding.scale(name, dtype, by[0], plus[0]),
-            2 => recoding.scale(name, dtype, [by[0], by[1]], [plus[0], plus[1]]),
-            _ => recoding.scale(name, dtype, by, plus),
-        }
-    })
+    fn scales(&self) -> Recoding {
+        let scaled = self.extras().iter().filter(|extra| extra.kind > 0 && extra.options & 0b1_1000 != 0);
+        scaled.fold(Recoding::new(), |recoding, extra| {
+            let ColumnInfo { name, dtype, width, .. } = extra.column();
+            let by = if extra.options & 0b0_1000 != 0 { extra.scale } else { [1.0; 3] };
+            let plus = if extra.options & 0b1_0000 != 0 { extra.offset } else { [0.0; 3] };
+            match width {
+                1 => recoding.scale(name, dtype, by[0], plus[0]),
+                2 => recoding.scale(name, dtype, [by[0], by[1]], [plus[0], plus[1]]),
+                _ => recoding.scale(name, dtype, by, plus),
+            }
+        })
+    }
 }
 
 /// Any scalar can be extra bytes. The vectors of a LAS source stay whole too.
 fn extra_columns((): &(), frame: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {
-    let mut table = TableSpec::new("particles").scalars(&TYPES);
+    let mut table = TableSpec::new("particles").scalars(Extra::TYPES);
     if let Some(frame) = frame {
-        let records: Vec<Vlr> = frame.meta.section("las").get("records")?.unwrap_or_default();
-        let is_extra =
-            |name: &str| name == "spare_bytes" || extras(&records).iter().any(|own| own.column().name == name);
-        let columns = frame.default_table()?.info().columns.iter().filter(|column| is_extra(&column.name));
+        let records: Records = frame.meta.section("las").get("records")?.unwrap_or_default();
+        let is_extra = |name| name == "spare_bytes" || records.extras().iter().any(|own| own.column().name == name);
+        let columns = frame.default_table()?.info().columns.iter().filter(|column| is_extra(column.name.as_str()));
         table = table.slots(columns.map(|column| Slot::new(&column.name, column.dtype, column.width)));
     }
     Ok(vec![table])
@@ -320,18 +328,15 @@ impl Header {
 
 impl Las {
     fn complete(&mut self, writing: &Writing) -> Result<()> {
-        let (format, standard, rows) = match &self.points {
-            Points::Format0(rows) => (0, Point0::LAYOUT, rows.block()),
-            Points::Format1(rows) => (1, Point1::LAYOUT, rows.block()),
-            Points::Format2(rows) => (2, Coloured::<Point0>::LAYOUT, rows.block()),
-            Points::Format3(rows) => (3, Coloured::<Point1>::LAYOUT, rows.block()),
-            Points::Format6(rows) => (6, Point6::LAYOUT, rows.block()),
-            Points::Format7(rows) => (7, Coloured::<Point6>::LAYOUT, rows.block()),
-            Points::Format8(rows) => (8, Point8::LAYOUT, rows.block()),
+        let (format, rows) = match &self.points {
+            Points::Format0(rows) => (0, rows.block()),
+            Points::Format1(rows) => (1, rows.block()),
+            Points::Format2(rows) => (2, rows.block()),
+            Points::Format3(rows) => (3, rows.block()),
+            Points::Format6(rows) => (6, rows.block()),
+            Points::Format7(rows) => (7, rows.block()),
+            Points::Format8(rows) => (8, rows.block()),
         };
-        let extra_columns = rows.layout().columns().skip(RowLayout::from(standard).columns().count());
-        describe(extra_columns.collect(), &mut self.records)?;
-
         let header = &mut self.header;
         if count(header, &self.long) != rows.len() as u64 || header.format != format {
             let tally = writing.frame().default_table()?.tally("return_number")?;
@@ -351,8 +356,8 @@ impl Las {
         header.format = format;
         header.row_size = rows.layout().size().try_into()?;
         header.size = (usize::from(header.standard_size()) + self.header_rest.len()).try_into()?;
-        header.records = self.records.len().try_into()?;
-        let records: usize = self.records.iter().map(|record| 54 + 192 * record.extras.len() + record.body.len()).sum();
+        header.records = self.records.0.len().try_into()?;
+        let records: usize = self.records.0.iter().map(|own| 54 + 192 * own.extras.len() + own.body.len()).sum();
         header.points_start = (usize::from(header.size) + records + self.gap.len()).try_into()?;
         if let Some(long) = self.long.as_mut().filter(|_| !self.extended_records.is_empty()) {
             long.records = self.extended_records.len().try_into()?;
@@ -360,23 +365,6 @@ impl Las {
         }
         Ok(())
     }
-}
-
-/// Makes the records describe just these columns. Spare bytes at the end need no description.
-fn describe(mut columns: Vec<&ColumnInfo>, records: &mut Vec<Vlr>) -> Result<()> {
-    columns.pop_if(|last| last.name == "spare_bytes");
-    let known = extras(records);
-    if known.iter().map(Extra::column).eq(columns.iter().copied().cloned()) {
-        return Ok(());
-    }
-    let description = |column: &ColumnInfo| match known.iter().find(|extra| extra.column() == *column) {
-        Some(extra) => Ok(extra.clone()),
-        None => Extra::describing(column),
-    };
-    let extras = columns.into_iter().map(description).collect::<Result<_>>()?;
-    records.retain(|record| record.extras.is_empty());
-    records.push(Vlr { owner: "LASF_Spec".parse()?, id: 4, extras, ..Vlr::default() });
-    Ok(())
 }
 
 fn main() -> std::process::ExitCode {

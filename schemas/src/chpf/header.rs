@@ -1,17 +1,17 @@
-//! The header that is written for some rows: its version, its names and its size.
-
-use std::io::Cursor;
+//! The version, the flags and the size that a header is written with.
 
 use codec_runtime::format::Compression;
-use codec_runtime::prelude::*;
-use codec_runtime::{ChangeKind, ColumnInfo, Error, Hint, Result, Setting, Writing};
+use codec_runtime::view::Stores;
+use codec_runtime::{Block, ChangeKind, Error, Hint, Limits, Result, Setting, Writing};
 use serde::{Deserialize, Serialize};
 
-use super::schema::{COMPRESSIONS, HAS_NAMES, PREAMBLE_BYTES, code_of, default_name};
-use super::{ColumnList, File, Preamble, Version, WriteOptions};
+use super::columns::code_of;
+use super::layout::{COMPRESSIONS, HAS_NAMES};
+use super::{File, Preamble, Version, WriteOptions};
 
+const VERSIONS: [Version; 3] = [Version::V1, Version::V2, Version::V3];
 /// The C++ writer pads its header to the next multiple of this, and by a whole one if it is on one already.
-const HEADER_STEP: u32 = 512;
+const HEADER_STEP: u64 = 512;
 
 /// How a file was stored, so that a rewrite gives the same bytes.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -28,67 +28,63 @@ impl ChpfStorage {
     }
 }
 
+impl Stores<Version> for Preamble {
+    fn get(&self) -> Option<Version> {
+        VERSIONS.get(usize::from(self.version).checked_sub(1)?).copied()
+    }
+
+    fn set(&mut self, version: Version) -> Result<()> {
+        self.version = 1 + code_of(&VERSIONS, &version);
+        Ok(())
+    }
+}
+
+impl Preamble {
+    pub(super) fn within_limits(self) -> Result<Self> {
+        Limits::in_force().check_columns(self.column_count.into())?;
+        Ok(self)
+    }
+}
+
 impl File {
+    /// The version is 0 so far, unless an option has set it.
     pub(super) fn complete(&mut self, writing: &Writing<WriteOptions>) -> Result<()> {
-        let options = writing.options();
-        let infos: Vec<&ColumnInfo> = self.rows.layout().columns().collect();
-        let needs_names = infos.iter().enumerate().any(|(column, info)| info.name != default_name(column));
+        let Self { preamble, columns, rows, source } = self;
         // Version 1 cannot keep the compression of the source.
-        let inherited = match self.source {
-            Some(source) if options.version != Some(Version::V1) => source.compression,
-            _ => Compression::None,
-        };
-        let compression = options.compression.unwrap_or(inherited);
-        let least_version = if needs_names {
-            3
-        } else if compression != Compression::None {
-            2
-        } else {
-            1
-        };
-        let version = match options.version {
-            Some(Version::V1) if compression != Compression::None => {
-                return Err(Error::usage("ChPF version 1 has no compression"));
-            }
-            Some(Version::V1) => 1,
-            Some(Version::V2) => 2,
-            Some(Version::V3) => 3,
-            None => self.source.map_or(3, |source| source.version.clamp(least_version, 3)),
+        let inherited = source.filter(|_| preamble.version != 1).map(|source| source.compression);
+        let compression = writing.options().compression.or(inherited).unwrap_or(Compression::None);
+        let needs_names = columns.needs_names();
+        let version = match (preamble.version, compression) {
+            (0, _) if needs_names => 3,
+            (0, Compression::None) => source.map_or(3, |source| source.version.clamp(1, 3)),
+            (0, _) => source.map_or(3, |source| source.version.clamp(2, 3)),
+            (1, other) if other != Compression::None => return Err(Error::usage("ChPF version 1 has no compression")),
+            (chosen, _) => chosen,
         };
         if needs_names && version < 3 {
             let lost = format_args!("the column names, which version {version} lacks");
             writing.report(ChangeKind::MetaDropped, "names", lost)?;
         }
         // Flags and padding are inherited only within one version.
-        let source = self.source.filter(|source| source.version == version);
+        let source = source.filter(|source| source.version == version);
         let mut flags = source.map_or(0, |source| source.flags);
         if version == 3 && (needs_names || source.is_none()) {
             flags |= HAS_NAMES;
         }
-        self.columns.types = infos.iter().map(|info| info.dtype).collect();
-        self.columns.compression = (version >= 2).then(|| code_of(&COMPRESSIONS, &compression));
-        if version == 3 && flags & HAS_NAMES != 0 {
-            self.columns.names = infos.iter().copied().map(stored_name).collect::<Result<_>>()?;
+        if version < 3 || flags & HAS_NAMES == 0 {
+            columns.names.clear();
         }
-        let header_size = header_size(&self.columns, source.map(|source| source.header_size))?;
-        self.preamble = Preamble { version, flags, header_size, column_count: infos.len().try_into()? };
-        self.rows = self.rows.clone().compressed(compression);
+        if let Some(name) = columns.names.iter().find(|name| name.contains(&0)) {
+            let error = Error::unsupported(format_args!("a ChPF name cannot hold NUL, as {:?} does", name.to_string()));
+            return Err(error.suggest(Hint::new("rename it with {}", [Setting::any_map()])));
+        }
+        columns.compression = (version >= 2).then(|| code_of(&COMPRESSIONS, &compression));
+        let header_size = match source {
+            Some(source) if u64::from(source.header_size) >= columns.end() => source.header_size,
+            _ => (columns.end() + 1).next_multiple_of(HEADER_STEP).try_into()?,
+        };
+        *preamble = Preamble { version, flags, header_size, column_count: columns.types.len().try_into()? };
+        *rows = rows.clone().compressed(compression);
         Ok(())
     }
-}
-
-fn stored_name(column: &ColumnInfo) -> Result<binrw::NullString> {
-    if column.name.contains('\0') {
-        return Err(Error::unsupported(format_args!("a ChPF name cannot hold NUL, as {:?} does", column.name))
-            .suggest(Hint::new("rename it with {}", [Setting::any_map()])));
-    }
-    Ok(column.name.as_str().into())
-}
-
-fn header_size(columns: &ColumnList, of_source: Option<u32>) -> Result<u32> {
-    let mut bytes = Cursor::new(Vec::new());
-    columns.write(&mut bytes)?;
-    let used = u64::from(PREAMBLE_BYTES) + bytes.position();
-    let padded = (used + 1).next_multiple_of(HEADER_STEP.into()).try_into()?;
-    Ok(of_source.filter(|&size| u64::from(size) >= used).unwrap_or(padded))
 }

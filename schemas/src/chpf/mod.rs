@@ -10,12 +10,13 @@
 //! # Ok::<(), codec_runtime::Error>(())
 //! ```
 
+mod columns;
 mod header;
-mod schema;
+mod layout;
 
 use codec_runtime::format::Compression;
 use codec_runtime::{choices, options};
-pub use schema::{ColumnList, File, Preamble};
+pub use layout::{ColumnList, File, Preamble};
 
 options! {
     /// How to read ChPF.

@@ -18,10 +18,8 @@ pub(super) const LATEST: i64 = 20210808;
 #[non_exhaustive]
 pub struct StateFile {
     /// The header.
+    #[br(try_map = within_limits)]
     pub header: StateHeader,
-    #[br(temp, try_calc = Limits::in_force().check_columns(header.quantity_count))]
-    #[bw(ignore)]
-    _within_limit: (),
     /// What every body has arrays of.
     #[br(parse_with = counted(header.quantity_count))]
     pub quantities: Vec<Quantity>,
@@ -128,6 +126,11 @@ fn arrays(quantities: &[Quantity], count: u64) -> Vec<BlockArgs> {
         .flat_map(|quantity| quantity.rows(DType::F64))
         .map(|layout| BlockArgs::new(count, layout))
         .collect()
+}
+
+fn within_limits(header: StateHeader) -> Result<StateHeader> {
+    Limits::in_force().check_columns(header.quantity_count)?;
+    Ok(header)
 }
 
 fn within(first: u64, end: u64, count: u64) -> Result<u64> {
