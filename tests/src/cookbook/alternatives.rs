@@ -26,9 +26,8 @@ pub enum Grains {
 #[derive(Codec)]
 #[codec(name = "kinds")]
 pub struct Kinds {
-    #[bw(try_calc = match particles { Grains::Plain(rows) => rows.len(), Grains::Hot(rows) => rows.len() }.try_into())]
     count: u32,
     #[br(args(count))]
-    #[codec(table)]
+    #[codec(table, rows = count)]
     particles: Grains,
 }

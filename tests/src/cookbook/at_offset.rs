@@ -9,11 +9,10 @@ use super::Grain;
 #[derive(Codec)]
 #[codec(name = "pointed")]
 pub struct Pointed {
-    #[bw(try_calc = particles.len().try_into())]
     count: u32,
     #[bw(calc = 12)] // The rows are written right after the header.
     offset: u32,
     #[br(seek_before = SeekFrom::Start(offset.into()), count = count)]
-    #[codec(table)]
+    #[codec(table, rows = count)]
     particles: Rows<Grain>,
 }

@@ -10,10 +10,10 @@ pub struct Ordered {
     #[codec(encoding)]
     is_big: u8,
     #[br(is_big = is_big != 0)]
-    #[bw(is_big = *is_big != 0, try_calc = particles.len().try_into())]
+    #[bw(is_big = *is_big != 0)]
     count: u32,
     #[br(is_big = is_big != 0, count = count)]
     #[bw(is_big = *is_big != 0)]
-    #[codec(table)]
+    #[codec(table, rows = count)]
     particles: Rows<Grain>,
 }

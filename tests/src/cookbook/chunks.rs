@@ -6,10 +6,9 @@ use super::Grain;
 #[derive(Codec)]
 #[codec(part)]
 pub struct Chunk {
-    #[bw(try_calc = grains.len().try_into())]
     count: u32,
     #[br(count = count)]
-    #[codec(table)]
+    #[codec(table, rows = count)]
     grains: Rows<Grain>,
 }
 

@@ -18,7 +18,7 @@ codec_runtime::options! {
 pub struct Pile {
     #[codec(skip)]
     height: f64,
-    #[codec(meta)]
+    #[codec(meta, option = radius)]
     radius: f64,
     #[br(parse_with = Rows::until_eof)]
     #[codec(table)]
@@ -29,7 +29,6 @@ impl Pile {
     fn complete(&mut self, writing: &Writing<PileOptions>) -> Result<()> {
         let [_lowest, highest] = writing.frame().default_table()?.bounds("position")?[2];
         self.height = highest;
-        self.radius = writing.options().radius.unwrap_or(self.radius);
         if self.radius == 0.0 {
             self.radius = 1.0;
             writing.report(ChangeKind::Filled, "radius", "the radius with 1")?;

@@ -9,12 +9,10 @@ use super::Grain;
 pub struct Film {
     #[codec(meta)]
     title: Text<8>,
-    #[bw(try_calc = steps.len().try_into())]
     frame_count: u32,
-    #[bw(try_calc = steps.latest().map_or(0, |step| step.particles.len()).try_into())]
     particle_count: u32,
     #[br(args { count: frame_count as usize, inner: (particle_count,), same_size: true })]
-    #[codec(frames)]
+    #[codec(frames = frame_count, rows = particle_count)]
     steps: Frames<Step>,
 }
 

@@ -14,18 +14,11 @@ pub struct Header {
 #[binrw]
 #[brw(little)]
 #[derive(Codec)]
-#[codec(name = "titled", magic_of = Header, time = header.time, prepare = Self::set_count)]
+#[codec(name = "titled", magic_of = Header, time = header.time)]
 pub struct Titled {
     #[codec(meta)]
     header: Header,
     #[br(count = header.count)]
-    #[codec(table)]
+    #[codec(table, rows = header.count)]
     particles: Rows<Grain>,
-}
-
-impl Titled {
-    fn set_count(&mut self) -> codec_runtime::Result<()> {
-        self.header.count = self.particles.len().try_into()?;
-        Ok(())
-    }
 }

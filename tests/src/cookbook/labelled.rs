@@ -1,5 +1,7 @@
 use codec_runtime::prelude::*;
-use codec_runtime::{DType, Result, RowLayout};
+use codec_runtime::view::row_of;
+
+use super::run_time_layout::Channel;
 
 #[binrw]
 #[brw(little, magic = b"TAGS")]
@@ -7,26 +9,18 @@ use codec_runtime::{DType, Result, RowLayout};
 #[codec(name = "tagged")]
 pub struct Tagged {
     #[br(parse_with = until_end(|_earlier| ()))]
-    #[codec(table = "particles", each_column, scalars = &[DType::F32])]
+    #[codec(table = "particles", each_column)]
     arrays: Vec<Array>,
 }
 
 #[binrw]
 #[derive(Codec)]
-#[codec(part, prepare = Self::set_label)]
+#[codec(part)]
 pub struct Array {
-    #[codec(skip)]
-    label: Text<8>,
-    #[bw(try_calc = values.len().try_into())]
+    #[br(count = 1)]
+    label: Vec<Channel>,
     count: u32,
-    #[br(args { count: count as usize, layout: RowLayout::new().column(label.to_string(), DType::F32, 1) })]
-    #[codec(table)]
+    #[br(args { count: count as usize, layout: row_of(&label) })]
+    #[codec(table, rows = count, described_by = label)]
     values: Block,
-}
-
-impl Array {
-    fn set_label(&mut self) -> Result<()> {
-        self.label = self.values.layout().columns().next().map_or("", |column| &column.name).parse()?;
-        Ok(())
-    }
 }

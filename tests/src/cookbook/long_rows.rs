@@ -9,12 +9,11 @@ use super::Grain;
 #[derive(Codec)]
 #[codec(name = "long")]
 pub struct Long {
-    #[bw(try_calc = particles.block().len().try_into())]
     count: u32,
     #[bw(try_calc = particles.block().layout().size().try_into())]
     row_size: u16,
     #[br(args { count: count as usize, size: row_size.into() })]
-    #[codec(table, columns = spare_bytes)]
+    #[codec(table, columns = spare_bytes, rows = count)]
     particles: LongRows<Grain>,
 }
 

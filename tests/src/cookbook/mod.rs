@@ -1,10 +1,13 @@
 //! The recipes of `docs/cookbook.md`, each a whole format.
 
 pub mod alternatives;
+pub mod ascii_or_binary;
 pub mod at_offset;
 pub mod byte_order;
+pub mod cell;
 pub mod chunks;
 pub mod columns;
+pub mod compressed;
 pub mod derived_header;
 pub mod frames;
 pub mod header;
@@ -23,6 +26,7 @@ pub mod tables;
 pub mod text;
 pub mod to_end;
 pub mod whole_file;
+pub mod words;
 
 use codec_runtime::prelude::*;
 

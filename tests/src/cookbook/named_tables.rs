@@ -1,6 +1,6 @@
+use codec_runtime::Result;
 use codec_runtime::format::{Slot, StoredFrame, TableSpec};
 use codec_runtime::prelude::*;
-use codec_runtime::{Result, name_of_table};
 
 use super::Grain;
 
@@ -18,15 +18,12 @@ pub struct Sets {
 #[derive(Codec)]
 #[codec(part)]
 pub struct Set {
-    #[br(map = |name: Text<8>| name.to_string())]
-    #[bw(try_map = |name| name.parse::<Text<8>>())]
-    #[codec(skip, prepare = name_of_table)]
-    name: String,
-    #[bw(try_calc = grains.len().try_into())]
+    #[bw(try_calc = grains.name().parse())]
+    name: Text<8>,
     count: u32,
-    #[br(count = count)]
-    #[codec(table = name)]
-    grains: Rows<Grain>,
+    #[br(args(name.to_string(), binrw::args! { count: count as usize }))]
+    #[codec(part, rows = count)]
+    grains: Named<Rows<Grain>>,
 }
 
 fn any_tables(_options: &(), frame: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {

@@ -13,12 +13,11 @@ pub struct Heat {
 #[derive(Codec)]
 #[codec(name = "optional")]
 pub struct Optional {
-    #[bw(try_calc = grains.len().try_into())]
     count: u32,
     #[bw(calc = heat.is_some().into())]
     has_heat: u8,
     #[br(count = count)]
-    #[codec(table = "particles")]
+    #[codec(table = "particles", rows = count)]
     grains: Rows<Grain>,
     #[br(if(has_heat != 0), count = count)]
     #[codec(table = "particles")]

@@ -7,9 +7,8 @@ use super::Grain;
 #[derive(Codec)]
 #[codec(name = "arrays")]
 pub struct Arrays {
-    #[bw(try_calc = particles.len().try_into())]
     count: u32,
     #[br(count = count)]
-    #[codec(table)]
+    #[codec(table, rows = count)]
     particles: Planar<Grain>,
 }

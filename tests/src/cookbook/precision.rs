@@ -15,9 +15,8 @@ type Points<F> = Rows<Point<F>>;
 pub struct Precise {
     #[bw(calc = if particles.is_double() { 8 } else { 4 })]
     float_size: u8,
-    #[bw(try_calc = particles.len().try_into())]
     count: u32,
     #[br(args { count: count as usize, double: float_size == 8 })]
-    #[codec(table)]
+    #[codec(table, rows = count)]
     particles: Precision<Points<f32>, Points<f64>>,
 }

@@ -7,12 +7,12 @@ use super::Grain;
 #[derive(Codec)]
 #[codec(name = "fortran")]
 pub struct Fortran {
-    #[bw(calc = Record::from([particles.len() as u32, walls.len() as u32]))]
+    #[codec(encoding)]
     counts: Record<[u32; 2]>,
     #[br(count = counts[0])]
-    #[codec(table)]
+    #[codec(table, rows = counts[0])]
     particles: PlanarRecords<Grain>, // A record for the ids, and one for the positions.
     #[br(count = counts[1])]
-    #[codec(table)]
+    #[codec(table, rows = counts[1])]
     walls: Record<Rows<Grain>>, // One record for all rows.
 }

@@ -7,11 +7,10 @@ use super::Grain;
 #[derive(Codec)]
 #[codec(name = "trajectory", extensions = ["traj"], repeated)]
 pub struct Step {
-    #[codec(time)]
+    #[codec(step)]
     step: i64,
-    #[bw(try_calc = particles.len().try_into())]
     count: u32,
     #[br(count = count)]
-    #[codec(table)]
+    #[codec(table, rows = count)]
     particles: Rows<Grain>,
 }

@@ -1,30 +1,35 @@
 use codec_runtime::prelude::*;
-use codec_runtime::{DType, Result, RowLayout};
+use codec_runtime::view::{ColumnEntry, row_of};
+use codec_runtime::{ColumnInfo, DType, Result};
 
 #[binrw]
 #[brw(little, magic = b"COLS")]
 #[derive(Codec)]
-#[codec(name = "named", prepare = Self::name_columns)]
-pub struct Named {
-    #[bw(try_calc = names.len().try_into())]
-    column_count: u16,
-    #[br(parse_with = counted(column_count))]
-    #[codec(skip)]
-    names: Vec<Text<8>>,
-    #[bw(try_calc = rows.len().try_into())]
+#[codec(name = "named")]
+pub struct Listed {
+    #[bw(try_calc = channels.len().try_into())]
+    channel_count: u16,
+    #[br(parse_with = counted(channel_count))]
+    channels: Vec<Channel>,
     count: u32,
-    #[br(args { count: count as usize, layout: row(&names) })]
-    #[codec(table = "particles", scalars = &[DType::F64])]
-    rows: Block,
+    #[br(args { count: count as usize, layout: row_of(&channels) })]
+    #[codec(table, rows = count, described_by = channels)]
+    particles: Block,
 }
 
-fn row(names: &[Text<8>]) -> RowLayout {
-    names.iter().fold(RowLayout::new(), |row, name| row.column(name.to_string(), DType::F64, 1))
+#[derive(BinRead, BinWrite, Structure)]
+pub struct Channel {
+    name: Text<8>,
 }
 
-impl Named {
-    fn name_columns(&mut self) -> Result<()> {
-        self.names = self.rows.layout().columns().map(|column| column.name.parse()).collect::<Result<_>>()?;
-        Ok(())
+impl ColumnEntry for Channel {
+    const TYPES: &[DType] = &[DType::F64];
+
+    fn column(&self) -> ColumnInfo {
+        ColumnInfo::new(self.name.to_string(), DType::F64, 1)
+    }
+
+    fn describe(column: &ColumnInfo) -> Result<Self> {
+        Ok(Self { name: column.name.parse()? })
     }
 }

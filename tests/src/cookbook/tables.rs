@@ -13,14 +13,12 @@ pub struct Bond {
 #[derive(Codec)]
 #[codec(name = "bonded")]
 pub struct Bonded {
-    #[bw(try_calc = particles.len().try_into())]
     particle_count: u32,
-    #[bw(try_calc = bonds.len().try_into())]
     bond_count: u32,
     #[br(count = particle_count)]
-    #[codec(table)]
+    #[codec(table, rows = particle_count)]
     particles: Rows<Grain>,
     #[br(count = bond_count)]
-    #[codec(table)]
+    #[codec(table, rows = bond_count)]
     bonds: Rows<Bond>,
 }

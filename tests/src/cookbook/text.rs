@@ -1,6 +1,6 @@
-use codec_runtime::format::{Slot, StoredFrame, TableSpec};
 use codec_runtime::prelude::*;
-use codec_runtime::{DType, Result, TextLayout};
+use codec_runtime::view::{ColumnEntry, row_of};
+use codec_runtime::{ColumnInfo, DType, LineValue, Result};
 
 use super::Grain;
 
@@ -16,42 +16,37 @@ pub struct Step {
     #[br(parse_with = KeyedLine::repeated)]
     #[codec(meta)]
     remarks: Vec<KeyedLine<String>>,
-    #[br(temp)]
-    #[bw(calc = Line(particles.len()))]
     count: Line<usize>,
     #[br(count = *count)]
-    #[codec(table)]
+    #[codec(table, rows = count)]
     particles: TextRows<Grain>,
 }
 
 #[binrw]
 #[brw(little)]
 #[derive(Codec)]
-#[codec(name = "probes", extensions = ["probes"])]
-pub struct Probes {
+#[codec(name = "readings")]
+pub struct Readings {
     #[brw(args("ROWS"))]
-    #[bw(map = |_| KeyedLine(particles.len()))]
-    #[codec(skip)]
     count: KeyedLine<usize>,
-    #[brw(args("COLUMNS material"))]
-    #[bw(map = |_| KeyedLine(number_names(particles)))]
-    #[codec(skip)]
-    names: KeyedLine<Vec<String>>,
-    #[br(args { count: *count, layout: row(&names) })]
-    #[codec(table, columns = holds)]
+    #[brw(args("COLUMNS"))]
+    names: KeyedLine<Vec<Name>>,
+    #[br(args { count: *count, layout: row_of(&names).into() })]
+    #[codec(table, rows = count, described_by = names)]
     particles: TextTable,
 }
 
-fn row(names: &[String]) -> TextLayout {
-    let material = TextLayout::new().labels("material");
-    names.iter().fold(material, |row, name| row.column(name, DType::F64, 1))
-}
+#[derive(LineValue)]
+pub struct Name(String);
 
-fn number_names(rows: &TextTable) -> Vec<String> {
-    rows.columns().iter().skip(1).map(|column| column.name.clone()).collect()
-}
+impl ColumnEntry for Name {
+    const TYPES: &[DType] = &[DType::F64];
 
-fn holds((): &(), _: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {
-    let material = Slot::new("material", DType::U32, 1).or_labels();
-    Ok(vec![TableSpec::new("particles").slot(material).scalars(&[DType::F64])])
+    fn column(&self) -> ColumnInfo {
+        ColumnInfo::new(&self.0, DType::F64, 1)
+    }
+
+    fn describe(column: &ColumnInfo) -> Result<Self> {
+        Ok(Self(column.name.replace(char::is_whitespace, "_")))
+    }
 }

@@ -27,9 +27,8 @@ pub enum RealSize {
 pub struct Body<F: codec_runtime::Element> {
     #[codec(time)]
     time: F,
-    #[bw(try_calc = particles.len().try_into())]
     count: u32,
     #[br(count = count)]
-    #[codec(table)]
+    #[codec(table, rows = count)]
     particles: Rows<Point<F>>,
 }

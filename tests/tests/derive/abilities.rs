@@ -62,7 +62,7 @@ fn what_the_header_holds_once_cannot_change_unnoticed() {
     let mut titled = grains(1);
     titled.meta.insert("film", &serde_json::json!({ "title": "later" })).unwrap();
     assert_says(write(&[grains(1), titled]).unwrap(), &["dropped the changes of `title` after the first frame"]);
-    assert_says(write(&[grains(1), grains(2)]).unwrap_err(), &["would not read back"]);
+    assert_says(write(&[grains(1), grains(2)]).unwrap_err(), &["one count for all frames"]);
 }
 
 #[test]
@@ -140,9 +140,9 @@ fn rows_that_are_longer_than_their_struct() {
 #[test]
 fn blocks_found_by_label() {
     use recipes::labelled::Tagged;
-    let file = bytes![to_le_bytes: b"TAGS", b"q\0\0\0\0\0\0\0", 1_u32, -1_f32, b"mass\0\0\0\0", 1_u32, 2_f32];
+    let file = bytes![to_le_bytes: b"TAGS", b"q\0\0\0\0\0\0\0", 1_u32, -1_f64, b"mass\0\0\0\0", 1_u32, 2_f64];
     let frame = &read::<Tagged>(file.clone())[0];
-    assert_eq!([values::<f32>(frame, "q"), values::<f32>(frame, "mass")], [[-1.0], [2.0]]);
+    assert_eq!([values::<f64>(frame, "q"), values::<f64>(frame, "mass")], [[-1.0], [2.0]]);
     assert_says(fault::<Tagged>(file[..file.len() - 1].to_vec()), &["arrays.1.values", "truncated"]);
     check_format!(Tagged);
 }

@@ -1,9 +1,11 @@
 //! Each recipe reads bytes that were put together by hand, writes the same ones again, and passes the kit.
 
-use std::io::Cursor;
+use std::io::{Cursor, Read, Write};
 
 use codec_runtime::format::{Format, StoredFrame};
-use codec_runtime::{Column, Conversion, CreateOptions, Error, Frame, OpenOptions, Registry, check_format};
+use codec_runtime::{
+    Column, Conversion, CreateOptions, Error, Frame, OpenOptions, Registry, SimulationBox, check_format,
+};
 use codec_tests::bytes;
 use codec_tests::cookbook::*;
 use codec_tests::support::{assert_says, frame_of, frames, values, warnings};
@@ -197,8 +199,8 @@ fn renamed_and_default_columns() {
 #[test]
 fn layout_from_the_header() {
     let file = bytes![to_le_bytes: b"COLS", 2_u16, b"x\0\0\0\0\0\0\0", b"q\0\0\0\0\0\0\0", 1_u32, 1_f64, -2_f64];
-    assert_eq!(values::<f64>(&read::<run_time_layout::Named>(file)[0], "q"), [-2.0]);
-    check_format!(run_time_layout::Named);
+    assert_eq!(values::<f64>(&read::<run_time_layout::Listed>(file)[0], "q"), [-2.0]);
+    check_format!(run_time_layout::Listed);
 }
 
 #[test]
@@ -212,6 +214,58 @@ fn tables_that_the_file_names() {
     let path = folder.path().join("again.sets");
     codec_runtime::Registry::new().with::<named_tables::Sets>().write_with(&path, frame, &options).unwrap();
     assert_eq!(std::fs::read(path).unwrap(), file);
+}
+
+#[test]
+fn step_time_and_box() {
+    let cell = bytes![to_le_bytes: 8_f64, 5_f64, 2_f64, 90_f64, 90_f64, 90_f64];
+    let frame = &read::<cell::Crystal>(bytes![to_le_bytes: b"CELL", 40_u32, 0.5_f64, cell, grain()])[0];
+    assert_eq!((frame.meta.step(), frame.time), (Some(40), Some(0.5)));
+    let cell: SimulationBox = frame.meta.get("box").unwrap().unwrap();
+    assert_eq!(cell.edges, [[8.0, 0.0, 0.0], [0.0, 5.0, 0.0], [0.0, 0.0, 2.0]]);
+    check_format!(cell::Crystal);
+}
+
+#[test]
+fn a_compressed_block() {
+    let mut encoder = flate2::write::ZlibEncoder::new(bytes![to_le_bytes: b"ZLIB", 2_u32], Default::default());
+    encoder.write_all(&grain().repeat(2)).unwrap();
+    let dataset = Registry::new().with::<compressed::Deflated>().open_bytes(encoder.finish().unwrap()).unwrap();
+    let frame: Frame = dataset.read(0).unwrap();
+    assert_eq!(values::<u32>(&frame, "id"), [7, 7]);
+    let again = written::<compressed::Deflated>(&frame);
+    let mut plain = again[..8].to_vec();
+    flate2::read::ZlibDecoder::new(&again[8..]).read_to_end(&mut plain).unwrap();
+    assert_eq!(plain, bytes![to_le_bytes: b"ZLIB", 2_u32, grain().repeat(2)]);
+}
+
+#[test]
+fn an_ascii_or_binary_body() {
+    use ascii_or_binary::Cloud;
+    let text = b"ascii\n1\n7 1.0 2.0 3.0\n".to_vec();
+    let binary = read::<Cloud>([b"binary\n1\n".to_vec(), grain()].concat());
+    assert_eq!(read::<Cloud>(text.clone())[0].tables, binary[0].tables);
+    let as_text = CreateOptions::new().option("storage", "ascii");
+    assert_eq!(crate::views::try_write::<Cloud>(&binary, as_text).unwrap().0, text);
+}
+
+#[test]
+fn words_of_a_line_and_a_blank_line() {
+    let text = "1 50 wet sand\n\nBOX 8.0\n7 1.0 2.0 3.0\n";
+    let frames = read::<words::Worded>(text.into());
+    assert_eq!((frames[0].time, frames[0].meta.get("title").unwrap()), (Some(50.0), Some("wet sand".to_owned())));
+    for gap in ["\n", "\r\n \r\n\r\n"] {
+        assert_eq!(crate::views::read::<words::Worded>(text.replace("\n\n", gap).into()), frames);
+    }
+}
+
+#[test]
+fn columns_that_a_line_names() {
+    let frame = &read::<text::Readings>("ROWS 2\nCOLUMNS x heat\n1.0 2.5\n2.0 3.5\n".into())[0];
+    assert_eq!(values::<f64>(frame, "heat"), [2.5, 3.5]);
+    let (bytes, report) = crate::views::write::<text::Readings>(&[frame_of([Column::new("dry mass", vec![1.0])])]);
+    assert_eq!(bytes, b"ROWS 1\nCOLUMNS dry_mass\n1.0\n");
+    assert_says(report, &["renamed `dry mass` to `dry_mass`"]);
 }
 
 #[test]

@@ -7,9 +7,15 @@ fn assert_quotes(page: &str, sources: &str) {
     let page = read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs").join(page)).unwrap();
     let blocks: Vec<&str> = page.split("```rust\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
     assert!(blocks.len() > 2);
-    for block in blocks {
-        assert!(sources.contains(block), "this is in no compiled example:\n{block}");
+    // A block may join several excerpts, with an empty line between them.
+    let sources = unindented(sources);
+    for excerpt in blocks.iter().flat_map(|block| block.split("\n\n")) {
+        assert!(sources.contains(&unindented(excerpt)), "this is in no compiled example:\n{excerpt}");
     }
+}
+
+fn unindented(code: &str) -> String {
+    code.lines().flat_map(|line| ["\n", line.trim_start()]).collect()
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod docs;
 mod faults;
 mod headers;
 mod kit;
+mod older;
 mod plain_binrw;
 mod rewinding;
 mod silent_faults;

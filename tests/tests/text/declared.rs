@@ -2,18 +2,51 @@
 
 use std::io::Cursor;
 
-use codec_runtime::format::{Format, StoredFrame, TableSpec};
+use codec_runtime::format::{Format, Slot, StoredFrame, TableSpec};
 use codec_runtime::prelude::*;
 use codec_runtime::{
     Column, Conversion, CreateOptions, DType, Dataset, Error, ErrorKind, Frame, OpenOptions, Registry, Result, Select,
     TextLayout,
 };
 use codec_tests::cookbook::Grain;
-use codec_tests::cookbook::text::{Probes, Step};
+use codec_tests::cookbook::text::Step;
 use codec_tests::support::{assert_says, frame_of, frames, values, warnings};
 
 const STEPS: &str = "time = 0.5\n# wet sand\n# second try\n2\n7 1.0 2.0 3.0\n8 4.0 5.0 6.0\ntime = 1.5\n0\n";
 const PROBES: &str = "ROWS 3\nCOLUMNS material x heat\nsand 1.0 2.5\nclay 2.0 3.5\nsand 3.0 4.5\n";
+
+/// A first column of labels, and then any numbers.
+#[binrw]
+#[brw(little)]
+#[derive(Codec)]
+#[codec(name = "probes", extensions = ["probes"])]
+struct Probes {
+    #[brw(args("ROWS"))]
+    #[bw(map = |_| KeyedLine(particles.len()))]
+    #[codec(skip)]
+    count: KeyedLine<usize>,
+    #[brw(args("COLUMNS material"))]
+    #[bw(map = |_| KeyedLine(number_names(particles)))]
+    #[codec(skip)]
+    names: KeyedLine<Vec<String>>,
+    #[br(args { count: *count, layout: row(&names) })]
+    #[codec(table, columns = material_and_numbers)]
+    particles: TextTable,
+}
+
+fn row(names: &[String]) -> TextLayout {
+    let material = TextLayout::new().labels("material");
+    names.iter().fold(material, |row, name| row.column(name, DType::F64, 1))
+}
+
+fn number_names(rows: &TextTable) -> Vec<String> {
+    rows.columns().iter().skip(1).map(|column| column.name.clone()).collect()
+}
+
+fn material_and_numbers((): &(), _: Option<&StoredFrame>) -> Result<Vec<TableSpec>> {
+    let material = Slot::new("material", DType::U32, 1).or_labels();
+    Ok(vec![TableSpec::new("particles").slot(material).scalars(&[DType::F64])])
+}
 
 fn open_with<F: Format>(bytes: impl Into<Vec<u8>>, options: OpenOptions) -> Result<Dataset> {
     Registry::new().with::<F>().open_bytes_with(bytes, &options.format(F::DESCRIPTION.name))

@@ -50,18 +50,19 @@ pub struct Tipsy {
     #[br(assert(dimensions == 3, "expected 3 dimensions, found {}", dimensions))]
     #[bw(calc = 3)]
     dimensions: u32,
+    gas_count: u32,
+    dark_count: u32,
     #[brw(pad_after = 4)]
-    #[br(assert(counts.map(u64::from).iter().sum::<u64>() == total as u64, "the counts do not add up to {}", total))]
-    #[bw(calc = [gas.len(), dark.len(), stars.len()].map(|count| count as u32))]
-    counts: [u32; 3],
-    #[br(count = counts[0])]
-    #[codec(table)]
+    star_count: u32,
+    #[br(count = gas_count)]
+    #[codec(table, rows = gas_count)]
     gas: Rows<Gas>,
-    #[br(count = counts[1])]
-    #[codec(table)]
+    #[br(count = dark_count)]
+    #[codec(table, rows = dark_count)]
     dark: Rows<Dark>,
-    #[br(count = counts[2])]
-    #[codec(table)]
+    #[br(count = star_count)]
+    #[br(assert(gas.len() + dark.len() + stars.len() == total as usize, "the counts do not add up to {}", total))]
+    #[codec(table, rows = star_count)]
     stars: Rows<Star>,
 }
 
