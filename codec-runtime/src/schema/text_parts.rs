@@ -6,7 +6,6 @@ use super::bulk_parts::{declare_rows, take_rows};
 use super::{Declaration, FilePart, FrameParts, Outline, Reading, TimeField};
 use crate::model::DEFAULT_TABLE;
 use crate::source::Input;
-use crate::table::StoredTable;
 use crate::text::{Encoding, to_utf8};
 use crate::{Columnar, Element, KeyedLine, Layout, Line, Recoding, Result, TextRows, TextTable};
 
@@ -30,13 +29,6 @@ impl<T: Columnar> FilePart for TextRows<T> {
             Some(table) => Self::from_table(&table),
             None => Ok(Self::default()),
         }
-    }
-}
-
-/// The rows as a table, of which a part can be loaded.
-impl AsRef<StoredTable> for TextTable {
-    fn as_ref(&self) -> &StoredTable {
-        self.table()
     }
 }
 

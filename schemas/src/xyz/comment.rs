@@ -20,9 +20,12 @@ impl LineValue for Comment {
         }
         let properties = take_key(&mut keys, "Properties", str::parse)?;
         let cell = take_cell(&mut keys)?;
-        let time_key = find_key(&keys, "Time").filter(|key| *key != "Time").cloned();
-        let time = take_time(&mut keys);
-        let time_key = time_key.filter(|key| !keys.contains_key(key));
+        // A `Time` that is no number, such as the hour of the day, stays among the keys.
+        let stated = number_at(&keys, "Time");
+        let time = stated.or_else(|| number_at(&keys, "Timestep"));
+        let time_key = stated.and_then(|_| find_key(&keys, "Time").cloned());
+        keys.retain(|key, _| Some(key) != time_key.as_ref());
+        let time_key = time_key.filter(|key| key != "Time");
         let remarks = (!keys.is_empty()).then(|| Remarks { comment: String::new(), keys });
         Ok(Self { cell, properties, time_key, time, remarks })
     }
@@ -82,8 +85,7 @@ fn is_extended(keys: &Keys) -> bool {
 }
 
 fn find_key<'a>(keys: &'a Keys, name: &str) -> Option<&'a String> {
-    let exact = keys.get_key_value(name).map(|(key, _)| key);
-    exact.or_else(|| keys.keys().find(|key| key.eq_ignore_ascii_case(name)))
+    keys.keys().filter(|key| key.eq_ignore_ascii_case(name)).min_by_key(|key| *key != name)
 }
 
 fn text_of(value: &Value) -> String {
@@ -109,13 +111,14 @@ fn take_key<T>(keys: &mut Keys, name: &str, parse: impl FnOnce(&str) -> Result<T
 
 /// A list is `"1 2 3"`, `{1 2 3}` or `[1, 2, 3]`, and a matrix may be a list of lists.
 fn items_of(list: &str) -> impl Iterator<Item = &str> {
-    list.split(|letter: char| letter.is_whitespace() || ",[]{}".contains(letter)).filter(|item| !item.is_empty())
+    list.split(|letter: char| letter.is_whitespace() || matches!(letter, ',' | '[' | ']' | '{' | '}'))
+        .filter(|item| !item.is_empty())
 }
 
-fn list<T, const N: usize>(text: &str, parse: fn(&str) -> Result<T>) -> Result<[T; N]> {
+fn list<T>(text: &str, parse: fn(&str) -> Result<T>) -> Result<[T; 3]> {
     let items: Vec<T> = items_of(text).map(parse).collect::<Result<_>>()?;
     let count = items.len();
-    items.try_into().map_err(|_| Error::invalid(format_args!("expected {N} values, found {count}")))
+    items.try_into().map_err(|_| Error::invalid(format_args!("expected 3 values, found {count}")))
 }
 
 fn list_of(numbers: &[f64]) -> Result<Value> {
@@ -126,20 +129,18 @@ fn list_of(numbers: &[f64]) -> Result<Value> {
 
 /// Three edges, or the lengths of three edges along the axes.
 fn edges_of(lattice: &str) -> Result<[[f64; 3]; 3]> {
-    if let Ok([x, y, z]) = list(lattice, number) {
-        return Ok([[x, 0.0, 0.0], [0.0, y, 0.0], [0.0, 0.0, z]]);
+    match items_of(lattice).map(number).collect::<Result<Vec<_>>>()?[..] {
+        [x, y, z] => Ok([[x, 0.0, 0.0], [0.0, y, 0.0], [0.0, 0.0, z]]),
+        [ax, ay, az, bx, by, bz, cx, cy, cz] => Ok([[ax, ay, az], [bx, by, bz], [cx, cy, cz]]),
+        ref others => Err(Error::invalid(format_args!("expected 9 values, found {}", others.len()))),
     }
-    let numbers = list::<f64, 9>(lattice, number)?;
-    Ok([0, 3, 6].map(|first| [numbers[first], numbers[first + 1], numbers[first + 2]]))
 }
 
 /// An `Origin` that is no list of numbers says where the data came from, and stays among the keys.
 fn take_origin(keys: &mut Keys) -> Result<Option<[f64; 3]>> {
     let text = find_key(keys, "Origin").map(|key| text_of(&keys[key])).unwrap_or_default();
-    if items_of(&text).filter(|item| number(item).is_ok()).count() < 2 {
-        return Ok(None);
-    }
-    take_key(keys, "Origin", |text| list(text, number))
+    let is_list = items_of(&text).filter(|item| number(item).is_ok()).count() >= 2;
+    if is_list { take_key(keys, "Origin", |text| list(text, number)) } else { Ok(None) }
 }
 
 fn take_cell(keys: &mut Keys) -> Result<Option<SimulationBox>> {
@@ -148,14 +149,6 @@ fn take_cell(keys: &mut Keys) -> Result<Option<SimulationBox>> {
     // One truth value goes for all axes.
     let periodic = take_key(keys, "pbc", |text| truth(text).map(|all| [all; 3]).or_else(|_| list(text, truth)))?;
     Ok(Some(SimulationBox { origin: origin.unwrap_or_default(), edges, periodic: periodic.unwrap_or([true; 3]) }))
-}
-
-/// `Time`, or else the step. A `Time` that is no number, such as the hour of the day, stays among the keys.
-fn take_time(keys: &mut Keys) -> Option<f64> {
-    match number_at(keys, "Time") {
-        Some(_) => take_key(keys, "Time", number).ok()?,
-        None => number_at(keys, "Timestep"),
-    }
 }
 
 /// As in LAMMPS's `Atoms. Timestep: 60`, and in CP2K's `i = 4, time = 2.000, E = -17.1`.

@@ -43,7 +43,7 @@ pub(super) fn first_rows(count: usize, are_listed: bool) -> BinResult<Peek<First
 
 /// Whether a reader will know the species, which come first in these rows, without a list of the columns.
 pub(super) fn species_read_back(rows: &TextTable) -> bool {
-    let sample = rows.as_ref().load_part(0..rows.len().min(SAMPLE_ROWS), &[0], &mut Buffers::default());
+    let sample = rows.table().load_part(0..rows.len().min(SAMPLE_ROWS), &[0], &mut Buffers::default());
     // A fault is met again when the rows are written.
     sample.is_ok_and(|sample| !sample.columns()[0].texts().is_some_and(|mut texts| texts.any(is_coordinate)))
 }

@@ -97,6 +97,10 @@ fn typed(word: &str) -> Value {
 }
 
 pub(super) fn number(mut word: &str) -> Result<f64> {
+    // The usual spelling is the fastest to try.
+    if let Some(number) = word.parse().ok().filter(|number: &f64| number.is_finite()) {
+        return Ok(number);
+    }
     let whole = word;
     let number = f64::take(&mut word).ok().filter(|_| word.is_empty());
     number.ok_or_else(|| Error::invalid(format_args!("expected a number, found {}", excerpt(whole.as_bytes()))))

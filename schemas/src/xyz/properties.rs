@@ -75,9 +75,6 @@ impl Properties {
     }
 
     fn logical_names(&self) -> Vec<String> {
-        if self.0.iter().all(|property| property.kind != Kind::Logical) {
-            return Vec::new();
-        }
         let logical = self.with_column_names().filter(|(_, property)| property.kind == Kind::Logical);
         logical.map(|(name, _)| name).collect()
     }
@@ -162,7 +159,8 @@ pub(super) mod logical_names {
     use super::{Kind, Properties, Property};
 
     pub fn serialize<S: Serializer>(properties: &Option<Properties>, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(properties.as_ref().map(Properties::logical_names).unwrap_or_default())
+        let has_any = |listed: &&Properties| listed.0.iter().any(|property| property.kind == Kind::Logical);
+        serializer.collect_seq(properties.iter().filter(has_any).flat_map(Properties::logical_names))
     }
 
     pub fn deserialize<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Option<Properties>, D::Error> {

@@ -111,7 +111,8 @@ impl TextTable {
         Self { notes: Some(notes), ..self }
     }
 
-    pub(crate) fn table(&self) -> &StoredTable {
+    /// The rows as a table, of which a part can be loaded.
+    pub fn table(&self) -> &StoredTable {
         &self.table
     }
 
