@@ -1,6 +1,6 @@
 //! Minimum, maximum and mean of columns, a batch at a time.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
@@ -29,7 +29,7 @@ const MOST_COUNTED_TEXTS: usize = 1000;
 pub struct Statistics {
     columns: Vec<ColumnStatistics>,
     /// The indices of the columns of each name, which differ in their types.
-    places: HashMap<String, Vec<usize>>,
+    places: BTreeMap<String, Vec<usize>>,
 }
 
 /// The statistics of one column.

@@ -45,7 +45,10 @@ def test_a_dump_keeps_its_steps_and_its_box_in_gsd(partcodec, dump, tmp_path):
     with gsd.hoomd.open(tmp_path / "run.gsd") as file:
         for theirs, ours in zip(file, dump(DUMP, "--sort", "id"), strict=True):
             assert theirs.configuration.step == ours["time"]
-            np.testing.assert_array_equal(theirs.particles.position, ours["columns"]["position"])
+            x, y, z, xy, xz, yz = theirs.configuration.box
+            cell = np.array([[x, 0, 0], [xy * y, y, 0], [xz * z, yz * z, z]])
+            shift = theirs.particles.position + theirs.particles.image @ cell - ours["columns"]["position"]
+            np.testing.assert_allclose(np.ptp(shift, axis=0), 0, atol=1e-12)
     edges = [ovito.io.import_file(path).compute(0).cell[:, :3] for path in (DUMP, tmp_path / "run.gsd")]
     np.testing.assert_allclose(*edges, atol=1e-6)
 

@@ -56,6 +56,8 @@ RUN: Physics = {
     "box": EDGES,
 }
 
+# The lines of a report that say that a quantity will not be found. OpenSPH makes a smoothing length of a radius.
+LOSSES = "loss: dropped|warning: passed over|note: numbered the components|note: renamed `radius` to `h`"
 # The words by which a line of the report can name a quantity.
 WORDS = {
     "image": "image|`ix",
@@ -66,7 +68,7 @@ WORDS = {
     "orientation": "`orientation|`quatw",
     "radius": "`radius|`diameter",
     "charge": "`charge|`q`",
-    "type": "`type|`species|`element",
+    "type": "`type|particle_type|`species|`element",
     "species": "`typeid|`species|`element|names of the types",
 }
 
@@ -94,8 +96,7 @@ def by_names(columns: dict[str, Any], components: dict[str, list[str]] | None = 
             found[name] = np.column_stack([columns[f"{name}_{axis}"] for axis in "xyz"])
     if "orientation_w" in columns:
         found["orientation"] = np.column_stack([columns[f"orientation_{axis}"] for axis in "wxyz"])
-    elif "orientation" in columns:
-        order = (components or {}).get("orientation") or list("wxyz")
+    elif order := (components or {}).get("orientation"):
         found["orientation"] = np.stack(columns["orientation"])[:, [order.index(axis) for axis in "wxyz"]]
     if "diameter" in columns:
         found["radius"] = columns["diameter"] / 2
@@ -137,7 +138,7 @@ def read_ovito(path: Path) -> Physics:
     types = particles.particle_types
     found["type"] = grouping(types[...])
     found["species"] = np.array([types.type_by_id(number).name for number in types[...]])
-    return found | {"box": np.array(data.cell)[:, :3].T}
+    return found | ({} if data.cell is None else {"box": np.array(data.cell)[:, :3].T})
 
 
 def read_dcd(path: Path) -> Physics:
@@ -269,7 +270,7 @@ def centred(position: Any) -> Any:
 
 
 def check_arrival(sent: Physics, found: Physics, report: str) -> None:
-    losses = "\n".join(line for line in report.splitlines() if line.startswith("loss: dropped"))
+    losses = "\n".join(line for line in report.splitlines() if re.match(LOSSES, line))
     if "moved the positions" in report:
         paths = [run["position"] + run.get("image", np.zeros((COUNT, 3))) @ EDGES for run in (sent, found)]
         assert_allclose(np.diff(paths[0], axis=0), np.diff(paths[1], axis=0), atol=1e-4)

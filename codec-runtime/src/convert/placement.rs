@@ -136,7 +136,9 @@ impl Motion {
 
     /// By how many of each edge a point lies outside the box.
     fn crossings(&self, point: Vector) -> Vector {
-        let from_origin = [0, 1, 2].map(|axis| point[axis] - self.origin[axis]);
+        // One coordinate that is no number is not to spoil the others.
+        let from_origin =
+            [0, 1, 2].map(|axis| if point[axis].is_finite() { point[axis] - self.origin[axis] } else { 0.0 });
         [0, 1, 2].map(|edge| {
             let fraction = dot(from_origin, self.normals[edge]) / dot(self.edges[edge], self.normals[edge]);
             if self.wraps && fraction.is_finite() { fraction.floor() } else { 0.0 }

@@ -180,6 +180,8 @@ impl Translator<'_> {
         let names: Vec<&str> = sources.iter().map(|&source| &*columns[source].name).collect();
         let components = match convention.quantity {
             Quantity::Orientation => self.in_order(&whole.info, &found, convention, &names),
+            // An `image_x` with a fraction is a place in a picture.
+            Quantity::Image if !sources.iter().all(|&source| self.can_be_image(source)) => None,
             _ => Some(found.clone()),
         };
         let Some(components) = components else { return Ok(Vec::new()) };
@@ -200,6 +202,11 @@ impl Translator<'_> {
         Ok(bindings)
     }
 
+    fn can_be_image(&self, column: usize) -> bool {
+        let ColumnInfo { name, dtype, .. } = &self.table.info().columns[column];
+        !dtype.is_float() || self.finder.is_declared(Quantity::Image) || self.table.tally(name).is_ok()
+    }
+
     /// The components of a rotation in the line's order, or `None` if nothing says which is which.
     fn in_order(
         &self,
@@ -211,7 +218,8 @@ impl Translator<'_> {
         let axes = convention.axes();
         let Some(own) = rotation.rotation_axes() else {
             // The format's readers will take it for their own, so that guess is not to pass in silence.
-            if is_whole(convention) && names[0].starts_with(convention.names()[0]) {
+            let is_declared = self.target.get(Quantity::Orientation).is_some();
+            if is_declared && is_whole(convention) && names[0].starts_with(convention.names()[0]) {
                 let detail = format!("the order of the components of {} with {}", quoted(names), axes.join(", "));
                 self.notes.add(ChangeKind::Filled, names.iter().copied(), detail);
             }

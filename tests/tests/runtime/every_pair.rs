@@ -69,7 +69,9 @@ fn check_arrival(source: &Frame, target: &Frame, changes: &[Change], case: &str)
         );
     }
     for (key, value) in source.meta.iter() {
-        let is_kept = target.meta.iter().any(|entry| entry == (key, value));
+        // The step of a dump arrives under a key of its own.
+        let is_step = value.get("step").is_some() && source.meta.step() == target.meta.step();
+        let is_kept = is_step || target.meta.iter().any(|entry| entry == (key, value));
         assert_eq!(is_kept, said(ChangeKind::MetaDropped, key).is_none(), "{case}: metadata {key}");
     }
     for table in source.tables.iter().filter(|table| !table.is_empty()) {
@@ -78,6 +80,10 @@ fn check_arrival(source: &Frame, target: &Frame, changes: &[Change], case: &str)
         assert_eq!(target.table(new_table).is_none(), said(ChangeKind::TableDropped, table.name()).is_some(), "{case}");
         for column in table.columns().iter().filter(|_| target.table(new_table).is_some()) {
             let name = column.name();
+            // `quantities.rs` checks what becomes of these.
+            if said(ChangeKind::Converted, name).or(said(ChangeKind::Moved, name)).is_some() {
+                continue;
+            }
             let arrived =
                 find(target, new_table, name).or_else(|| find(target, new_table, new_name(ChangeKind::Renamed, name)?));
             let is_same = arrived.as_ref().is_some_and(|arrived| {

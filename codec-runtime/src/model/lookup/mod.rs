@@ -111,9 +111,7 @@ impl<'a> Finder<'a> {
         let can_hold = |component: &Component| {
             let info = &self.columns[component.column];
             let is_kind = matches!(quantity, Quantity::Id | Quantity::Type | Quantity::Species);
-            // An `image_x` that is no integer is a place in a picture.
-            let is_foreign = quantity == Quantity::Image && info.dtype.is_float() && info.name.starts_with("image_");
-            (info.width == 1 || info.width == found.len()) && (is_kind || info.labels().is_none()) && !is_foreign
+            (info.width == 1 || info.width == found.len()) && (is_kind || info.labels().is_none())
         };
         Ok(found.iter().all(can_hold).then_some(found))
     }
