@@ -59,6 +59,7 @@ pub fn derive_fixed_layout(input: TokenStream) -> TokenStream {
 /// | struct | `meta(key = header.notes)`, `meta(key = header as Notes)` | metadata inside a field |
 /// | struct | `option(version = header.version)` | an option overrules what the source had there |
 /// | struct | `repeated` | the struct recurs to the end of the file, a frame each |
+/// | struct | `trailer = EndMark` | with `repeated`: what may follow the last frame. It is not kept |
 /// | struct | `rows_are_particles` | readers take a row's place for the particle, so rows are written in the order of `id` |
 /// | struct | `quantities = QUANTITIES` | how the format spells and stores types, rotations, sizes and the like |
 /// | struct | `files = header.files` | a frame is split into so many files: `name.0`, `name.1`, ... |

@@ -83,7 +83,9 @@ pub use bulk::{
     until_end,
 };
 #[cfg(feature = "text")]
-pub use bulk::{KeyedLine, Line, LineValue, TextLayout, TextRows, TextRowsArgs, TextTable, TextTableArgs, wrapped_at};
+pub use bulk::{
+    Commented, KeyedLine, Line, LineValue, TextLayout, TextRows, TextRowsArgs, TextTable, TextTableArgs, wrapped_at,
+};
 pub use cancellation::Cancellation;
 #[cfg(feature = "text")]
 pub use codec_derive::LineValue;
@@ -117,7 +119,7 @@ pub mod prelude {
         PlanarRecords, Precision, Record, Rows, Structure, Text, counted, frame_index, unless_eof, until_end,
     };
     #[cfg(feature = "text")]
-    pub use crate::{KeyedLine, Line, TextRows, TextTable};
+    pub use crate::{Commented, KeyedLine, Line, TextRows, TextTable};
 }
 
 /// What generated code calls. It may change in any release.

@@ -15,6 +15,7 @@ pub fn check(file: &FileStruct, errors: &mut Errors) {
         has_a_name(file, errors);
         extensions_are_plain(file, errors);
         has_one_way_to_end(file, errors);
+        trailer_follows_frames(file, errors);
         has_one_signature(file, errors);
     }
     if file.has("manual") {
@@ -80,6 +81,14 @@ fn has_one_way_to_end(file: &FileStruct, errors: &mut Errors) {
     }
     if let Some(files) = file.given("files") {
         errors.add(files, format_args!("`files` splits one frame, so it cannot go with `{many}`"));
+    }
+}
+
+fn trailer_follows_frames(file: &FileStruct, errors: &mut Errors) {
+    if let Some(trailer) = file.given("trailer")
+        && !file.has("repeated")
+    {
+        errors.add(trailer, "`trailer` is for a struct that is `repeated`; any other can end with such a field");
     }
 }
 

@@ -96,6 +96,8 @@ fn schema(file: &FileStruct) -> TokenStream {
         }
         OrderFrom::Type(ty) => quote_spanned!(ty.span()=> __codec::__private::parses_as::<#ty>),
     }));
+    let trailer = file.trailer.as_ref();
+    let trailer = optional(trailer.map(|ty| quote_spanned!(ty.span()=> __codec::__private::ends_with::<#ty>)));
     let files = optional(file.files.as_ref().map(Files::expression));
     let fields = if file.has("manual") { optional(None) } else { quote!(__codec::__private::MarkedFields::OF) };
     let order_check = match file.given("order_from") {
@@ -116,6 +118,7 @@ fn schema(file: &FileStruct) -> TokenStream {
             is_repeated: #is_repeated,
             allows_trailing: #allows_trailing,
             order_from: #order_from,
+            trailer: #trailer,
             files: #files,
             fields: #fields,
         }

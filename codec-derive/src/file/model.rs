@@ -12,7 +12,7 @@ use crate::bounds::Bounds;
 use crate::errors::Errors;
 
 const FLAGS: [&str; 6] = ["repeated", "rows_are_particles", "allow_trailing", "salvageable", "manual", "part"];
-const VALUES: [&str; 17] = [
+const VALUES: [&str; 18] = [
     "name",
     "extensions",
     "time",
@@ -24,6 +24,7 @@ const VALUES: [&str; 17] = [
     "after_read",
     "magic_of",
     "signature",
+    "trailer",
     "order_from",
     "files",
     "quantities",
@@ -44,6 +45,7 @@ pub struct FileStruct<'a> {
     pub prepare: Option<Path>,
     pub magic_of: Option<Type>,
     pub signature: Option<Type>,
+    pub trailer: Option<Type>,
     pub order_from: Option<OrderFrom>,
     pub files: Option<Files>,
     pub quantities: Option<Expr>,
@@ -78,6 +80,7 @@ impl<'a> FileStruct<'a> {
             prepare: None,
             magic_of: None,
             signature: None,
+            trailer: None,
             order_from: None,
             files: None,
             quantities: None,
@@ -94,6 +97,7 @@ impl<'a> FileStruct<'a> {
                 "prepare" => file.prepare = item.value("prepare = Self::set_counts", errors),
                 "magic_of" => file.magic_of = item.value("magic_of = Header", errors),
                 "signature" => file.signature = item.value("signature = Header", errors),
+                "trailer" => file.trailer = item.value("trailer = EndMark", errors),
                 "order_from" => file.order_from = order_from(item, errors),
                 "files" => file.files = Files::parse(item, errors),
                 "quantities" => file.quantities = item.value("quantities = QUANTITIES", errors),

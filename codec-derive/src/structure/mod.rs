@@ -11,7 +11,7 @@ use crate::attribute::{codec_items, has, runtime_path};
 use crate::errors::Errors;
 
 /// Only the arguments of these are known to be types and no constants. Nothing but the printout depends on this list.
-const CONTAINERS: [&str; 15] = [
+const CONTAINERS: [&str; 17] = [
     "Option",
     "Vec",
     "Record",
@@ -22,6 +22,8 @@ const CONTAINERS: [&str; 15] = [
     "Precision",
     "Line",
     "KeyedLine",
+    "Commented",
+    "Expected",
     "Rows",
     "LongRows",
     "Planar",

@@ -29,7 +29,7 @@ const PLACING: [&str; 17] = [
     "align_after",
 ];
 /// The marks that say what a field means. The others only say how it is written.
-const MEANING: [&str; 17] = [
+const MEANING: [&str; 18] = [
     "time",
     "step",
     "box",
@@ -44,6 +44,7 @@ const MEANING: [&str; 17] = [
     "group",
     "scale",
     "repeated",
+    "trailer",
     "files",
     "order_from",
     "word",

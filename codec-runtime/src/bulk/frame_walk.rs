@@ -30,11 +30,13 @@ pub(crate) fn as_frame<T>(index: usize, parse: impl FnOnce() -> T) -> T {
 }
 
 type ParseAt<T> = Box<dyn Fn(&Input, u64) -> Result<Parsed<T>> + Send + Sync>;
+type IsTrailerAt = Box<dyn Fn(&Input, u64) -> bool + Send + Sync>;
 
 /// The frames from some offset on. None is parsed before it is asked for, or has to be passed to reach another.
 pub(crate) struct FrameWalk<T> {
     input: Input,
     parse: ParseAt<T>,
+    is_trailer: IsTrailerAt,
     /// The number of frames that the header states. Otherwise they run to the end of the file.
     stated: Option<usize>,
     /// The size of each frame after the first, if they have one.
@@ -53,7 +55,13 @@ struct FoundFrames {
 impl<T> FrameWalk<T> {
     pub(crate) fn new(input: &Input, start: u64, stated: Option<usize>, parse: ParseAt<T>) -> Self {
         let found = Mutex::new(FoundFrames { starts: vec![start], count: None });
-        Self { input: input.clone(), parse, stated, stride: None, is_indexed: false, found }
+        let is_trailer: IsTrailerAt = Box::new(|_, _| false);
+        Self { input: input.clone(), parse, is_trailer, stated, stride: None, is_indexed: false, found }
+    }
+
+    /// It is asked only where no further frame parses, so no frame of a pipe waits for what follows it.
+    pub(crate) fn allow_trailer(&mut self, is_trailer: IsTrailerAt) {
+        self.is_trailer = is_trailer;
     }
 
     /// Measures the second frame, so that any later one is found by arithmetic. The first may have another size.
@@ -141,7 +149,10 @@ impl<T> FrameWalk<T> {
             _ => {}
         }
         self.input.release_before(start);
-        let frame = self.parse_at(index, start)?;
+        let frame = match self.parse_at(index, start) {
+            Err(_) if index > 0 && (self.is_trailer)(&self.input, start) => return Ok(None),
+            frame => frame?,
+        };
         if frame.end <= start {
             return Err(Error::invalid("a frame takes no bytes, so the file would never end").at_offset(start));
         }

@@ -42,5 +42,6 @@ pub use rows::Rows;
 pub use text::Text;
 #[cfg(feature = "text")]
 pub use textual::{
-    KeyedLine, Line, LineValue, TextLayout, TextRows, TextRowsArgs, TextTable, TextTableArgs, take_choice, wrapped_at,
+    Commented, KeyedLine, Line, LineValue, TextLayout, TextRows, TextRowsArgs, TextTable, TextTableArgs, take_choice,
+    wrapped_at,
 };

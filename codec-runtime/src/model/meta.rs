@@ -120,13 +120,21 @@ fn to_json(tree: Tree) -> Result<Json> {
         Tree::Float(value) if value.is_finite() => value.into(),
         Tree::Float(value) if value.is_nan() => serde_json::json!({ FLOAT: format!("NaN:{:x}", value.to_bits()) }),
         Tree::Float(value) => serde_json::json!({ FLOAT: value.to_string() }),
-        Tree::Array(items) => Json::Array(items.into_iter().map(to_json).collect::<Result<_>>()?),
+        // Every frame comes through here, and collecting results would not know the size beforehand.
+        Tree::Array(items) => {
+            let mut array = Vec::with_capacity(items.len());
+            for item in items {
+                array.push(to_json(item)?);
+            }
+            Json::Array(array)
+        }
         Tree::Map(entries) => {
-            let entry = |(key, value): (Tree, Tree)| {
+            let mut object = Map::with_capacity(entries.len());
+            for (key, value) in entries {
                 let key = key.into_text().map_err(|_| unsupported())?;
-                Ok((if key.starts_with('$') { format!("${key}") } else { key }, to_json(value)?))
-            };
-            Json::Object(entries.into_iter().map(entry).collect::<Result<_>>()?)
+                object.insert(if key.starts_with('$') { format!("${key}") } else { key }, to_json(value)?);
+            }
+            Json::Object(object)
         }
         _ => return Err(unsupported()),
     })

@@ -6,7 +6,7 @@ use binrw::{BinRead, BinWrite, Endian};
 use super::declaration::{Declare, Occasion};
 use super::{FilePart, FilePattern, FrameParts, Mapping, MetaKey, Reading};
 use crate::output::Output;
-use crate::source::Input;
+use crate::source::{Input, Parsed};
 use crate::table::{Capabilities, StoredFrame};
 use crate::{Error, ErrorKind, Result};
 
@@ -24,6 +24,8 @@ pub struct Schema<M> {
     pub allows_trailing: bool,
     /// Fails unless the start of the file parses in this byte order.
     pub order_from: Option<fn(&Input, Endian) -> Result<()>>,
+    /// Whether the rest of the file, from this offset on, is what may follow the last frame.
+    pub trailer: Option<fn(&Input, u64, Endian) -> bool>,
     pub files: Option<SplitFiles<M>>,
     /// `None` if the mapping is written by hand.
     pub fields: Option<MarkedFields<M>>,
@@ -96,6 +98,18 @@ impl<O: Clone> FromOptions<O> for (O,) {
 /// For `order_from = Type`.
 pub fn parses_as<T: for<'a> BinRead<Args<'a>: Default>>(input: &Input, order: Endian) -> Result<()> {
     input.for_trial().parse_at::<T>(0, order, Default::default()).map(drop)
+}
+
+/// For `trailer = Type`. What that omits belongs to no frame, so it is a warning.
+pub fn ends_with<T: for<'a> BinRead<Args<'a>: Default>>(input: &Input, offset: u64, order: Endian) -> bool {
+    let Ok(trailer) = Parsed::<T>::at(input, offset, order, Default::default()) else { return false };
+    if !matches!(input.has_nothing_from(trailer.end), Ok(true)) {
+        return false;
+    }
+    for what in trailer.omitted {
+        input.warn(format_args!("after the last frame, skipped {what}"));
+    }
+    true
 }
 
 /// For `order_from = 84_u32`.

@@ -29,7 +29,7 @@ mod writing;
 pub use declaration::Declaration;
 pub use file::{
     Declared, FileStruct, FromOptions, HasByteOrder, MarkedFields, ReadsWith, Schema, SplitFiles, capabilities,
-    from_frame, has_byte_order, into_frame, parses_as, starts_with,
+    ends_with, from_frame, has_byte_order, into_frame, parses_as, starts_with,
 };
 pub use file_names::{FilePattern, USUAL_FILE_NAMES};
 pub use frame_parts::FrameParts;

@@ -25,7 +25,11 @@ pub fn open<M: Declared + ReadsWith<M::ReadOptions>>(
             input.warn("the file is empty, so it has no frames");
         }
         let parse = move |input: &Input, offset| read_frame::<M>(input, offset, order, &options);
-        return Ok(Box::new(Repeated(FrameWalk::new(input, 0, None, Box::new(parse)))));
+        let mut walk = FrameWalk::new(input, 0, None, Box::new(parse));
+        if let Some(ends_with) = M::SCHEMA.trailer {
+            walk.allow_trailer(Box::new(move |input, offset| ends_with(input, offset, order)));
+        }
+        return Ok(Box::new(Repeated(walk)));
     }
     let file = parse_whole::<M>(input, order, &options)?;
     let (Some(files), Some(fields)) = (M::SCHEMA.files, M::SCHEMA.fields) else {

@@ -1,6 +1,6 @@
 //! The tables that the fields of a file struct fill.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use crate::bulk::BlockTable;
 use crate::table::StoredTable;
@@ -10,7 +10,7 @@ use crate::{Block, Recoding, Result};
 #[derive(Default)]
 pub(crate) struct Tables {
     shares: Vec<(String, Vec<Share>)>,
-    index_of: HashMap<String, usize>,
+    index_of: BTreeMap<String, usize>,
 }
 
 /// What one field adds to a table.

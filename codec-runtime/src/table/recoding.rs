@@ -42,7 +42,7 @@ impl Recoding {
         Self::default()
     }
 
-    /// Makes the vector `name` of these scalars, in the place of the first.
+    /// Makes the vector `name` of these scalars, in the place of the first. A shorter one is written to the first few.
     pub fn group(mut self, name: impl Into<String>, parts: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let parts: Vec<String> = parts.into_iter().map(Into::into).collect();
         if !parts.is_empty() {
@@ -215,7 +215,7 @@ impl RecodingStep {
         match self {
             Self::Group { name, parts } => replace(table, &[name], |found| {
                 let ColumnInfo { dtype, width, .. } = columns[found[0]];
-                if width != parts.len() {
+                if width > parts.len() {
                     let message = format!("{width} components do not fit {} stored columns", parts.len());
                     return Err(Error::invalid(message).in_field(name));
                 }
@@ -223,7 +223,7 @@ impl RecodingStep {
                     info: ColumnInfo::new(part, dtype, 1),
                     origin: Origin::Components(vec![Component { column: found[0], index }]),
                 };
-                Ok(parts.iter().enumerate().map(scalar).collect())
+                Ok(parts.iter().take(width).enumerate().map(scalar).collect())
             }),
             Self::Scale { name, stored, affine } => replace(table, &[name], |found| {
                 let info = ColumnInfo::new(name, *stored, columns[found[0]].width);

@@ -29,9 +29,11 @@
 
 mod boxes;
 mod column_list;
+mod expected;
 
 pub use boxes::{BoundsAndTilts, Centred, Cube, Edges, LengthsAndAngles};
 pub use column_list::{ColumnEntry, row_of};
+pub use expected::Expected;
 
 use crate::{DType, Element, Error, Record, Result, SimulationBox};
 

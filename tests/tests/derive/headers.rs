@@ -277,3 +277,25 @@ fn what_is_omitted_is_reported_once() {
     assert_eq!(codec_tests::support::warnings(&dataset).matches("the thumbnails").count(), 1);
     assert_eq!(write::<Pictured>(&frames).0, bytes![to_le_bytes: 0_u8, dot()]);
 }
+
+#[derive(BinRead)]
+#[br(magic = b"END")]
+struct EndMark;
+
+#[binrw]
+#[brw(little, magic = b"DOT")]
+#[derive(Codec)]
+#[codec(name = "ended", repeated, trailer = EndMark)]
+struct Ended {
+    #[br(count = 1)]
+    #[codec(table)]
+    particles: Rows<Dot>,
+}
+
+#[test]
+fn a_trailer_may_follow_the_last_frame_and_nothing_may_follow_it() {
+    let two = bytes![to_le_bytes: b"DOT", dot(), b"DOT", dot()];
+    assert_eq!(read::<Ended>([&two[..], b"END"].concat()), read::<Ended>(two.clone()));
+    let dataset = Registry::new().with::<Ended>().open_bytes([&two[..], b"END!"].concat()).unwrap();
+    assert_says(frames(&dataset).unwrap_err(), &["frames[2]"]);
+}

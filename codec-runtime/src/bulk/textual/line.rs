@@ -155,10 +155,9 @@ fn parse_line<R: Read + Seek, T: LineValue>(reader: &mut R, keyword: &str) -> Re
         value = value_of(&line.text, keyword);
     }
     note_text::<R>(line.end, line_at);
-    let file = file_of::<R>();
     // Whoever salvages expects a cut, and it may have taken the last digits of a number.
-    let may_lack_end = value.is_ok() && !line.is_absent() && !file.as_ref().is_some_and(|file| file.salvages());
-    if line.is_ended || may_lack_end {
+    let may_lack_end = || value.is_ok() && !line.is_absent() && !file_of::<R>().is_some_and(|file| file.salvages());
+    if line.is_ended || may_lack_end() {
         return value.map_err(|error| error.at_offset(line.start));
     }
     let error = match keyword {
@@ -166,7 +165,7 @@ fn parse_line<R: Read + Seek, T: LineValue>(reader: &mut R, keyword: &str) -> Re
         "" => Error::truncated("the file ends before this line"),
         _ => Error::truncated(format_args!("the file ends before `{keyword}`")),
     };
-    Err(match file {
+    Err(match file_of::<R>() {
         Some(file) => error.at_line(line_at(&file, line.start)?),
         None => error.at_offset(line.start),
     })

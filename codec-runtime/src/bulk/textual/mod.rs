@@ -1,6 +1,7 @@
 //! The field types of a text format: lines of a header, and rows on the text engine.
 
 mod choice;
+mod commented;
 mod layout;
 mod line;
 mod line_value;
@@ -10,6 +11,7 @@ mod table;
 mod wrapping;
 
 pub use choice::take_choice;
+pub use commented::Commented;
 pub use layout::TextLayout;
 pub use line::{KeyedLine, Line};
 pub use line_value::LineValue;
