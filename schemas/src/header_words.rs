@@ -1,12 +1,12 @@
 //! What formats share whose header lists the columns as words.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
 use codec_runtime::format::{StoredFrame, StoredTable};
 
 /// A name that recurs, as in `id type type`, gets a number: `type_2`.
 pub(crate) fn distinct<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
-    let mut taken = HashSet::new();
+    let mut taken = BTreeSet::new();
     let mut repeats = 1;
     let mut distinct = Vec::new();
     for name in names {

@@ -1,7 +1,8 @@
 //! The three kinds of box.
 
-use codec_runtime::SimulationBox;
 use codec_runtime::prelude::*;
+use codec_runtime::view::{BoundsAndTilts, Stores};
+use codec_runtime::{Result, SimulationBox};
 use serde::{Deserialize, Serialize};
 
 pub(super) const PERIODIC: u32 = 0;
@@ -9,7 +10,7 @@ pub(super) const FIXED: u32 = 1;
 
 /// A box as LAMMPS states it.
 #[binrw]
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Structure, Serialize, Deserialize)]
 pub(super) struct Bounds {
     #[br(temp)]
     #[bw(calc = shape.kind())]
@@ -23,7 +24,7 @@ pub(super) struct Bounds {
 
 #[binrw]
 #[br(import(kind: u32))]
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Structure, Serialize, Deserialize)]
 pub(super) enum Shape {
     #[br(pre_assert(kind == 0))]
     Orthogonal { ranges: [[f64; 2]; 3] },
@@ -60,25 +61,19 @@ fn with_overhang([x, y, z]: [[f64; 2]; 3], [xy, xz, yz]: [f64; 3], sign: f64) ->
     [moved(x, &[xy, xz, xy + xz]), moved(y, &[yz]), z]
 }
 
-impl Bounds {
-    pub(super) fn to_box(self) -> SimulationBox {
+impl Stores<SimulationBox> for Bounds {
+    fn get(&self) -> Option<SimulationBox> {
         let periodic = self.sides.map(|[lower, _]| lower == PERIODIC);
-        let (ranges, tilts) = match self.shape {
+        let upright = match self.shape {
             Shape::Orthogonal { ranges } => (ranges, [0.0; 3]),
             Shape::Tilted { ranges, tilts } => (with_overhang(ranges, tilts, -1.0), tilts),
-            Shape::General { edges, origin } => return SimulationBox { origin, edges, periodic },
+            Shape::General { edges, origin } => return Some(SimulationBox { origin, edges, periodic }),
         };
-        let mut cell = SimulationBox { periodic, ..SimulationBox::between(ranges) };
-        [cell.edges[1][0], cell.edges[2][0], cell.edges[2][1]] = tilts;
-        cell
+        Some(SimulationBox { periodic, ..Stores::<_, BoundsAndTilts>::get(&upright)? })
     }
 
-    /// Becomes this box, in the simplest kind that holds it. Numbers that describe it already stay as they are.
-    pub(super) fn set(&mut self, cell: SimulationBox) {
-        if self.to_box() == cell {
-            return;
-        }
-        let SimulationBox { origin, edges, periodic } = cell;
+    /// It takes the simplest kind that holds the box.
+    fn set(&mut self, SimulationBox { origin, edges, periodic }: SimulationBox) -> Result<()> {
         let [a, b, c] = edges;
         let ranges = [0, 1, 2].map(|axis| [origin[axis], origin[axis] + edges[axis][axis]]);
         let tilts = [b[0], c[0], c[1]];
@@ -90,5 +85,6 @@ impl Bounds {
         } else {
             Shape::Tilted { ranges: with_overhang(ranges, tilts, 1.0), tilts }
         };
+        Ok(())
     }
 }

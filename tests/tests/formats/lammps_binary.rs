@@ -3,6 +3,7 @@ use codec_runtime::{Column, CreateOptions, Frame, OpenOptions, SimulationBox, ch
 use codec_schemas::lammps::BinaryDump;
 use codec_tests::bytes;
 use codec_tests::support::{assert_says, frame_of, frames, sample, values, warnings};
+use serde_json::json;
 
 use crate::{read, write};
 
@@ -70,13 +71,24 @@ fn coordinates_may_be_apart_unwrapped_or_scaled() {
 }
 
 #[test]
+fn the_encoding_that_a_release_has_stored_is_understood() {
+    let bytes = dump("zu id xu yu", 2.0, 1, &[&[3.0, 9.0, 1.0, 2.0]]);
+    let shape = json!({ "Tilted": { "ranges": [[1.0, 13.0], [1.0, 11.0], [1.0, 11.0]], "tilts": [2.0, 0.0, 0.0] } });
+    let bounds = json!({ "sides": [[0, 0], [0, 0], [0, 0]], "shape": shape });
+    let header = json!({ "style": { "Custom": 2 }, "step": 7, "count": 1, "bounds": bounds, "columns": 4 });
+    let mut frame = first(bytes.clone());
+    frame.encoding.insert("lammps-binary", &json!({ "header": header, "names": ["zu", "id", "xu", "yu"] })).unwrap();
+    assert_eq!(rewritten(frame), bytes);
+}
+
+#[test]
 fn chunks_and_frames_may_be_empty() {
     let bytes = [dump("id", 0.0, 0, &[&[]]), dump("id", 0.0, 3, &[&[1.0], &[], &[2.0, 3.0]])].concat();
     let all = read(bytes, &OpenOptions::new()).unwrap();
     assert_eq!([values::<f64>(&all[0], "id"), values::<f64>(&all[1], "id")], [vec![], vec![1.0, 2.0, 3.0]]);
     assert_eq!(rewritten(all[0].clone()), dump("id", 0.0, 0, &[&[]]));
     let error = read(dump("id", 0.0, 2, &[&[1.0]]), &OpenOptions::new()).unwrap_err();
-    assert_says(error, &["the header counts 2 particles, and the chunks hold 1"]);
+    assert_says(error, &["the header counts 2 particles, and the file holds 1"]);
 }
 
 #[test]

@@ -1,4 +1,5 @@
 use std::fs::read_to_string;
+use std::io::Write;
 
 use codec_runtime::testing::Sample;
 use codec_runtime::{ChangeKind, Column, Conversion, CreateOptions, Frame, SimulationBox, check_format};
@@ -127,6 +128,9 @@ fn items_come_in_any_order_and_only_the_count_is_needed() {
     let frame = first(bare);
     assert_eq!(summary(&frame), "position f64 [1.0, 2.0, 3.0]");
     assert!(frame.time.is_none() && frame.meta.is_empty());
+    let (text, report) = write(&frame, &writing("lammps", "")).unwrap();
+    assert_says(text, &["ITEM: TIMESTEP\n0\n", "ITEM: BOX BOUNDS ff ff ff\n0.5 1.5\n"]);
+    assert_eq!(changed(&report, ChangeKind::Filled), ["step", "box"]);
     assert_says(read_all(bare.replace('x', "xs")).unwrap_err(), &["scaled coordinates need"]);
 }
 
@@ -145,6 +149,57 @@ fn comments_and_unknown_items_are_skipped_wherever_they_stand() {
             assert_says(warnings, &["start with `#`", "unknown item \"ENERGY total\""]);
         }
     }
+}
+
+#[test]
+fn only_comments_and_unknown_items_may_follow_the_last_frame() {
+    for ending in ["ITEM: ENERGY\n1\nITEM: TIMESTEP\n8\n", "# end\nITEM: ENER", "ITEM: ENERGY\n1\nITE"] {
+        assert_says(read_all(two_frames() + ending).unwrap_err(), &["frames[2]", "the file ends"]);
+    }
+    assert_says(read_all(two_frames() + "# end\n3 4\n").unwrap_err(), &["line 25", "expected `ITEM:`"]);
+}
+
+#[test]
+fn a_pipe_gives_a_frame_before_the_next_one_starts() {
+    let (output, mut input) = std::io::pipe().unwrap();
+    let frame = dump(CUBE, "id x y z", &["1 1.5 2 3"; 500]);
+    input.write_all(frame.as_bytes()).unwrap();
+    let dataset = registry().open_stream(output, &reading("lammps", "")).unwrap();
+    for index in 0..2 {
+        assert_eq!(dataset.read::<Frame>(index).unwrap(), first(&frame));
+        input.write_all(format!("# next\n{frame}").as_bytes()).unwrap();
+    }
+}
+
+#[test]
+fn the_step_beside_a_time_and_the_units_are_the_metadata_lammps() {
+    let text = format!("ITEM: UNITS\nlj\nITEM: TIME\n7.0\n{}", dump(CUBE, "x y z", &[]));
+    let mut meta = first(&text).meta;
+    meta.remove("box");
+    assert_eq!(serde_json::json!(meta), serde_json::json!({ "lammps": { "step": 7, "units": "lj" } }));
+    assert_eq!(rewritten(&text), text);
+}
+
+#[test]
+fn the_encoding_that_a_release_has_stored_is_understood() {
+    let text = dump(CUBE, "zu id xu yu", &["3.0 9 1.0 2.0"]);
+    let ranges = [[1.0, 11.0]; 3];
+    let bounds =
+        serde_json::json!({ "sides": [[0, 0], [1, 1], [1, 3]], "shape": { "Orthogonal": { "ranges": ranges } } });
+    let mut frame = first(&text);
+    frame
+        .encoding
+        .insert("lammps", &serde_json::json!({ "bounds": bounds, "names": ["zu", "id", "xu", "yu"] }))
+        .unwrap();
+    assert_eq!(write(&frame, &writing("lammps", "")).unwrap().0, text);
+}
+
+#[test]
+fn a_flat_run_can_be_given_a_third_axis() {
+    let flat = first(&dump(CUBE, "xu yu id", &["1 2 9"]));
+    let mut frame = frame_of([Column::new("id", vec![9_i64]), Column::new("position", vec![[1.0, 2.0, 3.0]])]);
+    frame.encoding = flat.encoding;
+    assert_says(write(&frame, &writing("lammps", "")).unwrap().0, &["ITEM: ATOMS xu yu zu id\n1.0 2.0 3.0 9\n"]);
 }
 
 #[test]

@@ -4,8 +4,9 @@ use codec_runtime::format::{Buffers, Slot, StoredFrame, StoredTable, TableSpec};
 use codec_runtime::text::label_as_word;
 use codec_runtime::{ColumnInfo, DType, Result, TextLayout};
 
-use super::columns;
+use super::layout::Values;
 use crate::header_words::{is_text, source_table};
+use crate::lammps::names::{Names, is_coordinate, is_from_dump, usual};
 
 const WHOLE: [&str; 7] = ["id", "type", "mol", "proc", "ix", "iy", "iz"];
 const TEXT: [&str; 2] = ["element", "typelabel"];
@@ -22,20 +23,22 @@ fn is_whole(name: &str) -> bool {
 /// Whether a column is labels, given its field in the first row. Where LAMMPS writes numbers only, a word is damage.
 fn is_labels(name: &str, first_field: &str) -> bool {
     let is_always_number = (is_whole(name) && !name.starts_with("type"))
-        || columns::is_coordinate(name)
+        || is_coordinate(name)
         || REAL.contains(&name)
         || REAL_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
     TEXT.contains(&name) || (!is_always_number && is_text(first_field))
 }
 
-pub(super) fn row(names: &[String], first_row: &[String]) -> TextLayout {
+pub(super) fn row(names: &Names, first_row: Option<&Values<Vec<String>>>) -> TextLayout {
+    let first_row = first_row.map_or(&[][..], |line| line);
+    let names = if names.0.is_empty() { &Names::numbered(first_row.len()) } else { names };
     let add = |row: TextLayout, (index, name): (usize, &String)| {
         if is_labels(name, first_row.get(index).map_or("", String::as_str)) {
             return row.labels(name);
         }
         row.column(name, if is_whole(name) { DType::I64 } else { DType::F64 }, 1)
     };
-    names.iter().enumerate().fold(TextLayout::new().skipping_comments(), add)
+    names.0.iter().enumerate().fold(TextLayout::new().skipping_comments(), add)
 }
 
 /// Each column gets the type that it will be read with.
@@ -60,13 +63,13 @@ pub(super) fn holds((): &(), frame: Option<&StoredFrame>) -> Result<Vec<TableSpe
     } else {
         identity.push(whole("type").or_filled(1_u8));
     }
-    if columns::is_from_dump(frame) {
+    if is_from_dump(frame) {
         identity_names.clear();
     }
     let names = infos.iter().map(|info| info.name.as_str()).filter(|name| !identity_names.contains(name));
     let other_wholes = names.filter(|name| is_whole(name) || TEXT.contains(name)).map(whole);
 
-    let table = columns::usual("lammps", frame, identity).slots(other_wholes).scalars(&[DType::F64]);
+    let table = usual("lammps", frame, identity).slots(other_wholes).scalars(&[DType::F64]);
     Ok(vec![if keeps_labels { table.labels() } else { table }])
 }
 

@@ -1,9 +1,15 @@
 //! The names of a dump's columns, and which of them are the position.
 
 use codec_runtime::format::{Slot, StoredFrame, TableSpec};
-use codec_runtime::{ColumnInfo, DType, Recoding, Result, SimulationBox, Writing};
+use codec_runtime::view::Stores;
+use codec_runtime::{ColumnInfo, DType, Recoding, Result, SimulationBox, Structure};
+use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::header_words::{as_word, source_table};
+use crate::header_words::{distinct, source_table, word_of};
+
+/// A word for each column.
+#[derive(Clone, Debug, Default, PartialEq, Structure, Serialize, Deserialize)]
+pub(super) struct Names(#[serde(deserialize_with = "with_lengths")] pub Vec<String>);
 
 /// The names of the axes, for each kind of coordinate from the best on: wrapped, unwrapped, and both as fractions.
 const COORDINATES: [[&str; 3]; 4] = [["x", "y", "z"], ["xu", "yu", "zu"], ["xs", "ys", "zs"], ["xsu", "ysu", "zsu"]];
@@ -32,20 +38,44 @@ fn is_fraction(coordinate: &str) -> bool {
     coordinate.contains('s')
 }
 
-/// Whether the position depends on the box.
-pub(super) fn is_scaled(names: &[String]) -> bool {
-    coordinates(names).into_iter().any(is_fraction)
+impl Names {
+    pub(super) fn of(words: &str) -> Self {
+        Self(distinct(words.split_ascii_whitespace()))
+    }
+
+    /// For an old dump, which has no names.
+    pub(super) fn numbered(count: usize) -> Self {
+        Self((0..count).map(|column| format!("c{column}")).collect())
+    }
+
+    /// Whether the position depends on the box.
+    #[cfg(feature = "lammps")]
+    pub(super) fn is_scaled(&self) -> bool {
+        coordinates(&self.0).into_iter().any(is_fraction)
+    }
+
+    /// Makes `position` of the coordinates, and keeps the order of the columns for a rewrite.
+    pub(super) fn recoding(&self, bounds: &impl Stores<SimulationBox>) -> Recoding {
+        let coordinates = coordinates(&self.0);
+        let recoding = Recoding::new().group("position", coordinates.iter().copied()).order(&self.0);
+        if !coordinates.iter().copied().any(is_fraction) {
+            return recoding;
+        }
+        let lengths = (0..coordinates.len()).filter(|&axis| !is_fraction(coordinates[axis]));
+        recoding.fractions("position", &lengths.fold(bounds.get().unwrap_or_default(), with_length_along))
+    }
 }
 
-/// Makes `position` of the coordinates, and keeps the order of the columns for a rewrite.
-pub(super) fn recoding(names: &[String], cell: &SimulationBox) -> Recoding {
-    let coordinates = coordinates(names);
-    let recoding = Recoding::new().group("position", coordinates.iter().copied()).order(names);
-    if !is_scaled(names) {
-        return recoding;
+impl Stores<Vec<ColumnInfo>> for Names {
+    fn get(&self) -> Option<Vec<ColumnInfo>> {
+        Some(self.0.iter().map(|name| ColumnInfo::new(name, DType::F64, 1)).collect())
     }
-    let lengths = (0..coordinates.len()).filter(|&axis| !is_fraction(coordinates[axis]));
-    recoding.fractions("position", &lengths.fold(*cell, with_length_along))
+
+    fn set(&mut self, columns: Vec<ColumnInfo>) -> Result<()> {
+        let words: Vec<String> = columns.iter().map(|column| word_of(&column.name, &[])).collect();
+        *self = Self::of(&words.join(" "));
+        Ok(())
+    }
 }
 
 /// The box whose fractions give the same points, where the number for this axis is a length already.
@@ -62,34 +92,21 @@ fn with_length_along(mut cell: SimulationBox, axis: usize) -> SimulationBox {
     cell
 }
 
-/// Makes the names of a source fit for writing: the position is stored as lengths, which is exact.
-pub(super) fn unscale(names: &mut Vec<String>, writing: &Writing) -> Result<()> {
-    let old = coordinates(names);
+/// A writer keeps the source's names, but has a place for three lengths, which hold a position exactly.
+fn with_lengths<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<String>, D::Error> {
+    let mut names = Vec::<String>::deserialize(source)?;
+    let old = coordinates(&names);
     let is_unwrapped = |axis: usize| old.get(axis).unwrap_or(&old[0]).ends_with('u');
-    let length = |axis: usize| COORDINATES[usize::from(is_unwrapped(axis))][axis];
-    let new: Vec<&str> = (0..axes(Some(writing.frame()))).map(length).collect();
-    if old != new
+    let new = [0, 1, 2].map(|axis| COORDINATES[usize::from(is_unwrapped(axis))][axis]);
+    if !new.starts_with(&old)
         && let Some(place) = names.iter().position(|name| old.contains(&name.as_str()))
     {
         names.retain(|name| !old.contains(&name.as_str()));
-        names.splice(place..place, new.iter().map(ToString::to_string));
+        names.splice(place..place, new.map(String::from));
+    } else if let Some(place) = names.iter().position(|name| old.len() == 2 && name == new[1]) {
+        names.insert(place + 1, new[2].into());
     }
-    Ok(())
-}
-
-fn axes(frame: Option<&StoredFrame>) -> usize {
-    let position = source_table(frame).and_then(|table| table.info().find("position"));
-    if position.is_some_and(|position| position.width == 2) { 2 } else { 3 }
-}
-
-/// What the columns of an old dump are called, which has no names.
-pub(super) fn unnamed(count: usize) -> Vec<String> {
-    (0..count).map(|column| format!("c{column}")).collect()
-}
-
-/// The names as a header can hold them, between blanks.
-pub(super) fn as_words<'a>(columns: impl Iterator<Item = &'a ColumnInfo>, writing: &Writing) -> Result<Vec<String>> {
-    columns.map(|column| as_word(&column.name, &[], writing)).collect()
+    Ok(names)
 }
 
 /// A frame that comes from a dump is written with the columns that it has.
@@ -103,7 +120,8 @@ pub(super) fn usual(format: &str, frame: Option<&StoredFrame>, identity: impl In
     if is_from_dump(frame) {
         // Only a dump of the same format brings its names along, which may lack `z`.
         let has_names = frame.is_some_and(|frame| frame.encoding.iter().any(|(key, _)| key == format));
-        let width = if has_names { axes(frame) } else { 3 };
+        let position = source_table(frame).and_then(|table| table.info().find("position"));
+        let width = if has_names && position.is_some_and(|position| position.width == 2) { 2 } else { 3 };
         return table.slot(Slot::new("position", DType::F64, width).optional());
     }
     let velocity = ["vx", "vy", "vz"].map(|name| Slot::new(name, DType::F64, 1).optional());
