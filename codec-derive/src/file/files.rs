@@ -37,8 +37,8 @@ impl Files {
     /// The runtime's `SplitFiles`.
     pub fn expression(&self) -> TokenStream {
         let path = &self.count;
-        let count =
-            quote_spanned!(path.span()=> |__file| ::core::convert::TryFrom::try_from(__file.#path).unwrap_or(0));
+        let count = quote_spanned!(path.span()=> __file.#path);
+        let count = quote!(|__file| ::core::convert::TryFrom::try_from(#count).unwrap_or(0));
         let names = match &self.pattern {
             Some(Pattern(before, first, after)) => {
                 quote!(&[__codec::__private::FilePattern { before: #before, first: #first, after: #after }])

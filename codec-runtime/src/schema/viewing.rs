@@ -48,6 +48,11 @@ pub trait Viewed: Copy + PartialEq {
     /// The frame's own value, if it is to be stored.
     fn wanted(parts: &FrameParts<'_>) -> Result<Option<Self>>;
 
+    /// Whether it is what a view leaves when it can neither hold a value nor say that there is none.
+    fn is_void(self) -> bool {
+        false
+    }
+
     /// Stores a value that the frame lacks, in a field that needs one.
     fn make_up<T: Stores<Self, As>, As>(stored: &mut T, parts: &FrameParts<'_>) -> Result<()>;
 }
@@ -108,6 +113,10 @@ impl Viewed for SimulationBox {
         parts.frame.meta.get(BOX)
     }
 
+    fn is_void(self) -> bool {
+        self.edges == [[0.0; 3]; 3]
+    }
+
     fn make_up<T: Stores<Self, As>, As>(stored: &mut T, parts: &FrameParts<'_>) -> Result<()> {
         let writing = Writing::without_options(parts);
         let bounds = writing.bounds_as_box()?;
@@ -131,7 +140,9 @@ impl FrameParts<'_> {
                 return Ok(());
             }
             if let Some(value) = wanted {
-                return stored.set(value);
+                stored.set(value)?;
+                let has_failed = stored.get().is_some_and(|held| held.is_void() && !value.is_void());
+                return if has_failed { Value::make_up(stored, self) } else { Ok(()) };
             }
             // The user sees metadata, and may have set it. Other fields hold only what the source once said.
             if is_metadata && self.has_own_metadata() {

@@ -20,6 +20,8 @@ pub struct LengthsAndAngles;
 pub struct BoundsAndTilts;
 
 /// `[T; 6]`: the numbers of [`SimulationBox::centred`], of a periodic box.
+///
+/// Its first edge lies along x, and its second in the xy plane. In place of any other box, one is made up.
 #[derive(Clone, Copy, Debug)]
 pub struct Centred;
 
@@ -113,9 +115,7 @@ impl<T: Element> Stores<SimulationBox, Centred> for [T; 6] {
     }
 
     fn set(&mut self, cell: SimulationBox) -> Result<()> {
-        // A box that lies askew keeps its shape, and is turned.
-        let upright = || Stores::<_, LengthsAndAngles>::get(&cell.lengths_and_angles())?.lengths_and_tilts();
-        store(self, &cell.lengths_and_tilts().or_else(upright).unwrap_or_default())
+        store(self, &cell.lengths_and_tilts().unwrap_or_default())
     }
 }
 

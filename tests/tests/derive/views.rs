@@ -123,6 +123,8 @@ fn the_report_says_what_a_view_loses_of_a_box() {
     assert_eq!(lost(periodic(CUBE.map(|edge| edge.map(|x| x / 3.0)))), "rounded the box to what boxed holds\n");
     let turned = periodic([CUBE[1], CUBE[2], CUBE[0]]);
     assert_eq!(write::<WithAngles>(&[dot_in(turned)]).1.to_string(), "dropped the directions of the box's edges\n");
+    let replaced = "filled in the box with a cube around the positions\ndropped the shape of the box\n";
+    assert_eq!(write::<WithCentre>(&[dot_in(turned)]).1.to_string(), replaced);
     assert_eq!(write::<WithCube>(&[dot_in(periodic(TILTED))]).1.to_string(), "dropped the box\n");
     let strict = try_write::<WithCube>(&[dot_in(periodic(TILTED))], CreateOptions::new().strict(true));
     assert_says(strict.unwrap_err(), &["dropped the box"]);
