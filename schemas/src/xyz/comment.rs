@@ -5,7 +5,7 @@ use codec_runtime::{Error, LineValue, Result, SimulationBox, TextTable};
 use serde_json::{Map, Value};
 
 use super::first_rows::species_read_back;
-use super::layout::{Comment, Edges, Remarks};
+use super::layout::{Comment, EdgeLines, Remarks};
 use super::pairs::{self, number};
 
 type Keys = Map<String, Value>;
@@ -23,8 +23,10 @@ impl LineValue for Comment {
         // A `Time` that is no number, such as the hour of the day, stays among the keys.
         let stated = number_at(&keys, "Time");
         let time = stated.or_else(|| number_at(&keys, "Timestep"));
-        let time_key = stated.and_then(|_| find_key(&keys, "Time").cloned());
-        keys.retain(|key, _| Some(key) != time_key.as_ref());
+        let time_key = stated.and_then(|_| find(&keys, "Time")).map(|(key, _)| key.clone());
+        if let Some(key) = &time_key {
+            keys.shift_remove(key);
+        }
         let time_key = time_key.filter(|key| key != "Time");
         let remarks = (!keys.is_empty()).then(|| Remarks { comment: String::new(), keys });
         Ok(Self { cell, properties, time_key, time, remarks })
@@ -66,7 +68,7 @@ impl Comment {
     }
 
     /// The prose alone, if the file then says all.
-    pub(super) fn shortest(&self, rows: &TextTable, after: Option<&Edges>) -> Self {
+    pub(super) fn shortest(&self, rows: &TextTable, after: Option<&EdgeLines>) -> Self {
         let prose = self.remarks.as_ref().map_or("", |remarks| &remarks.comment);
         let is_plain = (self.cell.is_none() || after.is_some_and(|after| !after.edges.is_empty()))
             && self.remarks.as_ref().is_none_or(|remarks| remarks.keys.is_empty())
@@ -80,20 +82,21 @@ impl Comment {
 
 /// Prose can have these words too, as in `Properties of ice` or `lattice=fcc`.
 fn is_extended(keys: &Keys) -> bool {
-    let text_at = |name| find_key(keys, name).and_then(|key| keys[key].as_str()).unwrap_or_default();
-    text_at("Properties").contains(':') || items_of(text_at("Lattice")).count() > 1
+    text_at(keys, "Properties").contains(':') || items_of(text_at(keys, "Lattice")).count() > 1
 }
 
-fn find_key<'a>(keys: &'a Keys, name: &str) -> Option<&'a String> {
-    keys.keys().filter(|key| key.eq_ignore_ascii_case(name)).min_by_key(|key| *key != name)
+/// The pair whose key has this name, in this letter case if there is a choice.
+fn find<'a>(keys: &'a Keys, name: &str) -> Option<(&'a String, &'a Value)> {
+    keys.iter().filter(|(key, _)| key.eq_ignore_ascii_case(name)).min_by_key(|(key, _)| *key != name)
 }
 
-fn text_of(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), String::from)
+fn text_at<'a>(keys: &'a Keys, name: &str) -> &'a str {
+    find(keys, name).and_then(|(_, value)| value.as_str()).unwrap_or_default()
 }
 
 fn number_at(keys: &Keys, name: &str) -> Option<f64> {
-    number(&text_of(&keys[find_key(keys, name)?])).ok()
+    let (_, value) = find(keys, name)?;
+    value.as_f64().or_else(|| number(value.as_str()?).ok())
 }
 
 fn truth(word: &str) -> Result<bool> {
@@ -105,13 +108,16 @@ fn truth(word: &str) -> Result<bool> {
 }
 
 fn take_key<T>(keys: &mut Keys, name: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
-    let value = find_key(keys, name).cloned().and_then(|key| keys.shift_remove(&key));
-    value.map(|value| parse(&text_of(&value)).map_err(|error| error.in_field(name))).transpose()
+    let Some(value) = find(keys, name).map(|(key, _)| key.clone()).and_then(|key| keys.shift_remove(&key)) else {
+        return Ok(None);
+    };
+    let parsed = if let Value::String(text) = &value { parse(text) } else { parse(&value.to_string()) };
+    parsed.map(Some).map_err(|error| error.in_field(name))
 }
 
 /// A list is `"1 2 3"`, `{1 2 3}` or `[1, 2, 3]`, and a matrix may be a list of lists.
 fn items_of(list: &str) -> impl Iterator<Item = &str> {
-    list.split(|letter: char| letter.is_whitespace() || matches!(letter, ',' | '[' | ']' | '{' | '}'))
+    list.split(|letter: char| letter.is_ascii_whitespace() || matches!(letter, ',' | '[' | ']' | '{' | '}'))
         .filter(|item| !item.is_empty())
 }
 
@@ -136,16 +142,11 @@ fn edges_of(lattice: &str) -> Result<[[f64; 3]; 3]> {
     }
 }
 
-/// An `Origin` that is no list of numbers says where the data came from, and stays among the keys.
-fn take_origin(keys: &mut Keys) -> Result<Option<[f64; 3]>> {
-    let text = find_key(keys, "Origin").map(|key| text_of(&keys[key])).unwrap_or_default();
-    let is_list = items_of(&text).filter(|item| number(item).is_ok()).count() >= 2;
-    if is_list { take_key(keys, "Origin", |text| list(text, number)) } else { Ok(None) }
-}
-
 fn take_cell(keys: &mut Keys) -> Result<Option<SimulationBox>> {
     let Some(edges) = take_key(keys, "Lattice", edges_of)? else { return Ok(None) };
-    let origin = take_origin(keys)?;
+    // An `Origin` that is no list of numbers says where the data came from, and stays among the keys.
+    let is_place = items_of(text_at(keys, "Origin")).filter(|item| number(item).is_ok()).count() >= 2;
+    let origin = if is_place { take_key(keys, "Origin", |text| list(text, number))? } else { None };
     // One truth value goes for all axes.
     let periodic = take_key(keys, "pbc", |text| truth(text).map(|all| [all; 3]).or_else(|_| list(text, truth)))?;
     Ok(Some(SimulationBox { origin: origin.unwrap_or_default(), edges, periodic: periodic.unwrap_or([true; 3]) }))

@@ -40,7 +40,7 @@ pub struct Xyz {
     // Here the comment is as it has been written.
     #[bw(if(!comment.is_extended()))]
     #[codec(part)]
-    edges: Option<Edges>,
+    edges: Option<EdgeLines>,
     #[br(if(next.is_some()), parse_with = stray_lines, args(Some(&first.row)))]
     stray_after: Vec<Omitted<Words>>,
 }
@@ -64,7 +64,7 @@ pub(super) struct Comment {
     /// `Lattice`, `Origin` and `pbc`.
     #[serde(skip)]
     pub cell: Option<SimulationBox>,
-    #[serde(rename = "logical", with = "logical_names")]
+    #[serde(rename = "logical", with = "logical_names", skip_serializing_if = "logical_names::are_none")]
     pub properties: Option<Properties>,
     /// How the key of the time is spelled, unless as `Time`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -113,7 +113,7 @@ pub(super) enum Kind {
 #[binrw]
 #[derive(Clone, Debug, Codec)]
 #[codec(part)]
-pub(super) struct Edges {
+pub(super) struct EdgeLines {
     #[br(parse_with = edge_lines)]
     #[codec(box = PeriodicEdges)]
     pub edges: Vec<Line<Edge>>,

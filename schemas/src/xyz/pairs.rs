@@ -8,7 +8,7 @@ use serde_json::{Map, Number, Value};
 pub(super) fn parse(mut text: &str) -> Map<String, Value> {
     let mut pairs = Map::new();
     while !text.is_empty() {
-        let key = take_quoted(&mut text).unwrap_or_else(|| take_word(&mut text, |letter| letter == '=').to_owned());
+        let key = take_quoted(&mut text).unwrap_or_else(|| take_word(&mut text, true).to_owned());
         text = text.trim_ascii_start();
         let value = match text.strip_prefix('=') {
             Some(rest) => {
@@ -35,7 +35,7 @@ fn take_value(text: &mut &str) -> Value {
         return list.into();
     }
     let mut rest = *text;
-    let word = take_word(&mut rest, |_| false);
+    let word = take_word(&mut rest, false);
     // In `a= b=1`, the word after the blank is the next pair.
     if is_apart && word.contains('=') {
         return "".into();
@@ -44,8 +44,9 @@ fn take_value(text: &mut &str) -> Value {
     typed(word)
 }
 
-fn take_word<'a>(text: &mut &'a str, is_end: impl Fn(char) -> bool) -> &'a str {
-    let len = text.find(|letter: char| letter.is_ascii_whitespace() || is_end(letter)).unwrap_or(text.len());
+fn take_word<'a>(text: &mut &'a str, is_key: bool) -> &'a str {
+    let len =
+        text.bytes().position(|byte| byte.is_ascii_whitespace() || (is_key && byte == b'=')).unwrap_or(text.len());
     let (word, rest) = text.split_at(len);
     *text = rest;
     word

@@ -158,9 +158,12 @@ pub(super) mod logical_names {
 
     use super::{Kind, Properties, Property};
 
+    pub fn are_none(properties: &Option<Properties>) -> bool {
+        properties.as_ref().is_none_or(|listed| listed.0.iter().all(|property| property.kind != Kind::Logical))
+    }
+
     pub fn serialize<S: Serializer>(properties: &Option<Properties>, serializer: S) -> Result<S::Ok, S::Error> {
-        let has_any = |listed: &&Properties| listed.0.iter().any(|property| property.kind == Kind::Logical);
-        serializer.collect_seq(properties.iter().filter(has_any).flat_map(Properties::logical_names))
+        serializer.collect_seq(properties.iter().flat_map(Properties::logical_names))
     }
 
     pub fn deserialize<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Option<Properties>, D::Error> {
