@@ -17,6 +17,13 @@ use crate::{Column, DType, Element, Recoding, Result, RowLayout, Table, TableInf
 /// A table up to this size is loaded once for all the parts of `each_column`.
 const WHOLE_TABLE_BYTES: usize = 32 << 20;
 
+/// The table in memory if it has at most so many bytes, and otherwise as it is.
+pub(super) fn loaded_if_within(table: &StoredTable, bytes: usize) -> Result<StoredTable> {
+    let is_small = table.len().saturating_mul(table.info().row_bytes()) <= bytes;
+    let is_allowed = table.limits().check_frame_bytes(bytes as u64).is_ok();
+    if is_small && is_allowed { Ok(table.holding(table.load()?)) } else { Ok(table.clone()) }
+}
+
 /// Something in a frame that a field has taken.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Claim {
@@ -143,11 +150,7 @@ impl<'a> FrameParts<'a> {
             names.extend(self.unclaimed(own).into_iter().map(|column| own.info().columns[column].name.as_str()));
         }
         // Each part loads its column alone, which for text means to parse all rows again.
-        let loaded = |table: &StoredTable| {
-            let is_small = table.len().saturating_mul(table.info().row_bytes()) <= WHOLE_TABLE_BYTES;
-            let is_allowed = table.limits().check_frame_bytes(WHOLE_TABLE_BYTES as u64).is_ok();
-            if is_small && is_allowed { Ok(table.holding(table.load()?)) } else { Ok(table.clone()) }
-        };
+        let loaded = |table| loaded_if_within(table, WHOLE_TABLE_BYTES);
         let sources: Vec<StoredTable> = whole.iter().map(loaded).collect::<Result<_>>()?;
         let mut seen = HashSet::new();
         let mut parts = Vec::new();

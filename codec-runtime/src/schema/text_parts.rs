@@ -3,11 +3,15 @@
 use std::borrow::Cow;
 
 use super::bulk_parts::{declare_rows, take_rows};
+use super::frame_parts::loaded_if_within;
 use super::{Declaration, FilePart, FrameParts, Outline, Reading, TimeField};
 use crate::model::DEFAULT_TABLE;
 use crate::source::Input;
 use crate::text::{Encoding, to_utf8};
 use crate::{Columnar, Element, KeyedLine, Layout, Line, Recoding, Result, TextRows, TextTable};
+
+/// A header may depend on the first rows. In a table up to this size, to load those again would be much of the work.
+const SMALL_TABLE_BYTES: usize = 16 << 10;
 
 impl<T: Columnar> FilePart for TextRows<T> {
     const OUTLINE: Outline = Outline::All(&[Outline::Row(T::LAYOUT), Outline::Text]);
@@ -50,7 +54,8 @@ impl FilePart for TextTable {
 
     fn take(table: Option<&str>, parts: &mut FrameParts<'_>) -> Result<Self> {
         let (table, columns) = parts.claim_rest(table);
-        Ok(Self::new(table.only(&columns)?).reporting_to(parts.output.notes().for_table(table.name())))
+        let rows = loaded_if_within(&table.only(&columns)?, SMALL_TABLE_BYTES)?;
+        Ok(Self::new(rows).reporting_to(parts.output.notes().for_table(table.name())))
     }
 }
 
