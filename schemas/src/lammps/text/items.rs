@@ -16,96 +16,70 @@ use crate::lammps::RunState;
 use crate::lammps::names::Names;
 use crate::lines::{next_line, peek};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Item {
-    Units,
-    Time,
-    Step,
-    Count,
-    Entries,
-    Bounds,
-    Atoms,
-}
+const LOCAL: &str = "this is a `dump local`, whose entries are bonds or contacts and not particles";
 
-const ITEMS: [(Item, &[&str]); 7] = [
-    (Item::Units, &["UNITS"]),
-    (Item::Time, &["TIME"]),
-    (Item::Step, &["TIMESTEP"]),
-    (Item::Count, &["NUMBER", "OF", "ATOMS"]),
-    (Item::Entries, &["NUMBER", "OF", "ENTRIES"]),
-    (Item::Bounds, &["BOX", "BOUNDS"]),
-    (Item::Atoms, &["ATOMS"]),
-];
-
-/// The line that starts a known item.
-struct Heading {
-    offset: u64,
-    item: Item,
-    name: &'static [&'static str],
-    /// The words after the name.
-    beside: String,
-}
-
-/// Passes over comments and unknown items. `None` if the file ends with them.
 #[binrw::parser(reader, endian)]
-fn next_heading() -> BinResult<Option<Heading>> {
-    loop {
-        Commented::<()>::read_options(reader, endian, ())?;
-        let offset = reader.stream_position()?;
-        let Some(KeyedLine::<String>(line)) = unless_eof(reader, endian, ("ITEM:",))? else { return Ok(None) };
-        let words: Vec<&str> = line.split_ascii_whitespace().collect();
-        if let Some(&(item, name)) = ITEMS.iter().find(|(_, name)| words.starts_with(name)) {
-            return Ok(Some(Heading { offset, item, name, beside: words[name.len()..].join(" ") }));
-        }
-        let unknown = excerpt(line.as_bytes());
-        // A heading that ends the file may be a part of any.
-        if peek(reader).is_none() {
-            let error = Error::truncated(format!("the file ends after the heading {unknown}"));
-            return Err(error.at_offset(offset).into());
-        }
-        while peek(reader).is_some_and(|line| !line.starts_with("ITEM:") && !"ITEM:".starts_with(&line)) {
-            next_line(reader);
-        }
-        Omitted::<()>::read_options(reader, endian, (&format!("the unknown item {unknown}"),))?;
-    }
+pub(super) fn in_any_order() -> BinResult<Items> {
+    known_items(reader, endian, ())?.ok_or_else(|| Error::truncated("the file ends before `ITEM: ATOMS`").into())
 }
 
 /// Comments and unknown items after the last frame.
 #[binrw::binread]
 pub(super) struct NoMoreItems {
-    #[br(temp, parse_with = next_heading, assert(next.is_none()))]
-    next: Option<Heading>,
+    #[br(temp, parse_with = known_items, assert(items.is_none()))]
+    items: Option<Items>,
 }
 
+/// `None` if the file ends without one.
 #[binrw::parser(reader, endian)]
-pub(super) fn in_any_order() -> BinResult<Items> {
+fn known_items() -> BinResult<Option<Items>> {
     let mut items = Items { step: Expected(None), bounds: Expected(None), ..Items::default() };
-    let mut seen = Vec::new();
-    while let Some(Heading { offset, item, name, beside }) = next_heading(reader, endian, ())? {
-        let fault = |message: &str| Err(Error::invalid(message).at_offset(offset).into());
-        match item {
-            Item::Units => items.units = Some(value(reader)?),
-            Item::Time => items.time = Some(value(reader)?),
-            Item::Step => items.read_step(reader, &beside)?,
-            Item::Count => items.count = value(reader)?,
-            Item::Entries => {
-                return fault("this is a `dump local`, whose entries are bonds or contacts and not particles");
-            }
-            Item::Bounds => {
-                let heading = BoxHeading::of(&beside);
+    let mut seen: Vec<String> = Vec::new();
+    loop {
+        Commented::<()>::read_options(reader, endian, ())?;
+        let start = reader.stream_position()?;
+        let fault = |error: Error| Err(error.at_offset(start).into());
+        let heading: KeyedLine<String> = match unless_eof(reader, endian, ("ITEM:",))? {
+            Some(heading) => heading,
+            None if seen.is_empty() => return Ok(None),
+            None => return fault(Error::truncated("the file ends before `ITEM: ATOMS`")),
+        };
+        let words: Vec<&str> = heading.split_ascii_whitespace().collect();
+        match &words[..] {
+            ["UNITS", ..] => items.units = Some(value(reader)?),
+            ["TIME", ..] => items.time = Some(value(reader)?),
+            ["TIMESTEP", names @ ..] => items.read_step(reader, names)?,
+            ["NUMBER", "OF", "ATOMS", ..] => items.count = value(reader)?,
+            ["NUMBER", "OF", "ENTRIES", ..] => return fault(Error::invalid(LOCAL)),
+            ["BOX", "BOUNDS", beside @ ..] => {
+                let heading = BoxHeading::of(&beside.join(" "));
                 let lines = BoxLines::read_options(reader, endian, (heading.kind,))?;
                 items.bounds.0 = Some(BoxItem { heading, lines });
             }
-            Item::Atoms if seen.contains(&Item::Count) => return Ok(Items { names: Names::of(&beside), ..items }),
-            Item::Atoms => return fault("no `ITEM: NUMBER OF ATOMS` comes before `ITEM: ATOMS`"),
+            ["ATOMS", names @ ..] if seen.iter().any(|word| word == "NUMBER") => {
+                return Ok(Some(Items { names: Names::of(&names.join(" ")), ..items }));
+            }
+            ["ATOMS", ..] => return fault(Error::invalid("no `ITEM: NUMBER OF ATOMS` comes before `ITEM: ATOMS`")),
+            // A heading that ends the file may be a part of any.
+            _ if peek(reader).is_none() => return fault(Error::truncated("the file ends after this heading")),
+            _ => {
+                skip_item(reader, &heading)?;
+                continue;
+            }
         }
         // This comes after the value, since a heading that is cut off can look like another.
-        if seen.contains(&item) {
-            return fault(&format!("`ITEM: {}` comes a second time before `ITEM: ATOMS`", name.join(" ")));
+        if seen.iter().any(|word| word == words[0]) {
+            return fault(Error::invalid(format!("`ITEM: {}` comes a second time before `ITEM: ATOMS`", *heading)));
         }
-        seen.push(item);
+        seen.push(words[0].into());
     }
-    Err(Error::truncated("the file ends before `ITEM: ATOMS`").at_offset(reader.stream_position()?).into())
+}
+
+fn skip_item(reader: &mut (impl Read + Seek), heading: &str) -> BinResult<Omitted<()>> {
+    while peek(reader).is_some_and(|line| !line.starts_with("ITEM:") && !"ITEM:".starts_with(&line)) {
+        next_line(reader);
+    }
+    Omitted::read_le_args(reader, (&format!("the unknown item {}", excerpt(heading.as_bytes())),))
 }
 
 /// The line below a heading.
@@ -115,14 +89,13 @@ fn value<T: LineValue>(reader: &mut (impl Read + Seek)) -> BinResult<KeyedLine<T
 
 impl Items {
     /// SPPARKS puts the time beside the step. Other programs put their own values there, and name them in the heading.
-    fn read_step(&mut self, reader: &mut (impl Read + Seek), names: &str) -> BinResult<()> {
+    fn read_step(&mut self, reader: &mut (impl Read + Seek), names: &[&str]) -> BinResult<()> {
         let KeyedLine((step, further)) = value::<(i64, String)>(reader)?;
         self.step.0 = Some(KeyedLine(step));
         if further.is_empty() {
             return Ok(());
         }
-        let last_name = names.split_whitespace().last().unwrap_or("time");
-        let may_be_time = self.time.is_none() && last_name.eq_ignore_ascii_case("time");
+        let may_be_time = self.time.is_none() && names.last().is_none_or(|name| name.eq_ignore_ascii_case("time"));
         let mut rest = further.as_str();
         match f64::take(&mut rest) {
             Ok(time) if may_be_time && rest.is_empty() => self.time = Some(KeyedLine(time)),
