@@ -26,20 +26,6 @@ pub(crate) fn word_of(name: &str, reserved: &[char]) -> String {
     if name.is_empty() { "_".into() } else { name.replace(is_separator, "_") }
 }
 
-/// Like [`word_of`], and reports a change.
-#[cfg(any(feature = "lammps", feature = "lammps-binary"))]
-pub(crate) fn as_word(
-    name: &str,
-    reserved: &[char],
-    writing: &codec_runtime::Writing,
-) -> codec_runtime::Result<String> {
-    let word = word_of(name, reserved);
-    if word != name {
-        writing.report(codec_runtime::ChangeKind::Renamed, name, format_args!("`{name}` to `{word}`"))?;
-    }
-    Ok(word)
-}
-
 /// The table of a frame that a format with the one table `particles` will write.
 pub(crate) fn source_table(frame: Option<&StoredFrame>) -> Option<&StoredTable> {
     frame?.table("particles").or(frame?.default_table().ok())
