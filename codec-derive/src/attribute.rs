@@ -112,9 +112,11 @@ pub fn codec_items(attributes: &[Attribute], errors: &mut Errors) -> Vec<Attribu
     for item in items(attributes, "codec", errors) {
         let may_recur = ["group", "labels", "scale"].iter().any(|name| item.is(name));
         if !may_recur && unique.iter().any(|earlier| earlier.name == item.name) {
-            let is_list = ["bits", "derive", "meta", "option"].iter().any(|name| item.is(name));
-            let advice =
-                if is_list { format!("; one takes several, as in `{}(a, b)`", item.name) } else { String::new() };
+            let advice = match item.name.to_string().as_str() {
+                "derive" => "; one takes several, as in `derive(A, B)`".to_owned(),
+                name @ ("bits" | "meta" | "option") => format!("; one takes several, as in `{name}(a = .., b = ..)`"),
+                _ => String::new(),
+            };
             errors.add(&item.name, format_args!("`{}` is given twice{advice}", item.name));
         } else {
             unique.push(item);

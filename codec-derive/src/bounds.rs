@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Generics, Type, parse_quote};
+use syn::{Generics, Type, parse_quote, parse_quote_spanned};
 
 /// What the generated code needs of the fields' types.
 pub struct Bounds {
@@ -20,7 +20,7 @@ impl Bounds {
         if !own.params.is_empty() {
             // Only serde's are added, as its own derive does. Others would hide what the struct's own bounds lead to.
             for (ty, bound) in needs.into_iter().filter(|(_, bound)| bound.to_string().ends_with("MetaField")) {
-                generics.make_where_clause().predicates.push(parse_quote!(#ty: #bound));
+                generics.make_where_clause().predicates.push(parse_quote_spanned!(ty.span()=> #ty: #bound));
             }
             return Self { generics, checks };
         }

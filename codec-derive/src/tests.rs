@@ -30,9 +30,12 @@ fn file_struct() {
         struct Snapshot {
             #[codec(time)]
             time: f64,
+            #[codec(box = Cube)]
+            size: f32,
             #[codec(meta)]
             title: Text<16>,
-            #[codec(table)]
+            count: u32,
+            #[codec(table, rows = count)]
             particles: Rows<Body>,
         }
     })));

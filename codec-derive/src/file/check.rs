@@ -157,7 +157,8 @@ fn paths_are_fields(file: &FileStruct, errors: &mut Errors) {
             errors.add(root, format_args!("write the path of a field of this struct, as in `{example}`"));
         }
     }
-    for (path, example) in file.fields.iter().flat_map(|field| field.stated.paths()) {
+    let with_rows = file.fields.iter().filter(|field| field.table().is_some());
+    for (path, example) in with_rows.flat_map(|field| field.stated.paths()) {
         let root = root_of(path);
         if !file.fields.iter().any(|field| field.table().is_none() && is_field(root, field.ident)) {
             let rule = "write the path of a field that holds no rows and is not `temp`";
@@ -182,7 +183,10 @@ fn modifiers_fit_the_role(field: &FileField, errors: &mut Errors) {
             match field.mark.as_ref().or(field.links.first().map(|link| &link.mark)) {
                 Some(mark) => errors
                     .add(given, format_args!("`{given}` is for a field that holds rows, and this one is `{mark}`")),
-                None => errors.add(given, format_args!("`{given}` is for a field that holds rows; add `table`")),
+                None => {
+                    let rule = "goes beside `table`, on the field that holds the rows";
+                    errors.add(given, format_args!("`{given}` {rule}"));
+                }
             }
         }
         return;

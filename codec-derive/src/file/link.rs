@@ -69,8 +69,8 @@ impl Link {
         self.view.is_some()
     }
 
-    /// The generic arguments `Value, As, _` of the time, the step or the box, if it goes through a view.
-    fn viewed(&self) -> Option<TokenStream> {
+    /// The generic arguments `Value, As` of the time, the step or the box, if it goes through a view.
+    pub fn viewed(&self) -> Option<TokenStream> {
         let value = match self.kind {
             // A plain number is fitted by the planner, as it is for a format that is written by hand.
             LinkKind::Time if self.view.is_none() => return None,
@@ -80,7 +80,7 @@ impl Link {
             LinkKind::Meta(_) | LinkKind::Option(_) => return None,
         };
         let view = self.view.as_ref().map_or_else(|| quote!(()), ToTokens::to_token_stream);
-        Some(quote!(#value, #view, _))
+        Some(quote!(#value, #view))
     }
 
     pub fn declare(&self) -> TokenStream {
@@ -103,7 +103,7 @@ impl Link {
     pub fn give(&self) -> TokenStream {
         let path = &self.path;
         if let Some(viewed) = self.viewed() {
-            return quote_spanned!(path.span()=> __reading.view::<#viewed>(&self.#path)?;);
+            return quote_spanned!(path.span()=> __reading.view::<#viewed, _>(&self.#path)?;);
         }
         match (&self.kind, &self.view) {
             (LinkKind::Time, _) => quote_spanned!(path.span()=> __reading.time(self.#path);),
@@ -123,7 +123,7 @@ impl Link {
     pub fn take(&self, is_in_metadata: bool, options: &TokenStream) -> TokenStream {
         let path = &self.path;
         if let Some(viewed) = self.viewed() {
-            return quote_spanned!(path.span()=> __parts.view::<#viewed>(&mut #path, #is_in_metadata)?;);
+            return quote_spanned!(path.span()=> __parts.view::<#viewed, _>(&mut #path, #is_in_metadata)?;);
         }
         match (&self.kind, &self.view) {
             (LinkKind::Meta(key), None) => {
@@ -135,7 +135,7 @@ impl Link {
                 quote_spanned!(path.span()=> __parts.meta_view::<#value, _>(#key, &mut #path)?;)
             }
             (LinkKind::Option(name), _) => {
-                quote_spanned!(name.span()=> __parts.option::<#options, _, _>(&mut #path, |__options| __options.#name)?;)
+                quote_spanned!(name.span()=> __codec::__private::FrameParts::overrule(__parts.options::<#options>()?.#name, &mut #path)?;)
             }
             _ => quote_spanned!(path.span()=> #path = __parts.time()?;),
         }
@@ -144,12 +144,12 @@ impl Link {
     /// Sets the place in a header for a further frame.
     pub fn append(&self) -> Option<TokenStream> {
         let path = &self.path;
-        self.viewed().map(|viewed| quote_spanned!(path.span()=> __parts.view_again::<#viewed>(&mut self.#path)?;))
+        self.viewed().map(|viewed| quote_spanned!(path.span()=> __parts.view_again::<#viewed, _>(&mut self.#path)?;))
     }
 
     pub fn meaning(&self) -> Option<TokenStream> {
         let path = &self.path;
-        self.viewed().map(|viewed| quote_spanned!(path.span()=> __meaning.view::<#viewed>(&self.#path);))
+        self.viewed().map(|viewed| quote_spanned!(path.span()=> __meaning.view::<#viewed, _>(&self.#path);))
     }
 }
 

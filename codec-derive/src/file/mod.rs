@@ -7,6 +7,7 @@ mod format;
 mod link;
 mod mapping;
 mod model;
+mod needs;
 mod outline;
 mod part;
 mod recoding;

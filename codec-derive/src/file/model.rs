@@ -7,6 +7,7 @@ use syn::{Attribute, Data, DeriveInput, Expr, ExprArray, ExprLit, Fields, Ident,
 use super::field::{FieldRole, FileField};
 use super::files::Files;
 use super::link::{Link, LinkKind, is_field};
+use super::needs::of_named_fields;
 use crate::attribute::{AttributeItem, codec_items, has, items, runtime_path};
 use crate::bounds::Bounds;
 use crate::errors::Errors;
@@ -163,7 +164,7 @@ impl<'a> FileStruct<'a> {
         let is_number = |link: &Link| link.kind == LinkKind::Time && !link.has_view();
         let times = self.fields.iter().filter(|field| field.table().is_none() && field.links.iter().any(is_number));
         let times = times.map(|field| (field.ty, quote!(__codec::__private::TimeField)));
-        Bounds::new(&self.input.generics, self.fields.iter().filter_map(need).chain(times))
+        Bounds::new(&self.input.generics, self.fields.iter().filter_map(need).chain(times).chain(of_named_fields(self)))
     }
 
     /// The first line of the doc comment, without its full stop.

@@ -18,10 +18,12 @@ pub fn part_impl(file: &FileStruct) -> TokenStream {
     let outline = outline(file);
     let layouts = file.fields.iter().map(layouts);
     let methods = [declare(file), give(file), take(file), meaning(file), append(file)];
+    // With the derive's own span, the compiler would advise to implement this hidden trait by hand.
+    let file_part = quote_spanned!(ident.span()=> __codec::__private::FilePart);
     quote! {
         #[automatically_derived]
         #[allow(unused_variables, unused_mut, clippy::clone_on_copy)]
-        impl #impl_generics __codec::__private::FilePart for #ident #type_generics #where_clause {
+        impl #impl_generics #file_part for #ident #type_generics #where_clause {
             const OUTLINE: __codec::__private::Outline = #outline;
 
             fn layouts() -> __codec::__private::Vec<__codec::Layout> {
@@ -111,7 +113,7 @@ fn declare_rows(file: &FileStruct, field: &FileField, name: &TableName) -> Token
     let table = own_table(name);
     let choice = field.links.iter().map(|link| match &link.kind {
         LinkKind::Option(name) => {
-            quote_spanned!(name.span()=> __declaration.choose::<#options, _>(|__options| __options.#name)?;)
+            quote_spanned!(name.span()=> __declaration.choose(__declaration.options::<#options>()?.#name);)
         }
         _ => TokenStream::new(),
     });
@@ -187,7 +189,8 @@ fn give_field(field: &FileField) -> TokenStream {
                 give = quote_spanned!(path.span()=> __reading.counted(&self.#path, |__reading| #give));
             }
             let frames = field.stated.frames.iter();
-            quote!({ #table #give?; #(__reading.check_frames(&self.#frames);)* })
+            let frames = frames.map(|path| quote_spanned!(path.span()=> __reading.check_frames(&self.#path);));
+            quote!({ #table #give?; #(#frames)* })
         }
         Some(FieldRole::Meta(shared)) => {
             let key = meta_key(field, shared.as_ref());

@@ -7,6 +7,7 @@ use std::fmt::Debug;
 
 use super::fitness::{Fitness, source_type};
 use super::step::StepChoice;
+use super::viewing::MaybeGiven;
 use super::{FilePart, MetaKey, TimeField};
 use crate::model::{BOX, DEFAULT_TABLE, STEP};
 use crate::options::Options;
@@ -140,10 +141,13 @@ impl<'a> Declaration<'a> {
         }
     }
 
+    pub fn options<O: Options>(&self) -> Result<O> {
+        self.occasion.options()
+    }
+
     /// Lets an option choose the variant that has the name of its value.
-    pub fn choose<O: Options, Choice: Debug>(&mut self, option: fn(O) -> Option<Choice>) -> Result<()> {
-        self.chosen = option(self.occasion.options()?).map(|choice| format!("{choice:?}"));
-        Ok(())
+    pub fn choose(&mut self, option: impl MaybeGiven<Value: Debug>) {
+        self.chosen = option.given().map(|choice| format!("{choice:?}"));
     }
 
     pub fn meta(&mut self, key: MetaKey) {

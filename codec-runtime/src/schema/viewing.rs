@@ -184,19 +184,36 @@ impl FrameParts<'_> {
         self.output.report(ChangeKind::MetaDropped, key, format_args!("some of the {key} metadata"))
     }
 
+    pub fn options<O: Options>(&self) -> Result<O> {
+        self.occasion().options()
+    }
+
     /// Lets an option, if it is given, overrule what the source had.
-    pub fn option<O: Options, Value, T: Stores<Value>>(
-        &self,
-        stored: &mut T,
-        option: fn(O) -> Option<Value>,
-    ) -> Result<()> {
-        match option(self.occasion().options()?) {
-            Some(value) => stored.set(value),
-            None => Ok(()),
-        }
+    pub fn overrule<O: MaybeGiven>(option: O, stored: &mut impl Stores<O::Value>) -> Result<()> {
+        option.given().map_or(Ok(()), |value| stored.set(value))
     }
 
     fn has_own_metadata(&self) -> bool {
         self.frame.meta.json(self.occasion().format).is_some()
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`option` needs an option of the type `Option<{Self}>`",
+    label = "this one is always set",
+    note = "where it is `None`, the field keeps what the source had"
+)]
+pub trait MaybeGiven {
+    type Value;
+
+    fn given(self) -> Option<Self::Value>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T> MaybeGiven for Option<T> {
+    type Value = T;
+
+    fn given(self) -> Self {
+        self
     }
 }

@@ -72,8 +72,9 @@ use crate::{DType, Element, Error, Record, Result, SimulationBox};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` does not store a `{Value}`",
     label = "no view from `{Self}` to `{Value}`",
-    note = "a mark can name a view of `codec_runtime::view`, as in `box = Edges` or `box = header.size as Cube`",
-    note = "for a view of your own, implement `codec_runtime::view::Stores<{Value}, {As}>`"
+    note = "a step or a count is an integer, `described_by` a `Vec` of `ColumnEntry`, and an option has its field's type",
+    note = "a box needs the view for its type: `box = Edges` for `[[f32; 3]; 3]`, or `box = header.size as Cube` for a number",
+    note = "for any other type, implement `codec_runtime::view::Stores<{Value}, {As}>`"
 )]
 pub trait Stores<Value, As = ()> {
     /// What it means, or `None` if it says that there is no such value.

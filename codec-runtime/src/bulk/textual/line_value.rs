@@ -13,7 +13,7 @@ use crate::{Element, Error, Half, Result};
 /// | `Vec<T>`, `Option<T>` | as many as the line has left |
 /// | `()` | nothing |
 ///
-/// Implement it for words with a grammar of their own.
+/// A struct or an enum can [derive](macro@crate::LineValue) it. Implement it for words with a grammar of their own.
 ///
 /// ```
 /// use codec_runtime::{Error, LineValue, Result};
@@ -37,7 +37,7 @@ use crate::{Element, Error, Half, Result};
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be read from a line of text",
-    note = "use a number, `String`, or a tuple, array, `Vec` or `Option` of them; or implement `LineValue`"
+    note = "use a number, `String`, or a tuple, array, `Vec` or `Option` of them; or derive `LineValue`"
 )]
 pub trait LineValue: Sized {
     /// Takes its words off the front of what is left of a line, which has no blanks at either end.

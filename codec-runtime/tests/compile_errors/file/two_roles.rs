@@ -11,7 +11,7 @@ struct Body {
 #[derive(Codec)]
 #[codec(name = "nbody")]
 struct Snapshot {
-    #[codec(time, meta)]
+    #[codec(encoding, meta)]
     time: f64,
     #[br(parse_with = Rows::until_eof)]
     #[codec(table)]

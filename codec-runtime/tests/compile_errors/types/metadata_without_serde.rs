@@ -18,4 +18,24 @@ struct Snapshot {
     particles: Rows<Body>,
 }
 
+#[binrw]
+#[derive(Codec)]
+#[codec(part)]
+struct Noted<Note: for<'a> BinRead<Args<'a> = ()> + for<'a> BinWrite<Args<'a> = ()>> {
+    #[codec(meta)]
+    note: Note,
+    #[br(count = 1)]
+    #[codec(table)]
+    particles: Rows<Body>,
+}
+
+#[binrw]
+#[brw(little)]
+#[derive(Codec)]
+#[codec(name = "generic")]
+struct Generic {
+    #[codec(part)]
+    noted: Noted<Body>,
+}
+
 fn main() {}
