@@ -47,7 +47,10 @@ def test_a_dump_keeps_its_steps_and_its_box_in_gsd(partcodec, dump, tmp_path):
             assert theirs.configuration.step == ours["time"]
             x, y, z, xy, xz, yz = theirs.configuration.box
             cell = np.array([[x, 0, 0], [xy * y, y, 0], [xz * z, yz * z, z]])
-            shift = theirs.particles.position + theirs.particles.image @ cell - ours["columns"]["position"]
+            crossings = theirs.particles.image - np.column_stack([ours["columns"][name] for name in ("ix", "iy", "iz")])
+            # The run starts as a lattice, some of whose atoms lie on the lower faces.
+            assert theirs.configuration.step > 0 or not crossings.any()
+            shift = theirs.particles.position + crossings @ cell - ours["columns"]["position"]
             np.testing.assert_allclose(np.ptp(shift, axis=0), 0, atol=1e-12)
     edges = [ovito.io.import_file(path).compute(0).cell[:, :3] for path in (DUMP, tmp_path / "run.gsd")]
     np.testing.assert_allclose(*edges, atol=1e-6)

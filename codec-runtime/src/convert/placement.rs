@@ -14,6 +14,9 @@ type Vector = [f64; 3];
 const POSITION: &str = Quantity::Position.name();
 const IMAGE: &str = Quantity::Image.name();
 
+/// A point this near to a face, as a part of the edge, is on it. Rounding is not to send a lattice across the box.
+const ON_FACE: f64 = 8.0 * f64::EPSILON;
+
 /// The place of the box in one output.
 pub(super) struct Placement {
     format: Description,
@@ -141,7 +144,7 @@ impl Motion {
             [0, 1, 2].map(|axis| if point[axis].is_finite() { point[axis] - self.origin[axis] } else { 0.0 });
         [0, 1, 2].map(|edge| {
             let fraction = dot(from_origin, self.normals[edge]) / dot(self.edges[edge], self.normals[edge]);
-            if self.wraps && fraction.is_finite() { fraction.floor() } else { 0.0 }
+            if self.wraps && fraction.is_finite() { (fraction + ON_FACE).floor() } else { 0.0 }
         })
     }
 
@@ -189,7 +192,7 @@ impl Motion {
         if self.crossings(rounded) == [0.0; 3] {
             return rounded;
         }
-        let margin = 4.0 * if is_single { f64::from(f32::EPSILON) } else { f64::EPSILON };
+        let margin = 4.0 * if is_single { f64::from(f32::EPSILON) } else { ON_FACE };
         [0, 1, 2].map(|axis| {
             let centre = self.origin[axis] + self.edges.iter().map(|edge| edge[axis]).sum::<f64>() / 2.0;
             round(point[axis] + margin * (centre - point[axis]))

@@ -58,7 +58,7 @@ pub(super) fn holds((): &(), frame: Option<&StoredFrame>) -> Result<Vec<TableSpe
     let mut identity_names = vec!["id", "type"];
     if infos.iter().any(is_element) {
         // OVITO names each type after its element, so one type for all would make them all one element.
-        identity.extend([whole("type"), whole("element").or_named("species")]);
+        identity.extend([whole("type"), whole("element")]);
         identity_names.push("element");
     } else {
         identity.push(whole("type").or_filled(1_u8));
@@ -74,7 +74,7 @@ pub(super) fn holds((): &(), frame: Option<&StoredFrame>) -> Result<Vec<TableSpe
 }
 
 fn is_element(info: &ColumnInfo) -> bool {
-    info.labels().is_some() && ["element", "species"].contains(&info.name.as_str())
+    info.labels().is_some() && info.name == "element"
 }
 
 /// Whether a reader will know each column of labels by its name or by its first row. If not, they become codes.
