@@ -10,6 +10,7 @@ mod progress;
 mod series_types;
 mod side_by_side;
 mod translation;
+mod turning;
 mod types;
 mod writer;
 

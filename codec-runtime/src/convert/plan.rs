@@ -55,10 +55,11 @@ fn drop_foreign_meta(frame: &mut StoredFrame, capabilities: &Capabilities, notes
     let whole = frame.meta.clone();
     for (key, _) in whole.iter().filter(|(key, _)| !is_held(key)) {
         frame.meta.remove(key);
-        if key == STEP {
-            notes.add(ChangeKind::MetaDropped, [key], "the step");
-        } else if !(is_held(STEP) && whole.says_only_step(key)) {
+        let is_step = key == STEP || (whole.says_only_step(key) && whole.step().is_some());
+        if !is_step {
             notes.add(ChangeKind::MetaDropped, [key], format_args!("the {key} metadata"));
+        } else if !is_held(STEP) {
+            notes.add(ChangeKind::MetaDropped, [key], "the step");
         }
     }
     // The step may have been in the section of another format.

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::placement::Placement;
+use super::turning::turn_upright;
 use super::types;
 use crate::format::Description;
 use crate::model::{Component, Convention, Finder, Quantities, Quantity};
@@ -19,6 +20,7 @@ const VECTORS: [Quantity; 6] = {
 
 /// The first step of the planner, for one output. The format's writer sees only its result.
 pub(super) struct Translation {
+    format: &'static str,
     quantities: Quantities,
     makes_vectors: bool,
     placement: Placement,
@@ -28,7 +30,13 @@ pub(super) struct Translation {
 impl Translation {
     pub(super) fn new(format: &Description, makes_vectors: bool) -> Self {
         let placement = Placement::new(format);
-        Self { quantities: format.quantities, makes_vectors, placement, has_offered: AtomicBool::new(false) }
+        Self {
+            format: format.name,
+            quantities: format.quantities,
+            makes_vectors,
+            placement,
+            has_offered: AtomicBool::new(false),
+        }
     }
 
     /// The frame in the format's own terms. Values are converted when they are loaded.
@@ -36,6 +44,10 @@ impl Translation {
         let mut frame = frame.clone();
         let Some(index) = frame.default_index() else { return Ok(frame) };
         let is_rewrite = frame.tables[index].info().columns.iter().any(|column| column.is_read_by(&self.quantities));
+        // A format that has stored the frame before has found a way to hold its box.
+        if self.quantities.has_upright_box && frame.encoding.json(self.format).is_none() {
+            turn_upright(&mut frame, self.format, notes)?;
+        }
         let is_placed_anew = self.placement.apply(&mut frame, is_rewrite, notes)?;
         if is_rewrite && !is_placed_anew && !self.makes_vectors {
             return Ok(frame);

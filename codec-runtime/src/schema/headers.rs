@@ -104,7 +104,8 @@ impl Reading<'_> {
     #[doc(hidden)]
     pub fn counted<T: Stores<Count>>(&mut self, stored: &T, give: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let field = self.apart(give)?;
-        let rows = field.rows();
+        // A count says nothing of an optional block that is absent.
+        let Some(rows) = field.rows() else { return Ok(()) };
         self.tables.append(field);
         match stored.get() {
             Some(Count(stated)) if stated != rows && !self.salvages() => {

@@ -86,14 +86,14 @@ impl Tables {
         }
     }
 
-    /// The rows of all its tables. Shares that lie side by side are counted once.
-    pub(super) fn rows(&self) -> usize {
+    /// The rows of all its tables, if it has any. Shares that lie side by side are counted once.
+    pub(super) fn rows(&self) -> Option<usize> {
         let rows_of = |shares: &[Share]| -> usize {
             let leading = shares.first().map(|share| share.first_column_and_rows().0);
             let shapes = shares.iter().map(Share::first_column_and_rows);
             shapes.filter(|(column, _)| Some(*column) == leading).map(|(_, rows)| rows).sum()
         };
-        self.shares.iter().map(|(_, shares)| rows_of(shares)).sum()
+        self.shares.iter().map(|(_, shares)| rows_of(shares)).reduce(|sum, rows| sum + rows)
     }
 
     /// The shares that do not have this many rows, and those that do.

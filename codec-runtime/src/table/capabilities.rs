@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 use crate::model::Quantities;
+use crate::model::{BOX, STEP};
 use crate::{Cell, ColumnInfo, DType, Layout, RowLayout, Values};
 
 /// What a file of some format can hold. It prints as a few lines of text.
@@ -313,10 +314,15 @@ impl Display for Capabilities {
         write!(f, "time: {}", self.time.map_or("none", DType::name))?;
         self.tables.iter().try_for_each(|table| write!(f, "\n{}: {table}", table.name))?;
         self.other_tables.iter().try_for_each(|table| write!(f, "\ntables of any name: {table}"))?;
-        match (self.holds_all_meta, self.meta_keys.is_empty()) {
-            (true, _) => write!(f, "\nmetadata: of any format"),
-            (false, false) => write!(f, "\nmetadata: its own"),
-            (false, true) => Ok(()),
+        if self.holds_all_meta {
+            return write!(f, "\nmetadata: of any format");
         }
+        let shared = [(STEP, "the step"), (BOX, "the box")];
+        let holds = |key: &str| self.meta_keys.iter().any(|held| held == key);
+        let mut kinds: Vec<&str> = shared.iter().filter(|(key, _)| holds(key)).map(|(_, kind)| *kind).collect();
+        if self.meta_keys.iter().any(|key| key != STEP && key != BOX) {
+            kinds.push("its own");
+        }
+        if kinds.is_empty() { Ok(()) } else { write!(f, "\nmetadata: {}", kinds.join(", ")) }
     }
 }

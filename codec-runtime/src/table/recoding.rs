@@ -26,6 +26,7 @@ use crate::{Buffers, Cell, ColumnInfo, DType, Element, Error, Layout, Result, Si
 pub struct Recoding {
     steps: Vec<RecodingStep>,
     order: Vec<String>,
+    unwrapped: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -49,6 +50,11 @@ impl Recoding {
             self.steps.push(RecodingStep::Group { name: name.into(), parts });
         }
         self
+    }
+
+    /// Writes the axes of a grouped position under these names instead, where its source had them unwrapped.
+    pub fn unwrapped_as(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { unwrapped: names.into_iter().map(Into::into).collect(), ..self }
     }
 
     /// Makes `name` the `f64` column `stored * by + plus`. Each is one number, or an array with one for each component.
@@ -80,9 +86,9 @@ impl Recoding {
     }
 
     #[doc(hidden)]
-    pub fn then(mut self, later: Self) -> Self {
-        self.steps.extend(later.steps);
-        Self { order: later.order, ..self }
+    pub fn then(mut self, mut later: Self) -> Self {
+        self.steps.append(&mut later.steps);
+        Self { steps: self.steps, ..later }
     }
 
     fn affine(mut self, name: String, stored: DType, affine: Affine) -> Self {
@@ -93,7 +99,7 @@ impl Recoding {
     /// The bit fields of a row struct.
     pub(crate) fn of_bits(layout: Layout) -> Self {
         let step = |(packed, prefix, fields)| RecodingStep::Bits { packed, prefix, fields };
-        Self { steps: layout.bit_fields("").into_iter().map(step).collect(), order: Vec::new() }
+        Self { steps: layout.bit_fields("").into_iter().map(step).collect(), ..Self::default() }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -172,7 +178,8 @@ impl Recoding {
     /// The table to store, of the frame's.
     pub(crate) fn encode(&self, table: StoredTable, notes: &Notes) -> Result<StoredTable> {
         let notes = notes.for_table(table.name());
-        let stored = self.steps.iter().rev().try_fold(table, |table, step| step.encode(&table, &notes))?;
+        let stored =
+            self.steps.iter().rev().try_fold(table, |table, step| step.encode(&table, &self.unwrapped, &notes))?;
         let ranks: HashMap<&str, usize> = self.order.iter().map(String::as_str).zip(0..).collect();
         let mut columns = stored.all_columns();
         columns.sort_by_key(|&column| ranks.get(stored.info().columns[column].name.as_str()).unwrap_or(&usize::MAX));
@@ -210,17 +217,18 @@ impl RecodingStep {
         }
     }
 
-    fn encode(&self, table: &StoredTable, notes: &Notes) -> Result<StoredTable> {
+    fn encode(&self, table: &StoredTable, unwrapped: &[String], notes: &Notes) -> Result<StoredTable> {
         let columns = &table.info().columns;
         match self {
             Self::Group { name, parts } => replace(table, &[name], |found| {
-                let ColumnInfo { dtype, width, .. } = columns[found[0]];
+                let ColumnInfo { dtype, width, is_unwrapped, .. } = columns[found[0]];
                 if width > parts.len() {
                     let message = format!("{width} components do not fit {} stored columns", parts.len());
                     return Err(Error::invalid(message).in_field(name));
                 }
+                let other_name = |index: usize| unwrapped.get(index).filter(|_| is_unwrapped.get(index) == Some(&true));
                 let scalar = |(index, part)| Binding {
-                    info: ColumnInfo::new(part, dtype, 1),
+                    info: ColumnInfo::new(other_name(index).unwrap_or(part), dtype, 1),
                     origin: Origin::Components(vec![Component { column: found[0], index }]),
                 };
                 Ok(parts.iter().take(width).enumerate().map(scalar).collect())

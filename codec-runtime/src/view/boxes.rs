@@ -4,6 +4,8 @@ use super::Stores;
 use crate::{Column, Element, Result, SimulationBox};
 
 /// `[[T; 3]; 3]`: the edges a, b and c of a periodic box that starts at 0. Zeros mean that there is no box.
+///
+/// In a text it can be `[Line<[T; 3]>; 3]`.
 #[derive(Clone, Copy, Debug)]
 pub struct Edges;
 
@@ -132,6 +134,23 @@ impl<T: Element> Stores<SimulationBox, Cube> for T {
         // Any other shape would give the particles other neighbours, so no box is better than a wrong one.
         let is_cube = cell.is_like(cell.edges.as_flattened(), cube.edges.as_flattened(), SimulationBox::ROUNDING);
         store(std::slice::from_mut(self), &[if is_cube { length } else { 0.0 }])
+    }
+
+    fn clear(&mut self) {
+        *self = Self::default();
+    }
+}
+
+/// An edge on each of three lines.
+#[cfg(feature = "text")]
+#[diagnostic::do_not_recommend]
+impl<T: Element> Stores<SimulationBox, Edges> for [crate::Line<[T; 3]>; 3] {
+    fn get(&self) -> Option<SimulationBox> {
+        Stores::<_, Edges>::get(&self.map(|line| line.0))
+    }
+
+    fn set(&mut self, cell: SimulationBox) -> Result<()> {
+        self.iter_mut().zip(cell.edges).try_for_each(|(line, edge)| store(&mut line.0, &edge))
     }
 
     fn clear(&mut self) {

@@ -1,6 +1,7 @@
 //! The records of a DCD file.
 
 use codec_runtime::Marker;
+use codec_runtime::format::Quantities;
 use codec_runtime::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +13,7 @@ use super::time::EqualSteps;
 #[binrw]
 #[derive(Debug, Codec)]
 #[codec(name = "dcd", extensions = ["dcd"], signature = Start, order_from = Start, rows_are_particles)]
-#[codec(write_options = WriteOptions)]
+#[codec(write_options = WriteOptions, quantities = Quantities::new(&[]).upright_box())]
 pub struct Dcd {
     start: Option<Peek<Start>>,
     #[br(args(matches!(start.as_deref(), Some(Start::Short(_)))))]

@@ -58,6 +58,7 @@ impl Names {
     pub(super) fn recoding(&self, bounds: &impl Stores<SimulationBox>) -> Recoding {
         let coordinates = coordinates(&self.0);
         let recoding = Recoding::new().group("position", coordinates.iter().copied()).order(&self.0);
+        let recoding = recoding.unwrapped_as(COORDINATES[1]);
         if !coordinates.iter().copied().any(is_fraction) {
             return recoding;
         }

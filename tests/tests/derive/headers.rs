@@ -3,7 +3,7 @@
 use binrw::Endian;
 use codec_runtime::format::{Slot, StoredFrame, TableSpec};
 use codec_runtime::prelude::*;
-use codec_runtime::view::{ColumnEntry, row_of};
+use codec_runtime::view::{ColumnEntry, Edges, row_of};
 use codec_runtime::{Column, ColumnInfo, CreateOptions, DType, LineValue, Registry, Result, choices, options};
 use codec_tests::bytes;
 use codec_tests::support::{assert_says, frame_of, frames, values};
@@ -298,4 +298,28 @@ fn a_trailer_may_follow_the_last_frame_and_nothing_may_follow_it() {
     assert_eq!(read::<Ended>([&two[..], b"END"].concat()), read::<Ended>(two.clone()));
     let dataset = Registry::new().with::<Ended>().open_bytes([&two[..], b"END!"].concat()).unwrap();
     assert_says(frames(&dataset).unwrap_err(), &["frames[2]"]);
+}
+
+#[binrw]
+#[brw(little)]
+#[derive(Codec)]
+#[codec(name = "sparse")]
+struct Sparse {
+    count: Line<u8>,
+    #[codec(box = Edges)]
+    edges: [Line<[f32; 3]>; 3],
+    #[br(count = *count)]
+    #[codec(table = "particles")]
+    dots: TextRows<Dot>,
+    #[br(parse_with = unless_eof, count = *count)]
+    #[codec(table = "particles", rows = count)]
+    heat: Option<TextRows<codec_tests::cookbook::optional::Heat>>,
+}
+
+#[test]
+fn a_count_holds_beside_an_absent_block_and_edges_can_be_lines() {
+    let source = b"1\n4.0 0.0 0.0\n0.0 5.0 0.0\n0.0 0.0 6.0\n1.0 2.0 3.0\n".to_vec();
+    let mut frames = read::<Sparse>(source.clone());
+    frames[0].encoding = Default::default();
+    assert_eq!(write::<Sparse>(&frames).0, source);
 }

@@ -182,3 +182,27 @@ fn truth_values_are_not_reported_as_retyped() {
     let (frame, report) = convert(&source, "a.xyz");
     assert_eq!((values::<u8>(&frame, "move_mask"), report.to_string()), (vec![1], String::new()));
 }
+
+#[test]
+fn a_box_that_lies_askew_is_turned_with_its_particles() {
+    // The edges lie along y, z and x, so the turn takes y to x, z to y, and x to z.
+    let properties = "Properties=species:S:1:pos:R:3:velo:R:3:orientation:R:4";
+    let (_folder, source) = file(&format!("1\nLattice=\"0 8 0 0 0 10 12 0 0\" {properties}\nAr 1 2 3 4 5 6 0 0 0 1\n"));
+    let (dcd, report) = convert(&source, "a.dcd");
+    assert_eq!(values::<f32>(&dcd, "position"), [2.0, 3.0, 1.0]);
+    let cell: SimulationBox = dcd.meta.get("box").unwrap().unwrap();
+    assert_eq!(cell.edges, [[8.0, 0.0, 0.0], [0.0, 10.0, 0.0], [0.0, 0.0, 12.0]]);
+    assert_says(report, &["moved the positions and other known vectors", "dropped the directions"]);
+    let (gsd, _) = convert(&source, "a.gsd");
+    assert_eq!(values::<f64>(&gsd, "position"), [-2.0, -2.0, -5.0]);
+    assert_eq!(values::<f64>(&gsd, "velocity"), [5.0, 6.0, 4.0]);
+    assert_eq!(values::<f64>(&gsd, "orientation"), [0.5, -0.5, -0.5, -0.5]);
+}
+
+#[test]
+fn unwrapped_positions_keep_their_names_in_the_other_kind_of_dump() {
+    let (folder, source) = file(&dump("xu yu z ix iy iz", &["9 2 3 1 0 0"]));
+    convert(&source, "a.lammpsbin");
+    convert(&folder.path().join("a.lammpsbin"), "b.dump");
+    assert_says(std::fs::read_to_string(folder.path().join("b.dump")).unwrap(), &["ITEM: ATOMS xu yu z ix iy iz\n"]);
+}

@@ -29,6 +29,7 @@ const W_LAST: [&str; 4] = ["x", "y", "z", "w"];
 #[must_use]
 pub struct Quantities {
     pub(crate) conventions: &'static [Convention],
+    pub(crate) has_upright_box: bool,
     pub(crate) has_centred_box: bool,
     pub(crate) has_positions_inside: bool,
 }
@@ -39,12 +40,17 @@ impl Quantities {
 
     /// A table of these lines. Other columns are written as they are.
     pub const fn new(conventions: &'static [Convention]) -> Self {
-        Self { conventions, has_centred_box: false, has_positions_inside: false }
+        Self { conventions, has_upright_box: false, has_centred_box: false, has_positions_inside: false }
     }
 
-    /// The box is [centred on 0](crate::SimulationBox::centred). Any other is moved there, with the positions.
+    /// The box's first edge lies along x, and its second in the xy plane. Any other is turned, with the particles.
+    pub const fn upright_box(self) -> Self {
+        Self { has_upright_box: true, ..self }
+    }
+
+    /// The box is upright, and [centred on 0](crate::SimulationBox::centred). Any other is moved there, with the positions.
     pub const fn centred_box(self) -> Self {
-        Self { has_centred_box: true, ..self }
+        Self { has_centred_box: true, ..self.upright_box() }
     }
 
     /// Positions lie inside the box. Any other is wrapped, and its [`Image`](Quantity::Image) keeps its path.
