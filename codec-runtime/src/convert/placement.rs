@@ -1,10 +1,11 @@
 //! Moves the box and the positions to where a format has them.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::translation::{real_type, reals, translate};
 use crate::format::Description;
-use crate::model::{BOX, Finder, Quantities, Quantity};
+use crate::model::{BOX, Finder, Quantities, Quantity, cross, dot};
 use crate::report::{ChangeKind, Notes};
 use crate::table::{Binding, Formula, StoredFrame, StoredTable, derive};
 use crate::{Column, ColumnInfo, DType, Result, SimulationBox};
@@ -22,11 +23,12 @@ pub(super) struct Placement {
     format: Description,
     /// Whether an earlier frame of the file has needed images. A later one without them might inherit those.
     has_images: AtomicBool,
+    first_shift: OnceLock<Vector>,
 }
 
 impl Placement {
     pub(super) fn new(format: &Description) -> Self {
-        Self { format: *format, has_images: AtomicBool::new(false) }
+        Self { format: *format, has_images: AtomicBool::new(false), first_shift: OnceLock::new() }
     }
 
     /// Returns whether it has placed the frame. One without a box stays, as does a rewrite whose box is in its place.
@@ -50,6 +52,10 @@ impl Placement {
                 let detail = format!("the positions with the box, which {} centres on 0", self.format.name);
                 notes.add(ChangeKind::Moved, [POSITION], detail);
                 notes.add(ChangeKind::MetaDropped, [BOX], "the origin of the box");
+            }
+            if !cell.is_like(self.first_shift.get_or_init(|| shift), &shift, SimulationBox::ROUNDING) {
+                let detail = "how the centre of the box moves, so a particle at rest seems to move the other way";
+                notes.add(ChangeKind::MetaDropped, [BOX], detail);
             }
         }
         if shift == [0.0; 3] && (is_rewrite || !has_positions_inside) {
@@ -120,6 +126,7 @@ struct Motion {
     edges: [Vector; 3],
     /// For each edge, the normal of the face that the other two span.
     normals: [Vector; 3],
+    periodic: [bool; 3],
     /// The type of the new positions.
     dtype: DType,
 }
@@ -130,21 +137,43 @@ impl Motion {
         let unit = |axis: usize| [0, 1, 2].map(|index| f64::from(u8::from(index == axis)));
         let [a, b, c] = [0, 1, 2].map(|axis| if cell.edges[axis] == [0.0; 3] { unit(axis) } else { cell.edges[axis] });
         let normals = [cross(b, c), cross(c, a), cross(a, b)];
-        Self { shift, wraps, origin: cell.origin, edges: cell.edges, normals, dtype: DType::F64 }
+        Self {
+            shift,
+            wraps,
+            origin: cell.origin,
+            edges: cell.edges,
+            normals,
+            periodic: cell.periodic,
+            dtype: DType::F64,
+        }
     }
 
     fn shifted(&self, row: &[f64]) -> Vector {
         [0, 1, 2].map(|axis| row.get(axis).unwrap_or(&0.0) + self.shift[axis])
     }
 
-    /// By how many of each edge a point lies outside the box.
+    /// By how many of each edge a point is moved into the box.
     fn crossings(&self, point: Vector) -> Vector {
+        let fractions = self.fractions(point);
+        [0, 1, 2].map(|edge| {
+            // A particle that lies against the upper wall belongs there, and not at the lower one.
+            let is_at_wall = !self.periodic[edge] && (fractions[edge] - 1.0).abs() <= ON_FACE;
+            if is_at_wall { 0.0 } else { (fractions[edge] + ON_FACE).floor() }
+        })
+    }
+
+    fn is_inside(&self, point: Vector) -> bool {
+        self.fractions(point).map(|fraction| (fraction + ON_FACE).floor()) == [0.0; 3]
+    }
+
+    /// The point in units of the edges. Where nothing is wrapped, every point counts as inside.
+    fn fractions(&self, point: Vector) -> Vector {
         // One coordinate that is no number is not to spoil the others.
         let from_origin =
             [0, 1, 2].map(|axis| if point[axis].is_finite() { point[axis] - self.origin[axis] } else { 0.0 });
         [0, 1, 2].map(|edge| {
             let fraction = dot(from_origin, self.normals[edge]) / dot(self.edges[edge], self.normals[edge]);
-            if self.wraps && fraction.is_finite() { (fraction + ON_FACE).floor() } else { 0.0 }
+            if self.wraps && fraction.is_finite() { fraction } else { 0.0 }
         })
     }
 
@@ -152,7 +181,7 @@ impl Motion {
         let mut is_any_outside = false;
         table.visit_batches(0..table.len(), &[position], |_, batch| {
             let column = &batch.columns()[0];
-            let is_outside = |row: &[f64]| self.crossings(self.shifted(row)) != [0.0; 3];
+            let is_outside = |row: &[f64]| !self.is_inside(self.shifted(row));
             is_any_outside = is_any_outside || reals(column)?.chunks_exact(column.width()).any(is_outside);
             Ok(())
         })?;
@@ -189,7 +218,7 @@ impl Motion {
         let is_single = self.dtype == DType::F32;
         let round = |number: f64| if is_single { f64::from(number as f32) } else { number };
         let rounded = point.map(round);
-        if self.crossings(rounded) == [0.0; 3] {
+        if self.is_inside(rounded) {
             return rounded;
         }
         let margin = 4.0 * if is_single { f64::from(f32::EPSILON) } else { ON_FACE };
@@ -244,12 +273,4 @@ impl Motion {
         });
         formula.named(ColumnInfo::new(IMAGE, DType::I32, 3))
     }
-}
-
-fn dot(u: Vector, v: Vector) -> f64 {
-    u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
-}
-
-fn cross(u: Vector, v: Vector) -> Vector {
-    [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]]
 }

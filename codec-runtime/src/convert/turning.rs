@@ -100,5 +100,7 @@ fn quaternion_of([[xx, xy, xz], [yx, yy, yz], [zx, zy, zz]]: Rotation) -> [f64; 
         [yx - xy, xz + zx, yz + zy, 1.0 - xx - yy + zz],
     ];
     let best = (0..4).max_by(|&a, &b| rows[a][a].total_cmp(&rows[b][b])).unwrap_or(0);
-    rows[best].map(|part| part / (2.0 * rows[best][best].sqrt()))
+    // A quaternion and its negative are the same turn.
+    let length = (2.0 * rows[best][best].sqrt()).copysign(rows[best][0]);
+    rows[best].map(|part| part / length)
 }

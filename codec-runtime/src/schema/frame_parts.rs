@@ -1,6 +1,6 @@
 //! Makes the fields of a struct from a frame that has been fitted to them.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
@@ -8,7 +8,7 @@ use binrw::Endian;
 
 use super::declaration::{Choices, Occasion, field_key};
 use super::step::StepChoice;
-use super::{Declaration, FilePart, MetaField, MetaKey, TimeField};
+use super::{Declaration, FilePart, Meaning, MetaField, MetaKey, TimeField};
 use crate::model::DEFAULT_TABLE;
 use crate::output::Output;
 use crate::table::{StoredFrame, StoredTable};
@@ -61,6 +61,8 @@ pub struct FrameParts<'a> {
     pub(super) header_claims: HashSet<Claim>,
     /// The columns that have been taken and that no row struct names, block by block.
     pub(super) listed: Vec<TableInfo>,
+    /// What the header could have stored only by changing earlier frames.
+    pub(super) refused_by_header: RefCell<Meaning>,
     /// The first frame of the file whose time the format could not hold: its index, its time, and the stored one.
     pub(super) first_moved_time: Arc<OnceLock<(usize, f64, f64)>>,
 }
@@ -77,6 +79,7 @@ impl<'a> FrameParts<'a> {
             claims: HashSet::new(),
             header_claims: HashSet::new(),
             listed: Vec::new(),
+            refused_by_header: RefCell::default(),
             first_moved_time: Arc::default(),
         }
     }

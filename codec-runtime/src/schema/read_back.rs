@@ -64,6 +64,10 @@ impl FrameParts<'_> {
 
     fn compare_boxes(&self, wanted: SimulationBox, held: Option<SimulationBox>) -> Result<()> {
         let drop = |what: &str| self.output.report(ChangeKind::MetaDropped, BOX, what);
+        if self.refused_by_header.borrow().cell.is_some() {
+            let format = self.occasion().format;
+            return drop(&format!("the changes of the box after the first frame, since {format} stores it once"));
+        }
         let Some(held) = held else { return drop("the box") };
         let same_origin = |tolerance| wanted.is_like(&wanted.origin, &held.origin, tolerance);
         let same_edges = |tolerance| wanted.is_like(wanted.edges.as_flattened(), held.edges.as_flattened(), tolerance);

@@ -160,6 +160,8 @@ impl FrameParts<'_> {
         let is_kept = |index: usize| as_frame(index, || changed.get() == stored.get());
         if is_kept(0) && is_kept(self.index.saturating_sub(1)) {
             *stored = changed;
+        } else {
+            *Value::place(&mut self.refused_by_header.borrow_mut()) = Value::wanted(self)?;
         }
         Ok(())
     }

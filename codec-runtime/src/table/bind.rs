@@ -105,7 +105,9 @@ fn fitted(Binding { info, origin }: Binding, slot: &Slot) -> Option<Binding> {
     };
     let keeps_labels = slot.holds_labels && info.labels().is_some();
     let dtype = if keeps_labels { info.dtype } else { nearest_type(info.dtype, &slot.dtypes) };
-    Some(Binding { info: ColumnInfo::new(&slot.name, dtype, slot.width), origin })
+    let mut fitted = ColumnInfo::new(&slot.name, dtype, slot.width);
+    fitted.is_unwrapped = info.is_unwrapped;
+    Some(Binding { info: fitted, origin })
 }
 
 fn made_up(slot: &Slot) -> Option<Binding> {

@@ -251,7 +251,7 @@ fn a_view_in_the_header_never_changes_earlier_frames() {
     assert_eq!(bytes[..5], [4, 1, 5, 10, 8]);
     let kinds: Vec<_> = report.changes.iter().map(|change| change.kind).collect();
     assert_eq!(kinds, [ChangeKind::TimeDropped, ChangeKind::MetaDropped]);
-    assert_says(report, &["frame 2 is at 45, and will be read as 25", "the shape of the box"]);
+    assert_says(report, &["frame 2 is at 45, and will be read as 25", "changes of the box after the first frame"]);
     let times: Vec<_> = read::<Run>(bytes).iter().map(|frame| frame.time.unwrap()).collect();
     assert_eq!(times, [5.0, 15.0, 25.0, 35.0]);
 }

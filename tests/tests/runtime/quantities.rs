@@ -206,3 +206,16 @@ fn unwrapped_positions_keep_their_names_in_the_other_kind_of_dump() {
     convert(&folder.path().join("a.lammpsbin"), "b.dump");
     assert_says(std::fs::read_to_string(folder.path().join("b.dump")).unwrap(), &["ITEM: ATOMS xu yu z ix iy iz\n"]);
 }
+
+#[test]
+fn a_particle_stays_at_its_wall_and_a_moving_box_is_reported() {
+    let frame = |top: &str| {
+        dump("x y z", &[&format!("8 1 {top}")]).replace("pp\n0 8\n0 8\n0 8", &format!("ff\n0 8\n0 8\n0 {top}"))
+    };
+    let (_folder, source) = file(&(frame("8") + &frame("10")));
+    let (gsd, report) = convert(&source, "a.gsd");
+    let [x, _, z] = values::<[f64; 3]>(&gsd, "position")[0];
+    assert!(x == -4.0 && (3.999..4.0).contains(&z), "{x}, {z}");
+    assert_eq!(values::<i32>(&gsd, "image"), [1, 0, 0]);
+    assert_says(report, &["how the centre of the box moves"]);
+}
