@@ -21,7 +21,7 @@ use crate::{Error, Result};
 /// let element = ColumnInfo::labelled("element").with_labels(["H", "O"]);
 /// assert_eq!((element.dtype, element.labels().unwrap().len()), (DType::U32, 2));
 /// ```
-#[derive(Clone, Debug, Eq)]
+#[derive(Clone, Eq)]
 #[non_exhaustive]
 pub struct ColumnInfo {
     /// The name.
@@ -187,6 +187,19 @@ impl ColumnInfo {
 impl PartialEq for ColumnInfo {
     fn eq(&self, other: &Self) -> bool {
         self.name == other.name && self.dtype == other.dtype && self.width == other.width
+    }
+}
+
+/// Without the table of its format, which is long, and the same for all columns.
+impl fmt::Debug for ColumnInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ColumnInfo")
+            .field("name", &self.name)
+            .field("dtype", &self.dtype)
+            .field("width", &self.width)
+            .field("component_names", &self.component_names)
+            .field("labels", &self.labels)
+            .finish()
     }
 }
 

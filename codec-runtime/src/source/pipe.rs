@@ -24,11 +24,13 @@ pub(super) struct PipeWindow {
     released: u64,
     /// `None` once the pipe has ended.
     rest: Option<Box<dyn Read + Send>>,
+    /// A look ahead may pass over an error, and a stream that has failed may then seem to have ended.
+    failure: Option<Error>,
 }
 
 impl PipeWindow {
     pub(super) fn new(stream: Box<dyn Read + Send>) -> Self {
-        Self { start: 0, released: 0, window: Vec::new(), released_lines: 0, rest: Some(stream) }
+        Self { start: 0, released: 0, window: Vec::new(), released_lines: 0, rest: Some(stream), failure: None }
     }
 
     /// Waits until the bytes before `end` are there or the pipe has ended, and returns how many have come.
@@ -36,6 +38,9 @@ impl PipeWindow {
         while self.start + (self.window.len() as u64) < end
             && let Some(rest) = &mut self.rest
         {
+            if let Some(failure) = &self.failure {
+                return Err(failure.clone());
+            }
             let held = self.window.len();
             limits.check_frame_bytes(self.start + held as u64 - self.released)?;
             self.window.try_reserve(READ_BYTES).map_err(|_| out_of_memory(held + READ_BYTES))?;
@@ -44,8 +49,12 @@ impl PipeWindow {
             self.window.truncate(held + read.as_ref().map_or(0, |count| *count));
             match read {
                 Ok(0) => self.rest = None,
-                Err(error) if error.kind() != io::ErrorKind::Interrupted => return Err(error.into()),
-                _ => {}
+                Ok(_) => {}
+                Err(error) => match error.kind() {
+                    io::ErrorKind::Interrupted => {}
+                    io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut => return Err(error.into()),
+                    _ => self.failure = Some(error.into()),
+                },
             }
         }
         Ok(self.start + self.window.len() as u64)

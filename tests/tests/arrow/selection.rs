@@ -3,7 +3,7 @@
 use codec_runtime::{Column, ErrorKind, Frame, Limits, OpenOptions, Select, Table};
 use codec_schemas::{open, registry};
 
-use crate::support::{FORMATS, encode, find, particles};
+use crate::support::{FORMATS, encode, particles};
 
 /// More than one batch of the writer.
 const ROWS: u32 = 320_000;
@@ -39,30 +39,46 @@ fn batches_of_a_table_with_many_columns_give_the_right_rows() {
     }
 }
 
-/// The file is cut after it is opened, so whatever is read beyond the cut fails.
+/// The bytes that the system has read for `work`. It runs on a thread of its own, so other tests do not count.
+#[cfg(target_os = "linux")]
+fn bytes_read_by(work: impl FnOnce() + Send) -> usize {
+    let so_far = || -> usize {
+        let counts = std::fs::read_to_string("/proc/thread-self/io").unwrap();
+        counts.lines().find_map(|line| line.strip_prefix("rchar: ")).unwrap().parse().unwrap()
+    };
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+        let before = so_far();
+        work();
+        so_far() - before
+    })
+}
+
 #[test]
+#[cfg(target_os = "linux")]
 fn only_the_selected_columns_and_rows_are_read() {
-    let marker = [1234.0_f64, 0.5].map(f64::to_le_bytes).concat();
+    const POSITION_BYTES: usize = 20_000 * 16;
     for (format, options) in
         [("parquet", &[("compression", "none"), ("row-group-rows", "1000")][..]), ("arrow", &[("compression", "none")])]
     {
         let folder = tempfile::tempdir().unwrap();
-        let bytes = encode(&particles(0..2000).into(), format, options);
         let path = folder.path().join("a").with_extension(format);
-        std::fs::write(&path, &bytes).unwrap();
+        std::fs::write(&path, encode(&particles(0..20_000).into(), format, options)).unwrap();
+        // A file that has just been written is sampled at each read, to see whether it is still the same.
+        std::fs::File::options().write(true).open(&path).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
         let dataset = open(&path).unwrap();
-        let cut = find(&bytes, &marker).unwrap() as u64;
-        std::fs::File::options().write(true).open(&path).unwrap().set_len(cut).unwrap();
 
-        let ids: Table = dataset.read_with(0, &Select::new().columns(["id"])).unwrap();
-        assert_eq!(ids.columns(), [Column::new("id", (0..2000_u32).collect())]);
+        let all = bytes_read_by(|| drop(dataset.read::<Frame>(0).unwrap()));
+        let of_ids = bytes_read_by(|| {
+            let ids: Table = dataset.read_with(0, &Select::new().columns(["id"])).unwrap();
+            assert_eq!(ids.columns(), [Column::new("id", (0..20_000_u32).collect())]);
+        });
+        assert!(of_ids < POSITION_BYTES && POSITION_BYTES < all, "{format}: {of_ids} of {all} bytes");
         if format == "parquet" {
-            let first: Table = dataset.read_with(0, &Select::new().rows(..1000)).unwrap();
-            assert_eq!(first, particles(0..1000));
+            let of_first_rows = bytes_read_by(|| {
+                assert_eq!(dataset.read_with::<Table>(0, &Select::new().rows(..1000)).unwrap(), particles(0..1000));
+            });
+            assert!(of_first_rows < all / 4, "{of_first_rows} of {all} bytes");
         }
-        let error = dataset.read::<Frame>(0).unwrap_err();
-        assert_eq!((error.kind(), error.path()), (ErrorKind::Truncated, Some(&*path)), "{error}");
-        assert_eq!(error.field(), Some("position"));
     }
 }
 

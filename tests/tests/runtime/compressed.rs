@@ -379,3 +379,20 @@ fn a_format_can_go_back_to_fill_in_a_count() {
         assert_eq!(unpack(&path), b"\x02FF");
     }
 }
+
+#[test]
+fn a_stream_that_fails_once_does_not_pass_for_one_that_has_ended() {
+    struct FailsOnce(bool);
+
+    impl std::io::Read for FailsOnce {
+        fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> {
+            if std::mem::take(&mut self.0) { Err(std::io::Error::other("the line is down")) } else { Ok(0) }
+        }
+    }
+
+    let frames = std::io::Cursor::new(b"1\n\nH 0 0 0\n".repeat(1000));
+    let stream = std::io::Read::chain(frames, FailsOnce(true));
+    let options = codec_runtime::OpenOptions::new().format("xyz");
+    let count = codec_schemas::registry().open_stream(stream, &options).and_then(|dataset| dataset.frame_count());
+    assert!(count.unwrap_err().to_string().contains("the line is down"));
+}

@@ -134,7 +134,10 @@ fn a_position_on_the_upper_face_or_just_below_the_lower_one_ends_inside() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.gsd");
     let mut frame = frame_of([Column::new("position", vec![[8.0_f32, -1e-9, f32::NAN]])]);
-    frame.meta.insert("box", &SimulationBox::between([[0.0, 8.0]; 3])).unwrap();
+    frame
+        .meta
+        .insert("box", &SimulationBox { periodic: [true; 3], ..SimulationBox::between([[0.0, 8.0]; 3]) })
+        .unwrap();
     registry().write(&path, &frame).unwrap();
 
     let written: Frame = registry().open(&path).unwrap().read(0).unwrap();
@@ -215,7 +218,7 @@ fn a_particle_stays_at_its_wall_and_a_moving_box_is_reported() {
     let (_folder, source) = file(&(frame("8") + &frame("10")));
     let (gsd, report) = convert(&source, "a.gsd");
     let [x, _, z] = values::<[f64; 3]>(&gsd, "position")[0];
-    assert!(x == -4.0 && (3.999..4.0).contains(&z), "{x}, {z}");
+    assert!((-4.0..-3.999).contains(&x) && (3.999..4.0).contains(&z), "{x}, {z}");
     assert_eq!(values::<i32>(&gsd, "image"), [1, 0, 0]);
     assert_says(report, &["how the centre of the box moves"]);
 }

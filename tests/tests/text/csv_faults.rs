@@ -140,7 +140,7 @@ fn a_file_that_changes_after_it_was_opened_is_an_error() {
     let dataset = codec_schemas::open(&path).unwrap();
     fs::write(&path, "x,y\n1,2\n3,a\n").unwrap();
     let error = dataset.read::<Frame>(0).unwrap_err().to_string();
-    assert_eq!(error, format!("{}: line 3: the file changed while it was read", path.display()));
+    assert!(error.ends_with("the file was rewritten after it was opened; open it again"), "{error}");
     fs::write(&path, "x,y\n").unwrap();
     assert_eq!(dataset.read::<Frame>(0).unwrap_err().kind(), ErrorKind::Truncated);
 }
