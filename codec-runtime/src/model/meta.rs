@@ -1,5 +1,7 @@
 //! Metadata: any serde value, kept as JSON without loss.
 
+use std::sync::Arc;
+
 use ciborium::Value as Tree;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -25,24 +27,32 @@ pub(crate) const STEP: &str = "step";
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Meta(Map<String, Json>);
+// Shared, since each step of a conversion copies the frame.
+pub struct Meta(Arc<Map<String, Json>>);
 
 impl Meta {
     /// Stores a value, in place of any other under this key.
     pub fn insert<T: Serialize + ?Sized>(&mut self, key: &str, value: &T) -> Result<()> {
         let tree = Tree::serialized(value).map_err(|error| unusable(key, error))?;
-        self.0.insert(key.into(), to_json(tree).map_err(|error| error.in_field(key))?);
+        Arc::make_mut(&mut self.0).insert(key.into(), to_json(tree).map_err(|error| error.in_field(key))?);
         Ok(())
     }
 
     /// The value under this key. One that is no `T` is an error.
     pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
-        self.0.get(key).map(|json| from_json(json).deserialized().map_err(|error| unusable(key, error))).transpose()
+        self.0.get(key).map(|json| parse(key, json)).transpose()
+    }
+
+    /// Like [`get`](Self::get) on a [`section`](Self::section), without a copy of it.
+    pub(crate) fn get_in<T: DeserializeOwned>(&self, section: &str, key: &str) -> Result<Option<T>> {
+        self.0.get(section).and_then(|section| section.get(key)).map(|json| parse(key, json)).transpose()
     }
 
     /// Takes a key away.
     pub fn remove(&mut self, key: &str) {
-        self.0.shift_remove(key);
+        if self.0.contains_key(key) {
+            Arc::make_mut(&mut self.0).shift_remove(key);
+        }
     }
 
     /// The keys and their values, in order.
@@ -58,7 +68,7 @@ impl Meta {
     /// The object under `key`, as metadata of its own. A derived format has its `meta` fields there, by their names.
     #[must_use]
     pub fn section(&self, key: &str) -> Self {
-        Self(self.0.get(key).and_then(Json::as_object).cloned().unwrap_or_default())
+        Self(self.0.get(key).and_then(Json::as_object).cloned().unwrap_or_default().into())
     }
 
     /// The step of a frame that has a time too: the integer under `step`, or else that under `step` in a section.
@@ -88,10 +98,11 @@ impl Meta {
     }
 
     pub(crate) fn insert_section(&mut self, key: &str, section: Self) {
-        match self.0.get_mut(key) {
+        let (all, section) = (Arc::make_mut(&mut self.0), Arc::unwrap_or_clone(section.0));
+        match all.get_mut(key) {
             // A field whose shared key is the format's name has started the section.
-            Some(Json::Object(entries)) => entries.extend(section.0),
-            _ => _ = self.0.insert(key.into(), Json::Object(section.0)),
+            Some(Json::Object(entries)) => entries.extend(section),
+            _ => _ = all.insert(key.into(), Json::Object(section)),
         }
     }
 }
@@ -102,6 +113,10 @@ fn contains(whole: &Json, part: &Json) -> bool {
         Json::Object(entries) => entries.iter().all(|(key, value)| contains(&whole[key], value)),
         _ => whole == part,
     }
+}
+
+fn parse<T: DeserializeOwned>(key: &str, json: &Json) -> Result<T> {
+    from_json(json).deserialized().map_err(|error| unusable(key, error))
 }
 
 fn unusable(key: &str, ciborium::value::Error::Custom(cause): ciborium::value::Error) -> Error {

@@ -218,13 +218,14 @@ impl<'a> Declaration<'a> {
         }
         let mut candidates = Vec::new();
         for (index, (name, declare)) in variants.iter().enumerate() {
-            if chosen.as_ref().is_some_and(|chosen| chosen != name) {
+            if chosen.as_ref().is_some_and(|chosen| chosen != name) || settled.is_some_and(|&settled| settled != index)
+            {
                 continue;
             }
             let variant = self.apart(table, *declare)?;
-            let mut fitness = variant.fitness(None);
+            let mut fitness = if settled.is_some() { Fitness::default() } else { variant.fitness(None) };
             fitness.is_that_of_source = of_source.as_deref() == Some(name);
-            candidates.push(((settled == Some(&index), fitness, Reverse(index)), variant));
+            candidates.push(((fitness, Reverse(index)), variant));
         }
         if let Some(((.., Reverse(index)), best)) = candidates.into_iter().max_by_key(|(rank, _)| *rank) {
             self.merge(best);

@@ -105,7 +105,7 @@ pub enum MetaKey {
 impl MetaKey {
     pub(super) fn get<T: DeserializeOwned>(self, format: &str, meta: &Meta) -> Result<Option<T>> {
         match self {
-            Self::Own(name) => meta.section(format).get(name),
+            Self::Own(name) => meta.get_in(format, name),
             Self::Shared(key) => meta.get(key),
         }
     }

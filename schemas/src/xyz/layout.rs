@@ -20,7 +20,7 @@ use crate::header_words::is_text;
 #[codec(time = comment.time, box = comment.cell, meta(xyz = comment.remarks))]
 pub struct Xyz {
     #[br(if(frame_index() == 0), try, assert(point.is_none(), lacks_count()))]
-    point: Option<Peek<Line<([f64; 3], String)>>>,
+    point: Option<Peek<Point>>,
     // On a pipe, an extended frame does not wait for what follows it, so the next one meets these.
     #[br(if(frame_index() > 0 && is_live()), parse_with = stray_lines, args(None))]
     stray_before: Vec<Omitted<Words>>,
@@ -132,3 +132,6 @@ pub(super) enum Edge {
 
 /// The next line that is not blank.
 pub(super) type Words = Line<(String, String)>;
+
+/// A row that starts with a position.
+type Point = Line<([f64; 3], String)>;

@@ -24,6 +24,9 @@ use crate::Result;
 
 const AXES: [&str; 4] = ["x", "y", "z", "w"];
 
+/// So few are searched faster than they are indexed, which counts in a run of many small frames.
+const FEW_COLUMNS: usize = 16;
+
 /// Vectors whose components have customary names of their own, by prefix: `x`, `vx`.
 const CUSTOMARY: [(&str, &str); 2] = [("position", ""), ("velocity", "v")];
 
@@ -69,7 +72,7 @@ pub(crate) fn common_dtype(columns: &[ColumnInfo], components: &[Component]) -> 
 /// Finds names among the columns of one table. Keep it for all of them: it indexes the columns once.
 pub(crate) struct Finder<'a> {
     columns: &'a [ColumnInfo],
-    exact: HashMap<&'a str, usize>,
+    exact: OnceCell<HashMap<&'a str, usize>>,
     /// By the name in lower case. `None` where there is `Mass` beside `MASS`, since either could be meant.
     folded: OnceCell<HashMap<String, Option<usize>>>,
     spelled: OnceCell<Spelled>,
@@ -77,8 +80,7 @@ pub(crate) struct Finder<'a> {
 
 impl<'a> Finder<'a> {
     pub(crate) fn new(columns: &'a [ColumnInfo]) -> Self {
-        let exact = columns.iter().map(|column| column.name.as_str()).zip(0..).collect();
-        Self { columns, exact, folded: OnceCell::new(), spelled: OnceCell::new() }
+        Self { columns, exact: OnceCell::new(), folded: OnceCell::new(), spelled: OnceCell::new() }
     }
 
     pub(crate) fn columns(&self) -> &'a [ColumnInfo] {
@@ -130,7 +132,7 @@ impl<'a> Finder<'a> {
 
     /// The columns of exactly these names, as far as they go, if they are as wide as the quantity.
     fn exactly(&self, names: &[&str], term: &Term) -> Option<Vec<usize>> {
-        let columns: Vec<usize> = names.iter().map_while(|name| self.exact.get(name).copied()).collect();
+        let columns: Vec<usize> = names.iter().map_while(|name| self.by_exact_name(name)).collect();
         term.has_width(columns.iter().map(|&column| self.columns[column].width).sum()).then_some(columns)
     }
 
@@ -195,9 +197,21 @@ impl<'a> Finder<'a> {
         self.spelled.get_or_init(|| Spelled::new(self.columns))
     }
 
+    fn by_exact_name(&self, name: &str) -> Option<usize> {
+        if self.columns.len() <= FEW_COLUMNS {
+            return self.columns.iter().rposition(|column| column.name == name);
+        }
+        let index = || self.columns.iter().map(|column| column.name.as_str()).zip(0..).collect();
+        self.exact.get_or_init(index).get(name).copied()
+    }
+
     fn by_name(&self, name: &str) -> Option<usize> {
-        if let Some(&column) = self.exact.get(name) {
+        if let Some(column) = self.by_exact_name(name) {
             return Some(column);
+        }
+        if self.columns.len() <= FEW_COLUMNS {
+            let mut alike = (0..self.columns.len()).filter(|&column| is_same_word(&self.columns[column].name, name));
+            return alike.next().filter(|_| alike.next().is_none());
         }
         let folded = self.folded.get_or_init(|| {
             let mut folded = HashMap::new();
@@ -250,7 +264,11 @@ impl<'a> Finder<'a> {
 
 /// Unlike `str::to_lowercase`, it treats a letter the same wherever it stands.
 fn lower_case(name: &str) -> String {
-    name.chars().flat_map(char::to_lowercase).collect()
+    if name.is_ascii() { name.to_ascii_lowercase() } else { name.chars().flat_map(char::to_lowercase).collect() }
+}
+
+fn is_same_word(a: &str, b: &str) -> bool {
+    if a.is_ascii() && b.is_ascii() { a.eq_ignore_ascii_case(b) } else { lower_case(a) == lower_case(b) }
 }
 
 /// The vector and the index that `position_y`, `stress_4` or `vx` names, and whether it names an axis.
