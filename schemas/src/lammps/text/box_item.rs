@@ -35,7 +35,7 @@ impl BoxHeading {
 }
 
 fn usual_sides(flag: &str) -> Option<[u32; 2]> {
-    let side = |letter: u8| SIDE_LETTERS.iter().position(|&known| known == letter.into()).map(|side| side as u32);
+    let side = |letter: u8| SIDE_LETTERS.iter().position(|&known| known == char::from(letter)).map(|side| side as u32);
     let &[lower, upper] = flag.as_bytes() else { return None };
     Some([side(lower)?, side(upper)?])
 }
