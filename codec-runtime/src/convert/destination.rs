@@ -192,8 +192,10 @@ impl Destination {
         };
         let maker = format.writer_maker(&options.settings)?;
         let is_rewrite = source.and_then(Dataset::format).is_some_and(|source| source.name() == format.name());
-        let sorts = !options.keeps_order && !is_rewrite;
-        let order = maker.capabilities.rows_are_particles.then(|| ParticleOrder::new(format.name(), sorts));
+        let order = maker
+            .capabilities
+            .rows_are_particles
+            .then(|| ParticleOrder::new(format.name(), is_rewrite, options.keeps_order));
         let pipe: Option<Box<dyn Write + Send>> = match pipe {
             None if path == Path::new("-") => Some(Box::new(std::io::stdout())),
             // A named pipe or a device is written to, never replaced.

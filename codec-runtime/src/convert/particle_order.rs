@@ -14,15 +14,16 @@ const MOST_KEPT_IDS: usize = 1 << 22;
 /// The order of the rows in one output.
 pub(super) struct ParticleOrder {
     format: &'static str,
-    sorts: bool,
+    is_rewrite: bool,
+    keeps_order: bool,
     /// The fingerprint of the first frame's ids, as they are written.
     first_ids: OnceLock<u64>,
     have_ids_changed: AtomicBool,
 }
 
 impl ParticleOrder {
-    pub(super) fn new(format: &'static str, sorts: bool) -> Self {
-        Self { format, sorts, first_ids: OnceLock::new(), have_ids_changed: AtomicBool::new(false) }
+    pub(super) fn new(format: &'static str, is_rewrite: bool, keeps_order: bool) -> Self {
+        Self { format, is_rewrite, keeps_order, first_ids: OnceLock::new(), have_ids_changed: AtomicBool::new(false) }
     }
 
     /// The selected part of a frame, which still knows its ids if they are not among the selected columns.
@@ -38,6 +39,10 @@ impl ParticleOrder {
     /// The frame with its default table in the order of the ids, or `None` if it stays as it is.
     pub(super) fn arrange(&self, frame: &StoredFrame, notes: &Notes) -> Result<Option<StoredFrame>> {
         let Some(index) = frame.default_index() else { return Ok(None) };
+        // A rewrite of whole frames has the order and the ids of its source, so there is nothing to find out.
+        if self.is_rewrite && frame.ids.is_none() {
+            return Ok(None);
+        }
         let table = &frame.tables[index];
         let Some(mut ids) = table.ids()?.or(frame.ids.clone()) else { return Ok(None) };
         if ids.len() <= MOST_KEPT_IDS {
@@ -71,7 +76,7 @@ impl ParticleOrder {
 
     /// A rewrite keeps its file's order, and a user's own choice of an order goes first.
     fn sorts(&self, frame: &StoredFrame) -> bool {
-        self.sorts && !frame.is_sorted && frame.encoding.json(self.format).is_none()
+        !self.keeps_order && !self.is_rewrite && !frame.is_sorted && frame.encoding.json(self.format).is_none()
     }
 
     /// Notes the loss if rows have changed their particles, and the frame as it is written does not say so.
@@ -110,13 +115,15 @@ impl IdSurvey {
     }
 
     fn add(&mut self, ids: &Column) -> Result<()> {
-        for key in keys_of(ids)? {
-            self.has_fall |= self.last > Some(key);
-            self.has_repeat |= self.last == Some(key);
-            self.last = Some(key);
+        let mut keys = keys_of(ids)?;
+        for key in &mut keys {
+            self.has_fall |= self.last > Some(*key);
+            self.has_repeat |= self.last == Some(*key);
+            self.last = Some(*key);
             // Without its highest bit, a key is the same whether the id's type has a sign or not.
-            self.fingerprint.write_u64(key << 1);
+            *key <<= 1;
         }
+        self.fingerprint.write(bytemuck::cast_slice(&keys));
         for text in ids.texts().into_iter().flatten() {
             text.hash(&mut self.fingerprint);
         }
