@@ -1,5 +1,7 @@
 //! Keeps a header's counts and lists true to the rows that they describe.
 
+use std::collections::HashMap;
+
 use super::{FrameParts, Reading, Writing};
 use crate::model::DEFAULT_TABLE;
 use crate::view::{Count, Stores};
@@ -41,8 +43,10 @@ impl FrameParts<'_> {
         let earlier = self.listed.len();
         let field = take(self)?;
         let mut tables: Vec<TableInfo> = Vec::new();
+        let mut place_of = HashMap::new();
         for piece in &self.listed[earlier..] {
-            match tables.iter_mut().rfind(|table| table.name == piece.name) {
+            let place = *place_of.entry(&piece.name).or_insert(tables.len());
+            match tables.get_mut(place) {
                 Some(table) => table.columns.extend_from_slice(&piece.columns),
                 None => tables.push(piece.clone()),
             }
@@ -86,11 +90,12 @@ impl FrameParts<'_> {
     /// Pairs the columns by the place of their first number in a row, since a header may list a vector as scalars.
     fn report_new_names(&self, columns: &[ColumnInfo], held: Vec<ColumnInfo>) -> Result<()> {
         let held = TableInfo::new("", 0, held);
+        let find_held = held.finder();
         let mut held_names = held.columns.iter().flat_map(|column| std::iter::repeat_n(&column.name, column.width));
         for column in columns {
             let names: Vec<&String> = held_names.by_ref().take(column.width).collect();
             let Some(&name) = names.first() else { break };
-            if *name == column.name || (column.width > 1 && held.find(&column.name).is_some()) {
+            if *name == column.name || (column.width > 1 && find_held(&column.name).is_some()) {
                 continue;
             }
             self.output.report(ChangeKind::Renamed, &column.name, format_args!("`{}` to `{name}`", column.name))?;

@@ -12,8 +12,7 @@ const OF_THE_FILE: u32 = 28;
 /// Parses a header that does not have Gadget-2's size.
 #[binrw::parser(reader, endian)]
 pub(super) fn gadget4_header() -> binrw::BinResult<Option<Record<Gadget4Header>>> {
-    let size = u32::read_options(reader, endian, ())?;
-    reader.seek(std::io::SeekFrom::Current(-4))?;
+    let Peek(size) = Peek::<u32>::read_options(reader, endian, ())?;
     if size == CLASSIC_SIZE || !(OF_THE_FILE + OF_A_TYPE..4096).contains(&size) {
         return Ok(None);
     }
